@@ -1,0 +1,105 @@
+use ars_engine::Error;
+use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Rates, Side, Slope, Slopes};
+
+use crate::tangents::{slopes_of_pair, surround};
+
+/// The step as a share of the spacing of the points. The bounds hold for any step, so it is long
+/// enough to keep rounding noise out of the slopes.
+const STEP_SHARE: f64 = 1.0 / 32.0;
+/// The spacing follows the wider gap beside a point, up to this many times the narrower one.
+const WIDEST_SPACING: f64 = 8.0;
+
+/// Tangents on finite differences, at three evaluations a point.
+///
+/// A central difference can cut under the target. But by concavity the backward difference bounds
+/// it to the right and the forward difference to the left, so those are used, and draws stay exact.
+#[derive(Clone, Debug)]
+pub struct Differences;
+
+/// The target one step to each side; −∞ where there is no density or no room.
+type Flanks = [Point; 2];
+
+impl Method for Differences {
+    type Local = Flanks;
+
+    const MIN_POINTS: usize = 1;
+    const INFLUENCE: usize = 2;
+
+    fn evaluate(
+        target: &mut Evaluator<'_>,
+        points: &Points<Flanks>,
+        index: usize,
+        x: f64,
+    ) -> Result<Point<Flanks>, Error> {
+        let (h, _) = target.evaluate(x)?;
+        let mut flanks = [Point { x, h: f64::NEG_INFINITY, local: () }; 2];
+        let step = (STEP_SHARE * spacing(points, index, x)).max(x.abs() * f64::EPSILON);
+        for side in Side::BOTH {
+            let room = (points.end(side) - x).abs();
+            let place = x + side.sign() * step.min(0.5 * room);
+            if h > f64::NEG_INFINITY && place != x && points.admits(place) {
+                flanks[side as usize] = Point { x: place, h: target.evaluate(place)?.0, local: () };
+            }
+        }
+        Ok(Point { x, h, local: flanks })
+    }
+
+    fn rates(points: &Points<Flanks>, index: usize) -> Rates {
+        Rates { left: rate(points, index, Side::Left), right: rate(points, index, Side::Right) }
+    }
+
+    fn check(points: &mut Points<Flanks>, index: usize) -> Result<(), Error> {
+        points.check_chords(index)?;
+        for middle in index.saturating_sub(1)..points.len().min(index + 2) {
+            let [before, after] = Side::BOTH.map(|side| {
+                let neighbour = points.get(side.step(middle, 1)).map(Point::bare);
+                [flank(&points[middle], side), neighbour].into_iter().flatten()
+            });
+            for a in before {
+                for b in after.clone() {
+                    points.check_triple(a, points[middle].bare(), b)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn slopes(points: &Points<Flanks>, index: usize, side: Side) -> Slopes {
+        slopes_of_pair(points, index, side, slope_at)
+    }
+
+    fn surround(guess: &mut Guess<'_, '_, Self>) -> Result<(), Error> {
+        surround(guess, slope_at)
+    }
+}
+
+/// The scale of the target near `x`, as far as the points show it.
+fn spacing(points: &Points<Flanks>, index: usize, x: f64) -> f64 {
+    let gap = |index: usize| points.get(index).map(|point| (point.x - x).abs());
+    match (gap(index.wrapping_sub(1)), gap(index)) {
+        (Some(a), Some(b)) => a.max(b).min(WIDEST_SPACING * a.min(b)),
+        (a, b) => a.or(b).unwrap_or(points.scale),
+    }
+}
+
+fn flank(point: &Point<Flanks>, side: Side) -> Option<Point> {
+    Some(point.local[side as usize]).filter(|flank| flank.h > f64::NEG_INFINITY)
+}
+
+/// The bound on this side of a point: from its own difference, or if that is missing or too short
+/// to trust, from points further back.
+fn rate(points: &Points<Flanks>, index: usize, side: Side) -> f64 {
+    let behind = side.opposite();
+    let own = flank(&points[index], behind);
+    points.rate_beyond(index, side, own.into_iter().chain(points.walk(index, behind)))
+}
+
+fn slope_at(point: &Point<Flanks>) -> Slope {
+    let [a, b] = Side::BOTH.map(|side| flank(point, side).unwrap_or(point.bare()));
+    let length = b.x - a.x;
+    Slope {
+        x: a.x.midpoint(b.x),
+        value: (b.h - a.h) / length,
+        error: (a.h.abs() + b.h.abs()) * f64::EPSILON / length,
+    }
+}

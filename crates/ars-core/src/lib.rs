@@ -1,0 +1,46 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod differences;
+mod tangents;
+
+use ars_engine::seam::{Function, builder};
+pub use ars_engine::{Error, Stats, WarmStart};
+
+/// The methods, for the front door. No compatibility promise.
+#[doc(hidden)]
+pub mod seam {
+    pub use crate::differences::Differences;
+    pub use crate::tangents::Tangents;
+}
+
+/// What [`log_density`] returns. [`ars_engine::Builder`] has its methods.
+pub type Builder<F> = ars_engine::Builder<Closure<F>>;
+/// A sampler by tangents. [`ars_engine::Sampler`] has its methods.
+pub type Sampler<F> = ars_engine::Sampler<Closure<F>>;
+/// An immutable sampler by tangents. [`ars_engine::Frozen`] has its methods.
+pub type Frozen<F> = ars_engine::Frozen<Closure<F>>;
+
+/// Samples by tangents the density whose log, up to a constant, is h, where `f(x)` is
+/// `(h(x), h′(x))`.
+///
+/// h must be concave. It may be −∞ where the density is zero, and the derivative is then ignored.
+/// At a kink, any slope between the two sides will do.
+#[inline]
+pub fn log_density<F: FnMut(f64) -> (f64, f64)>(f: F) -> Builder<F> {
+    builder(Closure(f))
+}
+
+/// The closure given to [`log_density`], as a target.
+#[derive(Clone, Debug)]
+pub struct Closure<F>(F);
+
+impl<F: FnMut(f64) -> (f64, f64)> Function for Closure<F> {
+    fn call(&mut self, x: f64) -> (f64, f64) {
+        (self.0)(x)
+    }
+}
+
+impl<F: FnMut(f64) -> (f64, f64)> ars_engine::Target for Closure<F> {
+    type Method = tangents::Tangents;
+}

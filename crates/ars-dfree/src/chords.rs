@@ -1,0 +1,95 @@
+use ars_engine::Error;
+use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Rates, Side, Slope, Slopes};
+
+/// With a third point at the mode, points this many sds each side need the fewest evaluations.
+const RADIUS: f64 = 1.3;
+/// A point within this many sds of the mode serves as the middle one.
+const MIDDLE: f64 = 0.6;
+/// A point between these distances from the mode, in sds, serves as an outer one.
+const OUTER: (f64, f64) = (0.9, 2.6);
+
+/// The envelope is the minimum of the neighbouring chords, extended.
+///
+/// If the target is not `CONCAVE`, an interval's own chord is used wherever it is higher. The
+/// envelope is then only a proposal, for the Metropolis step to correct.
+#[derive(Clone, Debug)]
+pub struct Chords<const CONCAVE: bool = true>;
+
+impl<const CONCAVE: bool> Method for Chords<CONCAVE> {
+    type Local = ();
+
+    const MIN_POINTS: usize = 3;
+    const INFLUENCE: usize = 2;
+    const CONCAVE: bool = CONCAVE;
+
+    #[inline]
+    fn evaluate(
+        target: &mut Evaluator<'_>,
+        _: &Points<()>,
+        _: usize,
+        x: f64,
+    ) -> Result<Point, Error> {
+        Ok(Point { x, h: target.evaluate(x)?.0, local: () })
+    }
+
+    #[inline]
+    fn rates(points: &Points<()>, index: usize) -> Rates {
+        let rate = |side: Side| {
+            let extended = points.rate_beyond(index, side, points.walk(index, side.opposite()));
+            match points.get(side.step(index, 1)) {
+                Some(next) if !CONCAVE => {
+                    let point = points[index];
+                    extended.max((next.h - point.h) / (next.x - point.x).abs())
+                }
+                _ => extended,
+            }
+        };
+        Rates { left: rate(Side::Left), right: rate(Side::Right) }
+    }
+
+    #[inline]
+    fn check(points: &mut Points<()>, index: usize) -> Result<(), Error> {
+        if CONCAVE { points.check_chords(index) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn slopes(points: &Points<()>, index: usize, _: Side) -> Slopes {
+        if points.len() < 3 {
+            return Slopes::TooFew;
+        }
+        let middle = index.clamp(1, points.len() - 2);
+        let chord = |left: usize| Slope::of_chord(points, left, left + 1);
+        let (a, b) = (chord(middle - 1), chord(middle));
+        let distance = |other: usize| points.get(other).map(|p| (p.x - points[index].x).abs());
+        match (distance(middle.wrapping_sub(2)), distance(middle + 2)) {
+            (None, None) => Slopes::Pair(a, b),
+            (Some(left), right) if right.is_none_or(|right| left < right) => {
+                Slopes::Checked(a, b, chord(middle - 2))
+            }
+            _ => Slopes::Checked(a, b, chord(middle + 1)),
+        }
+    }
+
+    /// Evaluates two points, predicts the mode from their chord, and adds whichever of a left, a
+    /// middle and a right point are still missing.
+    #[inline]
+    fn surround(guess: &mut Guess<'_, '_, Self>) -> Result<(), Error> {
+        guess.make_room(RADIUS);
+        if guess.add(-RADIUS)?.is_none() || guess.add(RADIUS)?.is_none() {
+            return Ok(());
+        }
+        if guess.follow(Slope::of_chord(guess.points(), 0, 1)) {
+            guess.make_room(RADIUS);
+            if !guess.has_point(-OUTER.1, -OUTER.0) {
+                guess.add(-RADIUS)?;
+            }
+            if !guess.has_point(-MIDDLE, MIDDLE) {
+                guess.add(0.0)?;
+            }
+            if !guess.has_point(OUTER.0, OUTER.1) {
+                guess.add(RADIUS)?;
+            }
+        }
+        Ok(())
+    }
+}

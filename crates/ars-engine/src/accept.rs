@@ -1,0 +1,79 @@
+//! The one accept loop.
+
+use envelope::open_unit;
+use rand::Rng;
+
+use crate::Error;
+use crate::error::stalled;
+use crate::hull::Hull;
+use crate::method::Method;
+use crate::table::Table;
+
+/// The cap on proposals for one draw. An adapting envelope accepts at least about one in twenty.
+const MAX_PROPOSALS: u64 = 10_000;
+
+/// A place under the envelope. It is a draw if the log-density at `x` reaches `level`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Proposal {
+    pub x: f64,
+    pub level: f64,
+}
+
+impl Proposal {
+    #[inline]
+    pub fn under<R: Rng + ?Sized>(envelope: &envelope::Envelope, rng: &mut R) -> Self {
+        let ln_uniform = open_unit(rng.next_u64()).ln();
+        let (x, height) = envelope.sample_with_height(rng);
+        Self { x, level: height + ln_uniform }
+    }
+}
+
+/// Holds the bounds, and decides the proposals that fall between them.
+pub(crate) trait Judge {
+    type Method: Method;
+
+    fn hull(&self) -> &Hull<Self::Method>;
+
+    /// The table to draw from, if there is one that is still valid.
+    fn table(&self) -> Option<&Table>;
+
+    /// Whether a proposal that the squeeze did not accept is under the target.
+    fn judge(&mut self, proposal: Proposal) -> Result<bool, Error>;
+}
+
+/// Makes one draw. If there is a table, the caller has just tried it and hit a leftover slot.
+#[inline]
+pub(crate) fn accept<J: Judge, R: Rng + ?Sized>(judge: &mut J, rng: &mut R) -> Result<f64, Error> {
+    for _ in 0..MAX_PROPOSALS {
+        let hull = judge.hull();
+        let proposal = match judge.table() {
+            Some(table) => table.leftover(rng),
+            None => Some(Proposal::under(&hull.envelope, rng)),
+        };
+        if let Some(proposal @ Proposal { x, level }) = proposal {
+            let is_squeezed = J::Method::CONCAVE && level <= hull.points.squeeze(x);
+            // A table covers more than the envelope, which may also have shrunk since.
+            let is_above = || judge.table().is_some() && level > hull.envelope.ln_density(x);
+            if is_squeezed || (!is_above() && judge.judge(proposal)?) {
+                return Ok(x);
+            }
+        }
+        if let Some(x) = judge.table().and_then(|table| table.draw(rng.next_u64())) {
+            return Ok(x);
+        }
+    }
+    Err(stalled_at_peak(judge.hull(), MAX_PROPOSALS))
+}
+
+#[cold]
+pub(crate) fn stalled_at_peak<M: Method>(hull: &Hull<M>, tries: u64) -> Error {
+    let best = hull.points[hull.points.highest()];
+    stalled(
+        tries,
+        Some(best.x),
+        best.h,
+        "raise `max_points` if you set it; shift and rescale x if the target is only a few floats \
+         wide; subtract a constant if the log-density is beyond about 1e14; and check that the \
+         closure is a function of x alone and that the generator is random",
+    )
+}

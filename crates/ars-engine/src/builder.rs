@@ -1,0 +1,202 @@
+use std::fmt;
+use std::ops::RangeBounds;
+
+use rand::Rng;
+
+use crate::adapt::Adapter;
+use crate::hull::Hull;
+use crate::method::Method;
+use crate::settings::Settings;
+use crate::support::Support;
+use crate::target::{Evaluator, Function, Target};
+use crate::{Error, Sampler, WarmStart};
+
+/// A target with its settings. Finish with [`build`](Self::build) for many draws, or
+/// [`draw`](Self::draw) for one.
+///
+/// No setting is needed for a target that is defined on the whole line. Settings are checked when
+/// the builder is finished.
+#[derive(Clone)]
+#[must_use = "a builder does nothing until `build` or `draw` is called"]
+pub struct Builder<T> {
+    target: T,
+    settings: Settings,
+}
+
+#[inline]
+#[doc(hidden)]
+pub fn builder<T>(target: T) -> Builder<T> {
+    Builder { target, settings: Settings::new() }
+}
+
+impl<T: Target> Builder<T> {
+    /// Restricts the target to an interval, such as `0.0..`, `..1.0` or `0.0..1.0`.
+    ///
+    /// The target is never evaluated at or beyond a bound, and draws lie strictly inside, so `..=`
+    /// means the same as `..`. The default is the whole line.
+    #[inline]
+    pub fn support(mut self, support: impl RangeBounds<f64>) -> Self {
+        self.settings.support = Support::new(support);
+        self
+    }
+
+    /// Hints at where the mass is: none, one or many places, in any order. The search adds what is
+    /// missing. This replaces any earlier `start` or `strict_start`.
+    pub fn start(mut self, hints: impl IntoIterator<Item = f64>) -> Self {
+        self.settings.set_starts(hints, false);
+        self
+    }
+
+    /// Builds the first envelope on exactly these points, with no search and no warm start.
+    ///
+    /// Chords need three. Toward an unbounded side, the outer tangent or chord must fall.
+    pub fn strict_start(mut self, points: impl IntoIterator<Item = f64>) -> Self {
+        self.settings.set_starts(points, true);
+        self
+    }
+
+    /// Refines the envelope to `count` points, at most 100,000, before the first draw.
+    ///
+    /// Each point is tested for concavity, and from 32 points up some go far into the tails, so
+    /// `min_points(200)` is the way to check a new model. There may be fewer if the floats in the
+    /// support run out.
+    pub fn min_points(mut self, count: usize) -> Self {
+        self.settings.min_points = count;
+        self
+    }
+
+    /// Stops adapting at `count` points, which bounds memory. The default is 1,024, or the number
+    /// of starts or `min_points` if that is more.
+    ///
+    /// Draws stay exact with any cap, but a very small one costs evaluations.
+    pub fn max_points(mut self, count: usize) -> Self {
+        self.settings.max_points = Some(count);
+        self
+    }
+
+    /// Finds the target's mass, and returns a sampler for many draws.
+    ///
+    /// # Errors
+    /// [`InvalidSupport`](Error::InvalidSupport), [`InvalidStart`](Error::InvalidStart) or
+    /// [`InvalidParameter`](Error::InvalidParameter) for a bad setting;
+    /// [`InvalidDensity`](Error::InvalidDensity), [`NoMass`](Error::NoMass),
+    /// [`Improper`](Error::Improper) or [`NotLogConcave`](Error::NotLogConcave) for a bad target;
+    /// [`Stalled`](Error::Stalled) if the search reaches its cap.
+    pub fn build(mut self) -> Result<Sampler<T>, Error> {
+        let max_points = self.settings.check::<T::Method>()?;
+        let mut hull = Hull::new(self.settings.support);
+        let mut adapter = Adapter::new(&mut hull, Evaluator::new(&mut self.target), max_points);
+        self.settings.start(&mut adapter)?;
+        let evaluations = adapter.target.count;
+        Ok(Sampler::new(self.target, hull, max_points, evaluations))
+    }
+
+    /// Makes one exact draw, as in a Gibbs step, and leaves in `warm` where the mass was.
+    ///
+    /// With a warm start from a similar target this takes about 3 evaluations by tangents and 4 or
+    /// 5 by chords, and allocates nothing. Hints from [`start`](Self::start) are used when `warm`
+    /// is new or turns out stale. So few evaluations check concavity very little; see
+    /// [`min_points`](Self::min_points).
+    ///
+    /// # Errors
+    /// As [`build`](Self::build). `warm` is then left as it was.
+    #[inline]
+    pub fn draw<R: Rng + ?Sized>(
+        mut self,
+        warm: &mut WarmStart,
+        rng: &mut R,
+    ) -> Result<f64, Error> {
+        draw_once::<T::Method, R>(&mut self.target, &self.settings, warm, rng)
+    }
+}
+
+fn draw_once<M: Method, R: Rng + ?Sized>(
+    target: &mut dyn Function,
+    settings: &Settings,
+    warm: &mut WarmStart,
+    rng: &mut R,
+) -> Result<f64, Error> {
+    let max_points = settings.check::<M>()?;
+    let mut hull = Hull::<M>::new(settings.support);
+    let mut adapter = Adapter::new(&mut hull, Evaluator::new(target), max_points);
+    let next = settings.start_from(&mut adapter, *warm)?;
+    let x = adapter.draw(rng)?;
+    *warm = next;
+    Ok(x)
+}
+
+/// A target that can be given a derivative.
+#[doc(hidden)]
+pub trait TakesDerivative {
+    type With<D>;
+
+    fn with<D>(self, derivative: D) -> Self::With<D>;
+}
+
+impl<T: TakesDerivative> Builder<T> {
+    /// Gives the derivative of the function just given to `ars::log_density` or `ars::density`:
+    /// of the log for the first, of the density itself for the second.
+    ///
+    /// This selects tangents, unless the feature `tangent` is off; then it is never called. At a
+    /// kink, any slope between the two sides will do.
+    #[inline]
+    pub fn derivative<D: FnMut(f64) -> f64>(self, derivative: D) -> Builder<T::With<D>> {
+        Builder { target: self.target.with(derivative), settings: self.settings }
+    }
+}
+
+/// The outcome of one [`metropolis`](Builder::metropolis) step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MetropolisStep {
+    /// The chain's next value: the proposal if it was accepted, otherwise the current value.
+    pub value: f64,
+    /// Whether the chain moved.
+    pub accepted: bool,
+}
+
+/// A target whose method has a Metropolis step.
+#[doc(hidden)]
+pub trait TakesMetropolis {
+    /// The accepted proposal, or `None` to stay.
+    fn step<R: Rng + ?Sized>(
+        &mut self,
+        settings: &Settings,
+        current: f64,
+        rng: &mut R,
+    ) -> Result<Option<f64>, Error>;
+}
+
+impl<T: TakesMetropolis> Builder<T> {
+    /// Makes one step of adaptive rejection Metropolis sampling from `current`, for a target given
+    /// to `dfree::log_density` that need not be log-concave.
+    ///
+    /// The step leaves any target invariant. On a log-concave one it always moves, and is an
+    /// independent draw; otherwise successive values form a Markov chain.
+    ///
+    /// **The starting points must not depend on `current`**, or the chain has the wrong
+    /// distribution: the acceptance ratio assumes that the same envelope could have been built for
+    /// the reverse move. That is why this takes no [`WarmStart`], which depends on earlier draws.
+    /// With fewer than three starts it scouts for other modes out to about 20 sds from the first it
+    /// finds, and across a bounded support. Give fixed starts near any modes beyond that.
+    ///
+    /// Gilks, Best and Tan (1995), *Adaptive rejection Metropolis sampling within Gibbs sampling*.
+    ///
+    /// # Errors
+    /// [`InvalidStart`](Error::InvalidStart) if `current` is outside the support or has zero
+    /// density; otherwise as [`build`](Self::build), but never `NotLogConcave`.
+    pub fn metropolis<R: Rng + ?Sized>(
+        mut self,
+        current: f64,
+        rng: &mut R,
+    ) -> Result<MetropolisStep, Error> {
+        let moved = self.target.step(&self.settings, current, rng)?;
+        Ok(MetropolisStep { value: moved.unwrap_or(current), accepted: moved.is_some() })
+    }
+}
+
+impl<T> fmt::Debug for Builder<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}

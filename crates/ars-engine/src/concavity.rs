@@ -1,0 +1,82 @@
+//! Telling a breach of concavity from rounding noise.
+
+use crate::Error;
+use crate::points::{Point, Points, Side, chord_at};
+use crate::rounding::{FALL_NOISE, HIDDEN_NOISE, rounding_allowance, value_noise};
+
+/// A triple whose gaps differ by more than this factor shows little, so a wider one is tried too.
+const LOPSIDED: f64 = 8.0;
+/// A breach must be this many times the expected error, which a long sum or an `exp` can exceed.
+const BENEFIT_OF_DOUBT: f64 = 16.0;
+
+impl<L: Copy> Points<L> {
+    /// Tests the value at `index` against the chord across it and the chords beside it.
+    #[inline]
+    pub fn check_chords(&mut self, index: usize) -> Result<(), Error> {
+        let new = self[index].bare();
+        if index > 0 && index + 1 < self.len() {
+            self.check_triple(self[index - 1].bare(), new, self[index + 1].bare())?;
+        }
+        for side in Side::BOTH {
+            let Some(middle) = self.get(side.step(index, 1)).map(Point::bare) else { continue };
+            let mut count = 2;
+            while let Some(far) = self.get(side.step(index, count)).map(Point::bare) {
+                self.check_triple(far, middle, new)?;
+                if (far.x - middle.x).abs() * LOPSIDED >= (new.x - middle.x).abs() {
+                    break;
+                }
+                count += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tests that `middle` is not below the chord between `a` and `b`.
+    #[inline]
+    pub fn check_triple(&mut self, a: Point, middle: Point, b: Point) -> Result<(), Error> {
+        let chord = chord_at(a, b, middle.x);
+        if middle.h >= chord { Ok(()) } else { self.weigh_breach(a, b, middle, chord, false) }
+    }
+
+    /// Tests that `other` is not above the tangent with this `slope` at `point`.
+    #[inline]
+    pub fn check_tangent(&mut self, point: Point, slope: f64, other: Point) -> Result<(), Error> {
+        let tangent = point.h + slope * (other.x - point.x);
+        if other.h <= tangent {
+            Ok(())
+        } else {
+            self.weigh_breach(point, other, other, tangent, true)
+        }
+    }
+
+    /// Decides on `breach`, which is on the wrong side of the `limit` set by a line from `a` to `b`.
+    /// If noise explains it, the bounds are widened from now on to cover that noise.
+    #[cold]
+    fn weigh_breach(
+        &mut self,
+        a: Point,
+        b: Point,
+        breach: Point,
+        limit: f64,
+        derivative_suspect: bool,
+    ) -> Result<(), Error> {
+        // Rounding x itself moves the value by x times the slope.
+        let through_x = (b.h - a.h).abs() * (breach.x / (b.x - a.x)).abs();
+        let fall = if derivative_suspect { (b.h - a.h).abs() } else { a.h.max(b.h) - limit };
+        let explained = BENEFIT_OF_DOUBT * value_noise(limit)
+            + rounding_allowance(through_x)
+            + FALL_NOISE * fall;
+        let excess = (breach.h - limit).abs() - explained;
+        // Two values may be off in opposite directions.
+        let most = 2.0 * HIDDEN_NOISE;
+        if !(excess <= most) {
+            let (left, right) = (a.x.min(b.x), a.x.max(b.x));
+            let (x, value) = (breach.x, breach.h);
+            return Err(Error::NotLogConcave { x, value, limit, left, right, derivative_suspect });
+        }
+        if excess > self.noise_seen {
+            self.noise_seen = (2.0 * excess).min(most);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,59 @@
+//! From lines through points to pieces of the envelope, always rounding upward.
+
+use envelope::Piece;
+
+use crate::rounding::{FALL_NOISE, HIDDEN_NOISE, rounding_allowance};
+
+/// Beyond this rise, the error tolerated in a far point's value is more than hidden noise.
+const LONG_CLIMB: f64 = HIDDEN_NOISE / FALL_NOISE;
+/// Stands in for an envelope of +∞. It is above every log-density, and sums with it stay finite.
+const CEILING: f64 = 1e300;
+
+/// A line that leaves (x, h) and rises at `rate` per unit of distance, in a direction given later.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Line {
+    pub x: f64,
+    pub h: f64,
+    pub rate: f64,
+}
+
+impl Line {
+    /// The piece on `from..to`, which holds `x`, for a line that runs in the direction of `sign`.
+    #[inline]
+    pub fn piece(self, sign: f64, from: f64, to: f64) -> Piece {
+        if !self.rate.is_finite() {
+            return Piece::new(from..to, CEILING, 0.0);
+        }
+        let slope = sign * self.rate;
+        let rise = slope * (if slope > 0.0 { to } else { from } - self.x);
+        let lift = if rise > LONG_CLIMB { FALL_NOISE * rise } else { rounding_allowance(rise) };
+        let top = self.h + rise + lift;
+        Piece::new(from..to, if top < CEILING { top } else { CEILING }, slope)
+    }
+}
+
+/// Where to pass from `left`, running right, to `right`, running left.
+///
+/// Each is a bound on the whole interval, so any answer is exact, and their crossing is best.
+#[inline]
+pub(crate) fn crossing(left: Line, right: Line) -> f64 {
+    let gap = right.x - left.x;
+    let (steep, gentle, sign) =
+        if left.rate >= right.rate { (left, right, 1.0) } else { (right, left, -1.0) };
+    if steep.rate == f64::INFINITY {
+        return steep.x;
+    }
+    let closing = steep.rate + gentle.rate;
+    if !(closing > 0.0) {
+        return left.x + 0.5 * gap;
+    }
+    let distance = ((gentle.h - steep.h + gentle.rate * gap) / closing).max(0.0).min(gap);
+    let mut x = steep.x + sign * distance;
+    if steep.rate * (distance + x.abs() * FALL_NOISE) > LONG_CLIMB {
+        // Stop short, so that neither its lift nor the rounding of x carries a wall's line far above
+        // the other one, where it would take all the mass.
+        x = steep.x + sign * distance * (1.0 - 2.0 * FALL_NOISE);
+        x = if sign > 0.0 { x.next_down() } else { x.next_up() };
+    }
+    x.max(left.x).min(right.x)
+}

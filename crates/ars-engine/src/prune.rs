@@ -1,0 +1,41 @@
+//! Cutting back to `max_points` when the search needed more.
+
+use crate::Error;
+use crate::adapt::Adapter;
+use crate::error::invalid_parameter;
+use crate::hull::Hull;
+use crate::method::Method;
+
+/// Points added before pruning, so that some well-placed ones are there to be kept.
+const EXTRA_CHOICES: usize = 12;
+/// At most about this many removals are compared for each one made.
+const MAX_CANDIDATES: usize = 64;
+
+impl<M: Method> Adapter<'_, M> {
+    /// Drops points down to the cap, each time the one that the envelope misses least.
+    #[inline]
+    pub(crate) fn prune(&mut self) -> Result<(), Error> {
+        if self.hull.points.len() > self.max_points { self.drop_excess() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn drop_excess(&mut self) -> Result<(), Error> {
+        self.refine(self.hull.points.len() + EXTRA_CHOICES)?;
+        while self.hull.points.len() > self.max_points {
+            let count = self.hull.points.len();
+            let without = |index: usize| {
+                let mut hull = Hull::<M>::from_points(self.hull.points.clone());
+                hull.points.remove(index);
+                hull.fit();
+                hull.is_fitted.then(|| (hull.envelope.ln_mass(), hull))
+            };
+            let candidates = (0..count).step_by(count.div_ceil(MAX_CANDIDATES)).filter_map(without);
+            let Some((_, best)) = candidates.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+                let requirement = "this target needs more points to make an envelope; raise it";
+                return Err(invalid_parameter("max_points", self.max_points as f64, requirement));
+            };
+            *self.hull = best;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,60 @@
+use std::ops::{Bound, RangeBounds};
+
+use crate::Error;
+
+/// The search stops here, so that distances between points, and tails beyond them, stay finite.
+pub(crate) const FARTHEST: f64 = 1e300;
+
+/// An open interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(hidden)]
+pub struct Support {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Support {
+    pub const WHOLE_LINE: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+
+    #[inline]
+    pub fn new(range: impl RangeBounds<f64>) -> Self {
+        let value = |bound: Bound<&f64>, unbounded: f64| match bound {
+            Bound::Included(&x) | Bound::Excluded(&x) => x,
+            Bound::Unbounded => unbounded,
+        };
+        Self {
+            low: value(range.start_bound(), f64::NEG_INFINITY),
+            high: value(range.end_bound(), f64::INFINITY),
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, x: f64) -> bool {
+        self.low < x && x < self.high
+    }
+
+    /// Checks that some float lies inside.
+    #[inline]
+    pub fn check(&self) -> Result<(), Error> {
+        if self.low.next_up() < self.high { Ok(()) } else { Err(self.invalid()) }
+    }
+
+    #[cold]
+    pub(crate) fn invalid(&self) -> Error {
+        Error::InvalidSupport { low: self.low, high: self.high }
+    }
+
+    /// The same interval, with bounds beyond the search's reach taken as infinite.
+    #[inline]
+    pub(crate) fn within_reach(&self) -> Self {
+        Self {
+            low: if self.low <= -FARTHEST { f64::NEG_INFINITY } else { self.low },
+            high: if self.high >= FARTHEST { f64::INFINITY } else { self.high },
+        }
+    }
+
+    #[inline]
+    pub fn width(&self) -> f64 {
+        self.high - self.low
+    }
+}

@@ -1,0 +1,161 @@
+//! Starting from where the mass was last time.
+
+use crate::Error;
+use crate::adapt::Adapter;
+use crate::hull::{Change, Hull};
+use crate::method::Method;
+use crate::parabola::Slope;
+use crate::points::{Point, Points, Side};
+use crate::search::Widths;
+
+/// Search steps that a warm start may take before it is dropped as stale.
+const PATIENCE: u32 = 10;
+/// The remembered curvature is not trusted to predict a move of more sds than this.
+const LONGEST_MOVE: f64 = 200.0;
+/// Points are kept this many sds inside a bound, where a density often plunges.
+const CLEARANCE: f64 = 0.3;
+/// A breach of concavity this far below the peak is overflow or noise where there is no mass.
+const NO_MASS_DEPTH: f64 = 1e3;
+/// A normal's integral ÷ (its peak × its sd).
+const WIDTH_PER_SD: f64 = 2.5;
+
+/// Where a target's mass was at the last [`draw`](crate::Builder::draw).
+///
+/// Keep one for each coordinate of a Gibbs sampler. It only steers the first evaluations: however
+/// stale it is, draws stay exact.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct WarmStart {
+    centre: f64,
+    /// 0 until the first draw.
+    sd: f64,
+}
+
+impl WarmStart {
+    /// A warm start that knows nothing yet.
+    pub const fn new() -> Self {
+        Self { centre: 0.0, sd: 0.0 }
+    }
+
+    #[inline]
+    pub(crate) fn is_set(&self) -> bool {
+        self.sd > 0.0 && self.sd.is_finite()
+    }
+
+    #[inline]
+    pub(crate) fn from_hull<M: Method>(hull: &Hull<M>, widths: Widths) -> Self {
+        let best = hull.points.highest();
+        let x = hull.points[best].x;
+        let widest = (widths.envelope / WIDTH_PER_SD).min(widths.squeeze);
+        match M::slopes(&hull.points, best, Side::Right).parabola() {
+            // Curvature misleads on flat tops and walls, so hold it to what the bounds have shown.
+            Some(parabola) => {
+                let sd = parabola.sd.max(widths.squeeze / WIDTH_PER_SD).min(widest);
+                Self { centre: parabola.mode.max(x - 1.5 * sd).min(x + 1.5 * sd), sd }
+            }
+            None => Self { centre: x, sd: widest },
+        }
+    }
+}
+
+/// A guess at the mode and the sd, around which a method places its first points.
+#[derive(Debug)]
+#[doc(hidden)]
+pub struct Guess<'g, 'a, M: Method> {
+    adapter: &'g mut Adapter<'a, M>,
+    centre: f64,
+    sd: f64,
+}
+
+impl<M: Method> Guess<'_, '_, M> {
+    #[inline]
+    pub fn points(&self) -> &Points<M::Local> {
+        &self.adapter.hull.points
+    }
+
+    /// Moves the centre to where points `radius` sds from it fit inside the support.
+    #[inline]
+    pub fn make_room(&mut self, radius: f64) {
+        let (support, margin) = (self.points().support, radius + CLEARANCE);
+        self.sd = self.sd.min(support.width() * (0.5 / margin));
+        let margin = margin * self.sd;
+        self.centre = self.centre.max(support.low + margin).min(support.high - margin);
+    }
+
+    /// Adds the point `offset` sds from the centre, if that is a new place with some density.
+    #[inline]
+    pub fn add(&mut self, offset: f64) -> Result<Option<Point<M::Local>>, Error> {
+        let x = self.centre + offset * self.sd;
+        let Adapter { hull, target, .. } = self.adapter;
+        if !(hull.points.support.contains(x) && x.abs() < crate::support::FARTHEST) {
+            return Ok(None);
+        }
+        Ok(match hull.record(target, x)?.1 {
+            Change::Point(index) => Some(hull.points[index]),
+            _ => None,
+        })
+    }
+
+    /// Moves the centre to the mode that this slope and the old curvature predict, unless it is
+    /// too far to believe.
+    #[inline]
+    pub fn follow(&mut self, slope: Slope) -> bool {
+        let sds = slope.value * self.sd;
+        let is_near = sds.abs() < LONGEST_MOVE;
+        if is_near {
+            self.centre = slope.x + sds * self.sd;
+        }
+        is_near
+    }
+
+    /// Whether some point is between `from` and `to` sds from the centre.
+    #[inline]
+    pub fn has_point(&self, from: f64, to: f64) -> bool {
+        let (from, to) = (self.centre + from * self.sd, self.centre + to * self.sd);
+        self.points().iter().any(|point| from <= point.x && point.x <= to)
+    }
+}
+
+impl<M: Method> Adapter<'_, M> {
+    /// Makes a tight envelope near `warm`, or `None` if that takes too long.
+    #[inline]
+    pub(crate) fn start_warm(&mut self, warm: WarmStart) -> Result<Option<Widths>, Error> {
+        self.hull.points.scale = warm.sd;
+        let mut guess = Guess { adapter: self, centre: warm.centre, sd: warm.sd };
+        M::surround(&mut guess)?;
+        // Methods begin on the left, which may be past the edge of a support that was not declared.
+        if guess.points().is_empty() {
+            guess.add(0.5)?;
+        }
+        self.hull.fit();
+        if let Some(widths) = self.hull.tight_widths() {
+            return Ok(Some(widths));
+        }
+        if self.hull.points.is_empty() {
+            return Ok(None);
+        }
+        let steps_left = std::mem::replace(&mut self.steps_left, PATIENCE);
+        let outcome = self.search(usize::MAX);
+        self.steps_left = steps_left;
+        outcome.map(|()| self.hull.tight_widths())
+    }
+
+    /// Starts afresh with `start_cold`. A stale warm start may have strayed to where the closure
+    /// overflows, so its `fault` stands only if it is a breach of concavity near the mass.
+    #[cold]
+    pub(crate) fn restart(
+        &mut self,
+        fault: Option<Error>,
+        start_cold: impl FnOnce(&mut Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        *self.hull = Hull::new(self.hull.points.declared);
+        start_cold(self)?;
+        match fault {
+            Some(error @ Error::NotLogConcave { value, limit, .. })
+                if value.max(limit) > self.hull.points.peak() - NO_MASS_DEPTH =>
+            {
+                Err(error)
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,43 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "reject")]
+mod accept_reject;
+#[cfg(any(feature = "tangent", feature = "dfree"))]
+mod front_door;
+#[cfg(feature = "reject")]
+mod truncated_normal;
+
+#[cfg(feature = "reject")]
+pub use accept_reject::AcceptReject;
+#[cfg(feature = "tangent")]
+#[doc(inline)]
+pub use ars_core as tangent;
+#[cfg(feature = "dfree")]
+#[doc(inline)]
+pub use ars_dfree as dfree;
+pub use ars_engine::{Error, Stats, WarmStart};
+#[cfg(any(feature = "tangent", feature = "dfree"))]
+pub use front_door::{Builder, Closures, Frozen, NoDerivative, Sampler, density, log_density};
+#[cfg(feature = "reject")]
+pub use truncated_normal::TruncatedNormal;
+
+/// The types behind every entry point. Their methods are documented here.
+///
+/// Name them to write one function for both methods:
+///
+/// ```
+/// use ars::generic::{Builder, Target};
+///
+/// fn mean<T: Target>(builder: Builder<T>) -> Result<f64, ars::Error> {
+///     let draws = builder.build()?.sample_n(&mut rand::rng(), 10_000)?;
+///     Ok(draws.iter().sum::<f64>() / 10_000.0)
+/// }
+///
+/// assert!(mean(ars::log_density(|x| -x * x))?.abs() < 0.1);
+/// assert!(mean(ars::log_density(|x| -x * x).derivative(|x| -2.0 * x))?.abs() < 0.1);
+/// # Ok::<(), ars::Error>(())
+/// ```
+pub mod generic {
+    pub use ars_engine::{Builder, Frozen, Sampler, Target};
+}

@@ -1,0 +1,201 @@
+use std::ops::Range;
+
+use rand::Rng;
+use rand::distr::Distribution;
+use smallvec::SmallVec;
+
+use crate::{Error, Piece, open_unit};
+
+/// Two pieces for each of the dozen points that one adaptive draw rarely exceeds.
+const INLINE_PIECES: usize = 24;
+/// While the total weight is within this factor of 1, no weight that matters has underflowed.
+const SAFE_TOTAL: f64 = 1e100;
+
+#[derive(Clone, Copy, Debug)]
+struct Weighed {
+    piece: Piece,
+    /// Mass ÷ exp(reference).
+    weight: f64,
+    /// The weights up to and including this one.
+    cumulative: f64,
+}
+
+/// A distribution whose log-density is linear on each [`Piece`], and −∞ outside them.
+///
+/// The density need not be normalised or continuous, and there may be gaps between pieces. Building
+/// takes O(n) time for n pieces, and allocates only above 24. A lookup takes O(log n), and a draw
+/// takes one lookup, one logarithm and two words from the generator.
+#[derive(Clone, Debug)]
+pub struct Envelope {
+    pieces: SmallVec<[Weighed; INLINE_PIECES]>,
+    /// The log of the unit in which weights are given.
+    reference: f64,
+    total: f64,
+}
+
+impl Envelope {
+    /// The distribution made of `pieces`, listed from left to right.
+    ///
+    /// # Errors
+    /// [`Error::InvalidPiece`], [`Error::Overlap`] or [`Error::NoMass`].
+    pub fn new(pieces: impl IntoIterator<Item = Piece>) -> Result<Self, Error> {
+        let mut envelope = Self::empty();
+        let mut end = f64::NEG_INFINITY;
+        for (index, piece) in pieces.into_iter().enumerate() {
+            if !piece.is_valid() {
+                return Err(Error::InvalidPiece { index, piece });
+            }
+            if piece.interval().start < end {
+                return Err(Error::Overlap { index });
+            }
+            end = piece.interval().end;
+            envelope.push(piece);
+        }
+        envelope.weigh();
+        if envelope.total > 0.0 { Ok(envelope) } else { Err(Error::NoMass) }
+    }
+
+    /// The pieces, from left to right.
+    pub fn pieces(&self) -> impl ExactSizeIterator<Item = &Piece> {
+        self.pieces.iter().map(|weighed| &weighed.piece)
+    }
+
+    /// The log of the density's integral.
+    pub fn ln_mass(&self) -> f64 {
+        self.reference + self.total.ln()
+    }
+
+    /// The log-density at `x`, not normalised. Where two pieces meet, the left one gives it.
+    #[inline]
+    pub fn ln_density(&self, x: f64) -> f64 {
+        match self.pieces.get(self.index_at(x)) {
+            Some(Weighed { piece, .. }) if piece.interval().start <= x => piece.ln_density(x),
+            _ => f64::NEG_INFINITY,
+        }
+    }
+
+    /// The probability of a draw at or below `x`; NaN if `x` is.
+    pub fn cdf(&self, x: f64) -> f64 {
+        let index = self.index_at(x);
+        let Some(Weighed { piece, weight, .. }) = self.pieces.get(index) else { return 1.0 };
+        ((self.weight_before(index) + weight * piece.cdf(x)) / self.total).clamp(0.0, 1.0)
+    }
+
+    /// The inverse of [`cdf`](Self::cdf), or `None` unless 0 ≤ `p` ≤ 1.
+    pub fn quantile(&self, p: f64) -> Option<f64> {
+        if !(0.0..=1.0).contains(&p) {
+            return None;
+        }
+        let wanted = p * self.total;
+        let index = self.pieces.partition_point(|w| w.cumulative < wanted || w.cumulative == 0.0);
+        let Weighed { piece, weight, .. } = self.pieces.get(index)?;
+        let share = if p == 1.0 { 1.0 } else { (wanted - self.weight_before(index)) / weight };
+        Some(piece.quantile(share.min(1.0)))
+    }
+
+    #[inline]
+    fn index_at(&self, x: f64) -> usize {
+        self.pieces.partition_point(|weighed| weighed.piece.interval().end < x)
+    }
+
+    fn weight_before(&self, index: usize) -> f64 {
+        index.checked_sub(1).map_or(0.0, |previous| self.pieces[previous].cumulative)
+    }
+}
+
+/// Unchecked editing in place, for the sampling engine. No compatibility promise.
+#[doc(hidden)]
+impl Envelope {
+    #[inline]
+    pub fn empty() -> Self {
+        Self { pieces: SmallVec::new(), reference: 0.0, total: 0.0 }
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.pieces.clear();
+    }
+
+    /// Appends a piece; `weigh` must follow the last one.
+    #[inline]
+    pub fn push(&mut self, piece: Piece) {
+        self.pieces.push(Weighed { piece, weight: 0.0, cumulative: 0.0 });
+    }
+
+    /// Weighs every piece against the highest.
+    #[inline]
+    pub fn weigh(&mut self) {
+        let pieces = self.pieces.as_mut_slice();
+        let levels = pieces.iter().map(|weighed| weighed.piece.split_mass().0);
+        self.reference = levels.fold(f64::MIN, |a, b| if b > a { b } else { a });
+        let mut total = 0.0;
+        for weighed in pieces {
+            weighed.weight = weight(&weighed.piece, self.reference);
+            total += weighed.weight;
+            weighed.cumulative = total;
+        }
+        self.total = total;
+    }
+
+    /// Replaces the pieces in `old` by at least as many `new` ones, and weighs only those.
+    pub fn splice(&mut self, old: Range<usize>, new: &[Piece]) {
+        let reference = self.reference;
+        for (index, &piece) in (old.start..).zip(new) {
+            let weighed = Weighed { piece, weight: weight(&piece, reference), cumulative: 0.0 };
+            if index < old.end {
+                self.pieces[index] = weighed;
+            } else {
+                self.pieces.insert(index, weighed);
+            }
+        }
+        let mut total = self.weight_before(old.start);
+        for weighed in &mut self.pieces[old.start..] {
+            total += weighed.weight;
+            weighed.cumulative = total;
+        }
+        self.total = total;
+        if !(total > 1.0 / SAFE_TOTAL && total < SAFE_TOTAL) {
+            self.weigh();
+        }
+    }
+
+    #[inline]
+    pub fn piece(&self, index: usize) -> &Piece {
+        &self.pieces[index].piece
+    }
+
+    pub fn heaviest(&self) -> Option<&Piece> {
+        let heaviest = self.pieces.iter().max_by(|a, b| a.weight.total_cmp(&b.weight));
+        heaviest.map(|weighed| &weighed.piece)
+    }
+
+    /// The mass ÷ exp(level).
+    #[inline]
+    pub fn mass_over(&self, level: f64) -> f64 {
+        self.total * (self.reference - level).exp()
+    }
+
+    /// A draw, with the log-density there.
+    #[inline]
+    pub fn sample_with_height<R: Rng + ?Sized>(&self, rng: &mut R) -> (f64, f64) {
+        let pieces = self.pieces.as_slice();
+        let wanted = open_unit(rng.next_u64()) * self.total;
+        let index = pieces.partition_point(|weighed| weighed.cumulative <= wanted);
+        let piece = &pieces[index.min(pieces.len() - 1)].piece;
+        let x = piece.place(open_unit(rng.next_u64()));
+        (x, piece.ln_density(x))
+    }
+}
+
+impl Distribution<f64> for Envelope {
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        // A tail whose scale is near the largest float can overflow.
+        self.sample_with_height(rng).0.clamp(f64::MIN, f64::MAX)
+    }
+}
+
+#[inline]
+fn weight(piece: &Piece, reference: f64) -> f64 {
+    let (level, factor) = piece.split_mass();
+    if level == reference || factor == 0.0 { factor } else { (level - reference).exp() * factor }
+}

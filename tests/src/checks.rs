@@ -1,0 +1,96 @@
+//! Statistical checks with fixed thresholds, and reference CDFs by quadrature.
+
+use std::ops::Range;
+
+use statrs::distribution::{ChiSquared, ContinuousCDF};
+
+/// √n × the Kolmogorov–Smirnov distance exceeds this with probability 3e−6. The suite makes about
+/// a thousand such checks.
+const KS_LIMIT: f64 = 2.6;
+/// The level of each chi-squared test.
+const CHI_SQUARED_LEVEL: f64 = 1e-5;
+/// A normal variate exceeds this many sds with probability 7e−6.
+const Z_LIMIT: f64 = 4.5;
+/// The trapezoid rule's error is then far below what any sample here can see.
+const CELLS: usize = 200_000;
+
+/// Asserts that `draws` follow `cdf`, by the Kolmogorov–Smirnov test.
+#[track_caller]
+pub fn assert_follows(draws: &[f64], cdf: impl Fn(f64) -> f64, label: &str) {
+    let mut sorted = draws.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    assert!(sorted.iter().all(|x| x.is_finite()), "{label}: a draw is not finite");
+    let count = sorted.len() as f64;
+    let distances = sorted.iter().enumerate().map(|(rank, &x)| {
+        let gap = cdf(x) - rank as f64 / count;
+        gap.max(1.0 / count - gap)
+    });
+    let statistic = distances.max_by(f64::total_cmp).expect("some draws") * count.sqrt();
+    assert!(statistic < KS_LIMIT, "{label}: KS statistic {statistic:.2}");
+}
+
+/// Asserts that `shares` are uniform on 0..1, by a chi-squared test with this many bins.
+#[track_caller]
+pub fn assert_uniform(shares: impl Iterator<Item = f64>, bins: usize, label: &str) {
+    let mut counts = vec![0u32; bins];
+    shares.for_each(|share| counts[((share * bins as f64) as usize).min(bins - 1)] += 1);
+    let expected = counts.iter().map(|&count| f64::from(count)).sum::<f64>() / bins as f64;
+    let statistic = counts.iter().map(|&n| (f64::from(n) - expected).powi(2) / expected).sum();
+    let p = ChiSquared::new(bins as f64 - 1.0).expect("at least two bins").sf(statistic);
+    assert!(p > CHI_SQUARED_LEVEL, "{label}: chi-squared {statistic:.0} on {bins} bins, p = {p:e}");
+}
+
+/// Asserts that `hits` out of `trials` agrees with `probability`.
+#[track_caller]
+pub fn assert_share(hits: usize, trials: usize, probability: f64, label: &str) {
+    let expected = trials as f64 * probability;
+    let z = (hits as f64 - expected) / (expected * (1.0 - probability)).sqrt();
+    assert!(z.abs() < Z_LIMIT, "{label}: {hits} hits, expected {expected:.1}");
+}
+
+/// Asserts that `draws` have this mean and sd, for a kurtosis up to the exponential's.
+#[track_caller]
+pub fn assert_moments(draws: &[f64], mean: f64, sd: f64, label: &str) {
+    let count = draws.len() as f64;
+    let moment = |power| draws.iter().map(|x| ((x - mean) / sd).powi(power)).sum::<f64>() / count;
+    assert!(moment(1).abs() < Z_LIMIT / count.sqrt(), "{label}: mean is off by {} sd", moment(1));
+    let error = moment(2) - 1.0;
+    assert!(error.abs() < Z_LIMIT * (8.0 / count).sqrt(), "{label}: variance is off by {error}");
+}
+
+/// A density integrated over a range that holds all of its mass.
+#[derive(Clone, Debug)]
+pub struct Quadrature {
+    /// Each node, with the integral up to it ÷ exp(peak).
+    nodes: Vec<(f64, f64)>,
+    peak: f64,
+}
+
+impl Quadrature {
+    /// Integrates exp(h) over `range`.
+    pub fn new(h: impl Fn(f64) -> f64, range: Range<f64>) -> Self {
+        let place = |i: usize| range.start + (range.end - range.start) * (i as f64 / CELLS as f64);
+        let inside = |x: f64| x.clamp(range.start.next_up(), range.end.next_down());
+        let values: Vec<(f64, f64)> = (0..=CELLS).map(place).map(|x| (x, h(inside(x)))).collect();
+        let peak = values.iter().map(|value| value.1).fold(f64::NEG_INFINITY, f64::max);
+        let mut nodes = vec![(range.start, 0.0)];
+        for pair in values.windows(2) {
+            let height = (pair[0].1 - peak).exp().midpoint((pair[1].1 - peak).exp());
+            nodes.push((pair[1].0, nodes[nodes.len() - 1].1 + height * (pair[1].0 - pair[0].0)));
+        }
+        Self { nodes, peak }
+    }
+
+    /// The log of the whole integral.
+    pub fn ln_mass(&self) -> f64 {
+        self.peak + self.nodes[CELLS].1.ln()
+    }
+
+    /// The share of the integral below `x`.
+    pub fn cdf(&self, x: f64) -> f64 {
+        let index = self.nodes.partition_point(|node| node.0 < x).clamp(1, CELLS);
+        let (left, right) = (self.nodes[index - 1], self.nodes[index]);
+        let share = ((x - left.0) / (right.0 - left.0)).clamp(0.0, 1.0);
+        (left.1 + share * (right.1 - left.1)) / self.nodes[CELLS].1
+    }
+}
