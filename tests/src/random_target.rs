@@ -96,7 +96,9 @@ impl RandomTarget {
     /// The size of the rounding error in `h(x)`, from the sizes of its terms.
     pub fn rounding(&self, x: f64) -> f64 {
         let u = (x - self.location) / self.scale;
-        let sizes = self.parts(x).map(|(value, slope)| value.abs() + (slope * u).abs());
+        let sizes = self.parts(x).zip(&self.terms).map(|((value, slope), term)| {
+            value.abs() + slope.abs() * (u.abs() + (u - term.place).abs())
+        });
         f64::EPSILON * (1.0 + self.offset.abs() + sizes.sum::<f64>())
     }
 

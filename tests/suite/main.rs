@@ -1,1 +1,28 @@
-//! x
+//! Statistical and end-to-end tests. Every test is seeded, with a fixed threshold and no retries.
+
+mod accept_reject;
+mod api;
+mod cost;
+mod exact;
+mod frozen;
+mod hostile;
+mod metropolis;
+mod pieces;
+mod properties;
+mod refused;
+mod table;
+mod truncated_normal;
+
+use statrs::distribution::{ContinuousCDF, Normal};
+
+fn normal_cdf(x: f64) -> f64 {
+    Normal::standard().cdf(x)
+}
+
+fn normal_h(x: f64) -> f64 {
+    -0.5 * x * x
+}
+
+fn normal_slope(x: f64) -> f64 {
+    -x
+}

@@ -86,12 +86,16 @@ fn flank(point: &Point<Flanks>, side: Side) -> Option<Point> {
     Some(point.local[side as usize]).filter(|flank| flank.h > f64::NEG_INFINITY)
 }
 
-/// The bound on this side of a point: from its own difference, or if that is missing or too short
-/// to trust, from points further back.
+/// The bound on this side of a point: from its own difference, unless that is missing, or so short
+/// that a line from the neighbour's flank or from the points behind is better.
 fn rate(points: &Points<Flanks>, index: usize, side: Side) -> f64 {
     let behind = side.opposite();
-    let own = flank(&points[index], behind);
-    points.rate_beyond(index, side, own.into_iter().chain(points.walk(index, behind)))
+    let from_flank = |of: usize| {
+        let from = points.get(of).and_then(|point| flank(point, behind));
+        points.rate_beyond(index, side, from.into_iter())
+    };
+    let from_points = points.rate_beyond(index, side, points.walk(index, behind));
+    from_flank(index).min(from_flank(behind.step(index, 1))).min(from_points)
 }
 
 fn slope_at(point: &Point<Flanks>) -> Slope {

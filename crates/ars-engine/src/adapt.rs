@@ -4,12 +4,16 @@ use crate::Error;
 use crate::accept::{Judge, Proposal, accept, stalled_at_peak};
 use crate::hull::{Change, Hull};
 use crate::method::Method;
+use crate::rounding::Noise;
 use crate::search::MAX_STEPS;
 use crate::table::Table;
 use crate::target::Evaluator;
 
-/// A rejection by more than this, on the log scale, hints that the envelope needs a rescue.
-const BAD_MISS: f64 = 1.0;
+/// Rejections in one draw before the search is called in. Sooner, it costs evaluations on easy
+/// targets, since a point that it adds can never be the draw.
+const REJECTIONS_BEFORE_RESCUE: u64 = 4;
+/// A rejection by more than this, on the log scale, has hit a wall, and calls it in at once.
+const WALL: f64 = 1e3;
 
 /// A hull and its target, for the length of one build or one draw.
 #[derive(Debug)]
@@ -68,7 +72,7 @@ impl<'a, M: Method> Adapter<'a, M> {
     }
 
     /// Tightens the envelope with what an evaluation showed.
-    fn learn(&mut self, mut change: Change, old_noise: f64) {
+    fn learn(&mut self, mut change: Change, old_noise: Noise) {
         if let Change::Point(index) = change
             && self.hull.points.len() > self.max_points
         {
@@ -114,7 +118,8 @@ impl<M: Method> Judge for Adapter<'_, M> {
         }
         self.rejections += u64::from(!is_accepted);
         self.learn(change, old_noise);
-        if !self.hull.is_fitted || level - h > BAD_MISS {
+        let is_stuck = self.rejections >= REJECTIONS_BEFORE_RESCUE || level - h > WALL;
+        if !self.hull.is_fitted || (is_stuck && !is_accepted) {
             self.rescue()?;
             if self.hull.points.noise_seen != old_noise {
                 self.table = None;

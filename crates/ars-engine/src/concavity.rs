@@ -19,13 +19,13 @@ impl<L: Copy> Points<L> {
         }
         for side in Side::BOTH {
             let Some(middle) = self.get(side.step(index, 1)).map(Point::bare) else { continue };
-            let mut count = 2;
-            while let Some(far) = self.get(side.step(index, count)).map(Point::bare) {
+            let mut count = 1;
+            while let Some(far) = self.get(side.step(index, 1 + count)).map(Point::bare) {
                 self.check_triple(far, middle, new)?;
                 if (far.x - middle.x).abs() * LOPSIDED >= (new.x - middle.x).abs() {
                     break;
                 }
-                count += 1;
+                count *= 2;
             }
         }
         Ok(())
@@ -63,10 +63,10 @@ impl<L: Copy> Points<L> {
         // Rounding x itself moves the value by x times the slope.
         let through_x = (b.h - a.h).abs() * (breach.x / (b.x - a.x)).abs();
         let fall = if derivative_suspect { (b.h - a.h).abs() } else { a.h.max(b.h) - limit };
-        let explained = BENEFIT_OF_DOUBT * value_noise(limit)
-            + rounding_allowance(through_x)
-            + FALL_NOISE * fall;
-        let excess = (breach.h - limit).abs() - explained;
+        let unexplained =
+            (breach.h - limit).abs() - rounding_allowance(through_x) - FALL_NOISE * fall;
+        let expected = value_noise(limit);
+        let excess = unexplained - BENEFIT_OF_DOUBT * expected;
         // Two values may be off in opposite directions.
         let most = 2.0 * HIDDEN_NOISE;
         if !(excess <= most) {
@@ -74,8 +74,13 @@ impl<L: Copy> Points<L> {
             let (x, value) = (breach.x, breach.h);
             return Err(Error::NotLogConcave { x, value, limit, left, right, derivative_suspect });
         }
-        if excess > self.noise_seen {
-            self.noise_seen = (2.0 * excess).min(most);
+        // Doubling leaves room for worse, and keeps such changes few.
+        let noise = &mut self.noise_seen;
+        if unexplained > noise.factor * expected {
+            noise.factor = (2.0 * unexplained / expected).min(BENEFIT_OF_DOUBT);
+        }
+        if excess > noise.hidden {
+            noise.hidden = (2.0 * excess).min(most);
         }
         Ok(())
     }

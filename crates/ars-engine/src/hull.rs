@@ -7,6 +7,7 @@ use crate::Error;
 use crate::line::{Line, crossing};
 use crate::method::Method;
 use crate::points::{Point, Points, Side};
+use crate::rounding::Noise;
 use crate::support::{FARTHEST, Support};
 use crate::target::Evaluator;
 
@@ -33,7 +34,7 @@ pub struct Hull<M: Method> {
     pub(crate) envelope: Envelope,
     pub(crate) is_fitted: bool,
     /// The noise that the envelope allows for.
-    fitted_noise: f64,
+    fitted_noise: Noise,
 }
 
 impl<M: Method> Hull<M> {
@@ -46,7 +47,12 @@ impl<M: Method> Hull<M> {
 
     #[inline]
     pub(crate) fn from_points(points: Points<M::Local>) -> Self {
-        Self { points, envelope: Envelope::empty(), is_fitted: false, fitted_noise: 0.0 }
+        Self {
+            points,
+            envelope: Envelope::empty(),
+            is_fitted: false,
+            fitted_noise: Noise::NONE_SEEN,
+        }
     }
 
     /// Evaluates the target at `x`, keeps the point and tests it. The envelope is left as it was.

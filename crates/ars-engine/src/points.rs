@@ -5,6 +5,7 @@ use std::ops::Deref;
 use smallvec::SmallVec;
 
 use crate::Error;
+use crate::rounding::Noise;
 use crate::support::Support;
 
 /// One draw needs more than this less than once in a thousand, on everyday targets.
@@ -67,8 +68,7 @@ pub struct Points<L> {
     pub declared: Support,
     /// The declared support, cut back to any place outside the points where the density was zero.
     pub support: Support,
-    /// Noise seen in the log-density, beyond what the size of its values explains.
-    pub(crate) noise_seen: f64,
+    pub(crate) noise_seen: Noise,
     /// A guess at the target's scale, for use until there are two points.
     pub scale: f64,
 }
@@ -86,7 +86,7 @@ impl<L: Copy> Points<L> {
     #[inline]
     pub(crate) fn new(declared: Support) -> Self {
         let support = declared.within_reach();
-        Self { list: SmallVec::new(), declared, support, noise_seen: 0.0, scale: 1.0 }
+        Self { list: SmallVec::new(), declared, support, noise_seen: Noise::NONE_SEEN, scale: 1.0 }
     }
 
     /// A copy with only the points within `radius` places of where `x` belongs.
@@ -141,10 +141,10 @@ impl<L: Copy> Points<L> {
         side.pick(0, self.len() - 1)
     }
 
-    /// The points on this side of `index`, nearest first.
+    /// The points 1, 2, 4, 8… places to this side of `index`, so that a cluster is soon left behind.
     #[inline]
     pub fn walk(&self, index: usize, side: Side) -> impl Iterator<Item = Point> {
-        (1..).map_while(move |count| self.get(side.step(index, count)).map(Point::bare))
+        (0..).map_while(move |power| self.get(side.step(index, 1 << power)).map(Point::bare))
     }
 
     /// Where the support ends on this side.

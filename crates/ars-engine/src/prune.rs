@@ -8,8 +8,11 @@ use crate::method::Method;
 
 /// Points added before pruning, so that some well-placed ones are there to be kept.
 const EXTRA_CHOICES: usize = 12;
-/// At most about this many removals are compared for each one made.
-const MAX_CANDIDATES: usize = 64;
+/// Every removal is compared while there are at most this many points; beyond, ever fewer are, as
+/// each costs a whole envelope.
+const COMPARE_ALL: usize = 64;
+/// Some removal among this many, spread evenly, leaves an envelope.
+const MIN_CANDIDATES: usize = 4;
 
 impl<M: Method> Adapter<'_, M> {
     /// Drops points down to the cap, each time the one that the envelope misses least.
@@ -29,7 +32,8 @@ impl<M: Method> Adapter<'_, M> {
                 hull.fit();
                 hull.is_fitted.then(|| (hull.envelope.ln_mass(), hull))
             };
-            let candidates = (0..count).step_by(count.div_ceil(MAX_CANDIDATES)).filter_map(without);
+            let stride = count.div_ceil((COMPARE_ALL * COMPARE_ALL / count).max(MIN_CANDIDATES));
+            let candidates = (0..count).step_by(stride).filter_map(without);
             let Some((_, best)) = candidates.min_by(|a, b| a.0.total_cmp(&b.0)) else {
                 let requirement = "this target needs more points to make an envelope; raise it";
                 return Err(invalid_parameter("max_points", self.max_points as f64, requirement));

@@ -20,6 +20,19 @@ pub(crate) const FALL_NOISE: f64 = 1e-6;
 /// A secant may be extended to this many times its length before hidden noise is assumed.
 const SAFE_LEVERAGE: f64 = 64.0;
 
+/// What small breaches of concavity have shown of the noise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Noise {
+    /// How many times the expected error it can be.
+    pub factor: f64,
+    /// What it can be beyond that, whatever the size of the value.
+    pub hidden: f64,
+}
+
+impl Noise {
+    pub const NONE_SEEN: Self = Self { factor: 1.0, hidden: 0.0 };
+}
+
 /// The error to expect in a log-density near `h`, from its size alone.
 #[inline]
 pub(crate) fn value_noise(h: f64) -> f64 {
@@ -36,7 +49,7 @@ impl<L: Copy> Points<L> {
     /// How far a log-density near `h` may be from the concave function behind it.
     #[inline]
     pub fn noise(&self, h: f64) -> f64 {
-        value_noise(h) + self.noise_seen
+        value_noise(h) * self.noise_seen.factor + self.noise_seen.hidden
     }
 
     /// How fast the target can rise on this side of a point, given points `behind` it, nearest first.

@@ -9,7 +9,7 @@ use crate::points::{Point, Points, Side};
 use crate::search::Widths;
 
 /// Search steps that a warm start may take before it is dropped as stale.
-const PATIENCE: u32 = 10;
+const PATIENCE: u32 = 8;
 /// The remembered curvature is not trusted to predict a move of more sds than this.
 const LONGEST_MOVE: f64 = 200.0;
 /// Points are kept this many sds inside a bound, where a density often plunges.

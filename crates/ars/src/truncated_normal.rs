@@ -44,9 +44,9 @@ pub struct TruncatedNormal {
 enum Proposal {
     /// The whole normal, for a wide interval around the mean. The bounds are in sds.
     Normal { mean: f64, sd: f64, low: f64, high: f64 },
-    /// For a narrow interval, `width` sds wide. The density is highest at `peak`, which is `tail`
-    /// sds from the mean, and the interval starts `from` sds from `peak`.
-    Uniform { peak: f64, signed_sd: f64, from: f64, width: f64, tail: f64 },
+    /// For a narrow interval, `width` sds wide. Its highest place is `tail` sds from the mean, and
+    /// its bound `start` is `from` sds from that place.
+    Uniform { start: f64, signed_sd: f64, from: f64, width: f64, tail: f64 },
     /// For a tail that starts at `bound`, with the exponential's mean in sds.
     Exponential { bound: f64, signed_sd: f64, mean: f64, width: f64 },
 }
@@ -83,7 +83,7 @@ impl TruncatedNormal {
             let signed_sd = if mean <= low { sd } else { -sd };
             Proposal::in_tail(peak, signed_sd, sds(mean, peak).abs(), width)
         } else if width < UNIFORM_AROUND_MEAN {
-            Proposal::Uniform { peak, signed_sd: sd, from: sds(mean, low), width, tail: 0.0 }
+            Proposal::Uniform { start: low, signed_sd: sd, from: sds(mean, low), width, tail: 0.0 }
         } else {
             Proposal::Normal { mean, sd, low: sds(mean, low), high: sds(mean, high) }
         };
@@ -96,7 +96,7 @@ impl Proposal {
     fn in_tail(bound: f64, signed_sd: f64, tail: f64, width: f64) -> Self {
         let rate = if tail < FAR_TAIL { 0.5 * (tail + (tail * tail + 4.0).sqrt()) } else { tail };
         if width * rate < UNIFORM_IN_TAIL {
-            Self::Uniform { peak: bound, signed_sd, from: 0.0, width, tail }
+            Self::Uniform { start: bound, signed_sd, from: 0.0, width, tail }
         } else {
             Self::Exponential { bound, signed_sd, mean: 1.0 / rate, width }
         }
@@ -112,11 +112,10 @@ impl Proposal {
                 let z: f64 = StandardNormal.sample(rng);
                 (low < z && z < high).then_some(mean + sd * z)
             }
-            Self::Uniform { peak, signed_sd, from, width, tail } => {
+            Self::Uniform { start, signed_sd, from, width, tail } => {
                 let share = open_unit(rng.next_u64());
                 let z = from + share * width;
                 // `width` underflows if the sd dwarfs the interval, so x is not made from z.
-                let start = if from < 0.0 { support.low } else { peak };
                 let x = start + (share * support.width()).copysign(signed_sd);
                 survives(rng, z * (tail + 0.5 * z)).then_some(x)
             }

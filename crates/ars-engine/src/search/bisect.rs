@@ -14,8 +14,7 @@ pub(super) struct Bisector {
 }
 
 impl Bisector {
-    /// Notes the gap that the next point goes into, however that point is chosen.
-    pub fn visit(&mut self, gap: &Gap) {
+    fn visit(&mut self, gap: &Gap) {
         self.ends = [gap.near.x, gap.far_x].map(|x| {
             let known = self.ends.iter().find(|&&(end, visits)| end == x && visits > 0);
             (x, known.map_or(1, |(_, visits)| visits + 1))
@@ -23,7 +22,8 @@ impl Bisector {
     }
 
     /// A place in the finite `gap`, given the widths of the intervals behind and beyond it.
-    pub fn split(&self, gap: &Gap, behind: f64, beyond: f64) -> f64 {
+    pub fn split(&mut self, gap: &Gap, behind: f64, beyond: f64) -> f64 {
+        self.visit(gap);
         let width = gap.width();
         let [(_, near_visits), (_, far_visits)] = self.ends;
         let (from_near, distance) = if behind.min(beyond) * MUCH_NARROWER < width {

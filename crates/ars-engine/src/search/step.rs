@@ -57,7 +57,6 @@ impl Search {
     pub fn step<M: Method>(&mut self, adapter: &mut Adapter<'_, M>) -> Result<bool, Error> {
         let hull = &*adapter.hull;
         let (gap, median) = Gap::loosest(hull, &self.fences);
-        self.bisector.visit(&gap);
         let stride = (gap.far != Far::Point).then(|| self.stride(hull, &gap));
         let guess = self.parabola.allows().then(|| by_parabola(hull, &gap, stride)).flatten();
         let chosen = self.choose(hull, &gap, stride, guess, median).clamp(-FARTHEST, FARTHEST);
@@ -131,11 +130,11 @@ impl Search {
             return None;
         }
         // Mass piled against a low point or an edge says only that a wall is somewhere before it.
-        let is_clear = |x: &f64| (gap.far_x - x).abs() * CAUTION > gap.width();
+        let is_clear = |x: &f64| (gap.far_x - x).abs() * CREEP > gap.width();
         median.filter(|x| gap.far == Far::Bound || is_clear(x))
     }
 
-    fn by_bisection<M: Method>(&self, hull: &Hull<M>, gap: &Gap) -> f64 {
+    fn by_bisection<M: Method>(&mut self, hull: &Hull<M>, gap: &Gap) -> f64 {
         let width_beside = |index: usize, side: Side| {
             let has_point = hull.points.get(side.step(index, 1)).is_some();
             has_point.then(|| hull.points.reach(index, side))

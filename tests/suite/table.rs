@@ -1,0 +1,46 @@
+//! The table of boxes, by sampling. The engine's own tests add up its areas.
+
+use ars_tests::checks::{assert_share, assert_uniform};
+use ars_tests::methods::Method;
+use ars_tests::{seeded, with_method};
+
+use crate::{normal_cdf, normal_h, normal_slope};
+
+#[test]
+fn many_more_bins_than_boxes_and_both_far_tails_agree() {
+    for method in [Method::Tangents, Method::Chords] {
+        let draws = with_method!(method, normal_h, normal_slope, |new| {
+            new().build().unwrap().sample_n(&mut seeded(1), 30_000_000).unwrap()
+        });
+        let label = format!("{method:?}");
+        let shares: Vec<f64> = draws.iter().map(|&x| normal_cdf(x)).collect();
+        for bins in [100, 4_000, 100_000] {
+            assert_uniform(shares.iter().copied(), bins, &label);
+        }
+        for (depth, sign) in [3.0, 3.5, 4.0, 4.5].into_iter().flat_map(|d| [(d, -1.0), (d, 1.0)]) {
+            let hits = draws.iter().filter(|&&x| sign * x > depth).count();
+            assert_share(hits, draws.len(), normal_cdf(-depth), &label);
+        }
+    }
+}
+
+/// Small tables over loose envelopes give lids and tails a large share, and serve only briefly.
+#[test]
+fn the_early_tables_of_many_samplers_agree() {
+    let mut rng = seeded(2);
+    for method in [Method::Tangents, Method::Chords] {
+        let shares = with_method!(method, normal_h, normal_slope, |new| {
+            let runs =
+                (0..10_000).flat_map(|_| new().build().unwrap().sample_n(&mut rng, 600).unwrap());
+            runs.map(normal_cdf).collect::<Vec<_>>()
+        });
+        assert_uniform(shares.into_iter(), 500, &format!("{method:?}"));
+    }
+}
+
+#[test]
+fn a_table_over_a_capped_envelope_agrees() {
+    let mut sampler = ars::log_density(|x| -x).support(0.0..).max_points(6).build().unwrap();
+    let draws = sampler.sample_n(&mut seeded(3), 5_000_000).unwrap();
+    assert_uniform(draws.into_iter().map(|x| (-x).exp()), 20_000, "exponential");
+}
