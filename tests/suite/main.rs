@@ -8,6 +8,7 @@ mod frozen;
 mod hostile;
 mod metropolis;
 mod pieces;
+mod plot;
 mod properties;
 mod refused;
 mod table;

@@ -75,8 +75,9 @@ impl<L: Copy> Points<L> {
         for from in behind {
             let (length, rise) = ((to.x - from.x).abs(), to.h - from.h);
             let noise = self.noise(from.h) + self.noise(to.h);
+            // A falling line matters only until it has fallen by a few units.
             if length * SAFE_LEVERAGE >= reach
-                || rise.abs() >= SAFE_LEVERAGE * (HIDDEN_NOISE + noise)
+                || -rise >= SAFE_LEVERAGE * (HIDDEN_NOISE + noise)
             {
                 return ((rise + noise) / length).clamp(f64::MIN, lowest.max(f64::MIN));
             }

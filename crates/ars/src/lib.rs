@@ -5,6 +5,8 @@
 mod accept_reject;
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 mod front_door;
+#[cfg(feature = "plot")]
+pub mod plot;
 #[cfg(feature = "reject")]
 mod truncated_normal;
 

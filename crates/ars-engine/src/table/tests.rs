@@ -38,7 +38,9 @@ impl Method for Secants {
     }
 }
 
-struct LogDensity(fn(f64) -> f64);
+type Curve = fn(f64) -> f64;
+
+struct LogDensity(Curve);
 
 impl Function for LogDensity {
     fn call(&mut self, x: f64) -> (f64, f64) {
@@ -47,7 +49,7 @@ impl Function for LogDensity {
 }
 
 fn for_each_table(check: impl Fn(&Hull<Secants>, &Table)) {
-    let targets: [(fn(f64) -> f64, Support); 7] = [
+    let targets: [(Curve, Support); 7] = [
         (|x| -0.5 * x * x, Support::WHOLE_LINE),
         (|x| 1e6 - x - (-x).exp(), Support::WHOLE_LINE),
         (|x| 2.0 * x.ln() - x, Support::new(0.0..)),

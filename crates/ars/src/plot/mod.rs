@@ -1,0 +1,120 @@
+//! Pictures of a sampler, as SVG text. They need no system fonts or libraries.
+//!
+//! ```
+//! use ars::plot::{self, Scale};
+//!
+//! let mut normal = ars::log_density(|x| -0.5 * x * x).build()?;
+//! let bounds = plot::envelope(&mut normal, Scale::Log, "Before any draw")?;
+//! let draws = normal.sample_n(&mut rand::rng(), 10_000)?;
+//! let histogram = plot::histogram(&mut normal, &draws, "10,000 draws")?;
+//! assert!(bounds.starts_with("<svg") && histogram.starts_with("<svg"));
+//! # Ok::<(), ars::Error>(())
+//! ```
+//!
+//! Each picture chooses its own range, and evaluates the target up to a few thousand times, which
+//! is why it borrows the sampler mutably. That changes neither its statistics nor its later draws.
+
+mod axis;
+mod curve;
+mod figure;
+
+use ars_engine::seam::invalid_parameter;
+
+use crate::Error;
+use crate::generic::{Sampler, Target};
+use axis::Axis;
+use curve::Curve;
+use figure::{Figure, Mark};
+
+/// An envelope is cut off this far above the target on the log scale, or at this many times the
+/// target's height, so that a loose one cannot flatten the picture.
+const HEADROOM: f64 = 4.0;
+/// The share of the draws, at each end, that a histogram may leave out of its range.
+const OUTLIERS: f64 = 0.001;
+
+/// The vertical scale of [`envelope`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scale {
+    /// The log-density, on which the bounds are straight lines.
+    Log,
+    /// The density, relative to its peak.
+    Density,
+}
+
+/// Draws the sampler's target, envelope, squeeze and points. The `title` may be empty.
+///
+/// # Errors
+/// The sampler's own error if it has one, or [`InvalidDensity`](Error::InvalidDensity) if the
+/// target is invalid near its mass.
+pub fn envelope<T: Target>(
+    sampler: &mut Sampler<T>,
+    scale: Scale,
+    title: &str,
+) -> Result<String, Error> {
+    let target = Curve::of_target(sampler)?;
+    let (range, peak) = (target.range(), target.peak());
+    let places = sampler.points().into_iter().filter(|x| range.contains(x));
+    let points: Vec<(f64, f64)> = places.map(|x| (x, sampler.lower(x))).collect();
+    let (mut upper, mut lower) =
+        (Curve::of_envelope(sampler, &target), Curve::of_squeeze(sampler, &target));
+
+    let excess = (upper.peak() - peak).max(0.0);
+    let y = match scale {
+        Scale::Log => {
+            let bottom = target.floor().min(peak - 1.0);
+            Axis::new("log-density", bottom..=peak + excess.min(HEADROOM) + 0.05 * (peak - bottom))
+        }
+        Scale::Density => Axis::new("density ÷ its peak", 0.0..=1.05 * excess.exp().min(HEADROOM)),
+    };
+    let (mut target, mut points) = (target, Curve(points));
+    if scale == Scale::Density {
+        for curve in [&mut target, &mut upper, &mut lower, &mut points] {
+            curve.exponentiate(peak);
+        }
+    }
+    let layers = vec![
+        (Mark::Envelope, upper),
+        (Mark::Squeeze, lower),
+        (Mark::Target, target),
+        (Mark::Points, points),
+    ];
+    Ok(Figure { title, x: Axis::new("x", range), y, layers }.to_svg())
+}
+
+/// Draws a histogram of `draws` under the sampler's target, normalised. The `title` may be empty.
+///
+/// # Errors
+/// As [`envelope`], or [`InvalidParameter`](Error::InvalidParameter) if `draws` is empty or holds a
+/// value that is not finite.
+pub fn histogram<T: Target>(
+    sampler: &mut Sampler<T>,
+    draws: &[f64],
+    title: &str,
+) -> Result<String, Error> {
+    if draws.is_empty() {
+        return Err(invalid_parameter("draws.len()", 0.0, "a histogram needs at least one draw"));
+    }
+    if let Some(&draw) = draws.iter().find(|draw| !(draw.abs() <= 1e300)) {
+        return Err(invalid_parameter(
+            "draws[i]",
+            draw,
+            "each draw must be a number within ±1e300",
+        ));
+    }
+    let mut target = Curve::of_target(sampler)?;
+    target.exponentiate(target.peak());
+    target.normalise();
+
+    // Draws that miss the target should show, so the range covers them too.
+    let mut sorted = draws.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let skipped = (OUTLIERS * draws.len() as f64) as usize;
+    let (low, high) = target.range().into_inner();
+    let range = low.min(sorted[skipped])..=high.max(sorted[draws.len() - 1 - skipped]);
+
+    let bars = Curve::of_histogram(&sorted, &range);
+    let y = Axis::new("density", 0.0..=1.05 * bars.peak().max(target.peak()));
+    let layers = vec![(Mark::Bars, bars), (Mark::Target, target)];
+    Ok(Figure { title, x: Axis::new("x", range), y, layers }.to_svg())
+}

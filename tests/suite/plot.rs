@@ -1,0 +1,112 @@
+//! The pictures.
+
+use ars::Error;
+use ars::plot::{self, Scale};
+use ars_tests::methods::METHODS;
+use ars_tests::{catalogue, seeded, with_method};
+use roxmltree::Document;
+
+use crate::normal_h;
+
+const INK: &str = "#222222";
+const ENVELOPE: &str = "#D55E00";
+const SQUEEZE: &str = "#0072B2";
+
+fn texts(svg: &str) -> Vec<String> {
+    let document = Document::parse(svg).unwrap();
+    let texts = document.descendants().filter(|node| node.has_tag_name("text"));
+    texts.map(|node| node.text().unwrap_or("").trim().to_owned()).collect()
+}
+
+/// The pixels of the longest line of this colour.
+fn line(svg: &str, colour: &str) -> Vec<(i32, i32)> {
+    let document = Document::parse(svg).unwrap();
+    let lines = document.descendants().filter(|node| node.attribute("stroke") == Some(colour));
+    let pixels = lines.filter_map(|node| node.attribute("points")).max_by_key(|text| text.len());
+    let pairs = pixels.unwrap().split_whitespace().map(|pair| pair.split_once(',').unwrap());
+    pairs.map(|(x, y)| (x.parse().unwrap(), y.parse().unwrap())).collect()
+}
+
+#[test]
+fn every_target_fills_its_picture_and_has_short_ticks() {
+    for (case, method) in catalogue::all().iter().flat_map(|case| METHODS.map(|m| (case, m))) {
+        let pictures = with_method!(method, case.h, case.slope, |new| {
+            let mut sampler =
+                new().support(case.support.clone()).start(case.starts.clone()).build().unwrap();
+            let bounds =
+                [Scale::Log, Scale::Density].map(|scale| plot::envelope(&mut sampler, scale, ""));
+            let draws = sampler.sample_n(&mut seeded(1), 1_000).unwrap();
+            [&bounds[..], &[plot::histogram(&mut sampler, &draws, "")]].concat()
+        });
+        for svg in pictures {
+            let svg = svg.unwrap_or_else(|error| panic!("{case:?} by {method:?}: {error}"));
+            let target = line(&svg, INK);
+            assert!(target.iter().all(|(x, y)| (0..1680).contains(x) && (0..1280).contains(y)));
+            assert!(target[target.len() - 1].0 - target[0].0 > 1_000, "{case:?} by {method:?}");
+            let texts = texts(&svg);
+            let ticks: Vec<_> = texts.iter().filter(|text| text.parse::<f64>().is_ok()).collect();
+            assert!(
+                ticks.len() >= 4 && ticks.iter().all(|tick| tick.len() <= 8),
+                "{case:?}: {ticks:?}"
+            );
+            assert!(texts.iter().any(|text| text == "target"));
+        }
+    }
+}
+
+#[test]
+fn the_bounds_enclose_the_target_and_the_chords_jump() {
+    let mut sampler =
+        ars::dfree::log_density(normal_h).strict_start([-2.0, -1.0, 0.5, 2.0]).build().unwrap();
+    let svg = plot::envelope(&mut sampler, Scale::Log, "").unwrap();
+    let heights =
+        |colour, x: i32| line(&svg, colour).into_iter().min_by_key(|p| (p.0 - x).abs()).unwrap().1;
+    for x in [700, 900, 1_150] {
+        assert!(heights(ENVELOPE, x) < heights(INK, x) && heights(INK, x) < heights(SQUEEZE, x));
+    }
+    let envelope = line(&svg, ENVELOPE);
+    let jumps = envelope
+        .windows(2)
+        .filter(|pair| pair[0].0 == pair[1].0 && (pair[0].1 - pair[1].1).abs() > 50);
+    assert_eq!(jumps.count(), 2);
+}
+
+#[test]
+fn large_offsets_go_into_the_labels() {
+    let mut sampler = ars::log_density(|x| normal_h((x - 1e8) * 1e4) - 1e9).build().unwrap();
+    let texts = texts(&plot::envelope(&mut sampler, Scale::Log, "").unwrap());
+    for label in ["log-density + 1e9", "x − 1e8, in units of 1e-4"] {
+        assert!(texts.iter().any(|text| text == label), "{texts:?}");
+    }
+}
+
+#[test]
+fn a_title_stays_text() {
+    let title = r#"</text><script>alert("a & b")</script> width="1680" height="1280""#;
+    let mut sampler = ars::log_density(normal_h).build().unwrap();
+    let svg = plot::histogram(&mut sampler, &[0.0], &format!("{title}\0\u{FFFF}")).unwrap();
+    assert!(texts(&svg).iter().any(|text| text == title));
+}
+
+#[test]
+fn plotting_changes_nothing() {
+    let mut plotted = ars::log_density(normal_h).build().unwrap();
+    let mut untouched = plotted.clone();
+    plot::envelope(&mut plotted, Scale::Density, "").unwrap();
+    assert_eq!(plotted.stats(), untouched.stats());
+    assert_eq!(plotted.sample_n(&mut seeded(1), 100), untouched.sample_n(&mut seeded(1), 100));
+}
+
+#[test]
+fn bad_input_is_refused() {
+    let mut sampler = ars::log_density(normal_h).build().unwrap();
+    for draws in [&[][..], &[0.0, f64::NAN], &[f64::INFINITY]] {
+        let picture = plot::histogram(&mut sampler, draws, "");
+        assert!(matches!(picture, Err(Error::InvalidParameter { .. })));
+    }
+    assert!(plot::histogram(&mut sampler, &[-1e300, 1e300], "").is_ok());
+
+    let holed = |x: f64| if (0.2..0.3).contains(&x) { f64::NAN } else { normal_h(x) };
+    let picture = plot::envelope(&mut ars::log_density(holed).build().unwrap(), Scale::Log, "");
+    assert!(matches!(picture, Err(Error::InvalidDensity { .. })));
+}
