@@ -1,5 +1,5 @@
 use ars_engine::Error;
-use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Rates, Side, Slope, Slopes};
+use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Side, Slope, Slopes};
 
 use crate::tangents::{slopes_of_pair, surround};
 
@@ -23,7 +23,6 @@ impl Method for Differences {
     type Local = Flanks;
 
     const MIN_POINTS: usize = 1;
-    const INFLUENCE: usize = 2;
 
     fn evaluate(
         target: &mut Evaluator<'_>,
@@ -44,8 +43,15 @@ impl Method for Differences {
         Ok(Point { x, h, local: flanks })
     }
 
-    fn rates(points: &Points<Flanks>, index: usize) -> Rates {
-        Rates { left: rate(points, index, Side::Left), right: rate(points, index, Side::Right) }
+    /// The bound on this side of a point: from its own difference, unless that is missing, or so short
+    /// that a line from the neighbour's flank or from the points behind is better.
+    fn rate(points: &Points<Flanks>, index: usize, side: Side) -> f64 {
+        let behind = side.opposite();
+        let from_flank = |of: usize| {
+            let from = points.get(of).and_then(|point| flank(point, behind));
+            points.rate_beyond(index, side, from.into_iter())
+        };
+        from_flank(index).min(from_flank(behind.step(index, 1))).min(points.chord_rate(index, side))
     }
 
     fn check(points: &mut Points<Flanks>, index: usize) -> Result<(), Error> {
@@ -84,18 +90,6 @@ fn spacing(points: &Points<Flanks>, index: usize, x: f64) -> f64 {
 
 fn flank(point: &Point<Flanks>, side: Side) -> Option<Point> {
     Some(point.local[side as usize]).filter(|flank| flank.h > f64::NEG_INFINITY)
-}
-
-/// The bound on this side of a point: from its own difference, unless that is missing, or so short
-/// that a line from the neighbour's flank or from the points behind is better.
-fn rate(points: &Points<Flanks>, index: usize, side: Side) -> f64 {
-    let behind = side.opposite();
-    let from_flank = |of: usize| {
-        let from = points.get(of).and_then(|point| flank(point, behind));
-        points.rate_beyond(index, side, from.into_iter())
-    };
-    let from_points = points.rate_beyond(index, side, points.walk(index, behind));
-    from_flank(index).min(from_flank(behind.step(index, 1))).min(from_points)
 }
 
 fn slope_at(point: &Point<Flanks>) -> Slope {

@@ -1,5 +1,5 @@
 use ars_engine::Error;
-use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Rates, Side, Slope, Slopes};
+use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Side, Slope, Slopes};
 
 /// Tangents one sd each side of a normal's mode need the fewest evaluations (Gilks and Wild, Table 1).
 const RADIUS: f64 = 1.0;
@@ -15,7 +15,6 @@ impl Method for Tangents {
 
     const MIN_POINTS: usize = 1;
     const ONE_LINE: bool = true;
-    const INFLUENCE: usize = 1;
 
     #[inline]
     fn evaluate(
@@ -29,9 +28,8 @@ impl Method for Tangents {
     }
 
     #[inline]
-    fn rates(points: &Points<f64>, index: usize) -> Rates {
-        let slope = points[index].local;
-        Rates { left: -slope, right: slope }
+    fn rate(points: &Points<f64>, index: usize, side: Side) -> f64 {
+        side.sign() * points[index].local
     }
 
     #[inline]

@@ -1,5 +1,5 @@
 use ars_engine::Error;
-use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Rates, Side, Slope, Slopes};
+use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Side, Slope, Slopes};
 
 /// With a third point at the mode, points this many sds each side need the fewest evaluations.
 const RADIUS: f64 = 1.3;
@@ -19,7 +19,6 @@ impl<const CONCAVE: bool> Method for Chords<CONCAVE> {
     type Local = ();
 
     const MIN_POINTS: usize = 3;
-    const INFLUENCE: usize = 2;
     const CONCAVE: bool = CONCAVE;
 
     #[inline]
@@ -32,19 +31,16 @@ impl<const CONCAVE: bool> Method for Chords<CONCAVE> {
         Ok(Point { x, h: target.evaluate(x)?.0, local: () })
     }
 
-    #[inline]
-    fn rates(points: &Points<()>, index: usize) -> Rates {
-        let rate = |side: Side| {
-            let extended = points.rate_beyond(index, side, points.walk(index, side.opposite()));
-            match points.get(side.step(index, 1)) {
-                Some(next) if !CONCAVE => {
-                    let point = points[index];
-                    extended.max((next.h - point.h) / (next.x - point.x).abs())
-                }
-                _ => extended,
+    #[inline(always)]
+    fn rate(points: &Points<()>, index: usize, side: Side) -> f64 {
+        let extended = points.chord_rate(index, side);
+        match points.get(side.step(index, 1)) {
+            Some(next) if !CONCAVE => {
+                let point = points[index];
+                extended.max((next.h - point.h) / (next.x - point.x).abs())
             }
-        };
-        Rates { left: rate(Side::Left), right: rate(Side::Right) }
+            _ => extended,
+        }
     }
 
     #[inline]

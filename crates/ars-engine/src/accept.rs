@@ -37,8 +37,14 @@ pub(crate) trait Judge {
     /// The table to draw from, if there is one that is still valid.
     fn table(&self) -> Option<&Table>;
 
-    /// Whether a proposal that the squeeze did not accept is under the target.
-    fn judge(&mut self, proposal: Proposal) -> Result<bool, Error>;
+    /// Whether a proposal that the squeeze did not accept is under the target. It belongs at `index`
+    /// among the points.
+    fn judge(&mut self, proposal: Proposal, index: usize) -> Result<bool, Error>;
+
+    /// Notes a proposal that the points ruled out with no evaluation.
+    fn discard(&mut self) -> Result<(), Error> {
+        Ok(())
+    }
 }
 
 /// Makes one draw. If there is a table, the caller has just tried it and hit a leftover slot.
@@ -51,10 +57,14 @@ pub(crate) fn accept<J: Judge, R: Rng + ?Sized>(judge: &mut J, rng: &mut R) -> R
             None => Some(Proposal::under(&hull.envelope, rng)),
         };
         if let Some(proposal @ Proposal { x, level }) = proposal {
-            let is_squeezed = J::Method::CONCAVE && level <= hull.points.squeeze(x);
-            // A table covers more than the envelope, which may also have shrunk since.
-            let is_above = || judge.table().is_some() && level > hull.envelope.ln_density(x);
-            if is_squeezed || (!is_above() && judge.judge(proposal)?) {
+            let index = hull.points.index_of(x);
+            if J::Method::CONCAVE && level <= hull.points.squeeze(index, x) {
+                return Ok(x);
+            }
+            // A table covers more than the envelope, and both may lag behind the points.
+            if (judge.table().is_some() || !hull.is_fitted) && level > hull.upper_at(index, x) {
+                judge.discard()?;
+            } else if judge.judge(proposal, index)? {
                 return Ok(x);
             }
         }

@@ -55,37 +55,52 @@ impl<'a, M: Method> Adapter<'a, M> {
 
     /// Evaluates the target at `x` and updates the envelope.
     pub(crate) fn add(&mut self, x: f64) -> Result<f64, Error> {
-        let (h, change) = self.hull.record(&mut self.target, x)?;
-        self.hull.update(change);
+        let (h, _) = self.hull.record(&mut self.target, x)?;
+        self.hull.fit();
         Ok(h)
     }
 
-    /// Searches until there is an envelope, and a tight one if the caps allow.
+    /// Brings the envelope up to date, and searches until it is tight, if the caps allow.
+    #[cold]
     pub fn rescue(&mut self) -> Result<(), Error> {
+        let old_noise = self.hull.points.noise_seen;
+        if !self.hull.is_fitted {
+            self.hull.fit();
+        }
         self.search(self.max_points)?;
         self.require_envelope()?;
-        self.prune()
+        self.prune()?;
+        self.drop_table_if_noisier(old_noise);
+        Ok(())
     }
 
     pub(crate) fn require_envelope(&self) -> Result<(), Error> {
         if self.hull.is_fitted { Ok(()) } else { Err(stalled_at_peak(self.hull, MAX_STEPS.into())) }
     }
 
-    /// Tightens the envelope with what an evaluation showed.
-    fn learn(&mut self, mut change: Change, old_noise: Noise) {
-        if let Change::Point(index) = change
-            && self.hull.points.len() > self.max_points
-        {
-            self.hull.points.remove(index);
-            change = Change::Nothing;
-        }
-        if self.hull.points.noise_seen == old_noise {
-            self.hull.update(change);
-        } else {
-            // Its boxes may now stick out above the squeeze.
+    /// Rejects a proposal whose evaluation failed, if that was overflow where there is no mass.
+    #[cold]
+    fn reject_invalid(&mut self, x: f64, error: Error) -> Result<bool, Error> {
+        let old_noise = self.hull.points.noise_seen;
+        self.forgive(x, error)?;
+        self.drop_table_if_noisier(old_noise);
+        self.rejections += 1;
+        self.rescue().map(|()| false)
+    }
+
+    /// Brings the envelope up to date, with no search unless it is needed.
+    fn refit(&mut self) -> Result<(), Error> {
+        self.hull.fit();
+        if self.hull.is_fitted { Ok(()) } else { self.rescue() }
+    }
+
+    /// More noise lowers the squeeze, so that boxes may stick out above it.
+    fn drop_table_if_noisier(&mut self, old_noise: Noise) -> bool {
+        let is_noisier = self.hull.points.noise_seen != old_noise;
+        if is_noisier {
             self.table = None;
-            self.hull.fit();
         }
+        is_noisier
     }
 }
 
@@ -102,12 +117,16 @@ impl<M: Method> Judge for Adapter<'_, M> {
         self.table
     }
 
-    fn judge(&mut self, Proposal { x, level }: Proposal) -> Result<bool, Error> {
+    #[inline]
+    fn judge(&mut self, Proposal { x, level }: Proposal, index: usize) -> Result<bool, Error> {
         let points = &self.hull.points;
         let old_noise = points.noise_seen;
         // Rounding can put a proposal on a bound.
         let (h, change) = if points.admits(x) {
-            self.hull.record(&mut self.target, x)?
+            match self.hull.record_at(&mut self.target, index, x) {
+                Ok(recorded) => recorded,
+                Err(error) => return self.reject_invalid(x, error),
+            }
         } else {
             (f64::NEG_INFINITY, Change::Nothing)
         };
@@ -117,14 +136,28 @@ impl<M: Method> Judge for Adapter<'_, M> {
             return Ok(true);
         }
         self.rejections += u64::from(!is_accepted);
-        self.learn(change, old_noise);
-        let is_stuck = self.rejections >= REJECTIONS_BEFORE_RESCUE || level - h > WALL;
-        if !self.hull.is_fitted || (is_stuck && !is_accepted) {
-            self.rescue()?;
-            if self.hull.points.noise_seen != old_noise {
-                self.table = None;
+        match change {
+            Change::Point(index) if self.hull.points.len() > self.max_points => {
+                self.hull.points.remove(index);
             }
+            Change::Nothing => {}
+            _ => self.hull.is_fitted = false,
+        }
+        // In these two cases the envelope may have to rise, so it cannot be left to lag.
+        if self.drop_table_if_noisier(old_noise) || !M::CONCAVE {
+            self.refit()?;
+        }
+        if !is_accepted && (self.rejections >= REJECTIONS_BEFORE_RESCUE || level - h > WALL) {
+            self.rescue()?;
         }
         Ok(is_accepted)
+    }
+
+    #[inline]
+    fn discard(&mut self) -> Result<(), Error> {
+        self.hull.discards += 1;
+        // Rebuilding costs about as much as one proposal for each point.
+        let is_worth_it = self.table.is_none() && self.hull.discards > self.hull.points.len();
+        if is_worth_it { self.refit() } else { Ok(()) }
     }
 }

@@ -82,13 +82,8 @@ impl<T: Target> Builder<T> {
     /// [`InvalidDensity`](Error::InvalidDensity), [`NoMass`](Error::NoMass),
     /// [`Improper`](Error::Improper) or [`NotLogConcave`](Error::NotLogConcave) for a bad target;
     /// [`Stalled`](Error::Stalled) if the search reaches its cap.
-    pub fn build(mut self) -> Result<Sampler<T>, Error> {
-        let max_points = self.settings.check::<T::Method>()?;
-        let mut hull = Hull::new(self.settings.support);
-        let mut adapter = Adapter::new(&mut hull, Evaluator::new(&mut self.target), max_points);
-        self.settings.start(&mut adapter)?;
-        let evaluations = adapter.target.count;
-        Ok(Sampler::new(self.target, hull, max_points, evaluations))
+    pub fn build(self) -> Result<Sampler<T>, Error> {
+        Sampler::new(self.target, &self.settings)
     }
 
     /// Makes one exact draw, as in a Gibbs step, and leaves in `warm` where the mass was.

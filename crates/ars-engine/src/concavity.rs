@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::points::{Point, Points, Side, chord_at};
-use crate::rounding::{FALL_NOISE, HIDDEN_NOISE, rounding_allowance, value_noise};
+use crate::rounding::{FALL_NOISE, HIDDEN_NOISE, Noise, rounding_allowance};
 
 /// A triple whose gaps differ by more than this factor shows little, so a wider one is tried too.
 const LOPSIDED: f64 = 8.0;
@@ -65,7 +65,7 @@ impl<L: Copy> Points<L> {
         let fall = if derivative_suspect { (b.h - a.h).abs() } else { a.h.max(b.h) - limit };
         let unexplained =
             (breach.h - limit).abs() - rounding_allowance(through_x) - FALL_NOISE * fall;
-        let expected = value_noise(limit);
+        let expected = Noise::EXPECTED.at(limit);
         let excess = unexplained - BENEFIT_OF_DOUBT * expected;
         // Two values may be off in opposite directions.
         let most = 2.0 * HIDDEN_NOISE;
@@ -76,8 +76,9 @@ impl<L: Copy> Points<L> {
         }
         // Doubling leaves room for worse, and keeps such changes few.
         let noise = &mut self.noise_seen;
-        if unexplained > noise.factor * expected {
-            noise.factor = (2.0 * unexplained / expected).min(BENEFIT_OF_DOUBT);
+        let factor = (2.0 * unexplained / expected).min(BENEFIT_OF_DOUBT);
+        if unexplained > noise.at(limit) {
+            noise.relative = noise.relative.max(factor * Noise::EXPECTED.relative);
         }
         if excess > noise.hidden {
             noise.hidden = (2.0 * excess).min(most);

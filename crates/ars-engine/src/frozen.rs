@@ -73,7 +73,7 @@ impl<T: Target> Judge for &Frozen<T> {
         self.table.as_ref()
     }
 
-    fn judge(&mut self, Proposal { x, level }: Proposal) -> Result<bool, Error> {
+    fn judge(&mut self, Proposal { x, level }: Proposal, _: usize) -> Result<bool, Error> {
         if !self.hull.points.admits(x) {
             return Ok(false);
         }

@@ -1,13 +1,11 @@
 use std::mem::replace;
 
-use envelope::{Envelope, Piece};
-use smallvec::SmallVec;
+use envelope::{Envelope, lower};
 
 use crate::Error;
 use crate::line::{Line, crossing};
 use crate::method::Method;
 use crate::points::{Point, Points, Side};
-use crate::rounding::Noise;
 use crate::support::{FARTHEST, Support};
 use crate::target::Evaluator;
 
@@ -30,16 +28,16 @@ pub(crate) enum Change {
 #[doc(hidden)]
 pub struct Hull<M: Method> {
     pub points: Points<M::Local>,
-    /// One or two pieces for each point, some of them empty. Meaningful only while `is_fitted`.
+    /// Above the target, but built from the points of the last `fit`. Rebuilding costs more than
+    /// throwing away a few proposals that the newer points rule out, so it is allowed to lag.
     pub(crate) envelope: Envelope,
+    /// Whether `envelope` is built from all the points.
     pub(crate) is_fitted: bool,
-    /// The noise that the envelope allows for.
-    fitted_noise: Noise,
+    /// Proposals thrown away since the last `fit`.
+    pub(crate) discards: usize,
 }
 
 impl<M: Method> Hull<M> {
-    const PIECES_PER_POINT: usize = if M::ONE_LINE { 1 } else { 2 };
-
     #[inline]
     pub fn new(support: Support) -> Self {
         Self::from_points(Points::new(support))
@@ -47,22 +45,26 @@ impl<M: Method> Hull<M> {
 
     #[inline]
     pub(crate) fn from_points(points: Points<M::Local>) -> Self {
-        Self {
-            points,
-            envelope: Envelope::empty(),
-            is_fitted: false,
-            fitted_noise: Noise::NONE_SEEN,
-        }
+        Self { points, envelope: Envelope::empty(), is_fitted: false, discards: 0 }
     }
 
     /// Evaluates the target at `x`, keeps the point and tests it. The envelope is left as it was.
-    #[inline]
     pub(crate) fn record(
         &mut self,
         target: &mut Evaluator<'_>,
         x: f64,
     ) -> Result<(f64, Change), Error> {
-        let index = self.points.index_of(x);
+        self.record_at(target, self.points.index_of(x), x)
+    }
+
+    /// The same, for an `x` that is known to belong at `index`.
+    #[inline(always)]
+    pub(crate) fn record_at(
+        &mut self,
+        target: &mut Evaluator<'_>,
+        index: usize,
+        x: f64,
+    ) -> Result<(f64, Change), Error> {
         if let Some(known) = self.points.get(index).filter(|point| point.x == x) {
             return Ok((known.h, Change::Nothing));
         }
@@ -106,86 +108,50 @@ impl<M: Method> Hull<M> {
         Ok(Change::Point(index))
     }
 
-    /// Brings the envelope up to date with one change.
-    pub(crate) fn update(&mut self, change: Change) {
-        let is_local = self.is_fitted
-            && self.fitted_noise == self.points.noise_seen
-            && self.points.len() > 2 * M::INFLUENCE + 1;
-        match change {
-            Change::Nothing => {}
-            Change::Point(index) if is_local => self.fit_around(index),
-            _ => self.fit(),
-        }
-    }
-
-    /// Builds the envelope, if the points can make one.
+    /// Builds the envelope from the points. If they cannot make one, the old one is left as it was.
     #[inline]
     pub fn fit(&mut self) {
         let Self { points, envelope, .. } = self;
+        (self.is_fitted, self.discards) = (false, 0);
+        if points.len() < M::MIN_POINTS {
+            return;
+        }
+        let (last, support) = (points.len() - 1, points.support);
+        let (mut left, mut right) = lines_at::<M>(points, 0);
+        let outer = lines_at::<M>(points, last);
+        if is_open(support.low, left.rate) || is_open(support.high, outer.1.rate) {
+            return;
+        }
         envelope.clear();
-        self.is_fitted = points.len() >= M::MIN_POINTS
-            && Self::make_pieces(points, 0, points.len() - 1, points.support, |piece| {
-                envelope.push(piece);
-            });
-        if self.is_fitted {
-            envelope.weigh();
-            self.fitted_noise = points.noise_seen;
-        }
-    }
-
-    /// Rebuilds only the pieces that the new point at `index` can change.
-    fn fit_around(&mut self, index: usize) {
-        let first = index.saturating_sub(M::INFLUENCE);
-        let last = (index + M::INFLUENCE).min(self.points.len() - 1);
-        let old = first * Self::PIECES_PER_POINT..last * Self::PIECES_PER_POINT;
-        let span = Support {
-            low: self.envelope.piece(old.start).interval().start,
-            high: self.envelope.piece(old.end - 1).interval().end,
-        };
-        let mut new = SmallVec::<[Piece; 10]>::new();
-        self.is_fitted = Self::make_pieces(&self.points, first, last, span, |p| new.push(p));
-        if self.is_fitted {
-            self.envelope.splice(old, &new);
-        }
-    }
-
-    /// Covers `span` with the pieces of points `first..=last`; false if a tail has infinite mass.
-    #[inline]
-    fn make_pieces(
-        points: &Points<M::Local>,
-        first: usize,
-        last: usize,
-        span: Support,
-        mut emit: impl FnMut(Piece),
-    ) -> bool {
-        let lines = |index: usize| {
-            let (Point { x, h, .. }, rates) = (points[index], M::rates(points, index));
-            let h = h + points.noise(h);
-            (Line { x, h, rate: rates.left }, Line { x, h, rate: rates.right })
-        };
-        let (mut left, mut right) = lines(first);
-        if is_open(span.low, left.rate) {
-            return false;
-        }
-        let mut from = span.low;
-        for index in first..=last {
-            let next = if index < last { lines(index + 1) } else { (left, right) };
-            let to = if index < last { crossing(right, next.0) } else { span.high };
-            if M::ONE_LINE {
-                emit(right.piece(1.0, from, to));
-            } else {
-                emit(left.piece(-1.0, from, left.x));
-                emit(right.piece(1.0, right.x, to));
+        let mut emit = |line: Line, sign: f64, from: f64, to: f64| {
+            if from < to {
+                envelope.push(line.piece(sign, from, to));
             }
+        };
+        let mut from = support.low;
+        for index in 0..=last {
+            let next = if index + 1 < last { lines_at::<M>(points, index + 1) } else { outer };
+            let to = if index < last { crossing(right, next.0) } else { support.high };
+            if !M::ONE_LINE {
+                emit(left, -1.0, from, left.x);
+            }
+            emit(right, 1.0, if M::ONE_LINE { from } else { right.x }, to);
             (from, (left, right)) = (to, next);
         }
-        !is_open(span.high, right.rate)
+        envelope.weigh();
+        self.is_fitted = true;
+    }
+
+    /// The envelope that the points make now.
+    pub(crate) fn current_envelope(&self) -> Envelope {
+        let mut copy = self.clone();
+        copy.fit();
+        copy.envelope
     }
 
     /// The envelope's rate of rise beyond the last point on this side.
     pub(crate) fn tail_rate(&self, side: Side) -> f64 {
-        let rates = M::rates(&self.points, self.points.outer(side));
-        side.pick(rates.left, rates.right)
+        M::rate(&self.points, self.points.outer(side), side)
     }
 
     /// Whether the tail on this side has infinite mass.
@@ -193,15 +159,31 @@ impl<M: Method> Hull<M> {
         is_open(self.points.end(side), self.tail_rate(side))
     }
 
-    /// The log of the envelope at `x`.
-    pub fn upper(&self, x: f64) -> f64 {
-        if !self.points.declared.contains(x) {
-            return f64::NEG_INFINITY;
+    /// The log at `x` of the envelope that the points make now, whether or not it has been built.
+    pub(crate) fn upper(&self, x: f64) -> f64 {
+        if self.points.admits(x) {
+            self.upper_at(self.points.index_of(x), x)
+        } else {
+            f64::NEG_INFINITY
         }
-        match self.points.get(self.points.index_of(x)) {
-            Some(point) if point.x == x => point.h + self.points.noise(point.h),
-            _ => self.envelope.ln_density(x),
+    }
+
+    /// The same, for an `x` in the support that is known to belong at `index`.
+    #[inline]
+    pub(crate) fn upper_at(&self, index: usize, x: f64) -> f64 {
+        let (points, mut upper) = (&self.points, f64::INFINITY);
+        if index > 0 {
+            upper = line_at::<M>(points, index - 1, Side::Right).at(x);
         }
+        if index < points.len() {
+            upper = lower(upper, line_at::<M>(points, index, Side::Left).at(x));
+        }
+        upper
+    }
+
+    /// The log of the squeeze at `x`.
+    pub(crate) fn lower(&self, x: f64) -> f64 {
+        self.points.squeeze(self.points.index_of(x), x)
     }
 
     /// The log of the envelope that the last proposal came from, whatever was recorded since.
@@ -213,8 +195,19 @@ impl<M: Method> Hull<M> {
     pub(crate) fn ln_masses(&self) -> (f64, f64) {
         let (points, peak) = (&self.points, self.points.peak());
         let low: f64 = (0..points.len() - 1).map(|i| points.squeeze_mass_over(i, peak)).sum();
-        (peak + low.ln(), self.envelope.ln_mass())
+        (peak + low.ln(), self.current_envelope().ln_mass())
     }
+}
+
+#[inline(always)]
+fn line_at<M: Method>(points: &Points<M::Local>, index: usize, side: Side) -> Line {
+    let Point { x, h, .. } = points[index];
+    Line { x, h: h + points.noise(h), rate: M::rate(points, index, side) }
+}
+
+#[inline(always)]
+fn lines_at<M: Method>(points: &Points<M::Local>, index: usize) -> (Line, Line) {
+    (line_at::<M>(points, index, Side::Left), line_at::<M>(points, index, Side::Right))
 }
 
 #[inline]

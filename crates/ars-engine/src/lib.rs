@@ -42,7 +42,7 @@ pub mod seam {
         bound_violated, invalid_density, invalid_parameter, invalid_start, stalled,
     };
     pub use crate::hull::Hull;
-    pub use crate::method::{Method, Rates};
+    pub use crate::method::Method;
     pub use crate::parabola::{Slope, Slopes};
     pub use crate::points::{Point, Points, Side};
     pub use crate::rounding::rounding_allowance;

@@ -1,6 +1,6 @@
 //! From lines through points to pieces of the envelope, always rounding upward.
 
-use envelope::Piece;
+use envelope::{Piece, clamped, lower};
 
 use crate::rounding::{FALL_NOISE, HIDDEN_NOISE, rounding_allowance};
 
@@ -26,9 +26,19 @@ impl Line {
         }
         let slope = sign * self.rate;
         let rise = slope * (if slope > 0.0 { to } else { from } - self.x);
-        let lift = if rise > LONG_CLIMB { FALL_NOISE * rise } else { rounding_allowance(rise) };
-        let top = self.h + rise + lift;
-        Piece::new(from..to, if top < CEILING { top } else { CEILING }, slope)
+        Piece::new(from..to, self.after(rise), slope)
+    }
+
+    /// The line's value at `x`, which is in its direction.
+    #[inline]
+    pub fn at(self, x: f64) -> f64 {
+        if x == self.x { self.h } else { self.after(self.rate * (x - self.x).abs()) }
+    }
+
+    #[inline]
+    fn after(self, rise: f64) -> f64 {
+        let lift = if rise > LONG_CLIMB { FALL_NOISE } else { rounding_allowance(1.0) };
+        lower(self.h + rise * (1.0 + lift), CEILING)
     }
 }
 
@@ -47,7 +57,7 @@ pub(crate) fn crossing(left: Line, right: Line) -> f64 {
     if !(closing > 0.0) {
         return left.x + 0.5 * gap;
     }
-    let distance = ((gentle.h - steep.h + gentle.rate * gap) / closing).max(0.0).min(gap);
+    let distance = clamped((gentle.h - steep.h + gentle.rate * gap) / closing, 0.0, gap);
     let mut x = steep.x + sign * distance;
     if steep.rate * (distance + x.abs() * FALL_NOISE) > LONG_CLIMB {
         // Stop short, so that neither its lift nor the rounding of x carries a wall's line far above
@@ -55,5 +65,5 @@ pub(crate) fn crossing(left: Line, right: Line) -> f64 {
         x = steep.x + sign * distance * (1.0 - 2.0 * FALL_NOISE);
         x = if sign > 0.0 { x.next_down() } else { x.next_up() };
     }
-    x.max(left.x).min(right.x)
+    clamped(x, left.x, right.x)
 }

@@ -6,15 +6,6 @@ use crate::points::{Point, Points, Side};
 use crate::target::Evaluator;
 use crate::warm::Guess;
 
-/// How fast the log-density can rise, per unit of distance, on moving away from a point.
-/// +∞ means that nothing is known.
-#[derive(Clone, Copy, Debug)]
-#[doc(hidden)]
-pub struct Rates {
-    pub left: f64,
-    pub right: f64,
-}
-
 /// A way to bound a log-density from above, by a line on each side of each point.
 #[doc(hidden)]
 pub trait Method: Clone + Debug + Send + Sync + 'static {
@@ -25,8 +16,6 @@ pub trait Method: Clone + Debug + Send + Sync + 'static {
     const MIN_POINTS: usize;
     /// Whether the two lines at a point are always one, so that one piece serves both.
     const ONE_LINE: bool = false;
-    /// A new point changes the pieces of this many points on each side of it.
-    const INFLUENCE: usize;
     /// Whether the target is taken to be log-concave. If not, there is no squeeze.
     const CONCAVE: bool = true;
 
@@ -38,8 +27,9 @@ pub trait Method: Clone + Debug + Send + Sync + 'static {
         x: f64,
     ) -> Result<Point<Self::Local>, Error>;
 
-    /// The envelope's lines at a point.
-    fn rates(points: &Points<Self::Local>, index: usize) -> Rates;
+    /// How fast the log-density can rise, per unit of distance, on this side of a point. +∞ means
+    /// that nothing is known.
+    fn rate(points: &Points<Self::Local>, index: usize, side: Side) -> f64;
 
     /// Tests the point just added at `index` against its neighbours.
     fn check(points: &mut Points<Self::Local>, index: usize) -> Result<(), Error>;

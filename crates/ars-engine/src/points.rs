@@ -2,6 +2,7 @@
 
 use std::ops::Deref;
 
+use envelope::higher;
 use smallvec::SmallVec;
 
 use crate::Error;
@@ -86,7 +87,7 @@ impl<L: Copy> Points<L> {
     #[inline]
     pub(crate) fn new(declared: Support) -> Self {
         let support = declared.within_reach();
-        Self { list: SmallVec::new(), declared, support, noise_seen: Noise::NONE_SEEN, scale: 1.0 }
+        Self { list: SmallVec::new(), declared, support, noise_seen: Noise::EXPECTED, scale: 1.0 }
     }
 
     /// A copy with only the points within `radius` places of where `x` belongs.
@@ -110,7 +111,7 @@ impl<L: Copy> Points<L> {
 
     #[inline]
     pub(crate) fn insert(&mut self, index: usize, point: Point<L>) {
-        self.list.insert(index, point);
+        if index == self.len() { self.list.push(point) } else { self.list.insert(index, point) }
     }
 
     pub(crate) fn remove(&mut self, index: usize) {
@@ -143,7 +144,7 @@ impl<L: Copy> Points<L> {
 
     /// The points 1, 2, 4, 8… places to this side of `index`, so that a cluster is soon left behind.
     #[inline]
-    pub fn walk(&self, index: usize, side: Side) -> impl Iterator<Item = Point> {
+    pub(crate) fn walk(&self, index: usize, side: Side) -> impl Iterator<Item = Point> {
         (0..).map_while(move |power| self.get(side.step(index, 1 << power)).map(Point::bare))
     }
 
@@ -187,11 +188,11 @@ impl<L: Copy> Points<L> {
         Ok(())
     }
 
-    /// The squeeze at `x`: the chord between its neighbours, lowered by the noise.
+    /// The squeeze at `x`, which belongs at `index`: the chord between its neighbours, lowered by
+    /// the noise.
     #[inline]
-    pub fn squeeze(&self, x: f64) -> f64 {
+    pub(crate) fn squeeze(&self, index: usize, x: f64) -> f64 {
         let points: &[Point<L>] = self;
-        let index = self.index_of(x);
         let chord = match (points.get(index.wrapping_sub(1)), points.get(index)) {
             (_, Some(right)) if right.x == x => right.h,
             (Some(left), Some(right)) => chord_at(left.bare(), right.bare(), x),
@@ -213,10 +214,10 @@ impl<L: Copy> Points<L> {
     pub(crate) fn squeeze_width(&self, peak: f64) -> f64 {
         let mut width = 0.0;
         for pair in self.windows(2) {
-            let height = 1.0 - (peak - pair[0].h.max(pair[1].h));
+            let height = 1.0 - (peak - higher(pair[0].h, pair[1].h));
             if height > 0.0 {
                 let fall = (pair[0].h - pair[1].h).abs();
-                width += (pair[1].x - pair[0].x) * height / fall.max(1.0 + 0.5 * fall);
+                width += (pair[1].x - pair[0].x) * height / higher(fall, 1.0 + 0.5 * fall);
             }
         }
         width

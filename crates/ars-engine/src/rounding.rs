@@ -4,6 +4,8 @@
 //! cancelled cannot be read off a value. It is learned from small breaches of concavity, and
 //! assumed at its worst wherever a long extension would multiply it.
 
+use envelope::higher;
+
 use crate::points::{Point, Points, Side};
 
 /// A value is taken to be right to a few units in its last place.
@@ -20,23 +22,31 @@ pub(crate) const FALL_NOISE: f64 = 1e-6;
 /// A secant may be extended to this many times its length before hidden noise is assumed.
 const SAFE_LEVERAGE: f64 = 64.0;
 
-/// What small breaches of concavity have shown of the noise.
+/// How far a log-density may be from the concave function behind it. Small breaches of concavity
+/// raise it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Noise {
-    /// How many times the expected error it can be.
-    pub factor: f64,
-    /// What it can be beyond that, whatever the size of the value.
+    /// The part in proportion to the value.
+    pub relative: f64,
+    /// The part from terms that have cancelled.
     pub hidden: f64,
 }
 
 impl Noise {
-    pub const NONE_SEEN: Self = Self { factor: 1.0, hidden: 0.0 };
-}
+    pub const EXPECTED: Self = Self { relative: VALUE_NOISE, hidden: VALUE_NOISE };
 
-/// The error to expect in a log-density near `h`, from its size alone.
-#[inline]
-pub(crate) fn value_noise(h: f64) -> f64 {
-    (1.0 + h.abs()) * if h.abs() < UNRESOLVED { VALUE_NOISE } else { UNRESOLVED_NOISE }
+    #[inline]
+    pub fn at(self, h: f64) -> f64 {
+        #[cold]
+        fn unresolved(relative: f64, h: f64) -> f64 {
+            h.abs() * relative * (UNRESOLVED_NOISE / VALUE_NOISE)
+        }
+        if h.abs() < UNRESOLVED {
+            h.abs() * self.relative + self.hidden
+        } else {
+            unresolved(self.relative, h)
+        }
+    }
 }
 
 /// The error that rounding alone can leave in a comparison of values of this total size.
@@ -46,43 +56,64 @@ pub fn rounding_allowance(size: f64) -> f64 {
 }
 
 impl<L: Copy> Points<L> {
-    /// How far a log-density near `h` may be from the concave function behind it.
     #[inline]
-    pub fn noise(&self, h: f64) -> f64 {
-        value_noise(h) * self.noise_seen.factor + self.noise_seen.hidden
+    pub(crate) fn noise(&self, h: f64) -> f64 {
+        self.noise_seen.at(h)
     }
 
-    /// How fast the target can rise on this side of a point, given points `behind` it, nearest first.
+    /// How fast the target can rise on this side of a point, by extending the chord behind it.
+    #[inline(always)]
+    pub fn chord_rate(&self, index: usize, side: Side) -> f64 {
+        let (to, reach) = (self[index].bare(), self.reach(index, side));
+        let rate = match self.get(side.opposite().step(index, 1)) {
+            Some(from) => self.trusted_rate(from.bare(), to, reach),
+            None => Some(f64::INFINITY),
+        };
+        match rate {
+            Some(rate) if reach > to.x.abs() * f64::EPSILON => rate,
+            _ => self.rate_beyond(index, side, self.walk(index, side.opposite())),
+        }
+    }
+
+    /// The same, given any points `behind` it, nearest first.
     ///
     /// The line from the nearest is the tightest. But if that one is too close to trust, hidden
     /// noise is assumed, and the next is tried as well.
-    #[inline]
+    #[inline(never)]
     pub fn rate_beyond(
         &self,
         index: usize,
         side: Side,
         behind: impl Iterator<Item = Point>,
     ) -> f64 {
-        let (to, reach) = (self[index], self.reach(index, side));
-        if reach <= to.x.abs() * f64::EPSILON
-            && side.pick(to.x.next_down(), to.x.next_up()) == self.next_place(index, side)
-        {
+        let (to, reach) = (self[index].bare(), self.reach(index, side));
+        if side.pick(to.x.next_down(), to.x.next_up()) == self.next_place(index, side) {
             // No float lies within reach, so no new point could ever pull a steep line down.
             let next = self.get(side.step(index, 1));
             return next.map_or(0.0, |next| ((next.h - to.h) / reach).max(f64::MIN));
         }
         let mut lowest = f64::INFINITY;
         for from in behind {
-            let (length, rise) = ((to.x - from.x).abs(), to.h - from.h);
-            let noise = self.noise(from.h) + self.noise(to.h);
-            // A falling line matters only until it has fallen by a few units.
-            if length * SAFE_LEVERAGE >= reach
-                || -rise >= SAFE_LEVERAGE * (HIDDEN_NOISE + noise)
-            {
-                return ((rise + noise) / length).clamp(f64::MIN, lowest.max(f64::MIN));
+            if let Some(rate) = self.trusted_rate(from, to, reach) {
+                return lowest.min(rate);
             }
-            lowest = lowest.min((rise + noise + 2.0 * HIDDEN_NOISE) / length);
+            lowest = lowest.min(self.rate_with_slack(from, to, 2.0 * HIDDEN_NOISE));
         }
-        lowest.max(f64::MIN)
+        lowest
+    }
+
+    /// The rate of the line through two points, unless carrying it as far as `reach` would multiply
+    /// hidden noise too much. A falling line matters only until it has fallen by a few units.
+    #[inline(always)]
+    fn trusted_rate(&self, from: Point, to: Point, reach: f64) -> Option<f64> {
+        let is_trusted = (to.x - from.x).abs() * SAFE_LEVERAGE >= reach
+            || from.h - to.h >= SAFE_LEVERAGE * (HIDDEN_NOISE + 2.0 * self.noise(to.h));
+        is_trusted.then(|| self.rate_with_slack(from, to, 0.0))
+    }
+
+    #[inline(always)]
+    fn rate_with_slack(&self, from: Point, to: Point, slack: f64) -> f64 {
+        let rise = to.h - from.h + self.noise(from.h) + self.noise(to.h) + slack;
+        higher(rise / (to.x - from.x).abs(), f64::MIN)
     }
 }

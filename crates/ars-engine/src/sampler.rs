@@ -5,6 +5,7 @@ use rand::Rng;
 use crate::adapt::Adapter;
 use crate::error::invalid_parameter;
 use crate::hull::Hull;
+use crate::settings::Settings;
 use crate::table::{Schedule, Table};
 use crate::target::{Evaluator, Target};
 use crate::{Error, Frozen, Stats};
@@ -37,23 +38,29 @@ pub struct Sampler<T: Target> {
 }
 
 impl<T: Target> Sampler<T> {
-    pub(crate) fn new(
-        target: T,
-        hull: Hull<T::Method>,
-        max_points: usize,
-        evaluations: u64,
-    ) -> Self {
-        Self {
+    pub(crate) fn new(target: T, settings: &Settings) -> Result<Self, Error> {
+        let mut sampler = Self {
             target,
-            hull,
-            max_points,
+            hull: Hull::new(settings.support),
+            max_points: settings.check::<T::Method>()?,
             table: None,
             schedule: Schedule::after(0),
-            evaluations,
+            evaluations: 0,
             rejections: 0,
             draws: 0,
             fault: None,
-        }
+        };
+        let mut adapter = sampler.adapter();
+        settings.start(&mut adapter)?;
+        sampler.evaluations = adapter.target.count;
+        Ok(sampler)
+    }
+
+    fn adapter(&mut self) -> Adapter<'_, T::Method> {
+        let target = Evaluator::new(&mut self.target);
+        let mut adapter = Adapter::new(&mut self.hull, target, self.max_points);
+        (adapter.table, adapter.draws_again) = (self.table.as_deref(), true);
+        adapter
     }
 
     /// One draw.
@@ -137,7 +144,7 @@ impl<T: Target> Sampler<T> {
 
     /// The squeeze at `x`: a lower bound on the log-density, and −∞ outside the points.
     pub fn lower(&self, x: f64) -> f64 {
-        self.hull.points.squeeze(x)
+        self.hull.lower(x)
     }
 
     /// `(low, high)` around the log of the density's integral, from the squeeze and the envelope.
@@ -156,9 +163,10 @@ impl<T: Target> Sampler<T> {
     /// As [`sample`](Self::sample), from those evaluations or earlier ones.
     pub fn freeze(mut self) -> Result<Frozen<T>, Error> {
         self.check_fault()?;
-        let mut adapter =
-            Adapter::new(&mut self.hull, Evaluator::new(&mut self.target), self.max_points);
-        adapter.refine(FROZEN_POINTS.min(self.max_points))?;
+        let wanted = FROZEN_POINTS.min(self.max_points);
+        let mut adapter = self.adapter();
+        adapter.rescue()?;
+        adapter.refine(wanted)?;
         Ok(Frozen::new(self.target, self.hull))
     }
 
@@ -174,17 +182,19 @@ impl<T: Target> Sampler<T> {
 
     /// The envelope, for plots.
     #[doc(hidden)]
-    pub fn envelope(&self) -> &envelope::Envelope {
-        &self.hull.envelope
+    pub fn envelope(&self) -> envelope::Envelope {
+        self.hull.current_envelope()
     }
 
+    #[inline]
     fn check_fault(&self) -> Result<(), Error> {
-        self.fault.clone().map_or(Ok(()), Err)
+        self.fault.as_ref().map_or(Ok(()), |fault| Err(fault.clone()))
     }
 
     #[cold]
     fn lay_table(&mut self) {
         if self.fault.is_none() {
+            self.hull.fit();
             self.table = Table::new(&self.hull, self.schedule.slots).map(Box::new);
         }
         self.schedule = Schedule::after(self.draws);
@@ -194,22 +204,30 @@ impl<T: Target> Sampler<T> {
     #[inline(never)]
     fn sample_slowly<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<f64, Error> {
         self.check_fault()?;
-        let mut adapter =
-            Adapter::new(&mut self.hull, Evaluator::new(&mut self.target), self.max_points);
-        (adapter.table, adapter.draws_again) = (self.table.as_deref(), true);
+        let mut adapter = self.adapter();
         let outcome = adapter.draw(rng);
-        self.evaluations += adapter.target.count;
-        self.rejections += adapter.rejections;
-        if adapter.table.is_none() && self.table.take().is_some() {
+        let Adapter { target, rejections, table, .. } = adapter;
+        let (evaluations, keeps_table) = (target.count, table.is_some());
+        self.evaluations += evaluations;
+        self.rejections += rejections;
+        if !keeps_table && self.table.take().is_some() {
             self.schedule.at_draw = self.draws;
         }
-        match &outcome {
-            Ok(_) => self.draws += 1,
-            // Bad luck or a bad generator says nothing of the target.
-            Err(Error::Stalled { .. }) if self.hull.is_fitted => {}
-            Err(error) => (self.fault, self.table) = (Some(error.clone()), None),
+        let x = outcome.map_err(|error| self.note_failure(error))?;
+        self.draws += 1;
+        Ok(x)
+    }
+
+    #[cold]
+    fn note_failure(&mut self, error: Error) -> Error {
+        self.hull.fit();
+        self.table = None;
+        // A stall may be the generator's fault, and says nothing of the target.
+        if !(matches!(error, Error::Stalled { .. }) && self.hull.is_fitted) {
+            self.fault = Some(error.clone());
         }
-        outcome
+        self.schedule.at_draw = self.draws;
+        error
     }
 }
 

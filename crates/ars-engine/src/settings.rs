@@ -108,15 +108,15 @@ impl Settings {
     ) -> Result<WarmStart, Error> {
         let outcome =
             if warm.is_set() && !self.is_strict { adapter.start_warm(warm) } else { Ok(None) };
-        let widths = match outcome {
-            Ok(Some(widths)) if !is_near_underflow(adapter) => widths,
+        let next = match outcome {
+            Ok(Some(next)) if !is_near_underflow(adapter) => next,
             stale => {
                 adapter.restart(stale.err(), |adapter| self.start_cold(adapter))?;
-                adapter.hull.widths()
+                WarmStart::from_hull(adapter.hull)
             }
         };
         self.finish(adapter)?;
-        Ok(WarmStart::from_hull(adapter.hull, widths))
+        Ok(next)
     }
 
     fn start_cold<M: Method>(&self, adapter: &mut Adapter<'_, M>) -> Result<(), Error> {

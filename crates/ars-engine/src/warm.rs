@@ -1,12 +1,13 @@
 //! Starting from where the mass was last time.
 
+use envelope::{clamped, lower};
+
 use crate::Error;
 use crate::adapt::Adapter;
 use crate::hull::{Change, Hull};
 use crate::method::Method;
-use crate::parabola::Slope;
+use crate::parabola::{Parabola, Slope};
 use crate::points::{Point, Points, Side};
-use crate::search::Widths;
 
 /// Search steps that a warm start may take before it is dropped as stale.
 const PATIENCE: u32 = 8;
@@ -14,10 +15,12 @@ const PATIENCE: u32 = 8;
 const LONGEST_MOVE: f64 = 200.0;
 /// Points are kept this many sds inside a bound, where a density often plunges.
 const CLEARANCE: f64 = 0.3;
+/// An sd within this factor of the last one confirms the warm start.
+const SIMILAR: f64 = 1.5;
 /// A breach of concavity this far below the peak is overflow or noise where there is no mass.
 const NO_MASS_DEPTH: f64 = 1e3;
-/// A normal's integral ÷ (its peak × its sd).
-const WIDTH_PER_SD: f64 = 2.5;
+/// A normal's sd ÷ (its integral ÷ its peak).
+const SD_PER_WIDTH: f64 = 0.4;
 
 /// Where a target's mass was at the last [`draw`](crate::Builder::draw).
 ///
@@ -41,16 +44,28 @@ impl WarmStart {
         self.sd > 0.0 && self.sd.is_finite()
     }
 
+    /// The next warm start, if the points look as this one predicted. They then make a tight
+    /// envelope, with no need to measure it.
     #[inline]
-    pub(crate) fn from_hull<M: Method>(hull: &Hull<M>, widths: Widths) -> Self {
-        let best = hull.points.highest();
+    fn confirmed_by<M: Method>(self, hull: &Hull<M>) -> Option<Self> {
+        let points = &hull.points;
+        let Parabola { mode, sd } = M::slopes(points, points.highest(), Side::Right).parabola()?;
+        let margin = CLEARANCE * 0.5 * sd;
+        let is_surrounded =
+            points[0].x < mode - margin && mode + margin < points[points.len() - 1].x;
+        let is_similar = sd < SIMILAR * self.sd && self.sd < SIMILAR * sd;
+        (is_surrounded && is_similar).then_some(Self { centre: mode, sd })
+    }
+
+    pub(crate) fn from_hull<M: Method>(hull: &Hull<M>) -> Self {
+        let (best, widths) = (hull.points.highest(), hull.widths());
         let x = hull.points[best].x;
-        let widest = (widths.envelope / WIDTH_PER_SD).min(widths.squeeze);
+        let widest = lower(widths.envelope * SD_PER_WIDTH, widths.squeeze);
         match M::slopes(&hull.points, best, Side::Right).parabola() {
             // Curvature misleads on flat tops and walls, so hold it to what the bounds have shown.
             Some(parabola) => {
-                let sd = parabola.sd.max(widths.squeeze / WIDTH_PER_SD).min(widest);
-                Self { centre: parabola.mode.max(x - 1.5 * sd).min(x + 1.5 * sd), sd }
+                let sd = clamped(parabola.sd, widths.squeeze * SD_PER_WIDTH, widest);
+                Self { centre: clamped(parabola.mode, x - 1.5 * sd, x + 1.5 * sd), sd }
             }
             None => Self { centre: x, sd: widest },
         }
@@ -76,9 +91,9 @@ impl<M: Method> Guess<'_, '_, M> {
     #[inline]
     pub fn make_room(&mut self, radius: f64) {
         let (support, margin) = (self.points().support, radius + CLEARANCE);
-        self.sd = self.sd.min(support.width() * (0.5 / margin));
+        self.sd = lower(self.sd, support.width() * (0.5 / margin));
         let margin = margin * self.sd;
-        self.centre = self.centre.max(support.low + margin).min(support.high - margin);
+        self.centre = clamped(self.centre, support.low + margin, support.high - margin);
     }
 
     /// Adds the point `offset` sds from the centre, if that is a new place with some density.
@@ -89,7 +104,7 @@ impl<M: Method> Guess<'_, '_, M> {
         if !(hull.points.support.contains(x) && x.abs() < crate::support::FARTHEST) {
             return Ok(None);
         }
-        Ok(match hull.record(target, x)?.1 {
+        Ok(match hull.record_at(target, hull.points.index_of(x), x)?.1 {
             Change::Point(index) => Some(hull.points[index]),
             _ => None,
         })
@@ -116,9 +131,9 @@ impl<M: Method> Guess<'_, '_, M> {
 }
 
 impl<M: Method> Adapter<'_, M> {
-    /// Makes a tight envelope near `warm`, or `None` if that takes too long.
+    /// Makes a tight envelope near `warm` and gives the next warm start, or `None` if that takes too long.
     #[inline]
-    pub(crate) fn start_warm(&mut self, warm: WarmStart) -> Result<Option<Widths>, Error> {
+    pub(crate) fn start_warm(&mut self, warm: WarmStart) -> Result<Option<WarmStart>, Error> {
         self.hull.points.scale = warm.sd;
         let mut guess = Guess { adapter: self, centre: warm.centre, sd: warm.sd };
         M::surround(&mut guess)?;
@@ -127,16 +142,18 @@ impl<M: Method> Adapter<'_, M> {
             guess.add(0.5)?;
         }
         self.hull.fit();
-        if let Some(widths) = self.hull.tight_widths() {
-            return Ok(Some(widths));
+        if self.hull.is_fitted
+            && let Some(next) = warm.confirmed_by(self.hull)
+        {
+            return Ok(Some(next));
         }
-        if self.hull.points.is_empty() {
-            return Ok(None);
+        if !self.hull.points.is_empty() && !self.hull.is_tight() {
+            let steps_left = std::mem::replace(&mut self.steps_left, PATIENCE);
+            let outcome = self.search(usize::MAX);
+            self.steps_left = steps_left;
+            outcome?;
         }
-        let steps_left = std::mem::replace(&mut self.steps_left, PATIENCE);
-        let outcome = self.search(usize::MAX);
-        self.steps_left = steps_left;
-        outcome.map(|()| self.hull.tight_widths())
+        Ok(self.hull.is_tight().then(|| WarmStart::from_hull(self.hull)))
     }
 
     /// Starts afresh with `start_cold`. A stale warm start may have strayed to where the closure

@@ -1,15 +1,11 @@
-use std::ops::Range;
-
 use rand::Rng;
 use rand::distr::Distribution;
 use smallvec::SmallVec;
 
-use crate::{Error, Piece, open_unit};
+use crate::{Error, Piece, higher, open_unit};
 
 /// Two pieces for each of the dozen points that one adaptive draw rarely exceeds.
 const INLINE_PIECES: usize = 24;
-/// While the total weight is within this factor of 1, no weight that matters has underflowed.
-const SAFE_TOTAL: f64 = 1e100;
 
 #[derive(Clone, Copy, Debug)]
 struct Weighed {
@@ -127,7 +123,7 @@ impl Envelope {
     pub fn weigh(&mut self) {
         let pieces = self.pieces.as_mut_slice();
         let levels = pieces.iter().map(|weighed| weighed.piece.split_mass().0);
-        self.reference = levels.fold(f64::MIN, |a, b| if b > a { b } else { a });
+        self.reference = levels.fold(f64::MIN, higher);
         let mut total = 0.0;
         for weighed in pieces {
             weighed.weight = weight(&weighed.piece, self.reference);
@@ -135,28 +131,6 @@ impl Envelope {
             weighed.cumulative = total;
         }
         self.total = total;
-    }
-
-    /// Replaces the pieces in `old` by at least as many `new` ones, and weighs only those.
-    pub fn splice(&mut self, old: Range<usize>, new: &[Piece]) {
-        let reference = self.reference;
-        for (index, &piece) in (old.start..).zip(new) {
-            let weighed = Weighed { piece, weight: weight(&piece, reference), cumulative: 0.0 };
-            if index < old.end {
-                self.pieces[index] = weighed;
-            } else {
-                self.pieces.insert(index, weighed);
-            }
-        }
-        let mut total = self.weight_before(old.start);
-        for weighed in &mut self.pieces[old.start..] {
-            total += weighed.weight;
-            weighed.cumulative = total;
-        }
-        self.total = total;
-        if !(total > 1.0 / SAFE_TOTAL && total < SAFE_TOTAL) {
-            self.weigh();
-        }
     }
 
     #[inline]

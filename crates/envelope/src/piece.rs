@@ -1,5 +1,7 @@
 use std::ops::Range;
 
+use crate::clamped;
+
 /// A piece that falls by less than this is flat to the last bit.
 const FLAT_FALL: f64 = f64::EPSILON / 4.0;
 /// Above this, `1 − exp(−t)` and `ln(1 − t)` lose at most four bits, and are faster than `exp_m1`
@@ -109,7 +111,7 @@ impl Piece {
     #[inline]
     fn away_from_high_end(&self, distance: f64) -> f64 {
         let x = if self.slope > 0.0 { self.right - distance } else { self.left + distance };
-        x.max(self.left).min(self.right)
+        clamped(x, self.left, self.right)
     }
 
     /// The place with this share of the piece's mass to its left, accurate for tiny shares too.

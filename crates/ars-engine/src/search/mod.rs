@@ -37,11 +37,10 @@ impl<M: Method> Hull<M> {
         widths.squeeze.sqrt() * widths.envelope.sqrt()
     }
 
-    /// The widths, if there is an envelope and it is tight.
-    #[inline]
-    pub(crate) fn tight_widths(&self) -> Option<Widths> {
-        let widths = self.is_fitted.then(|| self.widths())?;
-        (widths.envelope <= TIGHT * widths.squeeze).then_some(widths)
+    /// Whether there is an envelope, and its own proposals can be left to refine it.
+    pub(crate) fn is_tight(&self) -> bool {
+        let Some(widths) = self.is_fitted.then(|| self.widths()) else { return false };
+        widths.envelope <= TIGHT * widths.squeeze
     }
 }
 
@@ -52,13 +51,13 @@ impl<M: Method> Adapter<'_, M> {
         let mut search = Search::default();
         while self.steps_left > 0
             && !(self.hull.is_fitted && self.hull.points.len() >= enough)
-            && self.hull.tight_widths().is_none()
+            && !self.hull.is_tight()
         {
             self.steps_left -= 1;
             if !search.step(self)? {
                 break;
             }
         }
-        search.fences.check(self.hull)
+        search.fences.check(self)
     }
 }

@@ -1,6 +1,6 @@
 //! Laying a table. This needs no evaluation of the target.
 
-use envelope::{Envelope, Piece};
+use envelope::{Envelope, Piece, higher, lower};
 
 use super::{Lid, Table};
 use crate::hull::Hull;
@@ -9,9 +9,11 @@ use crate::points::{Points, Side};
 
 /// Boxes end where the squeeze falls by more than this across one, as its lid would be mostly waste.
 const STEEPEST_BOX: f64 = 0.25;
+/// Boxes never reach this far below the peak, on the log scale.
+const DEEPEST: f64 = 64.0;
 /// Boxes are widened by this share, so that rounding cannot leave one too narrow for its area.
 const WIDTH_MARGIN: f64 = 1e-9;
-/// Guesses at a box's width, and at the slot area, before giving up. One nearly always does.
+/// Guesses at the slot area before giving up. One nearly always does.
 const ATTEMPTS: usize = 4;
 
 impl Table {
@@ -51,7 +53,7 @@ impl Table {
         let (mut cumulative, mut piece_index) = (tails_area, 0);
         let lids = edges.windows(2).map(|edge| {
             let top = (highest_over(envelope, &mut piece_index, edge[0], edge[1]) - peak).exp();
-            cumulative += (top * (edge[1] - edge[0]) - slot_area).max(0.0);
+            cumulative += higher(top * (edge[1] - edge[0]) - slot_area, 0.0);
             Lid { top, cumulative }
         });
         let lids: Vec<Lid> = lids.collect();
@@ -60,75 +62,41 @@ impl Table {
     }
 }
 
-/// Appends the outer edges of boxes of this area, from the highest point outward.
+/// Appends the outer edges of boxes of this area, walking down the squeeze from its highest point.
 fn lay_boxes<L: Copy>(points: &Points<L>, side: Side, area: f64, edges: &mut Vec<f64>) {
-    let Some(mut walk) = Descent::from_peak(points, side) else { return };
-    let mut width_if_flat = area / walk.height;
-    while edges.len() < edges.capacity() {
-        let fall = walk.rate * width_if_flat;
-        if !(fall < STEEPEST_BOX) {
-            return;
+    let (mut index, sign) = (points.highest(), side.sign());
+    let (mut x, mut level) = (points[index].x, points[index].h);
+    // The squeeze is lowered by the noise.
+    let unit_level = level + 2.0 * points.noise(level.abs() + DEEPEST);
+    while let Some(next) = points.get(side.step(index, 1)) {
+        // Noise can make the squeeze rise again, so `level` is the lowest that it has been.
+        let start = points[index].x;
+        let rate = higher(level - next.h, 0.0) / (next.x - start).abs();
+        let farthest = x.abs() + start.abs() + lower((next.x - start).abs(), DEEPEST / rate);
+        let rounding = farthest * f64::EPSILON;
+        // At least the area ÷ the squeeze at `x`, or at `start` while `x` is still short of it.
+        let mut width_if_flat = area * (unit_level - level).exp() * (1.0 + WIDTH_MARGIN) + rounding;
+        let unit_growth = 1.0 + 4.0 * rate * rounding;
+        loop {
+            let fall = rate * width_if_flat;
+            if !(fall < STEEPEST_BOX) || edges.len() == edges.capacity() {
+                return;
+            }
+            // Just above the root of 1 + growth = exp(fall × (1 + growth)), up to `STEEPEST_BOX`.
+            let mut growth = fall + fall * fall * (1.5 + 6.0 * fall);
+            let width = width_if_flat * (1.0 + growth);
+            let edge = x + sign * width;
+            if (edge - next.x) * sign > 0.0 {
+                break;
+            }
+            if (x - start) * sign < 0.0 {
+                growth *= higher((edge - start) * sign / width, 0.0);
+            }
+            width_if_flat *= unit_growth + growth;
+            x = edge;
+            edges.push(edge);
         }
-        // Just above the root of width = width_if_flat × exp(rate × width).
-        let mut width = width_if_flat * (1.0 + WIDTH_MARGIN + fall * (1.0 + 3.0 * fall));
-        let fitting = (0..ATTEMPTS).find_map(|_| {
-            let next = walk.advanced(width)?;
-            let (got, needed) = ((next.x - walk.x).abs(), area / next.height);
-            width = needed + (needed - got) + next.x.abs() * f64::EPSILON;
-            (got >= needed).then_some((next, needed))
-        });
-        let Some(fitting) = fitting else { return };
-        (walk, width_if_flat) = fitting;
-        edges.push(walk.x);
-    }
-}
-
-/// A walk down the squeeze from its highest point.
-#[derive(Clone, Copy)]
-struct Descent<'a, L> {
-    points: &'a Points<L>,
-    side: Side,
-    /// The peak, plus the noise that the squeeze is lowered by.
-    level: f64,
-    /// The last point passed, and how fast the squeeze falls after it.
-    index: usize,
-    rate: f64,
-    x: f64,
-    /// The lowest that the squeeze has been so far, ÷ exp(peak).
-    height: f64,
-}
-
-impl<'a, L: Copy> Descent<'a, L> {
-    fn from_peak(points: &'a Points<L>, side: Side) -> Option<Self> {
-        let index = points.highest();
-        let (x, peak) = (points[index].x, points[index].h);
-        // Boxes never reach 64 below the peak.
-        let level = peak + 2.0 * points.noise(peak.abs() + 64.0);
-        let mut walk = Self { points, side, level, index, rate: 0.0, x, height: 1.0 };
-        walk.pass(index)?;
-        Some(walk)
-    }
-
-    fn pass(&mut self, index: usize) -> Option<()> {
-        let (point, next) = (&self.points[index], self.points.get(self.side.step(index, 1))?);
-        self.index = index;
-        self.rate = (point.h - next.h) / (next.x - point.x).abs();
-        self.height = self.height.min((point.h - self.level).exp());
-        Some(())
-    }
-
-    /// The walk `distance` further on; `None` beyond the last point.
-    #[inline]
-    fn advanced(mut self, distance: f64) -> Option<Self> {
-        let sign = self.side.sign();
-        self.x += sign * distance;
-        while (self.x - self.points[self.side.step(self.index, 1)].x) * sign > 0.0 {
-            self.pass(self.side.step(self.index, 1))?;
-        }
-        let point = &self.points[self.index];
-        let squeeze = point.h - self.level - self.rate * (self.x - point.x).abs();
-        self.height = self.height.min(squeeze.exp());
-        Some(self)
+        (index, level) = (side.step(index, 1), lower(level, next.h));
     }
 }
 
@@ -139,7 +107,7 @@ fn highest_over(envelope: &Envelope, index: &mut usize, from: f64, to: f64) -> f
     loop {
         let piece = envelope.piece(*index);
         if let Some((_, _, top)) = overlap(piece, from, to) {
-            highest = highest.max(top);
+            highest = higher(top, highest);
         }
         if piece.interval().end >= to {
             return highest;
@@ -162,7 +130,7 @@ fn tails(envelope: &Envelope, from: f64, to: f64) -> Option<Envelope> {
 /// The ends of the part of `piece` within `from..to`, and its highest value there.
 #[inline]
 fn overlap(piece: &Piece, from: f64, to: f64) -> Option<(f64, f64, f64)> {
-    let (left, right) = (piece.interval().start.max(from), piece.interval().end.min(to));
+    let (left, right) = (higher(piece.interval().start, from), lower(piece.interval().end, to));
     (left < right)
         .then(|| (left, right, piece.ln_density(if piece.slope() > 0.0 { right } else { left })))
 }

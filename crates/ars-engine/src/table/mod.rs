@@ -18,12 +18,11 @@ use crate::accept::Proposal;
 
 /// The 12 low bits of a word pick the slot, which leaves a float's 52 for the place in the box.
 pub(crate) const MAX_SLOTS: usize = 1 << 12;
-/// A smaller table has too many leftover slots to beat the accept loop.
-const MIN_SLOTS: usize = 64;
-/// The draws after which the smallest table pays for itself.
-const FIRST_TABLE_AT: u64 = 48;
-/// Each table serves until the count of draws has grown by this factor.
-const GROWTH: u64 = 4;
+/// The draws at which each table is laid, and its slots. Laying costs in proportion to the slots and
+/// leftover draws in inverse proportion, so the size follows the square root of the draws to come.
+const TABLES: [(u64, usize); 4] = [(48, 128), (1_200, 512), (12_000, 2_048), (120_000, MAX_SLOTS)];
+/// After those, the largest table is laid again each time that the draws grow by this factor.
+const GROWTH: u64 = 8;
 
 /// When to lay the next table, and how large. It depends on the count of draws alone, so that the
 /// stream does not depend on how it is cut into calls.
@@ -35,10 +34,9 @@ pub(crate) struct Schedule {
 
 impl Schedule {
     pub fn after(draws: u64) -> Self {
-        let at_draw = draws.saturating_mul(GROWTH).max(FIRST_TABLE_AT);
-        // Laying costs in proportion to the slots, and leftover draws in inverse proportion.
-        let slots = (MIN_SLOTS as u64 * (at_draw / FIRST_TABLE_AT).isqrt()).min(MAX_SLOTS as u64);
-        Self { at_draw, slots: (slots as usize).next_power_of_two() }
+        let next = TABLES.into_iter().find(|&(at_draw, _)| at_draw > draws);
+        let (at_draw, slots) = next.unwrap_or((draws.saturating_mul(GROWTH), MAX_SLOTS));
+        Self { at_draw, slots }
     }
 }
 

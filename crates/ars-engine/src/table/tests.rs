@@ -1,6 +1,6 @@
 //! The table is shown exact by adding up areas. The test suite also checks it by sampling.
 
-use super::{MAX_SLOTS, MIN_SLOTS, Table};
+use super::{TABLES, Table};
 use crate::Error;
 use crate::adapt::Adapter;
 use crate::hull::Hull;
@@ -13,16 +13,13 @@ struct Secants;
 impl Method for Secants {
     type Local = ();
     const MIN_POINTS: usize = 3;
-    const INFLUENCE: usize = 2;
 
     fn evaluate(target: &mut Evaluator, _: &Points<()>, _: usize, x: f64) -> Result<Point, Error> {
         Ok(Point { x, h: target.evaluate(x)?.0, local: () })
     }
 
-    fn rates(points: &Points<()>, index: usize) -> Rates {
-        let rate =
-            |side: Side| points.rate_beyond(index, side, points.walk(index, side.opposite()));
-        Rates { left: rate(Side::Left), right: rate(Side::Right) }
+    fn rate(points: &Points<()>, index: usize, side: Side) -> f64 {
+        points.chord_rate(index, side)
     }
 
     fn check(points: &mut Points<()>, index: usize) -> Result<(), Error> {
@@ -67,7 +64,7 @@ fn for_each_table(check: impl Fn(&Hull<Secants>, &Table)) {
                 settings
             };
             settings.start(&mut Adapter::new(&mut hull, Evaluator::new(&mut target), 999)).unwrap();
-            for slots in [MIN_SLOTS, 512, MAX_SLOTS] {
+            for slots in TABLES.map(|(_, slots)| slots) {
                 match Table::new(&hull, slots) {
                     Some(table) => check(&hull, &table),
                     None => assert_eq!(points, 12, "no table on {support:?}"),
@@ -89,9 +86,9 @@ fn every_box_is_under_the_squeeze_and_every_lid_covers_the_envelope() {
     for_each_table(|hull, table| {
         for (edge, lid) in table.edges.windows(2).zip(&table.lids) {
             let height = table.slot_area / (edge[1] - edge[0]);
-            assert!(height <= (hull.points.squeeze(edge[0]) - table.peak).exp());
+            assert!(height <= (hull.lower(edge[0]) - table.peak).exp());
             for x in probes(hull, edge[0], edge[1]) {
-                assert!(height <= (hull.points.squeeze(x) - table.peak).exp());
+                assert!(height <= (hull.lower(x) - table.peak).exp());
                 assert!(lid.top >= (hull.envelope.ln_density(x) - table.peak).exp());
             }
         }

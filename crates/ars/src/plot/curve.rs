@@ -22,8 +22,8 @@ pub(super) struct Curve(pub Vec<(f64, f64)>);
 impl Curve {
     /// The log-density, over the range where it is within `DEPTH` of its peak.
     pub fn of_target<T: Target>(sampler: &mut Sampler<T>) -> Result<Self, Error> {
-        let points = sampler.points();
-        let quantile = |p: f64| sampler.envelope().quantile(p).unwrap_or(points[0]);
+        let (points, envelope) = (sampler.points(), sampler.envelope());
+        let quantile = |p: f64| envelope.quantile(p).unwrap_or(points[0]);
         let (mut low, mut high) =
             (quantile(TAIL).min(points[0]), quantile(1.0 - TAIL).max(points[points.len() - 1]));
         let mut curve = Self(Vec::new());
