@@ -16,7 +16,7 @@ impl Method for Tangents {
     const MIN_POINTS: usize = 1;
     const ONE_LINE: bool = true;
 
-    #[inline]
+    #[inline(always)]
     fn evaluate(
         target: &mut Evaluator<'_>,
         _: &Points<f64>,
@@ -32,16 +32,12 @@ impl Method for Tangents {
         side.sign() * points[index].local
     }
 
-    #[inline]
+    #[inline(always)]
     fn check(points: &mut Points<f64>, index: usize) -> Result<(), Error> {
-        let new = points[index];
-        for side in Side::BOTH {
-            if let Some(&next) = points.get(side.step(index, 1)) {
-                points.check_tangent(next.bare(), next.local, new.bare())?;
-                points.check_tangent(new.bare(), new.local, next.bare())?;
-            }
+        if index > 0 {
+            check_pair(points, index - 1)?;
         }
-        Ok(())
+        if index + 1 < points.len() { check_pair(points, index) } else { Ok(()) }
     }
 
     #[inline]
@@ -53,6 +49,15 @@ impl Method for Tangents {
     fn surround(guess: &mut Guess<'_, '_, Self>) -> Result<(), Error> {
         surround(guess, slope_at)
     }
+}
+
+/// Tests the point at `left` and the next one, each against the other's tangent.
+#[inline(always)]
+fn check_pair(points: &mut Points<f64>, left: usize) -> Result<(), Error> {
+    let (a, b) = (&points[left], &points[left + 1]);
+    let ((a, a_slope), (b, b_slope)) = ((a.bare(), a.local), (b.bare(), b.local));
+    points.check_tangent(a, a_slope, b)?;
+    points.check_tangent(b, b_slope, a)
 }
 
 #[inline]
@@ -68,8 +73,8 @@ pub(crate) fn slopes_of_pair<L: Copy>(
     side: Side,
     slope_at: impl Fn(&Point<L>) -> Slope,
 ) -> Slopes {
-    let neighbours = [side, side.opposite()].map(|side| side.step(index, 1));
-    match neighbours.into_iter().find(|&other| other < points.len()) {
+    let existing = |side: Side| Some(side.step(index, 1)).filter(|&other| other < points.len());
+    match existing(side).or_else(|| existing(side.opposite())) {
         Some(other) => Slopes::Checked(
             slope_at(&points[index]),
             slope_at(&points[other]),
@@ -87,8 +92,8 @@ pub(crate) fn surround<M: Method>(
     slope_at: impl Fn(&Point<M::Local>) -> Slope,
 ) -> Result<(), Error> {
     guess.make_room(RADIUS);
-    let Some(first) = guess.add(-RADIUS)? else { return Ok(()) };
-    if guess.follow(slope_at(&first)) {
+    guess.add(-RADIUS)?;
+    if guess.points().first().map(slope_at).is_some_and(|slope| guess.follow(slope)) {
         guess.make_room(RADIUS);
         if !guess.has_point(-USEFUL.1, -USEFUL.0) {
             guess.add(-RADIUS)?;

@@ -21,7 +21,7 @@ impl<const CONCAVE: bool> Method for Chords<CONCAVE> {
     const MIN_POINTS: usize = 3;
     const CONCAVE: bool = CONCAVE;
 
-    #[inline]
+    #[inline(always)]
     fn evaluate(
         target: &mut Evaluator<'_>,
         _: &Points<()>,
@@ -43,7 +43,7 @@ impl<const CONCAVE: bool> Method for Chords<CONCAVE> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn check(points: &mut Points<()>, index: usize) -> Result<(), Error> {
         if CONCAVE { points.check_chords(index) } else { Ok(()) }
     }
@@ -71,10 +71,9 @@ impl<const CONCAVE: bool> Method for Chords<CONCAVE> {
     #[inline]
     fn surround(guess: &mut Guess<'_, '_, Self>) -> Result<(), Error> {
         guess.make_room(RADIUS);
-        if guess.add(-RADIUS)?.is_none() || guess.add(RADIUS)?.is_none() {
-            return Ok(());
-        }
-        if guess.follow(Slope::of_chord(guess.points(), 0, 1)) {
+        guess.add(-RADIUS)?;
+        guess.add(RADIUS)?;
+        if guess.points().len() == 2 && guess.follow(Slope::of_chord(guess.points(), 0, 1)) {
             guess.make_room(RADIUS);
             if !guess.has_point(-OUTER.1, -OUTER.0) {
                 guess.add(-RADIUS)?;

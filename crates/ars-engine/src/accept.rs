@@ -20,7 +20,7 @@ pub(crate) struct Proposal {
 }
 
 impl Proposal {
-    #[inline]
+    #[inline(always)]
     pub fn under<R: Rng + ?Sized>(envelope: &envelope::Envelope, rng: &mut R) -> Self {
         let ln_uniform = open_unit(rng.next_u64()).ln();
         let (x, height) = envelope.sample_with_height(rng);
@@ -58,7 +58,7 @@ pub(crate) fn accept<J: Judge, R: Rng + ?Sized>(judge: &mut J, rng: &mut R) -> R
         };
         if let Some(proposal @ Proposal { x, level }) = proposal {
             let index = hull.points.index_of(x);
-            if J::Method::CONCAVE && level <= hull.points.squeeze(index, x) {
+            if J::Method::CONCAVE && hull.points.is_under_squeeze(index, x, level) {
                 return Ok(x);
             }
             // A table covers more than the envelope, and both may lag behind the points.

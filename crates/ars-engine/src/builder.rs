@@ -94,7 +94,7 @@ impl<T: Target> Builder<T> {
     /// [`min_points`](Self::min_points).
     ///
     /// # Errors
-    /// As [`build`](Self::build). `warm` is then left as it was.
+    /// As [`build`](Self::build).
     #[inline]
     pub fn draw<R: Rng + ?Sized>(
         mut self,
@@ -114,10 +114,8 @@ fn draw_once<M: Method, R: Rng + ?Sized>(
     let max_points = settings.check::<M>()?;
     let mut hull = Hull::<M>::new(settings.support);
     let mut adapter = Adapter::new(&mut hull, Evaluator::new(target), max_points);
-    let next = settings.start_from(&mut adapter, *warm)?;
-    let x = adapter.draw(rng)?;
-    *warm = next;
-    Ok(x)
+    settings.start_from(&mut adapter, warm)?;
+    adapter.draw(rng)
 }
 
 /// A target that can be given a derivative.

@@ -11,22 +11,25 @@ const BENEFIT_OF_DOUBT: f64 = 16.0;
 
 impl<L: Copy> Points<L> {
     /// Tests the value at `index` against the chord across it and the chords beside it.
-    #[inline]
+    #[inline(always)]
     pub fn check_chords(&mut self, index: usize) -> Result<(), Error> {
-        let new = self[index].bare();
         if index > 0 && index + 1 < self.len() {
-            self.check_triple(self[index - 1].bare(), new, self[index + 1].bare())?;
+            self.check_triple(self[index - 1].bare(), self[index].bare(), self[index + 1].bare())?;
         }
-        for side in Side::BOTH {
-            let Some(middle) = self.get(side.step(index, 1)).map(Point::bare) else { continue };
-            let mut count = 1;
-            while let Some(far) = self.get(side.step(index, 1 + count)).map(Point::bare) {
-                self.check_triple(far, middle, new)?;
-                if (far.x - middle.x).abs() * LOPSIDED >= (new.x - middle.x).abs() {
-                    break;
-                }
-                count *= 2;
+        self.check_chords_beside(index, Side::Left)?;
+        self.check_chords_beside(index, Side::Right)
+    }
+
+    #[inline(always)]
+    fn check_chords_beside(&mut self, index: usize, side: Side) -> Result<(), Error> {
+        let mut count = 1;
+        while let Some(far) = self.get(side.step(index, 1 + count)).map(Point::bare) {
+            let (middle, new) = (self[side.step(index, 1)].bare(), self[index].bare());
+            self.check_triple(far, middle, new)?;
+            if (far.x - middle.x).abs() * LOPSIDED >= (new.x - middle.x).abs() {
+                break;
             }
+            count *= 2;
         }
         Ok(())
     }

@@ -1,4 +1,5 @@
 use std::mem::replace;
+use std::ops::Range;
 
 use envelope::{Envelope, lower};
 
@@ -117,27 +118,21 @@ impl<M: Method> Hull<M> {
             return;
         }
         let (last, support) = (points.len() - 1, points.support);
-        let (mut left, mut right) = lines_at::<M>(points, 0);
-        let outer = lines_at::<M>(points, last);
-        if is_open(support.low, left.rate) || is_open(support.high, outer.1.rate) {
+        let mut left = line_at::<M>(points, 0, Side::Left);
+        let outermost = line_at::<M>(points, last, Side::Right);
+        if is_open(support.low, left.rate) || is_open(support.high, outermost.rate) {
             return;
         }
         envelope.clear();
-        let mut emit = |line: Line, sign: f64, from: f64, to: f64| {
-            if from < to {
-                envelope.push(line.piece(sign, from, to));
-            }
-        };
         let mut from = support.low;
-        for index in 0..=last {
-            let next = if index + 1 < last { lines_at::<M>(points, index + 1) } else { outer };
-            let to = if index < last { crossing(right, next.0) } else { support.high };
-            if !M::ONE_LINE {
-                emit(left, -1.0, from, left.x);
-            }
-            emit(right, 1.0, if M::ONE_LINE { from } else { right.x }, to);
-            (from, (left, right)) = (to, next);
+        for index in 0..last {
+            let right = line_at::<M>(points, index, Side::Right);
+            let next = line_at::<M>(points, index + 1, Side::Left);
+            let to = crossing(right, next);
+            push_pieces::<M>(envelope, left, right, from..to);
+            (from, left) = (to, next);
         }
+        push_pieces::<M>(envelope, left, outermost, from..support.high);
         envelope.weigh();
         self.is_fitted = true;
     }
@@ -181,11 +176,6 @@ impl<M: Method> Hull<M> {
         upper
     }
 
-    /// The log of the squeeze at `x`.
-    pub(crate) fn lower(&self, x: f64) -> f64 {
-        self.points.squeeze(self.points.index_of(x), x)
-    }
-
     /// The log of the envelope that the last proposal came from, whatever was recorded since.
     pub fn proposal_height(&self, x: f64) -> f64 {
         self.envelope.ln_density(x)
@@ -205,9 +195,16 @@ fn line_at<M: Method>(points: &Points<M::Local>, index: usize, side: Side) -> Li
     Line { x, h: h + points.noise(h), rate: M::rate(points, index, side) }
 }
 
+/// Covers `span` with the two lines of the point that it holds.
 #[inline(always)]
-fn lines_at<M: Method>(points: &Points<M::Local>, index: usize) -> (Line, Line) {
-    (line_at::<M>(points, index, Side::Left), line_at::<M>(points, index, Side::Right))
+fn push_pieces<M: Method>(envelope: &mut Envelope, left: Line, right: Line, span: Range<f64>) {
+    let turn = if M::ONE_LINE { span.start } else { right.x };
+    if span.start < turn {
+        envelope.push(left.piece(-1.0, span.start, turn));
+    }
+    if turn < span.end {
+        envelope.push(right.piece(1.0, turn, span.end));
+    }
 }
 
 #[inline]

@@ -19,7 +19,7 @@ pub(crate) struct Line {
 
 impl Line {
     /// The piece on `from..to`, which holds `x`, for a line that runs in the direction of `sign`.
-    #[inline]
+    #[inline(always)]
     pub fn piece(self, sign: f64, from: f64, to: f64) -> Piece {
         if !self.rate.is_finite() {
             return Piece::new(from..to, CEILING, 0.0);
@@ -37,8 +37,17 @@ impl Line {
 
     #[inline]
     fn after(self, rise: f64) -> f64 {
-        let lift = if rise > LONG_CLIMB { FALL_NOISE } else { rounding_allowance(1.0) };
-        lower(self.h + rise * (1.0 + lift), CEILING)
+        if rise <= LONG_CLIMB {
+            self.h + rise * (1.0 + rounding_allowance(1.0))
+        } else {
+            self.after_long_climb(rise)
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn after_long_climb(self, rise: f64) -> f64 {
+        lower(self.h + rise * (1.0 + FALL_NOISE), CEILING)
     }
 }
 

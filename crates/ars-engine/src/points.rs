@@ -109,7 +109,7 @@ impl<L: Copy> Points<L> {
         self.partition_point(|point| point.x < x)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert(&mut self, index: usize, point: Point<L>) {
         if index == self.len() { self.list.push(point) } else { self.list.insert(index, point) }
     }
@@ -188,17 +188,28 @@ impl<L: Copy> Points<L> {
         Ok(())
     }
 
-    /// The squeeze at `x`, which belongs at `index`: the chord between its neighbours, lowered by
-    /// the noise.
-    #[inline]
-    pub(crate) fn squeeze(&self, index: usize, x: f64) -> f64 {
-        let points: &[Point<L>] = self;
-        let chord = match (points.get(index.wrapping_sub(1)), points.get(index)) {
+    /// The squeeze at `x`: the chord between its neighbours, lowered by the noise.
+    pub(crate) fn squeeze(&self, x: f64) -> f64 {
+        let index = self.index_of(x);
+        let chord = match (self.get(index.wrapping_sub(1)), self.get(index)) {
             (_, Some(right)) if right.x == x => right.h,
             (Some(left), Some(right)) => chord_at(left.bare(), right.bare(), x),
             _ => return f64::NEG_INFINITY,
         };
         chord - self.noise(chord)
+    }
+
+    /// Whether `level` is under the squeeze at `x`, which belongs at `index`.
+    #[inline]
+    pub(crate) fn is_under_squeeze(&self, index: usize, x: f64, level: f64) -> bool {
+        let points: &[Point<L>] = self;
+        let (Some(left), Some(right)) = (points.get(index.wrapping_sub(1)), points.get(index))
+        else {
+            return false;
+        };
+        // Cross-multiplied, as every draw waits on this. If both sides overflow it gives false.
+        let level = level + self.noise(level);
+        (left.h - level) * (right.x - x) > (level - right.h) * (x - left.x)
     }
 
     /// The squeeze's integral from the point at `index` to the next, ÷ exp(level).

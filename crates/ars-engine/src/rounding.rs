@@ -64,22 +64,30 @@ impl<L: Copy> Points<L> {
     /// How fast the target can rise on this side of a point, by extending the chord behind it.
     #[inline(always)]
     pub fn chord_rate(&self, index: usize, side: Side) -> f64 {
-        let (to, reach) = (self[index].bare(), self.reach(index, side));
-        let rate = match self.get(side.opposite().step(index, 1)) {
+        let points: &[Point<L>] = self;
+        let to = points[index].bare();
+        let next = points.get(side.step(index, 1)).map_or(self.end(side), |next| next.x);
+        let reach = (next - to.x) * side.sign();
+        let rate = match points.get(side.opposite().step(index, 1)) {
             Some(from) => self.trusted_rate(from.bare(), to, reach),
             None => Some(f64::INFINITY),
         };
         match rate {
             Some(rate) if reach > to.x.abs() * f64::EPSILON => rate,
-            _ => self.rate_beyond(index, side, self.walk(index, side.opposite())),
+            _ => self.cautious_chord_rate(index, side),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn cautious_chord_rate(&self, index: usize, side: Side) -> f64 {
+        self.rate_beyond(index, side, self.walk(index, side.opposite()))
     }
 
     /// The same, given any points `behind` it, nearest first.
     ///
     /// The line from the nearest is the tightest. But if that one is too close to trust, hidden
     /// noise is assumed, and the next is tried as well.
-    #[inline(never)]
     pub fn rate_beyond(
         &self,
         index: usize,

@@ -144,7 +144,7 @@ impl<T: Target> Sampler<T> {
 
     /// The squeeze at `x`: a lower bound on the log-density, and −∞ outside the points.
     pub fn lower(&self, x: f64) -> f64 {
-        self.hull.lower(x)
+        self.hull.points.squeeze(x)
     }
 
     /// `(low, high)` around the log of the density's integral, from the squeeze and the envelope.

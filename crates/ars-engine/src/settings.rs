@@ -99,24 +99,20 @@ impl Settings {
         self.finish(adapter)
     }
 
-    /// Makes the first envelope for one draw, and gives the warm start for the next.
+    /// Makes the first envelope for one draw, and leaves in `warm` where the mass is.
     #[inline]
     pub(crate) fn start_from<M: Method>(
         &self,
         adapter: &mut Adapter<'_, M>,
-        warm: WarmStart,
-    ) -> Result<WarmStart, Error> {
+        warm: &mut WarmStart,
+    ) -> Result<(), Error> {
         let outcome =
-            if warm.is_set() && !self.is_strict { adapter.start_warm(warm) } else { Ok(None) };
-        let next = match outcome {
-            Ok(Some(next)) if !is_near_underflow(adapter) => next,
-            stale => {
-                adapter.restart(stale.err(), |adapter| self.start_cold(adapter))?;
-                WarmStart::from_hull(adapter.hull)
-            }
-        };
-        self.finish(adapter)?;
-        Ok(next)
+            if warm.is_set() && !self.is_strict { adapter.start_warm(warm) } else { Ok(false) };
+        if !matches!(outcome, Ok(true)) || is_near_underflow(adapter) {
+            adapter.restart(outcome.err(), |adapter| self.start_cold(adapter))?;
+            *warm = WarmStart::from_hull(adapter.hull);
+        }
+        self.finish(adapter)
     }
 
     fn start_cold<M: Method>(&self, adapter: &mut Adapter<'_, M>) -> Result<(), Error> {

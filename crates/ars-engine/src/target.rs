@@ -42,7 +42,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The log-density at `x`, finite or −∞, and its slope, finite where the log-density is.
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&mut self, x: f64) -> Result<(f64, f64), Error> {
         self.count += 1;
         let (value, derivative) = self.function.call(x);

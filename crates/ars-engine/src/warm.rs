@@ -4,10 +4,11 @@ use envelope::{clamped, lower};
 
 use crate::Error;
 use crate::adapt::Adapter;
-use crate::hull::{Change, Hull};
+use crate::hull::Hull;
 use crate::method::Method;
 use crate::parabola::{Parabola, Slope};
-use crate::points::{Point, Points, Side};
+use crate::points::{Points, Side};
+use crate::support::FARTHEST;
 
 /// Search steps that a warm start may take before it is dropped as stale.
 const PATIENCE: u32 = 8;
@@ -96,18 +97,15 @@ impl<M: Method> Guess<'_, '_, M> {
         self.centre = clamped(self.centre, support.low + margin, support.high - margin);
     }
 
-    /// Adds the point `offset` sds from the centre, if that is a new place with some density.
-    #[inline]
-    pub fn add(&mut self, offset: f64) -> Result<Option<Point<M::Local>>, Error> {
+    /// Evaluates the target `offset` sds from the centre, if that is in the support.
+    #[inline(always)]
+    pub fn add(&mut self, offset: f64) -> Result<(), Error> {
         let x = self.centre + offset * self.sd;
         let Adapter { hull, target, .. } = self.adapter;
-        if !(hull.points.support.contains(x) && x.abs() < crate::support::FARTHEST) {
-            return Ok(None);
+        if hull.points.support.contains(x) && x.abs() < FARTHEST {
+            hull.record_at(target, hull.points.index_of(x), x)?;
         }
-        Ok(match hull.record_at(target, hull.points.index_of(x), x)?.1 {
-            Change::Point(index) => Some(hull.points[index]),
-            _ => None,
-        })
+        Ok(())
     }
 
     /// Moves the centre to the mode that this slope and the old curvature predict, unless it is
@@ -131,21 +129,27 @@ impl<M: Method> Guess<'_, '_, M> {
 }
 
 impl<M: Method> Adapter<'_, M> {
-    /// Makes a tight envelope near `warm` and gives the next warm start, or `None` if that takes too long.
+    /// Makes a tight envelope near `warm` and updates it, or gives false if that takes too long.
     #[inline]
-    pub(crate) fn start_warm(&mut self, warm: WarmStart) -> Result<Option<WarmStart>, Error> {
+    pub(crate) fn start_warm(&mut self, warm: &mut WarmStart) -> Result<bool, Error> {
         self.hull.points.scale = warm.sd;
-        let mut guess = Guess { adapter: self, centre: warm.centre, sd: warm.sd };
-        M::surround(&mut guess)?;
-        // Methods begin on the left, which may be past the edge of a support that was not declared.
-        if guess.points().is_empty() {
-            guess.add(0.5)?;
-        }
+        M::surround(&mut Guess { adapter: self, centre: warm.centre, sd: warm.sd })?;
         self.hull.fit();
         if self.hull.is_fitted
             && let Some(next) = warm.confirmed_by(self.hull)
         {
-            return Ok(Some(next));
+            *warm = next;
+            return Ok(true);
+        }
+        self.search_from(warm)
+    }
+
+    #[inline(never)]
+    fn search_from(&mut self, warm: &mut WarmStart) -> Result<bool, Error> {
+        // Methods begin on the left, which may be past the edge of a support that was not declared.
+        if self.hull.points.is_empty() {
+            self.hull.record_anywhere(&mut self.target, warm.centre + 0.5 * warm.sd)?;
+            self.hull.fit();
         }
         if !self.hull.points.is_empty() && !self.hull.is_tight() {
             let steps_left = std::mem::replace(&mut self.steps_left, PATIENCE);
@@ -153,7 +157,11 @@ impl<M: Method> Adapter<'_, M> {
             self.steps_left = steps_left;
             outcome?;
         }
-        Ok(self.hull.is_tight().then(|| WarmStart::from_hull(self.hull)))
+        let is_tight = self.hull.is_tight();
+        if is_tight {
+            *warm = WarmStart::from_hull(self.hull);
+        }
+        Ok(is_tight)
     }
 
     /// Starts afresh with `start_cold`. A stale warm start may have strayed to where the closure

@@ -6,6 +6,8 @@ use crate::{Error, Piece, higher, open_unit};
 
 /// Two pieces for each of the dozen points that one adaptive draw rarely exceeds.
 const INLINE_PIECES: usize = 24;
+/// Below this, exp(−t) is 1 − t to the last bit. Pieces that meet at their tops differ by less.
+const LINEAR_DEPTH: f64 = 1e-8;
 
 #[derive(Clone, Copy, Debug)]
 struct Weighed {
@@ -113,7 +115,7 @@ impl Envelope {
     }
 
     /// Appends a piece; `weigh` must follow the last one.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, piece: Piece) {
         self.pieces.push(Weighed { piece, weight: 0.0, cumulative: 0.0 });
     }
@@ -150,7 +152,7 @@ impl Envelope {
     }
 
     /// A draw, with the log-density there.
-    #[inline]
+    #[inline(always)]
     pub fn sample_with_height<R: Rng + ?Sized>(&self, rng: &mut R) -> (f64, f64) {
         let pieces = self.pieces.as_slice();
         let wanted = open_unit(rng.next_u64()) * self.total;
@@ -171,5 +173,6 @@ impl Distribution<f64> for Envelope {
 #[inline]
 fn weight(piece: &Piece, reference: f64) -> f64 {
     let (level, factor) = piece.split_mass();
-    if level == reference || factor == 0.0 { factor } else { (level - reference).exp() * factor }
+    let depth = reference - level;
+    factor * if depth < LINEAR_DEPTH { 1.0 - depth } else { (-depth).exp() }
 }

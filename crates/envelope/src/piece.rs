@@ -30,7 +30,7 @@ impl Piece {
     /// the right end if the slope is positive, otherwise the left.
     ///
     /// The low end may be infinite. [`Envelope::new`](crate::Envelope::new) checks the values.
-    #[inline]
+    #[inline(always)]
     pub fn new(interval: Range<f64>, top: f64, slope: f64) -> Self {
         let (left, right) = (interval.start, interval.end);
         let width = right - left;
@@ -101,7 +101,7 @@ impl Piece {
         let distance = if self.fall == 0.0 {
             share * self.extent
         } else if self.fall > PLAIN_FORMULA_ABOVE {
-            -(1.0 - share * self.fall).ln() / self.slope.abs()
+            (1.0 - share * self.fall).ln() * (-1.0 / self.slope.abs())
         } else {
             -(-share * self.fall).ln_1p() / self.slope.abs()
         };

@@ -86,9 +86,9 @@ fn every_box_is_under_the_squeeze_and_every_lid_covers_the_envelope() {
     for_each_table(|hull, table| {
         for (edge, lid) in table.edges.windows(2).zip(&table.lids) {
             let height = table.slot_area / (edge[1] - edge[0]);
-            assert!(height <= (hull.lower(edge[0]) - table.peak).exp());
+            assert!(height <= (hull.points.squeeze(edge[0]) - table.peak).exp());
             for x in probes(hull, edge[0], edge[1]) {
-                assert!(height <= (hull.lower(x) - table.peak).exp());
+                assert!(height <= (hull.points.squeeze(x) - table.peak).exp());
                 assert!(lid.top >= (hull.envelope.ln_density(x) - table.peak).exp());
             }
         }
