@@ -15,6 +15,8 @@ use crate::{Contender, Generator, Group, Row, count_evaluations};
 const BUFFER: usize = 1_024;
 /// The draws made before the steady state is timed.
 const WARM_UP: u64 = 1_000_000;
+/// Too many for a branch predictor to learn.
+const SHIFTS: usize = 1 << 14;
 
 /// A function of x that can be copied into many samplers.
 pub(crate) trait Function: Fn(f64) -> f64 + Copy + 'static {}
@@ -149,10 +151,12 @@ fn one_by_one<F: FnMut(&mut Generator) -> f64 + 'static>(
     name: &'static str,
     new: impl Fn() -> F + 'static,
 ) -> Contender {
-    // Like `fill`, the loop gets a function of its own, so that the generator can stay in registers.
+    // As in `fill`, the loop gets a function of its own and the generator can stay in registers.
     #[inline(never)]
     fn fill(draw: &mut impl FnMut(&mut Generator) -> f64, rng: &mut Generator, buffer: &mut [f64]) {
-        buffer.fill_with(|| draw(rng));
+        let mut local = rng.clone();
+        buffer.fill_with(|| draw(&mut local));
+        *rng = local;
     }
     steady(name, move || {
         let mut draw = new();
@@ -204,11 +208,12 @@ pub(crate) fn shifting<F: FnMut(f64, &mut Generator) -> f64 + 'static>(
 ) -> Contender {
     Contender::new(name, move |_| {
         let normals = Generator::seed_from_u64(2).sample_iter::<f64, _>(StandardNormal);
-        let shifts: Vec<f64> = normals.take(1 << 14).map(|z| spread * z).collect();
-        let (mut draw, mut shifts) = (new(), shifts.into_iter().cycle());
+        let shifts: Vec<f64> = normals.take(SHIFTS).map(|z| spread * z).collect();
+        let (mut draw, mut index) = (new(), 0);
         move |count, rng: &mut Generator| {
-            for shift in shifts.by_ref().take(count as usize) {
-                black_box(draw(shift, rng));
+            for _ in 0..count {
+                index = (index + 1) % SHIFTS;
+                black_box(draw(shifts[index], rng));
             }
         }
     })

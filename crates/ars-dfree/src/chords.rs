@@ -2,7 +2,7 @@ use ars_engine::Error;
 use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Side, Slope, Slopes};
 
 /// With a third point at the mode, points this many sds each side need the fewest evaluations.
-const RADIUS: f64 = 1.3;
+const RADIUS: f64 = 1.2;
 /// A point within this many sds of the mode serves as the middle one.
 const MIDDLE: f64 = 0.6;
 /// A point between these distances from the mode, in sds, serves as an outer one.

@@ -103,7 +103,7 @@ impl Proposal {
     }
 
     /// One try. Places are measured from the interval, so that a far mean costs no precision.
-    #[inline]
+    #[inline(always)]
     fn try_once<R: Rng>(&self, support: Support, rng: &mut R) -> Option<f64> {
         // An exponential variate exceeds t with probability exp(−t), and needs no logarithm.
         let survives = |rng: &mut R, fall: f64| Distribution::<f64>::sample(&Exp1, rng) >= fall;

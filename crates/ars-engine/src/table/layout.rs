@@ -13,6 +13,8 @@ const STEEPEST_BOX: f64 = 0.25;
 const DEEPEST: f64 = 64.0;
 /// Boxes are widened by this share, so that rounding cannot leave one too narrow for its area.
 const WIDTH_MARGIN: f64 = 1e-9;
+/// From one lid to the next, a smaller rise than this needs no call to `exp`.
+const SMALL_RISE: f64 = 0.125;
 /// Guesses at the slot area before giving up. One nearly always does.
 const ATTEMPTS: usize = 4;
 
@@ -51,13 +53,16 @@ impl Table {
         let tails = tails(envelope, edges[0], edges[edges.len() - 1])?;
         let tails_area = tails.mass_over(peak);
         let (mut cumulative, mut piece_index) = (tails_area, 0);
+        let (mut top, mut last_level) = (1.0, 0.0);
         let lids = edges.windows(2).map(|edge| {
-            let top = (highest_over(envelope, &mut piece_index, edge[0], edge[1]) - peak).exp();
+            let level = highest_over(envelope, &mut piece_index, edge[0], edge[1]) - peak;
+            let rise = level - std::mem::replace(&mut last_level, level);
+            top = if rise.abs() < SMALL_RISE { top * just_above_exp(rise) } else { level.exp() };
             cumulative += higher(top * (edge[1] - edge[0]) - slot_area, 0.0);
             Lid { top, cumulative }
         });
         let lids: Vec<Lid> = lids.collect();
-        let (mask, leftover_area) = (slots as u64 - 1, (slots - lids.len()) as f64 * slot_area);
+        let (mask, leftover_area) = ((slots - 1) as u16, (slots - lids.len()) as f64 * slot_area);
         Some(Self { edges, mask, slot_area, peak, lids, tails, tails_area, leftover_area })
     }
 }
@@ -98,6 +103,12 @@ fn lay_boxes<L: Copy>(points: &Points<L>, side: Side, area: f64, edges: &mut Vec
         }
         (index, level) = (side.step(index, 1), lower(level, next.h));
     }
+}
+
+/// At least exp(x), for |x| below `SMALL_RISE`, even after rounding.
+#[inline]
+fn just_above_exp(x: f64) -> f64 {
+    1.0 + 8.0 * f64::EPSILON + x + x * x * (0.5 + 0.18 * x.abs())
 }
 
 /// The envelope's highest value on `from..to`. `index` follows calls made from left to right.

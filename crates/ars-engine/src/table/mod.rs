@@ -20,7 +20,8 @@ use crate::accept::Proposal;
 pub(crate) const MAX_SLOTS: usize = 1 << 12;
 /// The draws at which each table is laid, and its slots. Laying costs in proportion to the slots and
 /// leftover draws in inverse proportion, so the size follows the square root of the draws to come.
-const TABLES: [(u64, usize); 4] = [(48, 128), (1_200, 512), (12_000, 2_048), (120_000, MAX_SLOTS)];
+const TABLES: [(u64, usize); 5] =
+    [(32, 64), (200, 256), (1_500, 512), (6_000, 1_024), (40_000, MAX_SLOTS)];
 /// After those, the largest table is laid again each time that the draws grow by this factor.
 const GROWTH: u64 = 8;
 
@@ -54,7 +55,7 @@ pub(crate) struct Table {
     /// Box `i` runs from `edges[i]` to `edges[i + 1]`.
     edges: Vec<f64>,
     /// The number of slots, less 1.
-    mask: u64,
+    mask: u16,
     slot_area: f64,
     peak: f64,
     lids: Vec<Lid>,
@@ -67,7 +68,7 @@ impl Table {
     /// The draw that `word` picks, unless it picks a leftover slot.
     #[inline]
     pub fn draw(&self, word: u64) -> Option<f64> {
-        let slot = (word & self.mask) as usize;
+        let slot = usize::from(word as u16 & self.mask);
         match *self.edges.get(slot..slot + 2)? {
             [left, right] => Some(left + open_unit(word) * (right - left)),
             _ => None,

@@ -119,8 +119,9 @@ fn the_slots_shares_match_their_areas() {
 #[test]
 fn each_box_has_one_slot_and_spans_its_edges() {
     for_each_table(|_, table| {
-        for slot in 0..=table.mask {
-            let (lowest, highest) = (table.draw(slot), table.draw(slot | !table.mask));
+        let mask = u64::from(table.mask);
+        for slot in 0..=mask {
+            let (lowest, highest) = (table.draw(slot), table.draw(slot | !mask));
             let Some(&[left, right]) = table.edges.get(slot as usize..slot as usize + 2) else {
                 assert_eq!((lowest, highest), (None, None));
                 continue;
