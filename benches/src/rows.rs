@@ -6,7 +6,7 @@ use std::ops::Range;
 use ars::generic::{self, Builder};
 use ars::{TruncatedNormal, WarmStart};
 use rand::{RngExt, SeedableRng};
-use rand_distr::StandardNormal;
+use rand_distr::{Distribution, StandardNormal};
 
 use crate::targets::LINE;
 use crate::{Contender, Generator, Group, Row, count_evaluations};
@@ -75,8 +75,7 @@ pub(crate) fn add(
     #[cfg(feature = "unuran")]
     contenders.push(crate::unuran::steady(target));
     if detail == Detail::Full {
-        contenders
-            .push(one_by_one("rand_distr", || |rng: &mut Generator| rng.sample(StandardNormal)));
+        contenders.push(steady("rand_distr", || ziggurat));
     }
     rows.push(Row { group: Group::Steady, name: format!("{}, `fill`", target.name), contenders });
     if detail == Detail::Full {
@@ -154,14 +153,21 @@ fn one_by_one<F: FnMut(&mut Generator) -> f64 + 'static>(
     // As in `fill`, the loop gets a function of its own and the generator can stay in registers.
     #[inline(never)]
     fn fill(draw: &mut impl FnMut(&mut Generator) -> f64, rng: &mut Generator, buffer: &mut [f64]) {
-        let mut local = rng.clone();
-        buffer.fill_with(|| draw(&mut local));
-        *rng = local;
+        buffer.fill_with(|| draw(rng));
     }
     steady(name, move || {
         let mut draw = new();
         move |rng: &mut Generator, buffer: &mut [f64]| fill(&mut draw, rng, buffer)
     })
+}
+
+#[inline(never)]
+fn ziggurat(rng: &mut Generator, buffer: &mut [f64]) {
+    // Only here is it given a reference as its generator. With one caller it is inlined, and takes
+    // half the time.
+    let mut local = rng.clone();
+    buffer.fill_with(|| StandardNormal.sample(&mut &mut local));
+    *rng = local;
 }
 
 fn sampling<T: generic::Target + 'static>(

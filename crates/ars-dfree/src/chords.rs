@@ -5,8 +5,8 @@ use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Side, Slope, Slo
 const RADIUS: f64 = 1.2;
 /// A point within this many sds of the mode serves as the middle one.
 const MIDDLE: f64 = 0.6;
-/// A point between these distances from the mode, in sds, serves as an outer one.
-const OUTER: (f64, f64) = (0.9, 2.6);
+/// A point beyond that, and within this many, serves as an outer one.
+const OUTER: f64 = 2.0;
 
 /// The envelope is the minimum of the neighbouring chords, extended.
 ///
@@ -75,13 +75,13 @@ impl<const CONCAVE: bool> Method for Chords<CONCAVE> {
         guess.add(RADIUS)?;
         if guess.points().len() == 2 && guess.follow(Slope::of_chord(guess.points(), 0, 1)) {
             guess.make_room(RADIUS);
-            if !guess.has_point(-OUTER.1, -OUTER.0) {
+            if !guess.has_point(-OUTER, -MIDDLE) {
                 guess.add(-RADIUS)?;
             }
             if !guess.has_point(-MIDDLE, MIDDLE) {
                 guess.add(0.0)?;
             }
-            if !guess.has_point(OUTER.0, OUTER.1) {
+            if !guess.has_point(MIDDLE, OUTER) {
                 guess.add(RADIUS)?;
             }
         }
