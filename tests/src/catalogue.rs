@@ -175,6 +175,12 @@ pub fn large_values() -> Vec<Case> {
             |x| 100.0 * (60.0 - 100.0 * sigmoid(100.0 * x)),
             -0.02..0.03,
         ),
+        Case::new(
+            "a normal that is NaN beyond 15 sds",
+            |x| if x.abs() < 15.0 { -0.5 * x * x } else { f64::NAN },
+            |x| -x,
+            -10.0..10.0,
+        ),
     ]
 }
 

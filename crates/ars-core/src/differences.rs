@@ -8,6 +8,8 @@ use crate::tangents::{slopes_of_pair, surround};
 const STEP_SHARE: f64 = 1.0 / 32.0;
 /// The spacing follows the wider gap beside a point, up to this many times the narrower one.
 const WIDEST_SPACING: f64 = 8.0;
+/// The flanks of this many points behind are tried too, so that a cluster does not loosen the bound.
+const FLANKS_BEHIND: usize = 3;
 
 /// Tangents on finite differences, at three evaluations a point.
 ///
@@ -44,14 +46,25 @@ impl Method for Differences {
     }
 
     /// The bound on this side of a point: from its own difference, unless that is missing, or so short
-    /// that a line from the neighbour's flank or from the points behind is better.
+    /// that a line from a neighbour's flank or from the points behind is better.
     fn rate(points: &Points<Flanks>, index: usize, side: Side) -> f64 {
         let behind = side.opposite();
+        let neighbour = points.next_place(index, behind);
+        let own =
+            flank(&points[index], behind).filter(|own| (own.x - neighbour) * side.sign() > 0.0);
+        let (point, reach) = (points[index].bare(), points.reach(index, side));
+        let has_room = reach > point.x.abs() * f64::EPSILON;
+        if let Some(rate) =
+            own.filter(|_| has_room).and_then(|own| points.trusted_rate(own, point, reach))
+        {
+            return rate;
+        }
         let from_flank = |of: usize| {
             let from = points.get(of).and_then(|point| flank(point, behind));
             points.rate_beyond(index, side, from.into_iter())
         };
-        from_flank(index).min(from_flank(behind.step(index, 1))).min(points.chord_rate(index, side))
+        let flanks = (0..=FLANKS_BEHIND).map(|count| from_flank(behind.step(index, count)));
+        flanks.fold(points.chord_rate(index, side), f64::min)
     }
 
     fn check(points: &mut Points<Flanks>, index: usize) -> Result<(), Error> {
@@ -71,7 +84,11 @@ impl Method for Differences {
     }
 
     fn slopes(points: &Points<Flanks>, index: usize, side: Side) -> Slopes {
-        slopes_of_pair(points, index, side, slope_at)
+        // Far from the mass, a difference has fewer good digits than a chord.
+        match Slopes::of_chords(points, index) {
+            Slopes::TooFew => slopes_of_pair(points, index, side, slope_at),
+            slopes => slopes,
+        }
     }
 
     fn surround(guess: &mut Guess<'_, '_, Self>) -> Result<(), Error> {

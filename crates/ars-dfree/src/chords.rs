@@ -50,20 +50,7 @@ impl<const CONCAVE: bool> Method for Chords<CONCAVE> {
 
     #[inline]
     fn slopes(points: &Points<()>, index: usize, _: Side) -> Slopes {
-        if points.len() < 3 {
-            return Slopes::TooFew;
-        }
-        let middle = index.clamp(1, points.len() - 2);
-        let chord = |left: usize| Slope::of_chord(points, left, left + 1);
-        let (a, b) = (chord(middle - 1), chord(middle));
-        let distance = |other: usize| points.get(other).map(|p| (p.x - points[index].x).abs());
-        match (distance(middle.wrapping_sub(2)), distance(middle + 2)) {
-            (None, None) => Slopes::Pair(a, b),
-            (Some(left), right) if right.is_none_or(|right| left < right) => {
-                Slopes::Checked(a, b, chord(middle - 2))
-            }
-            _ => Slopes::Checked(a, b, chord(middle + 1)),
-        }
+        Slopes::of_chords(points, index)
     }
 
     /// Evaluates two points, predicts the mode from their chord, and adds whichever of a left, a

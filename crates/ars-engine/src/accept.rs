@@ -22,9 +22,8 @@ pub(crate) struct Proposal {
 impl Proposal {
     #[inline(always)]
     pub fn under<R: Rng + ?Sized>(envelope: &envelope::Envelope, rng: &mut R) -> Self {
-        let ln_uniform = open_unit(rng.next_u64()).ln();
         let (x, height) = envelope.sample_with_height(rng);
-        Self { x, level: height + ln_uniform }
+        Self { x, level: height + open_unit(rng.next_u64()).ln() }
     }
 }
 

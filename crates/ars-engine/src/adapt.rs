@@ -48,7 +48,7 @@ impl<'a, M: Method> Adapter<'a, M> {
     }
 
     /// One draw from the target, or from the lower of target and envelope if it is not concave.
-    #[inline]
+    #[inline(never)]
     pub fn draw<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<f64, Error> {
         accept(self, rng)
     }
@@ -147,7 +147,11 @@ impl<M: Method> Judge for Adapter<'_, M> {
         if self.drop_table_if_noisier(old_noise) || !M::CONCAVE {
             self.refit()?;
         }
-        if !is_accepted && (self.rejections >= REJECTIONS_BEFORE_RESCUE || level - h > WALL) {
+        // Each rescue rebuilds the envelope, so a draw that is going nowhere asks ever more seldom.
+        let is_overdue = self.rejections >= REJECTIONS_BEFORE_RESCUE;
+        let needs_rescue =
+            if is_overdue { self.rejections.is_power_of_two() } else { level - h > WALL };
+        if !is_accepted && needs_rescue {
             self.rescue()?;
         }
         Ok(is_accepted)

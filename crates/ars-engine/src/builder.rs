@@ -3,6 +3,7 @@ use std::ops::RangeBounds;
 
 use rand::Rng;
 
+use crate::accept::accept;
 use crate::adapt::Adapter;
 use crate::hull::Hull;
 use crate::method::Method;
@@ -105,6 +106,8 @@ impl<T: Target> Builder<T> {
     }
 }
 
+/// Apart from `draw`, so that it is compiled once for each method and not for each closure.
+#[inline(never)]
 fn draw_once<M: Method, R: Rng + ?Sized>(
     target: &mut dyn Function,
     settings: &Settings,
@@ -115,7 +118,7 @@ fn draw_once<M: Method, R: Rng + ?Sized>(
     let mut hull = Hull::<M>::new(settings.support);
     let mut adapter = Adapter::new(&mut hull, Evaluator::new(target), max_points);
     settings.start_from(&mut adapter, warm)?;
-    adapter.draw(rng)
+    accept(&mut adapter, rng)
 }
 
 /// A target that can be given a derivative.

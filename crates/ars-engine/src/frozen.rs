@@ -7,8 +7,9 @@ use rand::distr::Distribution;
 use crate::Error;
 use crate::accept::{Judge, Proposal, accept};
 use crate::hull::Hull;
+use crate::method::Method;
 use crate::table::{MAX_SLOTS, Table};
-use crate::target::{Evaluator, Target};
+use crate::target::{Evaluator, Function, Target};
 use crate::unstuck::Unstuck;
 
 /// An evaluation is tested for concavity against this many points on each side.
@@ -52,33 +53,51 @@ impl<T: Target> Frozen<T> {
     fn sample_slowly<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Error> {
         match self.fault.get() {
             Some(error) => Err(error.clone()),
-            None => accept(&mut &*self, &mut Unstuck::new(rng)),
+            None => {
+                let Self { target, hull, table, fault } = self;
+                Fixed { target, hull, table: table.as_ref(), fault }.draw(rng)
+            }
         }
-    }
-
-    fn lock_target(&self) -> MutexGuard<'_, T> {
-        // A closure that panicked on one thread has left nothing of ours half-done.
-        self.target.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl<T: Target> Judge for &Frozen<T> {
-    type Method = T::Method;
+/// A view of a frozen sampler without the closure's type, so that its loop is compiled only once.
+struct Fixed<'a, M: Method> {
+    target: &'a Mutex<dyn Function + 'a>,
+    hull: &'a Hull<M>,
+    table: Option<&'a Table>,
+    fault: &'a OnceLock<Error>,
+}
 
-    fn hull(&self) -> &Hull<T::Method> {
-        &self.hull
+impl<M: Method> Fixed<'_, M> {
+    #[inline(never)]
+    fn draw<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<f64, Error> {
+        accept(self, &mut Unstuck::new(rng))
+    }
+}
+
+fn lock<T: ?Sized>(target: &Mutex<T>) -> MutexGuard<'_, T> {
+    // A closure that panicked on one thread has left nothing of ours half-done.
+    target.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<M: Method> Judge for Fixed<'_, M> {
+    type Method = M;
+
+    fn hull(&self) -> &Hull<M> {
+        self.hull
     }
 
     fn table(&self) -> Option<&Table> {
-        self.table.as_ref()
+        self.table
     }
 
     fn judge(&mut self, Proposal { x, level }: Proposal, _: usize) -> Result<bool, Error> {
         if !self.hull.points.admits(x) {
             return Ok(false);
         }
-        let mut scratch = Hull::<T::Method>::from_points(self.hull.points.near(x, NEIGHBOURS));
-        let outcome = scratch.record(&mut Evaluator::new(&mut *self.lock_target()), x);
+        let mut scratch = Hull::<M>::from_points(self.hull.points.near(x, NEIGHBOURS));
+        let outcome = scratch.record(&mut Evaluator::new(&mut *lock(self.target)), x);
         outcome.map(|(h, _)| level <= h).map_err(|error| self.fault.get_or_init(|| error).clone())
     }
 }
@@ -98,7 +117,7 @@ impl<T: Target> Distribution<f64> for Frozen<T> {
 impl<T: Target + Clone> Clone for Frozen<T> {
     fn clone(&self) -> Self {
         Self {
-            target: Mutex::new(self.lock_target().clone()),
+            target: Mutex::new(lock(&self.target).clone()),
             hull: self.hull.clone(),
             table: self.table.clone(),
             fault: self.fault.clone(),

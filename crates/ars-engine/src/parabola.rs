@@ -1,5 +1,7 @@
 //! A local normal approximation, to guess where the mass is. Only cost depends on it.
 
+use crate::points::Points;
+
 /// Two curvatures within this ratio of each other are taken to be one parabola's.
 const AGREEMENT: f64 = 1.25;
 
@@ -27,7 +29,7 @@ pub enum Slopes {
 impl Slope {
     /// The slope of the chord between two points, which is a parabola's slope at the midpoint.
     #[inline]
-    pub fn of_chord<L: Copy>(points: &crate::points::Points<L>, a: usize, b: usize) -> Self {
+    pub fn of_chord<L: Copy>(points: &Points<L>, a: usize, b: usize) -> Self {
         let (a, b) = (&points[a], &points[b]);
         let per_length = 1.0 / (b.x - a.x);
         Self {
@@ -52,6 +54,25 @@ pub(crate) struct Parabola {
 }
 
 impl Slopes {
+    /// From the values alone: the two chords at the point at `index`, checked by the next nearest.
+    #[inline]
+    pub fn of_chords<L: Copy>(points: &Points<L>, index: usize) -> Self {
+        if points.len() < 3 {
+            return Self::TooFew;
+        }
+        let middle = index.clamp(1, points.len() - 2);
+        let chord = |left: usize| Slope::of_chord(points, left, left + 1);
+        let (a, b) = (chord(middle - 1), chord(middle));
+        let distance = |other: usize| points.get(other).map(|p| (p.x - points[index].x).abs());
+        match (distance(middle.wrapping_sub(2)), distance(middle + 2)) {
+            (None, None) => Self::Pair(a, b),
+            (Some(left), right) if right.is_none_or(|right| left < right) => {
+                Self::Checked(a, b, chord(middle - 2))
+            }
+            _ => Self::Checked(a, b, chord(middle + 1)),
+        }
+    }
+
     #[inline]
     pub(crate) fn parabola(self) -> Option<Parabola> {
         let (Self::Pair(a, b) | Self::Checked(a, b, _)) = self else { return None };

@@ -113,7 +113,7 @@ impl<L: Copy> Points<L> {
     /// The rate of the line through two points, unless carrying it as far as `reach` would multiply
     /// hidden noise too much. A falling line matters only until it has fallen by a few units.
     #[inline(always)]
-    fn trusted_rate(&self, from: Point, to: Point, reach: f64) -> Option<f64> {
+    pub fn trusted_rate(&self, from: Point, to: Point, reach: f64) -> Option<f64> {
         let is_trusted = (to.x - from.x).abs() * SAFE_LEVERAGE >= reach
             || from.h - to.h >= SAFE_LEVERAGE * (HIDDEN_NOISE + 2.0 * self.noise(to.h));
         is_trusted.then(|| self.rate_with_slack(from, to, 0.0))
