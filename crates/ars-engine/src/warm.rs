@@ -18,6 +18,8 @@ const LONGEST_MOVE: f64 = 200.0;
 const CLEARANCE: f64 = 0.3;
 /// An sd within this factor of the last one confirms the warm start.
 const SIMILAR: f64 = 1.5;
+/// A parabola's mode is believed within this many sds of the highest point.
+const NEAR: f64 = 2.0;
 /// A breach of concavity this far below the peak is overflow or noise where there is no mass.
 const NO_MASS_DEPTH: f64 = 1e3;
 /// A normal's sd ÷ (its integral ÷ its peak).
@@ -49,26 +51,34 @@ impl WarmStart {
     /// envelope, with no need to measure it.
     #[inline]
     fn confirmed_by<M: Method>(self, hull: &Hull<M>) -> Option<Self> {
-        let points = &hull.points;
-        let Parabola { mode, sd } = M::slopes(points, points.highest(), Side::Right).parabola()?;
+        let (points, best) = (&hull.points, hull.points.highest());
+        let Parabola { mode, sd } = M::slopes(points, best, Side::Right).parabola()?;
         let margin = CLEARANCE * 0.5 * sd;
         let is_surrounded =
             points[0].x < mode - margin && mode + margin < points[points.len() - 1].x;
         let is_similar = sd < SIMILAR * self.sd && self.sd < SIMILAR * sd;
-        (is_surrounded && is_similar).then_some(Self { centre: mode, sd })
+        let is_near = (points[best].x - mode).abs() < NEAR * sd;
+        (is_surrounded && is_similar && is_near).then_some(Self { centre: mode, sd })
     }
 
     pub(crate) fn from_hull<M: Method>(hull: &Hull<M>) -> Self {
-        let (best, widths) = (hull.points.highest(), hull.widths());
-        let x = hull.points[best].x;
+        let (points, best, widths) = (&hull.points, hull.points.highest(), hull.widths());
+        let uphill = if M::rate(points, best, Side::Left) > 0.0 { Side::Left } else { Side::Right };
         let widest = lower(widths.envelope * SD_PER_WIDTH, widths.squeeze);
-        match M::slopes(&hull.points, best, Side::Right).parabola() {
-            // Curvature misleads on flat tops and walls, so hold it to what the bounds have shown.
-            Some(parabola) => {
-                let sd = clamped(parabola.sd, widths.squeeze * SD_PER_WIDTH, widest);
-                Self { centre: clamped(parabola.mode, x - 1.5 * sd, x + 1.5 * sd), sd }
-            }
-            None => Self { centre: x, sd: widest },
+        let narrowest = lower(widths.squeeze * SD_PER_WIDTH, widest);
+        // Curvature misleads on flat tops and walls, so it must agree with what the bounds show.
+        if let Some(Parabola { mode, sd }) = M::slopes(points, best, uphill).parabola()
+            && (narrowest / SIMILAR..widest * SIMILAR).contains(&sd)
+            && (points[best].x - mode).abs() < NEAR * sd
+        {
+            return Self { centre: mode, sd: lower(sd, widest) };
+        }
+        let mut top =
+            points.iter().filter(|point| point.h >= points[best].h - 1.0).map(|point| point.x);
+        let first = top.next().unwrap_or(points[best].x);
+        Self {
+            centre: first.midpoint(top.next_back().unwrap_or(first)),
+            sd: narrowest.midpoint(widest),
         }
     }
 }
