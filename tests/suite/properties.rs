@@ -22,8 +22,11 @@ fn probes(target: &RandomTarget) -> Vec<Probe> {
     let shares = [1e-6, 1e-4, 1e-3, 0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.45, 0.6, 0.8, 0.99];
     let toward = |end: f64| shares.map(|share| target.mode + share * (end - target.mode));
     let places = [target.mass.start, target.mass.end].into_iter().flat_map(toward);
-    // The error at the points is carried up to 64 times their distance by a chord.
-    let tolerance = |x: f64| 1e-9 + 256.0 * target.rounding(x).max(target.rounding(target.mode));
+    // A chord multiplies the errors at its two ends by its leverage. That is at most 64, or for a
+    // falling chord, which is trusted once it falls by 0.064, the depth that it reaches ÷ 0.064.
+    let leverage = |x: f64| ((target.h(target.mode) - target.h(x)) / 0.064).max(64.0);
+    let rounding = |x: f64| target.rounding(x).max(target.rounding(target.mode));
+    let tolerance = |x: f64| 1e-9 + 4.0 * leverage(x) * rounding(x);
     places.map(|x| Probe { x, h: target.h(x), tolerance: tolerance(x) }).collect()
 }
 

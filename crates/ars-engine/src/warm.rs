@@ -17,7 +17,7 @@ const LONGEST_MOVE: f64 = 200.0;
 /// Points are kept this many sds inside a bound, where a density often plunges.
 const CLEARANCE: f64 = 0.3;
 /// An sd within this factor of the last one confirms the warm start.
-const SIMILAR: f64 = 1.5;
+const SIMILAR: f64 = 2.0;
 /// A parabola's mode is believed within this many sds of the highest point.
 const NEAR: f64 = 2.0;
 /// A breach of concavity this far below the peak is overflow or noise where there is no mass.
@@ -58,7 +58,11 @@ impl WarmStart {
             points[0].x < mode - margin && mode + margin < points[points.len() - 1].x;
         let is_similar = sd < SIMILAR * self.sd && self.sd < SIMILAR * sd;
         let is_near = (points[best].x - mode).abs() < NEAR * sd;
-        (is_surrounded && is_similar && is_near).then_some(Self { centre: mode, sd })
+        // On a skewed target the estimates swing from side to side, unless small moves are damped.
+        let centre =
+            if (mode - self.centre).abs() < sd { 0.5 * (mode + self.centre) } else { mode };
+        (is_surrounded && is_similar && is_near)
+            .then_some(Self { centre, sd: 0.5 * (sd + self.sd) })
     }
 
     pub(crate) fn from_hull<M: Method>(hull: &Hull<M>) -> Self {
@@ -76,10 +80,7 @@ impl WarmStart {
         let mut top =
             points.iter().filter(|point| point.h >= points[best].h - 1.0).map(|point| point.x);
         let first = top.next().unwrap_or(points[best].x);
-        Self {
-            centre: first.midpoint(top.next_back().unwrap_or(first)),
-            sd: narrowest.midpoint(widest),
-        }
+        Self { centre: first.midpoint(top.next_back().unwrap_or(first)), sd: widest }
     }
 }
 
