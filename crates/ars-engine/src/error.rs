@@ -35,7 +35,7 @@ pub enum Error {
     },
 
     /// A setting or a parameter is out of range.
-    #[error("`{name}` is {value:?}, but {requirement}")]
+    #[error("`{name}` is {}, but {requirement}", format!("{value:?}").trim_end_matches(".0"))]
     #[non_exhaustive]
     InvalidParameter {
         /// The setting or parameter.
