@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use statrs::distribution::{ChiSquared, ContinuousCDF};
+use statrs::distribution::{ChiSquared, ContinuousCDF, Normal};
 
 /// √n × the Kolmogorov–Smirnov distance exceeds this with probability 3e−6. The suite makes about
 /// a thousand such checks.
@@ -29,7 +29,8 @@ pub fn assert_follows(draws: &[f64], cdf: impl Fn(f64) -> f64, label: &str) {
     assert!(statistic < KS_LIMIT, "{label}: KS statistic {statistic:.2}");
 }
 
-/// Asserts that `shares` are uniform on 0..1, by a chi-squared test with this many bins.
+/// Asserts that `shares` are uniform on 0..1, by a chi-squared test with this many bins, and by the
+/// worst bin alone, which sees one bad box among thousands.
 #[track_caller]
 pub fn assert_uniform(shares: impl Iterator<Item = f64>, bins: usize, label: &str) {
     let mut counts = vec![0u32; bins];
@@ -38,6 +39,11 @@ pub fn assert_uniform(shares: impl Iterator<Item = f64>, bins: usize, label: &st
     let statistic = counts.iter().map(|&n| (f64::from(n) - expected).powi(2) / expected).sum();
     let p = ChiSquared::new(bins as f64 - 1.0).expect("at least two bins").sf(statistic);
     assert!(p > CHI_SQUARED_LEVEL, "{label}: chi-squared {statistic:.0} on {bins} bins, p = {p:e}");
+    let worst =
+        counts.iter().map(|&n| (f64::from(n).sqrt() - expected.sqrt()).abs()).fold(0.0, f64::max);
+    // The square root of a count has an sd of ½.
+    let p = 2.0 * bins as f64 * Normal::standard().sf(2.0 * worst);
+    assert!(p > CHI_SQUARED_LEVEL, "{label}: one of {bins} bins is off by {:.1} sds", 2.0 * worst);
 }
 
 /// Asserts that `hits` out of `trials` agrees with `probability`.

@@ -139,7 +139,7 @@ impl<T: Target> Sampler<T> {
 
     /// The envelope at `x`: an upper bound on the log-density, and −∞ outside the support.
     pub fn upper(&self, x: f64) -> f64 {
-        self.hull.upper(x)
+        self.hull.upper(x).min(self.hull.envelope.ln_density(x))
     }
 
     /// The squeeze at `x`: a lower bound on the log-density, and −∞ outside the points.
