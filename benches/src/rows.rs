@@ -206,7 +206,8 @@ fn set_up<T: generic::Target>(
     })
 }
 
-/// A contender that draws once at each of a long cycle of shifts from N(0, spread²), made beforehand.
+/// A contender that draws once at each of a long cycle of shifts from N(0, spread²), made
+/// beforehand.
 pub(crate) fn shifting<F: FnMut(f64, &mut Generator) -> f64 + 'static>(
     name: &'static str,
     spread: f64,

@@ -55,7 +55,8 @@ fn logistic_slope(beta: f64) -> f64 {
     signed_covariates().map(|x| x / (1.0 + (beta * x).exp())).sum()
 }
 
-/// Each point's unit Gaussian kernel at `x`, divided by exp(|x| − x²/2) so that it cannot underflow.
+/// Each point's unit Gaussian kernel at `x`, divided by exp(|x| − x²/2) so that it cannot
+/// underflow.
 fn scaled_kernels(x: f64) -> impl Iterator<Item = (f64, f64)> {
     data().map(move |point| (point, (point * (x - 0.5 * point) - x.abs()).exp()))
 }

@@ -17,7 +17,8 @@ pub enum Method {
 /// Every method.
 pub const METHODS: [Method; 3] = [Method::Tangents, Method::Chords, Method::Differences];
 
-/// Runs `body` with `log_density` bound to a function that makes a new builder by `method` each time.
+/// Runs `body` with `log_density` bound to a function that makes a new builder by `method` each
+/// time.
 #[macro_export]
 macro_rules! with_method {
     ($method:expr, $h:expr, $slope:expr, |$log_density:ident| $body:expr) => {{

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use ars::{Error, WarmStart};
 use ars_tests::methods::METHODS;
-use ars_tests::{seeded, with_method};
+use ars_tests::{catalogue, seeded, with_method};
 use rand::{Rng, RngExt};
 
 use crate::{normal_h, normal_slope};
@@ -99,6 +99,17 @@ fn min_points_closes_in_on_the_normaliser() {
             assert!((low..high).contains(&(0.5 * std::f64::consts::TAU.ln())));
             assert!(high - low < 30.0 / (count * count) as f64, "{method:?}: {}", high - low);
         });
+    }
+}
+
+#[test]
+fn min_points_raises_no_false_error_on_hard_targets() {
+    for (case, method) in catalogue::all().iter().flat_map(|case| METHODS.map(|m| (case, m))) {
+        let points = with_method!(method, case.h, case.slope, |new| {
+            let builder = new().support(case.support.clone()).start(case.starts.clone());
+            builder.min_points(200).build().map(|sampler| sampler.points().len())
+        });
+        assert_eq!(points, Ok(200), "{case:?} by {method:?}");
     }
 }
 

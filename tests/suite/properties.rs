@@ -1,12 +1,11 @@
 //! Properties of the bounds on random log-concave targets.
 
 use std::cell::RefCell;
-use std::fmt::Debug;
 
 use ars::generic::{Sampler, Target};
 use ars_tests::case::stale_starts;
 use ars_tests::checks::Quadrature;
-use ars_tests::methods::METHODS;
+use ars_tests::methods::{METHODS, Method};
 use ars_tests::property::check;
 use ars_tests::random_target::RandomTarget;
 use ars_tests::{seeded, with_method};
@@ -30,13 +29,24 @@ fn probes(target: &RandomTarget) -> Vec<Probe> {
     places.map(|x| Probe { x, h: target.h(x), tolerance: tolerance(x) }).collect()
 }
 
-fn assert_encloses<T: Target>(sampler: &Sampler<T>, probes: &[Probe], label: impl Debug) {
+fn assert_encloses<T: Target>(sampler: &Sampler<T>, probes: &[Probe], method: Method) {
     for &Probe { x, h, tolerance } in probes {
         let (lower, upper) = (sampler.lower(x), sampler.upper(x));
         assert!(
             lower <= h + tolerance && h <= upper + tolerance,
-            "{lower} ≤ {h} ≤ {upper} at {x}: {label:?}"
+            "{lower} ≤ {h} ≤ {upper} at {x}: {method:?}"
         );
+    }
+}
+
+/// quickcheck does not print its input when it cannot shrink it.
+struct ReportOnPanic<'a>(&'a RandomTarget);
+
+impl Drop for ReportOnPanic<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            println!("{:?}", self.0);
+        }
     }
 }
 
@@ -44,6 +54,7 @@ fn assert_encloses<T: Target>(sampler: &Sampler<T>, probes: &[Probe], label: imp
 #[test]
 fn no_false_error_and_the_bounds_hold_after_each_point() {
     fn property(target: RandomTarget) {
+        let _report = ReportOnPanic(&target);
         let (probes, mut rng) = (probes(&target), seeded(target.seed));
         let stale = stale_starts(&mut rng);
         for method in METHODS {
@@ -55,7 +66,7 @@ fn no_false_error_and_the_bounds_hold_after_each_point() {
                 let mut checked = 0;
                 for _ in 0..120 {
                     if std::mem::replace(&mut checked, sampler.stats().points) != checked {
-                        assert_encloses(&sampler, &probes, (method, &target));
+                        assert_encloses(&sampler, &probes, method);
                     }
                     sampler.sample(&mut rng).unwrap();
                 }
@@ -65,7 +76,7 @@ fn no_false_error_and_the_bounds_hold_after_each_point() {
                 order.retain(|x| points.contains(x));
                 for count in 1..=order.len().min(40) {
                     match new().strict_start(order[..count].iter().copied()).build() {
-                        Ok(partial) => assert_encloses(&partial, &probes, (method, &target)),
+                        Ok(partial) => assert_encloses(&partial, &probes, method),
                         Err(error) => assert!(matches!(error, ars::Error::InvalidStart { .. })),
                     }
                 }
@@ -83,12 +94,13 @@ fn no_false_error_and_the_bounds_hold_after_each_point() {
 #[test]
 fn long_runs_raise_no_false_error() {
     fn property(target: RandomTarget) {
+        let _report = ReportOnPanic(&target);
         for method in METHODS {
             with_method!(method, |x| target.h(x), |x| target.slope(x), |new| {
                 let new = || new().support(target.support.clone()).start(target.starts.clone());
                 let mut sampler = new().min_points(100).build().unwrap();
                 sampler.sample_n(&mut seeded(target.seed), 5_000).unwrap();
-                assert_encloses(&sampler, &probes(&target), (method, &target));
+                assert_encloses(&sampler, &probes(&target), method);
             });
         }
     }
@@ -98,6 +110,7 @@ fn long_runs_raise_no_false_error() {
 #[test]
 fn the_normalisers_bounds_enclose_the_truth_and_the_envelope_never_grows() {
     fn property(target: RandomTarget) {
+        let _report = ReportOnPanic(&target);
         let side = |range: std::ops::Range<f64>| {
             if range.is_empty() {
                 f64::NEG_INFINITY
@@ -124,7 +137,7 @@ fn the_normalisers_bounds_enclose_the_truth_and_the_envelope_never_grows() {
                     );
                     assert!(
                         high <= previous + rounding,
-                        "{method:?} grew from {previous} to {high}: {target:?}"
+                        "{method:?} grew from {previous} to {high}"
                     );
                     previous = high;
                     sampler.sample(&mut rng).unwrap();

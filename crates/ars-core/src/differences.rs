@@ -8,7 +8,8 @@ use crate::tangents::{slopes_of_pair, surround};
 const STEP_SHARE: f64 = 1.0 / 32.0;
 /// The spacing follows the wider gap beside a point, up to this many times the narrower one.
 const WIDEST_SPACING: f64 = 8.0;
-/// The flanks of this many points behind are tried too, so that a cluster does not loosen the bound.
+/// The flanks of this many points behind are tried too, so that a cluster does not loosen the
+/// bound.
 const FLANKS_BEHIND: usize = 3;
 
 /// Tangents on finite differences, at three evaluations a point.
@@ -45,8 +46,8 @@ impl Method for Differences {
         Ok(Point { x, h, local: flanks })
     }
 
-    /// The bound on this side of a point: from its own difference, unless that is missing, or so short
-    /// that a line from a neighbour's flank or from the points behind is better.
+    /// The bound on this side of a point: from its own difference, unless that is missing, or
+    /// so short that a line from a neighbour's flank or from the points behind is better.
     fn rate(points: &Points<Flanks>, index: usize, side: Side) -> f64 {
         let behind = side.opposite();
         let neighbour = points.next_place(index, behind);

@@ -1,7 +1,8 @@
 use ars_engine::Error;
 use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Side, Slope, Slopes};
 
-/// Tangents one sd each side of a normal's mode need the fewest evaluations (Gilks and Wild, Table 1).
+/// Tangents one sd each side of a normal's mode need the fewest evaluations (Gilks and Wild, Table
+/// 1).
 const RADIUS: f64 = 1.0;
 /// A point between these distances from the mode, in sds, is not worth replacing.
 const USEFUL: (f64, f64) = (0.25, 2.8);

@@ -36,8 +36,8 @@ pub(crate) trait Judge {
     /// The table to draw from, if there is one that is still valid.
     fn table(&self) -> Option<&Table>;
 
-    /// Whether a proposal that the squeeze did not accept is under the target. It belongs at `index`
-    /// among the points.
+    /// Whether a proposal that the squeeze did not accept is under the target. It belongs at
+    /// `index` among the points.
     fn judge(&mut self, proposal: Proposal, index: usize) -> Result<bool, Error>;
 
     /// Notes a proposal that the points ruled out with no evaluation.

@@ -1,13 +1,16 @@
 //! Telling a breach of concavity from rounding noise.
 
 use crate::Error;
-use crate::points::{Point, Points, Side, chord_at};
-use crate::rounding::{FALL_NOISE, HIDDEN_NOISE, Noise, rounding_allowance};
+use crate::points::{Point, Points};
+use crate::rounding::{
+    BENEFIT_OF_DOUBT, FALL_NOISE, HIDDEN_NOISE, NO_MASS_DEPTH, Noise, UNRESOLVED_NOISE,
+    rounding_allowance,
+};
+use crate::side::Side;
+use crate::squeeze::chord_at;
 
 /// A triple whose gaps differ by more than this factor shows little, so a wider one is tried too.
 const LOPSIDED: f64 = 8.0;
-/// A breach must be this many times the expected error, which a long sum or an `exp` can exceed.
-const BENEFIT_OF_DOUBT: f64 = 16.0;
 
 impl<L: Copy> Points<L> {
     /// Tests the value at `index` against the chord across it and the chords beside it.
@@ -52,8 +55,8 @@ impl<L: Copy> Points<L> {
         }
     }
 
-    /// Decides on `breach`, which is on the wrong side of the `limit` set by a line from `a` to `b`.
-    /// If noise explains it, the bounds are widened from now on to cover that noise.
+    /// Decides on `breach`, which is on the wrong side of the `limit` set by a line from `a` to
+    /// `b`. If noise explains it, the bounds are widened from now on to cover that noise.
     #[cold]
     fn weigh_breach(
         &mut self,
@@ -72,6 +75,11 @@ impl<L: Copy> Points<L> {
         let excess = unexplained - BENEFIT_OF_DOUBT * expected;
         // Two values may be off in opposite directions.
         let most = 2.0 * HIDDEN_NOISE;
+        // A wall multiplies rounding errors. While searching, any point may turn out to be on one.
+        let may_be_wall = self.is_searching || limit < self.peak() - NO_MASS_DEPTH;
+        if may_be_wall && excess > most && unexplained <= UNRESOLVED_NOISE * limit.abs() {
+            return Ok(());
+        }
         if !(excess <= most) {
             let (left, right) = (a.x.min(b.x), a.x.max(b.x));
             let (x, value) = (breach.x, breach.h);

@@ -19,8 +19,8 @@ const NEIGHBOURS: usize = 4;
 /// [`Sampler::freeze`](crate::Sampler::freeze).
 ///
 /// Draws are still exact. The few that fall between the squeeze and the envelope evaluate the
-/// target, under a lock, so any `FnMut` will do, and this is `Send + Sync` if the closure is `Send`.
-/// A draw depends only on the generator, not on earlier draws or other threads.
+/// target, under a lock, so any `FnMut` will do, and this is `Send + Sync` if the closure is
+/// `Send`. A draw depends only on the generator, not on earlier draws or other threads.
 pub struct Frozen<T: Target> {
     target: Mutex<T>,
     hull: Hull<T::Method>,

@@ -6,7 +6,8 @@ use envelope::{Envelope, lower};
 use crate::Error;
 use crate::line::{Line, crossing};
 use crate::method::Method;
-use crate::points::{Point, Points, Side};
+use crate::points::{Point, Points};
+use crate::side::Side;
 use crate::support::{FARTHEST, Support};
 use crate::target::Evaluator;
 

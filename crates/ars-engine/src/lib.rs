@@ -7,6 +7,8 @@ mod builder;
 mod concavity;
 mod error;
 mod frozen;
+mod guess;
+mod hooks;
 mod hull;
 mod line;
 mod method;
@@ -18,6 +20,8 @@ mod rounding;
 mod sampler;
 mod search;
 mod settings;
+mod side;
+mod squeeze;
 mod stats;
 mod support;
 mod table;
@@ -25,9 +29,10 @@ mod target;
 mod unstuck;
 mod warm;
 
-pub use builder::{Builder, MetropolisStep};
+pub use builder::Builder;
 pub use error::Error;
 pub use frozen::Frozen;
+pub use hooks::MetropolisStep;
 pub use sampler::Sampler;
 pub use stats::Stats;
 pub use target::Target;
@@ -37,20 +42,22 @@ pub use warm::WarmStart;
 #[doc(hidden)]
 pub mod seam {
     pub use crate::adapt::Adapter;
-    pub use crate::builder::{TakesDerivative, TakesMetropolis, builder};
+    pub use crate::builder::builder;
     pub use crate::error::{
         bound_violated, invalid_density, invalid_parameter, invalid_start, stalled,
     };
+    pub use crate::guess::Guess;
+    pub use crate::hooks::{TakesDerivative, TakesMetropolis};
     pub use crate::hull::Hull;
     pub use crate::method::Method;
     pub use crate::parabola::{Slope, Slopes};
-    pub use crate::points::{Point, Points, Side};
+    pub use crate::points::{Point, Points};
     pub use crate::rounding::rounding_allowance;
     pub use crate::settings::Settings;
+    pub use crate::side::Side;
     pub use crate::stats::stats;
     pub use crate::support::Support;
     pub use crate::target::{Evaluator, Function};
     pub use crate::unstuck::Unstuck;
-    pub use crate::warm::Guess;
     pub use envelope::open_unit;
 }

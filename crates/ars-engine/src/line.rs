@@ -69,8 +69,8 @@ pub(crate) fn crossing(left: Line, right: Line) -> f64 {
     let distance = clamped((gentle.h - steep.h + gentle.rate * gap) / closing, 0.0, gap);
     let mut x = steep.x + sign * distance;
     if steep.rate * (distance + x.abs() * FALL_NOISE) > LONG_CLIMB {
-        // Stop short, so that neither its lift nor the rounding of x carries a wall's line far above
-        // the other one, where it would take all the mass.
+        // Stop short, so that neither its lift nor the rounding of x carries a wall's line far
+        // above the other one, where it would take all the mass.
         x = steep.x + sign * distance * (1.0 - 2.0 * FALL_NOISE);
         x = if sign > 0.0 { x.next_down() } else { x.next_up() };
     }

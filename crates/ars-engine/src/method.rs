@@ -1,10 +1,11 @@
 use std::fmt::Debug;
 
 use crate::Error;
+use crate::guess::Guess;
 use crate::parabola::Slopes;
-use crate::points::{Point, Points, Side};
+use crate::points::{Point, Points};
+use crate::side::Side;
 use crate::target::Evaluator;
-use crate::warm::Guess;
 
 /// A way to bound a log-density from above, by a line on each side of each point.
 #[doc(hidden)]

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::adapt::Adapter;
 use crate::method::Method;
-use crate::points::Side;
+use crate::side::Side;
 
 /// How far below the peak each tail is probed when checking a model. A normal's last is at 9 sd.
 const TAIL_DEPTHS: [f64; 4] = [5.0, 10.0, 20.0, 40.0];
@@ -37,7 +37,8 @@ impl<M: Method> Adapter<'_, M> {
         let (to_fall, rate) = (depth - (points.peak() - outer.h), self.hull.tail_rate(side));
         let x = outer.x - side.sign() * to_fall / rate;
         if to_fall > 0.0 && rate < 0.0 && points.admits(x) {
-            self.add(x)?;
+            self.record_or_forgive(x)?;
+            self.hull.fit();
             self.rescue()?;
         }
         Ok(())
@@ -55,7 +56,7 @@ impl<M: Method> Adapter<'_, M> {
             // Splitting a quarter of the intervals at once keeps the work near linear.
             claims.sort_by(|a, b| b.0.total_cmp(&a.0));
             for &(_, x) in claims.iter().take(before.div_ceil(4).min(wanted - before)) {
-                self.hull.record(&mut self.target, x)?;
+                self.record_or_forgive(x)?;
             }
             self.hull.fit();
             self.search(wanted)?;
@@ -63,6 +64,10 @@ impl<M: Method> Adapter<'_, M> {
             idle_passes += u32::from(self.hull.points.len() == before);
         }
         Ok(())
+    }
+
+    fn record_or_forgive(&mut self, x: f64) -> Result<(), Error> {
+        self.hull.record(&mut self.target, x).map(drop).or_else(|error| self.forgive(x, error))
     }
 
     /// The claim of the interval before `index` on a new point, and where that would go.

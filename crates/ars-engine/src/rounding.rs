@@ -6,7 +6,8 @@
 
 use envelope::higher;
 
-use crate::points::{Point, Points, Side};
+use crate::points::{Point, Points};
+use crate::side::Side;
 
 /// A value is taken to be right to a few units in its last place.
 const VALUE_NOISE: f64 = 4.0 * f64::EPSILON;
@@ -14,7 +15,11 @@ const VALUE_NOISE: f64 = 4.0 * f64::EPSILON;
 /// Such values come from far up a wall, where `exp` or a power multiplies the rounding error.
 const UNRESOLVED: f64 = 1e15;
 /// The relative error allowed in those values.
-const UNRESOLVED_NOISE: f64 = 1e-12;
+pub(crate) const UNRESOLVED_NOISE: f64 = 1e-12;
+/// A long sum or an `exp` can be off by this many times the expected error.
+pub(crate) const BENEFIT_OF_DOUBT: f64 = 16.0;
+/// This far below the peak there is no mass at all.
+pub(crate) const NO_MASS_DEPTH: f64 = 1e3;
 /// The largest noise from cancelled terms that is tolerated: terms up to about 1e12.
 pub(crate) const HIDDEN_NOISE: f64 = 1e-3;
 /// The relative error tolerated in the fall from the peak, which only matters far below it.
@@ -105,7 +110,8 @@ impl<L: Copy> Points<L> {
             if let Some(rate) = self.trusted_rate(from, to, reach) {
                 return lowest.min(rate);
             }
-            lowest = lowest.min(self.rate_with_slack(from, to, 2.0 * HIDDEN_NOISE));
+            let worst_noise = HIDDEN_NOISE + BENEFIT_OF_DOUBT * Noise::EXPECTED.at(to.h);
+            lowest = lowest.min(self.rate_with_slack(from, to, 2.0 * worst_noise));
         }
         lowest
     }

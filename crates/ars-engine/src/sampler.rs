@@ -66,8 +66,8 @@ impl<T: Target> Sampler<T> {
     /// One draw.
     ///
     /// # Errors
-    /// [`NotLogConcave`](Error::NotLogConcave) or [`InvalidDensity`](Error::InvalidDensity) if a new
-    /// evaluation shows it; [`Stalled`](Error::Stalled) after 10,000 proposals.
+    /// [`NotLogConcave`](Error::NotLogConcave) or [`InvalidDensity`](Error::InvalidDensity) if a
+    /// new evaluation shows it; [`Stalled`](Error::Stalled) after 10,000 proposals.
     #[inline]
     pub fn sample<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<f64, Error> {
         if self.draws >= self.schedule.at_draw {

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::adapt::Adapter;
 use crate::error::{invalid_parameter, invalid_start};
 use crate::method::Method;
-use crate::points::Side;
+use crate::side::Side;
 use crate::support::{FARTHEST, Support};
 use crate::{Error, WarmStart};
 
@@ -120,8 +120,10 @@ impl Settings {
             return self.start_strictly(adapter);
         }
         let stride = self.starts.len().div_ceil(adapter.max_points).max(1);
+        adapter.hull.points.is_searching = true;
         adapter.find_first(self.starts.iter().step_by(stride).map(|x| x.0))?;
         adapter.search(usize::MAX)?;
+        adapter.hull.points.is_searching = false;
         if is_near_underflow(adapter) {
             return Err(adapter.no_mass());
         }

@@ -1,27 +1,24 @@
 //! Starting from where the mass was last time.
 
-use envelope::{clamped, lower};
+use envelope::lower;
 
 use crate::Error;
 use crate::adapt::Adapter;
+use crate::guess::Guess;
 use crate::hull::Hull;
 use crate::method::Method;
-use crate::parabola::{Parabola, Slope};
-use crate::points::{Points, Side};
-use crate::support::FARTHEST;
+use crate::parabola::Parabola;
+use crate::rounding::NO_MASS_DEPTH;
+use crate::side::Side;
 
 /// Search steps that a warm start may take before it is dropped as stale.
 const PATIENCE: u32 = 8;
-/// The remembered curvature is not trusted to predict a move of more sds than this.
-const LONGEST_MOVE: f64 = 200.0;
-/// Points are kept this many sds inside a bound, where a density often plunges.
-const CLEARANCE: f64 = 0.3;
+/// The outer points must be this many sds past the mode, or a tail is nearly flat.
+const MODE_MARGIN: f64 = 0.15;
 /// An sd within this factor of the last one confirms the warm start.
 const SIMILAR: f64 = 2.0;
 /// A parabola's mode is believed within this many sds of the highest point.
 const NEAR: f64 = 2.0;
-/// A breach of concavity this far below the peak is overflow or noise where there is no mass.
-const NO_MASS_DEPTH: f64 = 1e3;
 /// A normal's sd ÷ (its integral ÷ its peak).
 const SD_PER_WIDTH: f64 = 0.4;
 
@@ -53,7 +50,7 @@ impl WarmStart {
     fn confirmed_by<M: Method>(self, hull: &Hull<M>) -> Option<Self> {
         let (points, best) = (&hull.points, hull.points.highest());
         let Parabola { mode, sd } = M::slopes(points, best, Side::Right).parabola()?;
-        let margin = CLEARANCE * 0.5 * sd;
+        let margin = MODE_MARGIN * sd;
         let is_surrounded =
             points[0].x < mode - margin && mode + margin < points[points.len() - 1].x;
         let is_similar = sd < SIMILAR * self.sd && self.sd < SIMILAR * sd;
@@ -84,67 +81,12 @@ impl WarmStart {
     }
 }
 
-/// A guess at the mode and the sd, around which a method places its first points.
-#[derive(Debug)]
-#[doc(hidden)]
-pub struct Guess<'g, 'a, M: Method> {
-    adapter: &'g mut Adapter<'a, M>,
-    centre: f64,
-    sd: f64,
-}
-
-impl<M: Method> Guess<'_, '_, M> {
-    #[inline]
-    pub fn points(&self) -> &Points<M::Local> {
-        &self.adapter.hull.points
-    }
-
-    /// Moves the centre to where points `radius` sds from it fit inside the support.
-    #[inline]
-    pub fn make_room(&mut self, radius: f64) {
-        let (support, margin) = (self.points().support, radius + CLEARANCE);
-        self.sd = lower(self.sd, support.width() * (0.5 / margin));
-        let margin = margin * self.sd;
-        self.centre = clamped(self.centre, support.low + margin, support.high - margin);
-    }
-
-    /// Evaluates the target `offset` sds from the centre, if that is in the support.
-    #[inline(always)]
-    pub fn add(&mut self, offset: f64) -> Result<(), Error> {
-        let x = self.centre + offset * self.sd;
-        let Adapter { hull, target, .. } = self.adapter;
-        if hull.points.support.contains(x) && x.abs() < FARTHEST {
-            hull.record_at(target, hull.points.index_of(x), x)?;
-        }
-        Ok(())
-    }
-
-    /// Moves the centre to the mode that this slope and the old curvature predict, unless it is
-    /// too far to believe.
-    #[inline]
-    pub fn follow(&mut self, slope: Slope) -> bool {
-        let sds = slope.value * self.sd;
-        let is_near = sds.abs() < LONGEST_MOVE;
-        if is_near {
-            self.centre = slope.x + sds * self.sd;
-        }
-        is_near
-    }
-
-    /// Whether some point is between `from` and `to` sds from the centre.
-    #[inline]
-    pub fn has_point(&self, from: f64, to: f64) -> bool {
-        let (from, to) = (self.centre + from * self.sd, self.centre + to * self.sd);
-        self.points().iter().any(|point| from <= point.x && point.x <= to)
-    }
-}
-
 impl<M: Method> Adapter<'_, M> {
     /// Makes a tight envelope near `warm` and updates it, or gives false if that takes too long.
     #[inline]
     pub(crate) fn start_warm(&mut self, warm: &mut WarmStart) -> Result<bool, Error> {
         self.hull.points.scale = warm.sd;
-        M::surround(&mut Guess { adapter: self, centre: warm.centre, sd: warm.sd })?;
+        M::surround(&mut Guess::new(self, warm.centre, warm.sd))?;
         self.hull.fit();
         if self.hull.is_fitted
             && let Some(next) = warm.confirmed_by(self.hull)

@@ -1,6 +1,7 @@
 //! Probit regression, with a latent truncated normal for each of 481 beetles.
 //!
-//! killedᵢ ~ Binomial(exposedᵢ, Φ(a + β(doseᵢ − mean dose))), a, β ~ N(0, 1000), α = a − β mean dose.
+//! killedᵢ ~ Binomial(exposedᵢ, Φ(a + β(doseᵢ − mean dose))), a, β ~ N(0, 1000), α = a − β mean
+//! dose.
 //! The data are "Beetles" from the BUGS examples. The reference is from JAGS 4.3.1.
 
 mod summary;

@@ -144,3 +144,16 @@ impl Distribution<f64> for TruncatedNormal {
         }
     }
 }
+
+#[test]
+fn the_exponential_proposal_has_the_best_rate() {
+    use rand::SeedableRng;
+
+    let mut rng = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(1);
+    for (bound, best) in [(0.0, 0.760), (1.0, 0.876)] {
+        let TruncatedNormal { support, proposal } =
+            TruncatedNormal::new(0.0, 1.0, bound..).unwrap();
+        let accepted = (0..1_000_000).filter_map(|_| proposal.try_once(support, &mut rng)).count();
+        assert!((accepted as f64 / 1e6 - best).abs() < 0.002, "{accepted} from {bound}");
+    }
+}

@@ -7,7 +7,7 @@ use crate::Error;
 use crate::adapt::Adapter;
 use crate::hull::Hull;
 use crate::method::Method;
-use crate::points::Side;
+use crate::side::Side;
 
 /// Where the envelope is this far below the peak, about one proposal in a billion lands.
 const NEGLIGIBLE_DEPTH: f64 = 20.0;

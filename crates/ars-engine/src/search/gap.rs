@@ -3,7 +3,8 @@
 use super::fence::Fences;
 use crate::hull::Hull;
 use crate::method::Method;
-use crate::points::{Point, Side};
+use crate::points::Point;
+use crate::side::Side;
 
 /// What is at the far end of a gap.
 #[derive(Clone, Copy, Debug, PartialEq)]

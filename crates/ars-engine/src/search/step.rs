@@ -7,7 +7,7 @@ use crate::Error;
 use crate::adapt::Adapter;
 use crate::hull::Hull;
 use crate::method::Method;
-use crate::points::Side;
+use crate::side::Side;
 use crate::support::FARTHEST;
 
 /// An unconfirmed guess may change the scale by at most this factor.

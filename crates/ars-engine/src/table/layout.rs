@@ -5,9 +5,11 @@ use envelope::{Envelope, Piece, higher, lower};
 use super::{Lid, Table};
 use crate::hull::Hull;
 use crate::method::Method;
-use crate::points::{Points, Side};
+use crate::points::Points;
+use crate::side::Side;
 
-/// Boxes end where the squeeze falls by more than this across one, as its lid would be mostly waste.
+/// Boxes end where the squeeze falls by more than this across one, as its lid would be mostly
+/// waste.
 const STEEPEST_BOX: f64 = 0.25;
 /// Boxes never reach this far below the peak, on the log scale.
 const DEEPEST: f64 = 64.0;

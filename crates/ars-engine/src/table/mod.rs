@@ -18,8 +18,9 @@ use crate::accept::Proposal;
 
 /// The 12 low bits of a word pick the slot, which leaves a float's 52 for the place in the box.
 pub(crate) const MAX_SLOTS: usize = 1 << 12;
-/// The draws at which each table is laid, and its slots. Laying costs in proportion to the slots and
-/// leftover draws in inverse proportion, so the size follows the square root of the draws to come.
+/// The draws at which each table is laid, and its slots. Laying costs in proportion to the slots
+/// and leftover draws in inverse proportion, so the size follows the square root of the draws to
+/// come.
 const TABLES: [(u64, usize); 5] =
     [(32, 64), (200, 256), (1_500, 512), (6_000, 1_024), (40_000, MAX_SLOTS)];
 /// After those, the largest table is laid again each time that the draws grow by this factor.

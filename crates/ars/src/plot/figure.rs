@@ -8,7 +8,8 @@ use plotters::prelude::*;
 use super::axis::Axis;
 use super::curve::Curve;
 
-/// Pixels are whole numbers to plotters, so it draws this many times larger and the SVG scales down.
+/// Pixels are whole numbers to plotters, so it draws this many times larger and the SVG scales
+/// down.
 const ZOOM: u32 = 4;
 /// Two fit side by side on a page.
 const SIZE: (u32, u32) = (420, 320);
