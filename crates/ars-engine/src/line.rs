@@ -6,6 +6,8 @@ use crate::rounding::{FALL_NOISE, HIDDEN_NOISE, rounding_allowance};
 
 /// Beyond this rise, the error tolerated in a far point's value is more than hidden noise.
 const LONG_CLIMB: f64 = HIDDEN_NOISE / FALL_NOISE;
+/// A long climb's lift, with enough to spare for the rounding of the crossing.
+const LIFT_AT_CROSSING: f64 = 1.001 * FALL_NOISE;
 /// Stands in for an envelope of +∞. It is above every log-density, and sums with it stay finite.
 const CEILING: f64 = 1e300;
 
@@ -62,16 +64,22 @@ pub(crate) fn crossing(left: Line, right: Line) -> f64 {
     if steep.rate == f64::INFINITY {
         return steep.x;
     }
-    let closing = steep.rate + gentle.rate;
-    if !(closing > 0.0) {
+    if !(steep.rate + gentle.rate > 0.0) {
         return left.x + 0.5 * gap;
     }
-    let distance = clamped((gentle.h - steep.h + gentle.rate * gap) / closing, 0.0, gap);
+    let meeting = |steep_rate: f64, gentle_rate: f64| {
+        clamped((gentle.h - steep.h + gentle_rate * gap) / (steep_rate + gentle_rate), 0.0, gap)
+    };
+    let distance = meeting(steep.rate, gentle.rate);
     let mut x = steep.x + sign * distance;
-    if steep.rate * (distance + x.abs() * FALL_NOISE) > LONG_CLIMB {
-        // Stop short, so that neither its lift nor the rounding of x carries a wall's line far
-        // above the other one, where it would take all the mass.
-        x = steep.x + sign * distance * (1.0 - 2.0 * FALL_NOISE);
+    if steep.rate * (gap + x.abs() * FALL_NOISE) > LONG_CLIMB {
+        // Cross the lines as they will be lifted, and round toward the steep one. Otherwise a wall's
+        // line can end far above the other, where it would take all the mass.
+        let lifted = |rate: f64, distance: f64| {
+            if rate * distance > LONG_CLIMB { rate * (1.0 + LIFT_AT_CROSSING) } else { rate }
+        };
+        x = steep.x
+            + sign * meeting(lifted(steep.rate, distance), lifted(gentle.rate, gap - distance));
         x = if sign > 0.0 { x.next_down() } else { x.next_up() };
     }
     clamped(x, left.x, right.x)

@@ -11,6 +11,8 @@ use crate::support::Support;
 
 /// One draw needs more than this less than once in a thousand, on everyday targets.
 const INLINE_POINTS: usize = 12;
+/// A walk skips points after this many, so that a large cluster costs little.
+const WALK_ALL: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 #[doc(hidden)]
@@ -38,7 +40,7 @@ pub struct Points<L> {
     /// The declared support, cut back to any place outside the points where the density was zero.
     pub support: Support,
     pub(crate) noise_seen: Noise,
-    /// Whether the search from cold is under way, so that the peak may be far above all points.
+    /// Whether the start from cold is under way, so that the peak may be far above all points.
     pub(crate) is_searching: bool,
     /// A guess at the target's scale, for use until there are two points.
     pub scale: f64,
@@ -119,11 +121,11 @@ impl<L: Copy> Points<L> {
         side.pick(0, self.len() - 1)
     }
 
-    /// The points 1, 2, 4, 8… places to this side of `index`, so that a cluster is soon left
-    /// behind.
-    #[inline]
+    /// The points on this side of `index`, nearest first: each of the first few, then ever fewer.
     pub(crate) fn walk(&self, index: usize, side: Side) -> impl Iterator<Item = Point> {
-        (0..).map_while(move |power| self.get(side.step(index, 1 << power)).map(Point::bare))
+        let next = |&count: &usize| Some(if count < WALK_ALL { count + 1 } else { 2 * count });
+        std::iter::successors(Some(1), next)
+            .map_while(move |count| self.get(side.step(index, count)).map(Point::bare))
     }
 
     /// Where the support ends on this side.

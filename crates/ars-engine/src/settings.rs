@@ -116,14 +116,20 @@ impl Settings {
     }
 
     fn start_cold<M: Method>(&self, adapter: &mut Adapter<'_, M>) -> Result<(), Error> {
-        if self.is_strict {
-            return self.start_strictly(adapter);
-        }
-        let stride = self.starts.len().div_ceil(adapter.max_points).max(1);
         adapter.hull.points.is_searching = true;
+        if self.is_strict {
+            self.start_strictly(adapter)?
+        } else {
+            self.search(adapter)?
+        }
+        adapter.hull.points.is_searching = false;
+        Ok(())
+    }
+
+    fn search<M: Method>(&self, adapter: &mut Adapter<'_, M>) -> Result<(), Error> {
+        let stride = self.starts.len().div_ceil(adapter.max_points).max(1);
         adapter.find_first(self.starts.iter().step_by(stride).map(|x| x.0))?;
         adapter.search(usize::MAX)?;
-        adapter.hull.points.is_searching = false;
         if is_near_underflow(adapter) {
             return Err(adapter.no_mass());
         }
