@@ -8,10 +8,10 @@ use rand_distr::{Exp1, StandardNormal};
 use crate::Error;
 
 /// Around the mean, a uniform proposal is the faster below this width in sds. It accepts more up to
-/// √(2π), but costs about twice as much as a normal one.
-const UNIFORM_AROUND_MEAN: f64 = 1.5;
+/// √(2π), but each try costs more than a normal one.
+const UNIFORM_AROUND_MEAN: f64 = 2.0;
 /// In a tail, a uniform proposal is the faster below this many means of the exponential one.
-const UNIFORM_IN_TAIL: f64 = 1.0;
+const UNIFORM_IN_TAIL: f64 = 1.6;
 /// Beyond this many sds, the best rate equals the distance itself to the last bit.
 const FAR_TAIL: f64 = 1e9;
 /// No draw lands more sds than this from the highest place in the interval.
@@ -33,7 +33,7 @@ const REACH: f64 = 40.0;
 /// ```
 ///
 /// It draws by rejection from a normal, a uniform or a shifted exponential, and accepts at least
-/// 43% of proposals: Robert (1995), *Simulation of truncated normal variables*.
+/// 47% of proposals: Robert (1995), *Simulation of truncated normal variables*.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TruncatedNormal {
     support: Support,
