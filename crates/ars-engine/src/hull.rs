@@ -111,6 +111,7 @@ impl<M: Method> Hull<M> {
     }
 
     /// Builds the envelope from the points. If they cannot make one, the old one is left as it was.
+    #[inline]
     pub fn fit(&mut self) {
         let Self { points, envelope, .. } = self;
         (self.is_fitted, self.discards) = (false, 0);

@@ -56,7 +56,7 @@ impl Line {
 /// Where to pass from `left`, running right, to `right`, running left.
 ///
 /// Each is a bound on the whole interval, so any answer is exact, and their crossing is best.
-#[inline]
+#[inline(always)]
 pub(crate) fn crossing(left: Line, right: Line) -> f64 {
     let gap = right.x - left.x;
     let (steep, gentle, sign) =
@@ -67,20 +67,30 @@ pub(crate) fn crossing(left: Line, right: Line) -> f64 {
     if !(steep.rate + gentle.rate > 0.0) {
         return left.x + 0.5 * gap;
     }
-    let meeting = |steep_rate: f64, gentle_rate: f64| {
-        clamped((gentle.h - steep.h + gentle_rate * gap) / (steep_rate + gentle_rate), 0.0, gap)
+    let x = if steep.rate * (gap + steep.x.abs() * FALL_NOISE) > LONG_CLIMB {
+        crossing_at_wall(steep, gentle, gap, sign)
+    } else {
+        steep.x + sign * distance_to_meet(steep, gentle, gap)
     };
-    let distance = meeting(steep.rate, gentle.rate);
-    let mut x = steep.x + sign * distance;
-    if steep.rate * (gap + x.abs() * FALL_NOISE) > LONG_CLIMB {
-        // Cross the lines as they will be lifted, and round toward the steep one. Otherwise a wall's
-        // line can end far above the other, where it would take all the mass.
-        let lifted = |rate: f64, distance: f64| {
-            if rate * distance > LONG_CLIMB { rate * (1.0 + LIFT_AT_CROSSING) } else { rate }
-        };
-        x = steep.x
-            + sign * meeting(lifted(steep.rate, distance), lifted(gentle.rate, gap - distance));
-        x = if sign > 0.0 { x.next_down() } else { x.next_up() };
-    }
     clamped(x, left.x, right.x)
+}
+
+/// How far from `steep` the lines meet, when they start `gap` apart.
+#[inline]
+fn distance_to_meet(steep: Line, gentle: Line, gap: f64) -> f64 {
+    clamped((gentle.h - steep.h + gentle.rate * gap) / (steep.rate + gentle.rate), 0.0, gap)
+}
+
+/// Crosses the lines as they will be lifted, and rounds toward the steep one. Otherwise a wall's
+/// line can end far above the other, where it would take all the mass.
+#[cold]
+fn crossing_at_wall(steep: Line, gentle: Line, gap: f64, sign: f64) -> f64 {
+    let lifted = |line: Line, distance: f64| {
+        let lift = if line.rate * distance > LONG_CLIMB { LIFT_AT_CROSSING } else { 0.0 };
+        Line { rate: line.rate * (1.0 + lift), ..line }
+    };
+    let distance = distance_to_meet(steep, gentle, gap);
+    let distance = distance_to_meet(lifted(steep, distance), lifted(gentle, gap - distance), gap);
+    let x = steep.x + sign * distance;
+    if sign > 0.0 { x.next_down() } else { x.next_up() }
 }
