@@ -90,7 +90,7 @@ impl<L: Copy> Points<L> {
 
     #[inline(always)]
     pub(crate) fn insert(&mut self, index: usize, point: Point<L>) {
-        if index == self.len() { self.list.push(point) } else { self.list.insert(index, point) }
+        self.list.insert(index, point);
     }
 
     pub(crate) fn remove(&mut self, index: usize) {
