@@ -121,11 +121,19 @@ impl<L: Copy> Points<L> {
         side.pick(0, self.len() - 1)
     }
 
-    /// The points on this side of `index`, nearest first: each of the first few, then ever fewer.
+    /// The points on this side of `index`, nearest first: each of the first few, and then one at
+    /// each doubling of the distance.
     pub(crate) fn walk(&self, index: usize, side: Side) -> impl Iterator<Item = Point> {
-        let next = |&count: &usize| Some(if count < WALK_ALL { count + 1 } else { 2 * count });
-        std::iter::successors(Some(1), next)
-            .map_while(move |count| self.get(side.step(index, count)).map(Point::bare))
+        let next = move |&last: &usize| {
+            let (x, adjacent) = (self.get(last)?.x, side.step(last, 1));
+            if last.abs_diff(index) < WALK_ALL {
+                return Some(adjacent);
+            }
+            let twice_as_far = self.index_of(x + (x - self[index].x));
+            Some(side.pick(twice_as_far.min(last).wrapping_sub(1), twice_as_far.max(adjacent)))
+        };
+        std::iter::successors(Some(side.step(index, 1)), next)
+            .map_while(|other| self.get(other).map(Point::bare))
     }
 
     /// Where the support ends on this side.
