@@ -57,7 +57,6 @@ fn step<R: Rng + ?Sized>(
     settings.start(&mut adapter)?;
     if settings.start_count() < Unchecked::MIN_POINTS {
         scout(&mut adapter)?;
-        adapter.hull.fit();
         adapter.rescue()?;
     }
     let proposal = adapter.draw(rng)?;

@@ -64,9 +64,7 @@ impl<'a, M: Method> Adapter<'a, M> {
     #[cold]
     pub fn rescue(&mut self) -> Result<(), Error> {
         let old_noise = self.hull.points.noise_seen;
-        if !self.hull.is_fitted {
-            self.hull.fit();
-        }
+        self.hull.fit();
         self.search(self.max_points)?;
         self.require_envelope()?;
         self.prune()?;

@@ -8,7 +8,7 @@ use crate::line::{Line, crossing};
 use crate::method::Method;
 use crate::points::{Point, Points};
 use crate::side::Side;
-use crate::support::{FARTHEST, Support};
+use crate::support::Support;
 use crate::target::Evaluator;
 
 /// A tail that falls more slowly than this reaches past the largest float.
@@ -82,7 +82,7 @@ impl<M: Method> Hull<M> {
     /// Like `record`, for any `x` at all, and gives the log-density alone. Density beyond a place
     /// where the support was cut shows that place to be a hole instead.
     pub fn record_anywhere(&mut self, target: &mut Evaluator<'_>, x: f64) -> Result<f64, Error> {
-        if !(self.points.declared.contains(x) && x.abs() <= FARTHEST) {
+        if !self.points.declared.can_start_at(x) {
             return Ok(f64::NEG_INFINITY);
         }
         let (h, _) = self.record(target, x)?;
@@ -112,7 +112,7 @@ impl<M: Method> Hull<M> {
 
     /// Builds the envelope from the points. If they cannot make one, the old one is left as it was.
     #[inline]
-    pub fn fit(&mut self) {
+    pub(crate) fn fit(&mut self) {
         let Self { points, envelope, .. } = self;
         (self.is_fitted, self.discards) = (false, 0);
         if points.len() < M::MIN_POINTS {

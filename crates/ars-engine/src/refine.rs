@@ -38,7 +38,6 @@ impl<M: Method> Adapter<'_, M> {
         let x = outer.x - side.sign() * to_fall / rate;
         if to_fall > 0.0 && rate < 0.0 && points.admits(x) {
             self.record_or_forgive(x)?;
-            self.hull.fit();
             self.rescue()?;
         }
         Ok(())

@@ -7,7 +7,7 @@ use crate::adapt::Adapter;
 use crate::error::{invalid_parameter, invalid_start};
 use crate::method::Method;
 use crate::side::Side;
-use crate::support::{FARTHEST, Support};
+use crate::support::Support;
 use crate::{Error, WarmStart};
 
 /// With this many points about one draw in 100,000 needs an evaluation.
@@ -72,8 +72,7 @@ impl Settings {
                 return Err(invalid_parameter(name, count as f64, WITHIN_LIMIT));
             }
         }
-        let is_outside = |x: &f64| !(self.support.contains(*x) && x.abs() <= FARTHEST);
-        if let Some(x) = self.starts.iter().map(|x| x.0).find(is_outside) {
+        if let Some(x) = self.starts.iter().map(|x| x.0).find(|&x| !self.support.can_start_at(x)) {
             let reason = "a starting point must be a number strictly inside the support (and within \
                           ±1e300); move it, or leave it out and let the search find one";
             return Err(invalid_start(x, self.support, reason));

@@ -33,6 +33,11 @@ impl Support {
         self.low < x && x < self.high
     }
 
+    /// Whether `x` is inside, and near enough to 0 to be a starting point.
+    pub(crate) fn can_start_at(&self, x: f64) -> bool {
+        self.contains(x) && x.abs() <= FARTHEST
+    }
+
     /// Checks that some float lies inside.
     #[inline]
     pub fn check(&self) -> Result<(), Error> {

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::adapt::Adapter;
 use crate::method::Method;
-use crate::support::{FARTHEST, Support};
+use crate::support::Support;
 
 /// Distances from the first guess, as powers of 2, that are tried first: from near to very far.
 const COARSE_EXPONENTS: [i32; 21] =
@@ -58,7 +58,7 @@ fn lookouts(support: Support, centre: f64, scale: f64) -> impl Iterator<Item = f
             FINE_EXPONENTS.flat_map(move |e| new_shares(level).map(move |s| f64::from(e) + s));
         even.chain(exponents.flat_map(move |exponent| around(scale * exponent.exp2())))
     });
-    coarse.chain(fine).filter(move |&x| support.contains(x) && x.abs() <= FARTHEST)
+    coarse.chain(fine).filter(move |&x| support.can_start_at(x))
 }
 
 impl<M: Method> Adapter<'_, M> {
@@ -69,7 +69,7 @@ impl<M: Method> Adapter<'_, M> {
         self.hull.points.scale = scale;
         let mut hints = hints.peekable();
         let guess = hints.peek().is_none().then_some(guess);
-        if guess.is_some_and(|x| !(support.contains(x) && x.abs() <= FARTHEST)) {
+        if guess.is_some_and(|x| !support.can_start_at(x)) {
             return Err(support.invalid());
         }
 
