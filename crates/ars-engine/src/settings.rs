@@ -12,7 +12,7 @@ use crate::{Error, WarmStart};
 
 /// With this many points about one draw in 100,000 needs an evaluation.
 const DEFAULT_MAX_POINTS: usize = 1_024;
-/// No sampler holds more points than this, which is some 15 MB.
+/// No sampler holds more points than this, which is some 25 MB.
 const POINTS_LIMIT: usize = 100_000;
 const WITHIN_LIMIT: &str = "a sampler holds at most 100,000 points; ask for fewer";
 /// A density must peak this far, on the log scale, above where it underflows. Then the mass that
