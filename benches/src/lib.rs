@@ -2,110 +2,34 @@
 //!
 //! To compare the methods on a target of your own, add it in `targets.rs`.
 
-mod models;
-mod rows;
-mod targets;
+// Each uses only those before it.
+mod work;
+
+mod target;
+
+mod loops;
+
 #[cfg(feature = "unuran")]
 mod unuran;
 
-use std::cell::Cell;
-use std::time::{Duration, Instant};
+mod rows;
 
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus as Generator;
+mod targets;
 
-thread_local! {
-    static EVALUATIONS: Cell<u64> = const { Cell::new(0) };
-}
+mod shapes;
 
-#[inline]
-fn count_evaluations(count: u64) {
-    EVALUATIONS.set(EVALUATIONS.get() + count);
-}
+mod integers;
 
-/// The evaluations of any target since the last call.
-pub fn take_evaluations() -> u64 {
-    EVALUATIONS.take()
-}
+mod models;
 
-/// A kind of work.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Group {
-    /// One draw from a sampler that has made a million already.
-    Steady,
-    /// Building a sampler and making some draws.
-    SetUp,
-    /// One draw with a warm start.
-    Gibbs,
-    /// One sweep of a whole model.
-    Sweep,
-    /// Building a truncated normal and making one draw.
-    Truncated,
-}
-
-impl Group {
-    /// Every group, with its name for criterion and its heading for the report.
-    pub const ALL: [(Self, &str, &str); 5] = [
-        (Self::Steady, "steady", "One draw in the steady state"),
-        (Self::SetUp, "set-up", "Set-up plus n draws"),
-        (Self::Gibbs, "gibbs", "One warm draw"),
-        (Self::Sweep, "sweep", "One sweep of a model"),
-        (Self::Truncated, "truncated", "A new truncated normal and one draw"),
-    ];
-}
-
-/// One piece of work, and the contenders that do it.
-#[derive(Debug)]
-pub struct Row {
-    /// Its kind.
-    pub group: Group,
-    /// The target, and anything else that sets the row apart.
-    pub name: String,
-    /// Tangents, chords, and any peers.
-    pub contenders: Vec<Contender>,
-}
-
-/// Does the work a given number of times.
-type Work = Box<dyn FnMut(u64, &mut Generator)>;
-
-/// One way to do a row's work.
-pub struct Contender {
-    /// The method or the peer.
-    pub name: &'static str,
-    prepare: Box<dyn Fn(&mut Generator) -> Work>,
-    work: Option<Work>,
-    rng: Generator,
-}
-
-impl Contender {
-    /// `prepare` does whatever is not to be measured, and returns the work.
-    fn new<W: FnMut(u64, &mut Generator) + 'static>(
-        name: &'static str,
-        prepare: impl Fn(&mut Generator) -> W + 'static,
-    ) -> Self {
-        let prepare = Box::new(move |rng: &mut Generator| Box::new(prepare(rng)) as Work);
-        Self { name, prepare, work: None, rng: Generator::seed_from_u64(1) }
-    }
-
-    /// Times the work, done `count` times. The first call prepares it, untimed.
-    pub fn run(&mut self, count: u64) -> Duration {
-        let work = self.work.get_or_insert_with(|| (self.prepare)(&mut self.rng));
-        let start = Instant::now();
-        work(count, &mut self.rng);
-        start.elapsed()
-    }
-}
-
-impl std::fmt::Debug for Contender {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.name)
-    }
-}
+pub use work::{Contender, Group, Row, take_evaluations};
 
 /// Every row.
 pub fn rows() -> Vec<Row> {
     let mut rows = rows::moving_normals();
     targets::add_all(&mut rows);
+    shapes::add_all(&mut rows);
+    integers::add_all(&mut rows);
     rows.extend(models::sweeps());
     rows.extend(rows::truncated_normals());
     rows

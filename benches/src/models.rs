@@ -3,7 +3,7 @@
 
 use std::hint::black_box;
 
-use crate::{Contender, Generator, Group, Row, count_evaluations};
+use crate::work::{Contender, Generator, Group, Row, count_evaluations};
 
 #[allow(dead_code, reason = "only the sweep is used")]
 #[path = "../../crates/ars/examples/pumps.rs"]

@@ -5,62 +5,20 @@ use std::ops::Range;
 
 use ars::generic::{self, Builder};
 use ars::{TruncatedNormal, WarmStart};
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rand_distr::{Distribution, StandardNormal};
 
-use crate::targets::LINE;
-use crate::{Contender, Generator, Group, Row, count_evaluations};
-
-/// Draws are written here, a buffer at a time. It fits in the first-level cache.
-const BUFFER: usize = 1_024;
-/// The draws made before the steady state is timed.
-const WARM_UP: u64 = 1_000_000;
-/// Too many for a branch predictor to learn.
-const SHIFTS: usize = 1 << 14;
-
-/// A function of x that can be copied into many samplers.
-pub(crate) trait Function: Fn(f64) -> f64 + Copy + 'static {}
-impl<F: Fn(f64) -> f64 + Copy + 'static> Function for F {}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Target<H, D> {
-    name: &'static str,
-    pub low: f64,
-    pub high: f64,
-    h: H,
-    pub slope: D,
-}
-
-impl<H: Fn(f64) -> f64 + Copy, D: Fn(f64) -> f64 + Copy> Target<H, D> {
-    pub fn new(name: &'static str, support: Range<f64>, h: H, slope: D) -> Self {
-        Self { name, low: support.start, high: support.end, h, slope }
-    }
-
-    /// The log-density, counted.
-    #[inline]
-    pub fn evaluate(&self, x: f64) -> f64 {
-        count_evaluations(1);
-        (self.h)(x)
-    }
-
-    #[inline]
-    fn tangents(self, shift: f64) -> Builder<impl generic::Target> {
-        let builder =
-            ars::log_density(move |x| self.evaluate(x - shift)).support(self.low..self.high);
-        builder.derivative(move |x| (self.slope)(x - shift))
-    }
-
-    #[inline]
-    fn chords(self, shift: f64) -> Builder<impl generic::Target> {
-        ars::log_density(move |x| self.evaluate(x - shift)).support(self.low..self.high)
-    }
-}
+use crate::loops::{self, shifting, steady};
+use crate::target::{Function, LINE, Target};
+use crate::work::{Contender, Generator, Group, Row};
 
 /// How many rows a target gets.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Detail {
+    /// For a target that takes microseconds: three values of n.
+    Costly,
     Brief,
-    /// For the standard normal: every n, the other ways to draw, and rand_distr's ziggurat.
+    /// For the standard normal: the other ways to draw, and rand_distr's ziggurat.
     Full,
 }
 
@@ -92,7 +50,7 @@ pub(crate) fn add(
         }
     }
 
-    let powers = if detail == Detail::Full { &[0, 1, 2, 3, 4, 5, 6][..] } else { &[0, 3, 6] };
+    let powers = if detail == Detail::Costly { &[0, 3, 6] } else { &[0, 1, 2, 3, 4, 5, 6][..] };
     for draws in powers.iter().map(|&power| 10u64.pow(power)) {
         let contenders =
             [set_up("tangents", tangents, draws), set_up("chords", chords, draws)].into_iter();
@@ -102,41 +60,12 @@ pub(crate) fn add(
         rows.push(Row { group: Group::SetUp, name, contenders: contenders.collect() });
     }
 
-    if detail == Detail::Brief {
+    if detail != Detail::Full {
         rows.push(gibbs(format!("{}, unchanged", target.name), target, 0.0));
     }
 }
 
-/// Calls `fill` on buffers that add up to `draws`.
-#[inline]
-pub(crate) fn in_buffers(draws: u64, buffer: &mut [f64], mut fill: impl FnMut(&mut [f64])) {
-    for done in (0..draws).step_by(buffer.len()) {
-        let length = (draws - done).min(buffer.len() as u64) as usize;
-        fill(&mut buffer[..length]);
-        black_box(&buffer);
-    }
-}
-
-/// A contender in the steady state. `new` makes a function that fills a buffer.
-pub(crate) fn steady<F: FnMut(&mut Generator, &mut [f64]) + 'static>(
-    name: &'static str,
-    new: impl Fn() -> F + 'static,
-) -> Contender {
-    Contender::new(name, move |rng| {
-        let (mut fill, mut buffer) = (new(), new_buffer());
-        let mut work = move |draws, rng: &mut Generator| {
-            in_buffers(draws, &mut buffer, |part| fill(rng, part))
-        };
-        work(WARM_UP, rng);
-        work
-    })
-}
-
-pub(crate) fn new_buffer() -> Vec<f64> {
-    vec![0.0; BUFFER]
-}
-
-fn filling<T: generic::Target + 'static>(
+pub(crate) fn filling<T: generic::Target + 'static>(
     name: &'static str,
     new: impl Fn() -> Builder<T> + 'static,
 ) -> Contender {
@@ -190,39 +119,14 @@ fn frozen<T: generic::Target + 'static>(
     })
 }
 
-fn set_up<T: generic::Target>(
+pub(crate) fn set_up<T: generic::Target>(
     name: &'static str,
     new: impl Fn() -> Builder<T> + Copy + 'static,
     draws: u64,
 ) -> Contender {
-    Contender::new(name, move |_| {
-        let mut buffer = new_buffer();
-        move |count, rng: &mut Generator| {
-            for _ in 0..count {
-                let mut sampler = new().build().expect("a valid target");
-                in_buffers(draws, &mut buffer, |part| sampler.fill(rng, part).expect("draws"));
-            }
-        }
-    })
-}
-
-/// A contender that draws once at each of a long cycle of shifts from N(0, spread²), made
-/// beforehand.
-pub(crate) fn shifting<F: FnMut(f64, &mut Generator) -> f64 + 'static>(
-    name: &'static str,
-    spread: f64,
-    new: impl Fn() -> F + 'static,
-) -> Contender {
-    Contender::new(name, move |_| {
-        let normals = Generator::seed_from_u64(2).sample_iter::<f64, _>(StandardNormal);
-        let shifts: Vec<f64> = normals.take(SHIFTS).map(|z| spread * z).collect();
-        let (mut draw, mut index) = (new(), 0);
-        move |count, rng: &mut Generator| {
-            for _ in 0..count {
-                index = (index + 1) % SHIFTS;
-                black_box(draw(shifts[index], rng));
-            }
-        }
+    loops::set_up(name, draws, move || {
+        let mut sampler = new().build().expect("a valid target");
+        move |rng: &mut Generator, buffer: &mut [f64]| sampler.fill(rng, buffer).expect("draws")
     })
 }
 

@@ -1,12 +1,10 @@
 //! The targets. Add a line to `add_all` to see both methods compared on one of your own.
 
-use std::ops::Range;
-
-use crate::Row;
-use crate::rows::{Detail, Target, add};
+use crate::rows::{Detail, add};
+use crate::target::{LINE, Target};
+use crate::work::Row;
 
 const INF: f64 = f64::INFINITY;
-pub(crate) const LINE: Range<f64> = -INF..INF;
 const DATA_ROWS: u32 = 1_000;
 
 pub(crate) fn add_all(rows: &mut Vec<Row>) {
@@ -28,10 +26,10 @@ pub(crate) fn add_all(rows: &mut Vec<Row>) {
         Detail::Brief,
         Target::new("Gumbel", LINE, |x| -x - (-x).exp(), |x| (-x).exp() - 1.0),
     );
-    add(rows, Detail::Brief, Target::new("logistic, 1,000 rows", LINE, logistic, logistic_slope));
+    add(rows, Detail::Costly, Target::new("logistic, 1,000 rows", LINE, logistic, logistic_slope));
     add(
         rows,
-        Detail::Brief,
+        Detail::Costly,
         Target::new("kernel estimate, 1,000 points", LINE, kernels, kernels_slope),
     );
 }

@@ -30,7 +30,7 @@ pub fn assert_follows(draws: &[f64], cdf: impl Fn(f64) -> f64, label: &str) {
 }
 
 /// Asserts that `shares` are uniform on 0..1, by a chi-squared test with this many bins, and by the
-/// worst bin alone, which sees one bad box among thousands.
+/// worst bin alone, which sees one bad column among thousands.
 #[track_caller]
 pub fn assert_uniform(shares: impl Iterator<Item = f64>, bins: usize, label: &str) {
     let mut counts = vec![0u32; bins];
@@ -44,6 +44,39 @@ pub fn assert_uniform(shares: impl Iterator<Item = f64>, bins: usize, label: &st
     // The square root of a count has an sd of ½.
     let p = 2.0 * bins as f64 * Normal::standard().sf(2.0 * worst);
     assert!(p > CHI_SQUARED_LEVEL, "{label}: one of {bins} bins is off by {:.1} sds", 2.0 * worst);
+}
+
+/// Asserts that `draws` follow these masses, which start at `first` and hold nearly all the mass,
+/// by a chi-squared test on bins of at least 20 expected draws. The rest is one more bin.
+#[track_caller]
+pub fn assert_masses(draws: &[i64], first: i64, masses: &[f64], label: &str) {
+    let mut counts = vec![0.0; masses.len() + 1];
+    for &k in draws {
+        let index = usize::try_from(i128::from(k) - i128::from(first))
+            .map_or(masses.len(), |i| i.min(masses.len()));
+        assert!(masses.get(index) != Some(&0.0), "{label}: drew {k}, which has no mass");
+        counts[index] += 1.0;
+    }
+    let (total, rest) = (draws.len() as f64, (1.0 - masses.iter().sum::<f64>()).max(0.0));
+    let mut bins = vec![(0.0, 0.0)];
+    for (count, mass) in counts.into_iter().zip(masses.iter().chain([&rest])) {
+        let last = bins.len() - 1;
+        bins[last] = (bins[last].0 + count, bins[last].1 + mass * total);
+        if bins[last].1 >= (total / 500.0).max(20.0) {
+            bins.push((0.0, 0.0));
+        }
+    }
+    if let [.., full, partial] = &mut bins[..]
+        && partial.1 < 20.0
+    {
+        *full = (full.0 + partial.0, full.1 + partial.1);
+        bins.pop();
+    }
+    let statistic: f64 =
+        bins.iter().map(|(count, expected)| (count - expected).powi(2) / expected).sum();
+    let p =
+        ChiSquared::new((bins.len() as f64 - 1.0).max(1.0)).expect("some freedom").sf(statistic);
+    assert!(p > CHI_SQUARED_LEVEL, "{label}: chi-squared {statistic:.0} on {} bins", bins.len());
 }
 
 /// Asserts that `hits` out of `trials` agrees with `probability`.

@@ -3,16 +3,44 @@
 pub mod case;
 pub mod catalogue;
 pub mod checks;
+#[path = "../../crates/ars/examples/effective/mod.rs"]
+pub mod effective;
+pub mod formulas;
 pub mod methods;
+pub mod posteriors;
 pub mod property;
+pub mod random_mixture;
 pub mod random_target;
+pub mod shapes;
 
-use rand::SeedableRng;
+use std::convert::Infallible;
+
 pub use rand::rngs::Xoshiro256PlusPlus as Generator;
+use rand::{SeedableRng, TryRng};
 
 /// The generator for a seed.
 pub fn seeded(seed: u64) -> Generator {
     Generator::seed_from_u64(seed)
+}
+
+/// A generator that gives these words, from the last to the first, and then goes on as the other.
+#[derive(Debug)]
+pub struct Scripted(pub Vec<u64>, pub Generator);
+
+impl TryRng for Scripted {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        self.1.try_next_u32()
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        self.0.pop().map_or_else(|| self.1.try_next_u64(), Ok)
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        self.1.try_fill_bytes(bytes)
+    }
 }
 
 /// Every Rust block in the manual runs as a doctest.
@@ -24,6 +52,8 @@ mod manual {
     struct Choosing;
     #[doc = include_str!("../../docs/gibbs.md")]
     struct Gibbs;
+    #[doc = include_str!("../../docs/shapes.md")]
+    struct Shapes;
     #[doc = include_str!("../../docs/errors.md")]
     struct Errors;
     #[doc = include_str!("../../docs/internals.md")]

@@ -6,6 +6,7 @@ use quickcheck::{Arbitrary, Gen};
 use rand::RngExt;
 
 use crate::catalogue::{sigmoid, softplus};
+use crate::property::Seed;
 use crate::{Generator, seeded};
 
 /// The shape of one concave term, as a function of z.
@@ -178,9 +179,8 @@ impl RandomTarget {
 }
 
 impl Arbitrary for RandomTarget {
-    // quickcheck's own floats are almost always huge, so only its seed is used.
     fn arbitrary(generator: &mut Gen) -> Self {
-        Self::from_seed((0..8).fold(0, |seed, _| seed << 8 | u64::from(u8::arbitrary(generator))))
+        Self::from_seed(Seed::arbitrary(generator).0)
     }
 }
 

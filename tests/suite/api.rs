@@ -142,3 +142,37 @@ fn types_fit_into_programs() {
     let x = ars::log_density(conditional).support(4.0..=6.0).draw(&mut WarmStart::default(), rng);
     assert!((4.0..6.0).contains(&x.unwrap()));
 }
+
+#[test]
+fn discarded_proposals_are_counted() {
+    // Before the table, a proposal takes three words, and nothing else takes any.
+    let (mut rng, mut replay) = (seeded(1), seeded(1));
+    let mut sampler = ars::log_density(normal_h).build().unwrap();
+    sampler.sample_n(&mut rng, 12).unwrap();
+    (0..3 * sampler.stats().proposals).for_each(|_| _ = replay.next_u64());
+    assert_eq!(rng, replay);
+    assert!(sampler.stats().proposals > 12 + sampler.stats().evaluations / 2);
+}
+
+#[test]
+fn the_only_hint_with_mass_is_not_thinned_away() {
+    let h =
+        |x: f64| if (x - 1234.5).abs() < 0.01 { normal_h(x - 1234.5) } else { f64::NEG_INFINITY };
+    let builder = ars::log_density(h).start([0.0, 1234.5, 2000.0, 3000.0]).max_points(3);
+    let draws = builder.build().unwrap().sample_n(&mut seeded(1), 100).unwrap();
+    assert!(draws.iter().all(|x| (x - 1234.5).abs() < 0.01));
+}
+
+#[test]
+fn the_bounds_on_a_straight_target_hold_to_the_last_bit() {
+    for (method, count) in METHODS.into_iter().flat_map(|method| [(method, 0), (method, 5_000)]) {
+        with_method!(method, |x: f64| -x, |_| -1.0, |new| {
+            let sampler = new().support(0.0..).min_points(count).build().unwrap();
+            let (low, high) = sampler.ln_normalizer_bounds();
+            assert!(low <= 0.0 && 0.0 <= high, "{method:?}: {low}..{high}");
+            for x in (1..2_000).map(|i| f64::from(i) / 10.0) {
+                assert!(sampler.lower(x) <= -x && -x <= sampler.upper(x), "{method:?} at {x}");
+            }
+        });
+    }
+}

@@ -63,3 +63,18 @@ fn a_late_error_is_returned_for_good_and_makes_sample_panic() {
     let panic = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| rng.sample(&frozen)));
     assert_eq!(panic.unwrap_err().downcast_ref::<String>(), Some(&error.to_string()));
 }
+
+#[test]
+fn rayon_jobs_with_their_own_clones_may_run_rayon_in_the_closure() {
+    use rayon::prelude::*;
+    let h = |x: f64| (0..64).into_par_iter().map(|_| normal_h(x) / 64.0).sum();
+    let frozen = ars::log_density(h).max_points(8).build().unwrap().freeze().unwrap();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(8).build().unwrap();
+    let draws: Vec<f64> = pool.install(|| {
+        let batches = (0..64u64).into_par_iter().map_with(frozen, |frozen, seed| {
+            seeded(seed).sample_iter(&*frozen).take(200).collect::<Vec<f64>>()
+        });
+        batches.flatten().collect()
+    });
+    assert_follows(&draws, normal_cdf, "nested rayon");
+}

@@ -129,6 +129,13 @@ fn garbage_closures() {
                 check(sampler.freeze().and_then(|frozen| frozen.try_sample(&mut rng)));
             }
         });
+        if seed % 20 == 0
+            && let Ok(mut sampler) =
+                ars::log_density(h).support(support.clone()).any_shape().max_points(1_500).build()
+        {
+            (0..300).map(|_| sampler.sample(&mut rng)).any(|draw| (draw.is_err(), check(draw)).0);
+            check(sampler.freeze().and_then(|frozen| frozen.try_sample(&mut rng)));
+        }
         let current = support.start.max(-1.0).next_up();
         let step =
             ars::dfree::log_density(h).support(support.clone()).metropolis(current, &mut rng);

@@ -1,12 +1,17 @@
 //! Statistical and end-to-end tests. Every test is seeded, with a fixed threshold and no retries.
 
 mod accept_reject;
+mod any_shape;
 mod api;
+mod chain;
 mod cost;
 mod exact;
 mod frozen;
+mod hidden_mass;
 mod hostile;
+mod integers;
 mod metropolis;
+mod odd_values;
 mod pieces;
 mod plot;
 mod properties;
@@ -15,6 +20,8 @@ mod table;
 mod truncated_normal;
 
 use statrs::distribution::{ContinuousCDF, Normal};
+
+type LogDensity = fn(f64) -> f64;
 
 fn normal_cdf(x: f64) -> f64 {
     Normal::standard().cdf(x)

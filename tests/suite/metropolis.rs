@@ -5,12 +5,13 @@ use std::ops::Range;
 use ars::Error;
 use ars::dfree::log_density;
 use ars_tests::checks::assert_follows;
+use ars_tests::formulas::ln_student;
 use ars_tests::{Generator, catalogue, seeded};
 use rand::RngExt;
 use rand_distr::{StandardNormal, StudentT};
-use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::distribution::{ContinuousCDF, Gamma, StudentsT};
 
-use crate::{normal_cdf, normal_h};
+use crate::{LogDensity, normal_cdf, normal_h};
 
 const INF: f64 = f64::INFINITY;
 
@@ -157,4 +158,89 @@ fn a_bad_current_value_is_refused() {
     }
     let flat = log_density(|_| 0.0).metropolis(0.0, &mut seeded(4));
     assert!(matches!(flat, Err(Error::Improper { .. })));
+}
+
+/// The share of steps that move, and the evaluations for each.
+fn moves_and_cost(h: impl Fn(f64) -> f64, low: f64, starts: &[f64], mut x: f64) -> (f64, f64) {
+    let (mut rng, mut moves, mut evaluations) = (seeded(5), 0, 0);
+    for _ in 0..20_000 {
+        let builder = log_density(|x| (evaluations += 1, h(x)).1).support(low..).max_points(8);
+        let step = builder.start(starts.iter().copied()).metropolis(x, &mut rng).unwrap();
+        (x, moves) = (step.value, moves + u32::from(step.accepted));
+    }
+    (f64::from(moves) / 2e4, f64::from(evaluations) / 2e4)
+}
+
+#[test]
+fn far_narrow_heavy_and_gapped_targets_move_at_a_modest_cost() {
+    let targets: [(LogDensity, f64, f64, f64); 8] = [
+        (normal_h, -INF, 0.0, 40.0),
+        (|x| ln_student(x - 100.0, 3.0), -INF, 100.0, 80.0),
+        (|x| ln_student(x - 1e3, 3.0), -INF, 1e3, 80.0),
+        (|x| ln_student((x - 2.5) / 0.01, 5.0), -INF, 2.5, 80.0),
+        (|x| ln_student(x - 1e3, 1.0), -INF, 1e3, 80.0),
+        (|x| -0.5 * x.ln() - x / 1e3, 0.0, 1.0, 40.0),
+        (|x| -0.9 * x.ln() - x, 0.0, 1.0, 150.0),
+        (|x| if x.abs() < 3.0 { -INF } else { normal_h(x) }, -INF, 3.1, 80.0),
+    ];
+    for (index, (h, low, start, budget)) in targets.into_iter().enumerate() {
+        let (moves, cost) = moves_and_cost(h, low, &[], start);
+        println!("target {index}: moves in {moves:.3}, at {cost:.1} evaluations");
+        assert!(moves > 0.8 && cost <= budget, "target {index}: {moves}, {cost}");
+    }
+}
+
+#[test]
+fn three_starts_save_the_survey() {
+    for (starts, budget) in
+        [([-1.0, 0.0, 1.0], 5.8), ([-2.0, -0.9, 0.5], 6.5), ([-5.0, 0.0, 5.0], 7.7)]
+    {
+        let (moves, cost) = moves_and_cost(normal_h, -INF, &starts, 0.0);
+        assert!(moves == 1.0 && cost <= budget, "{starts:?}: {moves}, {cost}");
+    }
+}
+
+#[test]
+fn a_pole_is_invariant() {
+    let (exact, mut rng) = (rand_distr::Gamma::new(0.1, 1.0).unwrap(), seeded(6));
+    let step = |_| {
+        let current = rng.sample(exact);
+        log_density(|x| -0.9 * x.ln() - x)
+            .support(0.0..)
+            .metropolis(current, &mut rng)
+            .unwrap()
+            .value
+    };
+    let (values, reference): (Vec<f64>, _) =
+        ((0..50_000).map(step).collect(), Gamma::new(0.1, 1.0).unwrap());
+    assert_follows(
+        &values,
+        |x| if x < 1e-10 { x.powf(0.1) / 0.951_350_77 } else { reference.cdf(x) },
+        "Gamma(0.1)",
+    );
+}
+
+#[test]
+fn a_hole_among_coarse_floats_is_never_entered() {
+    let (centre, mut rng) = (1e14, seeded(7));
+    let h = |x: f64| if (1.0..2.0).contains(&(x - centre)) { -INF } else { 0.0 };
+    let mut x = centre;
+    for _ in 0..20_000 {
+        x = log_density(h)
+            .support(centre - 3.0..centre + 4.0)
+            .metropolis(x, &mut rng)
+            .unwrap()
+            .value;
+        assert_eq!(h(x), 0.0);
+    }
+}
+
+#[test]
+fn an_island_that_the_survey_cannot_find_asks_for_a_start() {
+    let h = |x: f64| if x.abs() < 1.0 || (x - 77.7).abs() < 0.01 { 0.0 } else { -INF };
+    let error = log_density(h).metropolis(77.7, &mut seeded(8)).unwrap_err();
+    assert!(
+        matches!(error, Error::InvalidStart { .. }) && error.to_string().contains("fixed start")
+    );
+    assert!(log_density(h).start([0.0, 77.7]).metropolis(77.7, &mut seeded(8)).is_ok());
 }

@@ -110,3 +110,46 @@ fn bad_input_is_refused() {
     let picture = plot::envelope(&mut ars::log_density(holed).build().unwrap(), Scale::Log, "");
     assert!(matches!(picture, Err(Error::InvalidDensity { .. })));
 }
+
+#[test]
+fn a_density_too_high_to_draw_is_an_error() {
+    let mut sampler = ars::log_density(|_| 0.0).support(0.0..1e-309).build().unwrap();
+    let draws = sampler.sample_n(&mut seeded(1), 100).unwrap();
+    let picture = plot::histogram(&mut sampler, &draws, "");
+    assert!(matches!(picture, Err(Error::InvalidParameter { .. })));
+}
+
+#[test]
+fn every_shape_has_a_picture_with_its_mass_in_view() {
+    for shape in ars_tests::shapes::all() {
+        let builder =
+            ars::log_density(&shape.h).support(shape.support.clone()).start(shape.starts.clone());
+        let mut sampler = builder.any_shape().build().unwrap();
+        let draws = sampler.sample_n(&mut seeded(1), 2_000).unwrap();
+        let bounds =
+            [Scale::Log, Scale::Density].map(|scale| plot::envelope(&mut sampler, scale, ""));
+        for svg in bounds.into_iter().chain([plot::histogram(&mut sampler, &draws, "")]) {
+            let target = line(&svg.expect(shape.name), INK);
+            assert!(
+                target.iter().all(|(x, y)| (0..1680).contains(x) && (0..1280).contains(y)),
+                "{shape:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn masses_are_drawn_for_narrow_wide_and_far_targets() {
+    for (centre, sd) in [(3, 1.0), (0, 1e6), (i64::MAX - 2, 4.0)] {
+        let h = |k: i64| normal_h((i128::from(k) - i128::from(centre)) as f64 / sd);
+        let mut sampler = ars::log_mass(h).support(0..=i64::MAX).build().unwrap();
+        let draws = sampler.sample_n(&mut seeded(1), 1_000).unwrap();
+        let svg = plot::masses(&mut sampler, &draws, "<b>").unwrap();
+        assert!(
+            ["<b>", "probability", "draws"]
+                .iter()
+                .all(|text| texts(&svg).contains(&text.to_string()))
+        );
+        assert!(plot::masses(&mut sampler, &[], "").is_err());
+    }
+}

@@ -208,3 +208,11 @@ fn min_points_finds_faults_that_draws_would_seldom_reach() {
         assert_all!([ars::log_density(h).min_points(200).build().unwrap_err()], NotLogConcave);
     }
 }
+
+#[test]
+fn strict_starts_whose_noise_opens_a_tail() {
+    let target = ars_tests::random_target::RandomTarget::from_seed(17_850_017_319_953_488_948);
+    let builder = ars::log_density(|x| target.h(x)).support(target.support.clone());
+    let built = builder.strict_start([0.0, -1.0, -3.0, -15.0, -135.0]).build();
+    assert_all!([built.unwrap_err()], InvalidStart);
+}

@@ -1,4 +1,4 @@
-//! The table of boxes, by sampling. The engine's own tests add up its areas.
+//! The table, by sampling. The engine's own tests add up its areas.
 
 use ars_tests::checks::{assert_share, assert_uniform};
 use ars_tests::methods::Method;
@@ -7,7 +7,7 @@ use ars_tests::{seeded, with_method};
 use crate::{normal_cdf, normal_h, normal_slope};
 
 #[test]
-fn many_more_bins_than_boxes_and_both_far_tails_agree() {
+fn many_more_bins_than_columns_and_both_far_tails_agree() {
     for method in [Method::Tangents, Method::Chords] {
         let draws = with_method!(method, normal_h, normal_slope, |new| {
             new().build().unwrap().sample_n(&mut seeded(1), 30_000_000).unwrap()
@@ -24,7 +24,7 @@ fn many_more_bins_than_boxes_and_both_far_tails_agree() {
     }
 }
 
-/// Small tables over loose envelopes give lids and tails a large share, and serve only briefly.
+/// Small tables over loose envelopes leave much above the columns' bases, and serve only briefly.
 #[test]
 fn the_early_tables_of_many_samplers_agree() {
     let mut rng = seeded(2);

@@ -1,7 +1,8 @@
 //! Prints the comparison as Markdown tables.
 //!
-//! Usage: `compare [--once] [FILTER]`. The filter keeps the rows whose group or name contains it.
-//! `--once` does each piece of work once, to show that it runs; its times mean nothing.
+//! Usage: `compare [--once] [--counts] [FILTER]`. The filter keeps the rows whose group or name contains it.
+//! `--once` does each piece of work once, to show that it runs; its times mean nothing. `--counts`
+//! adds evaluations and allocations.
 
 use std::time::Duration;
 
@@ -21,7 +22,7 @@ struct Cost {
 }
 
 impl Cost {
-    fn is_peer(&self) -> bool {
+    fn is_unuran(&self) -> bool {
         self.name.starts_with("UNU.RAN")
     }
 }
@@ -84,39 +85,43 @@ fn time(nanoseconds: f64) -> String {
     }
 }
 
-fn print_table(heading: &str, rows: &[(String, Vec<Cost>)]) {
+fn print_table(heading: &str, rows: &[(String, Vec<Cost>)], with_counts: bool) {
     let mut columns: Vec<&str> = Vec::new();
     for cost in rows.iter().flat_map(|(_, costs)| costs) {
         if !columns.contains(&cost.name) {
             columns.push(cost.name);
         }
     }
-    println!("### {heading}\n\n| | {} | evaluations | allocations |", columns.join(" | "));
-    println!("|---|{}", "--:|".repeat(columns.len() + 2));
+    let counts = if with_counts { &["evaluations", "allocations"][..] } else { &[] };
+    println!("### {heading}\n\n| | {} |", [&columns, counts].concat().join(" | "));
+    println!("|---|{}", "--:|".repeat(columns.len() + counts.len()));
     for (name, costs) in rows {
-        let peer = costs
-            .iter()
-            .filter(|cost| cost.is_peer())
-            .map(|cost| cost.nanoseconds)
-            .reduce(f64::min);
+        // Ratios are to the faster UNU.RAN method, or else to rand_distr.
+        let has_unuran = costs.iter().any(Cost::is_unuran);
+        let is_peer =
+            |cost: &Cost| if has_unuran { cost.is_unuran() } else { cost.name == "rand_distr" };
+        let peer =
+            costs.iter().filter(|cost| is_peer(cost)).map(|cost| cost.nanoseconds).reduce(f64::min);
         let times = columns.iter().map(|&column| {
             let Some(cost) = costs.iter().find(|cost| cost.name == column) else {
                 return String::new();
             };
             let lead = peer
-                .filter(|_| !cost.is_peer())
-                .map(|peer| format!(" ({:.1}×)", peer / cost.nanoseconds));
+                .filter(|_| !is_peer(cost))
+                .map(|peer| format!(" ({:.2}×)", peer / cost.nanoseconds));
             time(cost.nanoseconds) + &lead.unwrap_or_default()
         });
-        let evaluations = costs.iter().map(|cost| number(cost.evaluations));
-        // Allocations made in C are not seen.
-        let allocations =
-            costs.iter().filter(|cost| !cost.is_peer()).map(|cost| number(cost.allocations));
-        let cells = [
-            times.collect::<Vec<_>>().join(" | "),
-            evaluations.collect::<Vec<_>>().join(" / "),
-            allocations.collect::<Vec<_>>().join(" / "),
-        ];
+        let mut cells: Vec<String> = times.collect();
+        if with_counts {
+            let evaluations = costs.iter().map(|cost| number(cost.evaluations));
+            // Allocations made in C are not seen.
+            let allocations =
+                costs.iter().filter(|cost| !cost.is_unuran()).map(|cost| number(cost.allocations));
+            cells.extend([
+                evaluations.collect::<Vec<_>>().join(" / "),
+                allocations.collect::<Vec<_>>().join(" / "),
+            ]);
+        }
         println!("| {name} | {} |", cells.join(" | "));
     }
     println!();
@@ -124,7 +129,8 @@ fn print_table(heading: &str, rows: &[(String, Vec<Cost>)]) {
 
 fn main() {
     let (flags, filters): (Vec<_>, Vec<_>) =
-        std::env::args().skip(1).partition(|word| word == "--once");
+        std::env::args().skip(1).partition(|word| word == "--once" || word == "--counts");
+    let has = |flag: &str| flags.iter().any(|word| word == flag);
     let (mut rows, mut is_empty) = (ars_benches::rows(), true);
     for (group, short_name, heading) in Group::ALL {
         let is_wanted = |row: &&mut Row| {
@@ -134,15 +140,15 @@ fn main() {
         let measured = rows
             .iter_mut()
             .filter(is_wanted)
-            .map(|row| (row.name.clone(), measure(row, !flags.is_empty())));
+            .map(|row| (row.name.clone(), measure(row, has("--once"))));
         let measured: Vec<_> = measured.collect();
         if !measured.is_empty() {
-            print_table(heading, &measured);
+            print_table(heading, &measured, has("--counts"));
             is_empty = false;
         }
     }
     if is_empty {
-        eprintln!("no row matches {filters:?}; usage: compare [--once] [FILTER]...");
+        eprintln!("no row matches {filters:?}; usage: compare [--once] [--counts] [FILTER]...");
         std::process::exit(2);
     }
 }

@@ -7,8 +7,8 @@ use std::ptr::{null, null_mut};
 
 use rand::Rng;
 
-use crate::Generator;
-use crate::rows::{Function, Target};
+use crate::target::{Function, Target};
+use crate::work::Generator;
 
 type Handle = *mut c_void;
 type Callback = unsafe extern "C" fn(f64, Handle) -> f64;
@@ -26,6 +26,7 @@ unsafe extern "C" {
     fn unur_urng_free(urng: Handle);
     fn unur_ars_new(distr: Handle) -> Handle;
     fn unur_ars_set_reinit_percentiles(par: Handle, count: c_int, shares: *const f64) -> c_int;
+    fn unur_pinv_new(distr: Handle) -> Handle;
     fn unur_tdr_new(distr: Handle) -> Handle;
     fn unur_tdr_set_variant_ia(par: Handle) -> c_int;
     fn unur_tdr_set_max_sqhratio(par: Handle, ratio: f64) -> c_int;
@@ -46,6 +47,8 @@ pub(super) enum Method {
     Tdr,
     /// The same, with a squeeze ratio of 0.999 and up to 1,000 intervals.
     TightTdr,
+    /// Numerical inversion, at its default error of 1e−10.
+    Pinv,
 }
 
 /// What the callbacks read.
@@ -109,9 +112,12 @@ impl<H: Function, D: Function> Peer<H, D> {
         // SAFETY: the handles are live, `unur_free` accepts null, and `unur_init` consumes `par`.
         unsafe {
             unur_free(self.generator);
-            let is_ars = matches!(method, Method::Ars | Method::GibbsArs);
-            let par = if is_ars { unur_ars_new(self.distr) } else { unur_tdr_new(self.distr) };
-            if !is_ars {
+            let par = match method {
+                Method::Ars | Method::GibbsArs => unur_ars_new(self.distr),
+                Method::Tdr | Method::TightTdr => unur_tdr_new(self.distr),
+                Method::Pinv => unur_pinv_new(self.distr),
+            };
+            if matches!(method, Method::Tdr | Method::TightTdr) {
                 check(unur_tdr_set_variant_ia(par));
             }
             if method == Method::GibbsArs {

@@ -1,5 +1,7 @@
 use ars_engine::Error;
-use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Side, Slope, Slopes};
+use ars_engine::seam::{
+    Concave, Evaluator, Floats, Guess, Guide, Point, Points, Side, Slope, Slopes,
+};
 
 use crate::tangents::{slopes_of_pair, surround};
 
@@ -22,10 +24,11 @@ pub struct Differences;
 /// The target one step to each side; −∞ where there is no density or no room.
 type Flanks = [Point; 2];
 
-impl Method for Differences {
+impl Concave for Differences {
     type Local = Flanks;
+    type Grid = Floats;
 
-    const MIN_POINTS: usize = 1;
+    const POINTS_FOR_LINES: usize = 1;
 
     fn evaluate(
         target: &mut Evaluator<'_>,
@@ -83,7 +86,9 @@ impl Method for Differences {
         }
         Ok(())
     }
+}
 
+impl Guide for Differences {
     fn slopes(points: &Points<Flanks>, index: usize, side: Side) -> Slopes {
         // Far from the mass, a difference has fewer good digits than a chord.
         match Slopes::of_chords(points, index) {
@@ -92,7 +97,7 @@ impl Method for Differences {
         }
     }
 
-    fn surround(guess: &mut Guess<'_, '_, Self>) -> Result<(), Error> {
+    fn surround(guess: &mut Guess<'_, '_, Self>) {
         surround(guess, slope_at)
     }
 }

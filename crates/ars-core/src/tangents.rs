@@ -1,5 +1,7 @@
 use ars_engine::Error;
-use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Side, Slope, Slopes};
+use ars_engine::seam::{
+    Concave, Evaluator, Floats, Guess, Guide, Point, Points, Side, Slope, Slopes,
+};
 
 /// Tangents one sd each side of a normal's mode need the fewest evaluations (Gilks and Wild, Table
 /// 1).
@@ -11,10 +13,11 @@ const USEFUL: (f64, f64) = (0.25, 2.8);
 #[derive(Clone, Debug)]
 pub struct Tangents;
 
-impl Method for Tangents {
+impl Concave for Tangents {
     type Local = f64;
+    type Grid = Floats;
 
-    const MIN_POINTS: usize = 1;
+    const POINTS_FOR_LINES: usize = 1;
     const ONE_LINE: bool = true;
 
     #[inline(always)]
@@ -40,14 +43,16 @@ impl Method for Tangents {
         }
         if index + 1 < points.len() { check_pair(points, index) } else { Ok(()) }
     }
+}
 
+impl Guide for Tangents {
     #[inline]
     fn slopes(points: &Points<f64>, index: usize, side: Side) -> Slopes {
         slopes_of_pair(points, index, side, slope_at)
     }
 
     #[inline]
-    fn surround(guess: &mut Guess<'_, '_, Self>) -> Result<(), Error> {
+    fn surround(guess: &mut Guess<'_, '_, Self>) {
         surround(guess, slope_at)
     }
 }
@@ -88,20 +93,19 @@ pub(crate) fn slopes_of_pair<L: Copy>(
 /// Evaluates one point, predicts the mode from its slope, and adds a point on each side that
 /// still lacks one.
 #[inline]
-pub(crate) fn surround<M: Method>(
+pub(crate) fn surround<M: Guide>(
     guess: &mut Guess<'_, '_, M>,
-    slope_at: impl Fn(&Point<M::Local>) -> Slope,
-) -> Result<(), Error> {
+    slope_at: impl Fn(&Point<<M as Concave>::Local>) -> Slope,
+) {
     guess.make_room(RADIUS);
-    guess.add(-RADIUS)?;
+    guess.add(-RADIUS);
     if guess.points().first().map(slope_at).is_some_and(|slope| guess.follow(slope)) {
         guess.make_room(RADIUS);
         if !guess.has_point(-USEFUL.1, -USEFUL.0) {
-            guess.add(-RADIUS)?;
+            guess.add(-RADIUS);
         }
         if !guess.has_point(USEFUL.0, USEFUL.1) {
-            guess.add(RADIUS)?;
+            guess.add(RADIUS);
         }
     }
-    Ok(())
 }

@@ -1,5 +1,9 @@
+use std::marker::PhantomData;
+
 use ars_engine::Error;
-use ars_engine::seam::{Evaluator, Guess, Method, Point, Points, Side, Slope, Slopes};
+use ars_engine::seam::{
+    Concave, Evaluator, Floats, Grid, Guess, Guide, Point, Points, Side, Slope, Slopes,
+};
 
 /// With a third point at the mode, points this many sds each side need the fewest evaluations.
 const RADIUS: f64 = 1.2;
@@ -9,17 +13,14 @@ const MIDDLE: f64 = 0.6;
 const OUTER: f64 = 2.0;
 
 /// The envelope is the minimum of the neighbouring chords, extended.
-///
-/// If the target is not `CONCAVE`, an interval's own chord is used wherever it is higher. The
-/// envelope is then only a proposal, for the Metropolis step to correct.
 #[derive(Clone, Debug)]
-pub struct Chords<const CONCAVE: bool = true>;
+pub struct Chords<G = Floats>(PhantomData<G>);
 
-impl<const CONCAVE: bool> Method for Chords<CONCAVE> {
+impl<G: Grid> Concave for Chords<G> {
     type Local = ();
+    type Grid = G;
 
-    const MIN_POINTS: usize = 3;
-    const CONCAVE: bool = CONCAVE;
+    const POINTS_FOR_LINES: usize = 3;
 
     #[inline(always)]
     fn evaluate(
@@ -33,21 +34,16 @@ impl<const CONCAVE: bool> Method for Chords<CONCAVE> {
 
     #[inline(always)]
     fn rate(points: &Points<()>, index: usize, side: Side) -> f64 {
-        let extended = points.chord_rate(index, side);
-        match points.get(side.step(index, 1)) {
-            Some(next) if !CONCAVE => {
-                let point = points[index];
-                extended.max((next.h - point.h) / (next.x - point.x).abs())
-            }
-            _ => extended,
-        }
+        points.chord_rate(index, side)
     }
 
     #[inline(always)]
     fn check(points: &mut Points<()>, index: usize) -> Result<(), Error> {
-        if CONCAVE { points.check_chords(index) } else { Ok(()) }
+        points.check_chords(index)
     }
+}
 
+impl<G: Grid> Guide for Chords<G> {
     #[inline]
     fn slopes(points: &Points<()>, index: usize, _: Side) -> Slopes {
         Slopes::of_chords(points, index)
@@ -56,22 +52,21 @@ impl<const CONCAVE: bool> Method for Chords<CONCAVE> {
     /// Evaluates two points, predicts the mode from their chord, and adds whichever of a left, a
     /// middle and a right point are still missing.
     #[inline]
-    fn surround(guess: &mut Guess<'_, '_, Self>) -> Result<(), Error> {
+    fn surround(guess: &mut Guess<'_, '_, Self>) {
         guess.make_room(RADIUS);
-        guess.add(-RADIUS)?;
-        guess.add(RADIUS)?;
+        guess.add(-RADIUS);
+        guess.add(RADIUS);
         if guess.points().len() == 2 && guess.follow(Slope::of_chord(guess.points(), 0, 1)) {
             guess.make_room(RADIUS);
             if !guess.has_point(-OUTER, -MIDDLE) {
-                guess.add(-RADIUS)?;
+                guess.add(-RADIUS);
             }
             if !guess.has_point(-MIDDLE, MIDDLE) {
-                guess.add(0.0)?;
+                guess.add(0.0);
             }
             if !guess.has_point(MIDDLE, OUTER) {
-                guess.add(RADIUS)?;
+                guess.add(RADIUS);
             }
         }
-        Ok(())
     }
 }

@@ -1,39 +1,58 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod any_shape;
 mod chords;
+mod integers;
 mod metropolis;
+mod survey;
 
-use ars_engine::seam::{Function, builder};
+use std::marker::PhantomData;
+
+use ars_engine::seam::{Function, TakesAnyShape, builder};
 pub use ars_engine::{Error, MetropolisStep, Stats, WarmStart};
+pub use integers::{DiscreteBuilder, DiscreteFrozen, DiscreteSampler, Shape, log_mass};
 
 /// The method, for the front door. No compatibility promise.
 #[doc(hidden)]
 pub mod seam {
+    pub use crate::any_shape::InflectingChords;
     pub use crate::chords::Chords;
+
+    pub const ANY_SHAPE: crate::AnyShape = crate::AnyShape;
 }
 
 /// What [`log_density`] returns. [`ars_engine::Builder`] has its methods.
-pub type Builder<F> = ars_engine::Builder<Closure<F>>;
+pub type Builder<F, S = LogConcave> = ars_engine::Builder<Closure<F, S>>;
 /// A sampler by chords. [`ars_engine::Sampler`] has its methods.
-pub type Sampler<F> = ars_engine::Sampler<Closure<F>>;
+pub type Sampler<F, S = LogConcave> = ars_engine::Sampler<Closure<F, S>>;
 /// An immutable sampler by chords. [`ars_engine::Frozen`] has its methods.
-pub type Frozen<F> = ars_engine::Frozen<Closure<F>>;
+pub type Frozen<F, S = LogConcave> = ars_engine::Frozen<Closure<F, S>>;
 
 /// Samples by chords the density whose log, up to a constant, is `h`.
 ///
 /// `h` may be −∞ where the density is zero. It must be concave, except for
-/// [`metropolis`](ars_engine::Builder::metropolis).
+/// [`any_shape`](ars_engine::Builder::any_shape) and [`metropolis`](ars_engine::Builder::metropolis).
 #[inline]
 pub fn log_density<F: FnMut(f64) -> f64>(h: F) -> Builder<F> {
-    builder(Closure(h))
+    builder(Closure(h, PhantomData))
 }
 
 /// The closure given to [`log_density`], as a target.
 #[derive(Clone, Debug)]
-pub struct Closure<F>(F);
+pub struct Closure<F, S = LogConcave>(F, PhantomData<S>);
 
-impl<F: FnMut(f64) -> f64> Function for Closure<F> {
+/// Marks the type of a sampler whose target is promised to be log-concave.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct LogConcave;
+
+/// Marks the type of a sampler made with `any_shape`, as in `Sampler<F, AnyShape>`.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct AnyShape;
+
+impl<F: FnMut(f64) -> f64, S> Function for Closure<F, S> {
     fn call(&mut self, x: f64) -> (f64, f64) {
         ((self.0)(x), 0.0)
     }
@@ -41,4 +60,16 @@ impl<F: FnMut(f64) -> f64> Function for Closure<F> {
 
 impl<F: FnMut(f64) -> f64> ars_engine::Target for Closure<F> {
     type Method = chords::Chords;
+}
+
+impl<F: FnMut(f64) -> f64> ars_engine::Target for Closure<F, AnyShape> {
+    type Method = any_shape::InflectingChords;
+}
+
+impl<F> TakesAnyShape for Closure<F> {
+    type Surveyed = Closure<F, AnyShape>;
+
+    fn surveyed(self) -> Self::Surveyed {
+        Closure(self.0, PhantomData)
+    }
 }

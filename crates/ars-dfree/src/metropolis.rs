@@ -3,27 +3,143 @@
 //! The accept loop draws from min(target, envelope), and a Metropolis–Hastings test corrects for
 //! where the envelope is too low. Nothing that shapes the envelope may look at the current value.
 
-use ars_engine::Error;
 use ars_engine::seam::{
-    Adapter, Evaluator, Function, Hull, Method, Settings, Side, TakesMetropolis, invalid_start,
-    open_unit,
+    Adapting, Envelope, Evaluator, Floats, Function, Hull, Line, Method, Segment, Settings, Starts,
+    Strategy, TakesMetropolis, Workspace, open_unit,
 };
+use ars_engine::{Error, WarmStart};
 use rand::Rng;
 
 use crate::Closure;
-use crate::chords::Chords;
+use crate::survey::{
+    self, Bend, Edge, Look, Note, Notes, Resolution, Roof, Stencil, Survey, Surveyed,
+};
 
-type Unchecked = Chords<false>;
+/// With no starts: enough for most steps to move, and for the tails to hold a chain only seldom.
+const COARSE: Resolution = Resolution {
+    mass: -1.0,
+    doubt: -1.8,
+    inflected: -1.8,
+    unsettled: -2.5,
+    edge: -3.0,
+    tail: -7.0,
+};
+/// With starts: only what proposals would be slow to mend, an interval with 12 times the mass.
+const SPARSE: Resolution =
+    Resolution { mass: 2.5, doubt: 2.5, inflected: 2.5, unsettled: 2.5, edge: 2.5, tail: 2.5 };
+const LOOK: Look = Look { ratio: 3.0, dense_reach: 0.0, reach: 700.0, halvings: 0, parts: 6 };
+/// This many starts are taken to show where all the mass is.
+const ENOUGH_STARTS: usize = 3;
 
-/// Scouts on each side, at doubling distances, whatever they find: a normal's last is near 20 sds.
-const MIN_SCOUTS: u32 = 4;
-/// Enough doublings for a Cauchy tail to fall by `SCOUT_DEPTH`.
-const MAX_SCOUTS: u32 = 12;
-/// Scouting goes on while the target is within this of its peak, as a chain sticks in a tail that
-/// the envelope misses.
-const SCOUT_DEPTH: f64 = 12.0;
-/// A bounded support gets a point in each of this many equal parts.
-const PARTS: u32 = 6;
+/// The paper's envelope: Gilks's chords, or an interval's own chord where that is higher. It is a
+/// true bound on a log-concave target, and otherwise only a proposal.
+#[derive(Clone, Debug)]
+struct ProposalChords;
+
+impl Surveyed for ProposalChords {
+    fn roof(stencil: &Stencil) -> Roof {
+        if stencil.extensions.iter().any(Option::is_some) && !stencil.bends(Bend::Up) {
+            Roof::under(stencil, stencil.extensions)
+        } else {
+            Roof::through(stencil, stencil.lifted())
+        }
+    }
+
+    /// Not a bound. It shows the survey where the target may be far below the envelope.
+    fn floor(stencil: &Stencil) -> [f64; 2] {
+        let best = |end: usize| stencil.extensions[1 - end].map_or(f64::INFINITY, |e| e.low);
+        [0, 1].map(|end| stencil.ends[end].h.min(best(end)))
+    }
+
+    fn edge_line(_: &Notes, edge: &Edge) -> Line {
+        edge.line(edge.extension.unwrap_or(if edge.far.is_finite() { 0.0 } else { f64::INFINITY }))
+    }
+}
+
+impl Method for ProposalChords {
+    type Local = Note;
+    type Grid = Floats;
+
+    const MIN_POINTS: usize = 3;
+
+    fn cover(points: &Notes, envelope: &mut Envelope) -> bool {
+        survey::cover::<Self>(points, envelope)
+    }
+
+    fn upper(points: &Notes, index: usize, x: f64) -> f64 {
+        survey::upper::<Self>(points, index, x)
+    }
+
+    fn squeeze(_: &Notes, _: usize) -> Option<Segment> {
+        None
+    }
+
+    fn is_under_squeeze(_: &Notes, _: usize, _: f64, _: f64) -> bool {
+        false
+    }
+}
+
+impl Strategy for ProposalChords {
+    const MAX_POINTS: usize = 1_024;
+
+    fn start(work: &mut Workspace<'_, Self>, starts: Starts<'_>) -> Result<(), Error> {
+        let mut survey = Survey::new(work);
+        survey.find_first(starts.places)?;
+        let resolution = if starts.places.len() < ENOUGH_STARTS {
+            survey.resolve(COARSE)?;
+            survey.look(LOOK, survey.spread())?;
+            COARSE
+        } else {
+            SPARSE
+        };
+        survey.split_heaviest(starts.min_points);
+        survey.resolve(resolution)?;
+        survey.finish()
+    }
+
+    /// A warm start depends on earlier draws, and so is not used.
+    fn start_warm(
+        work: &mut Workspace<'_, Self>,
+        starts: Starts<'_>,
+        _: &mut WarmStart,
+    ) -> Result<(), Error> {
+        Self::start(work, starts)
+    }
+
+    fn evaluate_proposal(
+        work: &mut Workspace<'_, Self>,
+        index: usize,
+        x: f64,
+    ) -> Result<f64, Error> {
+        if let Some(known) = work.hull.points.get(index).filter(|point| point.x == x) {
+            return Ok(known.h);
+        }
+        let has_room = work.hull.points.len() < work.max_points;
+        let mut survey = Survey::new(work);
+        let point = survey.evaluate(x);
+        if has_room || survey.has_odd_values() {
+            survey.insert(&[point]);
+            // A new point may raise this envelope.
+            survey.work.hull.note_loosened();
+        }
+        if survey.has_odd_values() {
+            survey.resolve(SPARSE)?;
+            survey.finish()?;
+        }
+        Ok(point.h)
+    }
+
+    fn tighten(work: &mut Workspace<'_, Self>) -> Result<(), Error> {
+        Self::refine(work, 0)
+    }
+
+    fn refine(work: &mut Workspace<'_, Self>, wanted: usize) -> Result<(), Error> {
+        let mut survey = Survey::new(work);
+        survey.split_heaviest(wanted);
+        survey.resolve(SPARSE)?;
+        survey.finish()
+    }
+}
 
 impl<F: FnMut(f64) -> f64> TakesMetropolis for Closure<F> {
     fn step<R: Rng + ?Sized>(
@@ -42,63 +158,30 @@ fn step<R: Rng + ?Sized>(
     current: f64,
     rng: &mut R,
 ) -> Result<Option<f64>, Error> {
-    let max_points = settings.check::<Unchecked>()?;
-    let mut target = Evaluator::new(target);
-    let is_inside = settings.support.contains(current);
-    let current_value = if is_inside { target.evaluate(current)?.0 } else { f64::NEG_INFINITY };
+    // A step keeps nothing, so a small cap would save no memory, and would only stop it moving.
+    let max_points = settings.check::<ProposalChords>()? + ProposalChords::MAX_POINTS;
+    let (support, mut target) = (settings.support, Evaluator::new(target));
+    let current_value =
+        if support.contains(current) { target.evaluate(current)?.0 } else { f64::NEG_INFINITY };
     if current_value == f64::NEG_INFINITY {
         let reason = "the current value of a Metropolis step must be strictly inside the support \
                       and have positive density; start the chain at such a value";
-        return Err(invalid_start(current, settings.support, reason));
+        return Err(support.invalid_start(current, reason));
     }
 
-    let mut hull = Hull::<Unchecked>::new(settings.support);
-    let mut adapter = Adapter::new(&mut hull, target, max_points);
-    settings.start(&mut adapter)?;
-    if settings.start_count() < Unchecked::MIN_POINTS {
-        scout(&mut adapter)?;
-        adapter.rescue()?;
+    let mut hull = Hull::<ProposalChords>::new(support);
+    let mut work = Workspace::new(&mut hull, target, max_points);
+    ProposalChords::start(&mut work, settings.starts())?;
+    if work.hull.upper(current) == f64::NEG_INFINITY {
+        let reason = "the Metropolis step found no density around its current value, so it could \
+                      never move; give a fixed start there with `.start(..)`, the same at every step";
+        return Err(support.invalid_start(current, reason));
     }
-    let proposal = adapter.draw(rng)?;
+    let mut draw = Adapting::new(&mut work);
+    let (proposal, value) = (draw.draw(rng)?, draw.last_value);
 
     // The paper's ratio, written as how far the target sticks out above the envelope at each place.
-    let excess = |x: f64, h: f64| (h - adapter.hull.proposal_height(x)).max(0.0);
-    let ln_ratio = excess(proposal, adapter.last_value) - excess(current, current_value);
+    let excess = |x: f64, h: f64| (h - hull.envelope().ln_density(x)).max(0.0);
+    let ln_ratio = excess(proposal, value) - excess(current, current_value);
     Ok((ln_ratio >= 0.0 || open_unit(rng.next_u64()).ln() <= ln_ratio).then_some(proposal))
-}
-
-/// Looks for other modes and heavy tails, since the search stops at the first mode that it finds.
-fn scout(adapter: &mut Adapter<'_, Unchecked>) -> Result<(), Error> {
-    let points = &adapter.hull.points;
-    let (mode, width, support) =
-        (points[points.highest()].x, adapter.hull.width(), points.declared);
-    if support.width().is_finite() {
-        let part = support.width() / f64::from(PARTS);
-        for index in 0..PARTS {
-            look_at(adapter, support.low + part * (f64::from(index) + 0.5), 0.5 * part)?;
-        }
-    }
-    for side in Side::BOTH {
-        for count in 0..MAX_SCOUTS {
-            let distance = width * f64::from(1 << count);
-            let value = look_at(adapter, mode + side.sign() * distance, 0.25 * distance)?;
-            if count + 1 >= MIN_SCOUTS && value < adapter.hull.points.peak() - SCOUT_DEPTH {
-                break;
-            }
-        }
-    }
-    Ok(())
-}
-
-/// The log-density at a point within `tolerance` of `x`, which is added if there is none.
-fn look_at(adapter: &mut Adapter<'_, Unchecked>, x: f64, tolerance: f64) -> Result<f64, Error> {
-    let points = &adapter.hull.points;
-    if let Some(near) = points.iter().find(|point| (point.x - x).abs() <= tolerance) {
-        return Ok(near.h);
-    }
-    match adapter.hull.record_anywhere(&mut adapter.target, x) {
-        // Scouts go far from the mass, where closures overflow. A proposal there would still fail.
-        Err(Error::InvalidDensity { .. }) => Ok(f64::NEG_INFINITY),
-        outcome => outcome,
-    }
 }

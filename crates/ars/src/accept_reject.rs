@@ -2,7 +2,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use ars_engine::seam::{
-    Unstuck, bound_violated, invalid_density, invalid_parameter, open_unit, rounding_allowance,
+    NonConstant, bound_violated, invalid_density, invalid_parameter, open_unit, rounding_allowance,
     stalled, stats,
 };
 use rand::Rng;
@@ -76,7 +76,7 @@ where
         }
         let mut highest = f64::NEG_INFINITY;
         for _ in 0..MAX_PROPOSALS {
-            let x = self.proposal.sample(&mut Unstuck::new(rng));
+            let x = self.proposal.sample(&mut NonConstant::new(rng));
             self.proposals += 1;
             let (ln_target, ln_proposal) = ((self.ln_target)(&x), (self.ln_proposal)(&x));
             let ln_ratio = ln_acceptance(ln_target, ln_proposal, self.ln_bound)

@@ -20,7 +20,7 @@ pub type Builder<F, D = NoDerivative> = ars_engine::Builder<Closures<F, D>>;
 /// A sampler of the function `F` with the derivative `D`.
 /// [`generic::Sampler`](crate::generic::Sampler) has its methods.
 ///
-/// The name is the same under any features. Box the closure to keep one in a struct:
+/// After `any_shape`, `D` is `AnyShape`. The name is the same under any features. Box the closure to keep one in a struct:
 ///
 /// ```
 /// type Target = Box<dyn FnMut(f64) -> f64>;
@@ -41,7 +41,8 @@ pub type Frozen<F, D = NoDerivative> = ars_engine::Frozen<Closures<F, D>>;
 
 /// Samples the density whose log, up to a constant, is `h`.
 ///
-/// `h` must be concave, and may be −∞ where the density is zero. The method is chords, or tangents
+/// `h` may be −∞ where the density is zero. It must be concave, unless you add
+/// [`.any_shape()`](crate::generic::Builder::any_shape). The method is chords, or tangents
 /// after [`.derivative`](crate::generic::Builder::derivative); if one of the features `tangent` and
 /// `dfree` is off, the other serves for both.
 ///
@@ -56,7 +57,7 @@ pub fn log_density<F: FnMut(f64) -> f64>(h: F) -> Builder<F> {
     builder(Closures { function: h, derivative: NoDerivative, is_density: false })
 }
 
-/// Samples the log-concave density that is proportional to `g`.
+/// Samples the density that is proportional to `g`, as [`log_density`] does.
 ///
 /// Prefer [`log_density`] for anything that can overflow or underflow, such as a likelihood. Values
 /// of `g` below about 2e−308 count as zero, and a peak below about 2e−301 is refused.
@@ -122,4 +123,36 @@ impl<F: FnMut(f64) -> f64, D: FnMut(f64) -> f64> Function for Closures<F, D> {
 
 impl<F: FnMut(f64) -> f64, D: FnMut(f64) -> f64> Target for Closures<F, D> {
     type Method = MethodWithDerivative;
+}
+
+#[cfg(feature = "dfree")]
+mod any_shape {
+    use ars_dfree::AnyShape;
+    use ars_engine::Target;
+    use ars_engine::seam::{Function, TakesAnyShape};
+
+    use super::{Closures, NoDerivative};
+
+    impl<F> TakesAnyShape for Closures<F, NoDerivative> {
+        type Surveyed = Closures<F, AnyShape>;
+
+        fn surveyed(self) -> Self::Surveyed {
+            let derivative = ars_dfree::seam::ANY_SHAPE;
+            Closures { function: self.function, derivative, is_density: self.is_density }
+        }
+    }
+
+    impl<F: FnMut(f64) -> f64> Function for Closures<F, AnyShape> {
+        fn call(&mut self, x: f64) -> (f64, f64) {
+            ((self.function)(x), 0.0)
+        }
+
+        fn is_density(&self) -> bool {
+            self.is_density
+        }
+    }
+
+    impl<F: FnMut(f64) -> f64> Target for Closures<F, AnyShape> {
+        type Method = ars_dfree::seam::InflectingChords;
+    }
 }

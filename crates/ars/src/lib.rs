@@ -4,6 +4,8 @@
 #[cfg(feature = "reject")]
 mod accept_reject;
 #[cfg(any(feature = "tangent", feature = "dfree"))]
+mod chain;
+#[cfg(any(feature = "tangent", feature = "dfree"))]
 mod front_door;
 #[cfg(feature = "plot")]
 pub mod plot;
@@ -18,7 +20,13 @@ pub use ars_core as tangent;
 #[cfg(feature = "dfree")]
 #[doc(inline)]
 pub use ars_dfree as dfree;
-pub use ars_engine::{Error, Stats, WarmStart};
+#[cfg(feature = "dfree")]
+pub use ars_dfree::{
+    AnyShape, DiscreteBuilder, DiscreteFrozen, DiscreteSampler, LogConcave, log_mass,
+};
+pub use ars_engine::{ChainPart, Error, Stats, WarmStart};
+#[cfg(any(feature = "tangent", feature = "dfree"))]
+pub use chain::{Chain, ChainBuilder, joint_log_density};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 pub use front_door::{Builder, Closures, Frozen, NoDerivative, Sampler, density, log_density};
 #[cfg(feature = "reject")]
@@ -41,5 +49,7 @@ pub use truncated_normal::TruncatedNormal;
 /// # Ok::<(), ars::Error>(())
 /// ```
 pub mod generic {
+    #[cfg(feature = "dfree")]
+    pub use ars_dfree::Shape;
     pub use ars_engine::{Builder, Frozen, Sampler, Target};
 }

@@ -1,6 +1,6 @@
 use std::ops::RangeBounds;
 
-use ars_engine::seam::{Support, Unstuck, invalid_parameter, open_unit};
+use ars_engine::seam::{NonConstant, Support, invalid_parameter, open_unit};
 use rand::Rng;
 use rand::distr::Distribution;
 use rand_distr::{Exp1, StandardNormal};
@@ -132,7 +132,7 @@ impl Proposal {
 impl Distribution<f64> for TruncatedNormal {
     #[inline]
     fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
-        let mut rng = Unstuck::new(rng);
+        let mut rng = NonConstant::new(rng);
         loop {
             match self.proposal.try_once(self.support, &mut rng) {
                 Some(x) if self.support.contains(x) => return x,

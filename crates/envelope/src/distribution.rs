@@ -4,8 +4,9 @@ use smallvec::SmallVec;
 
 use crate::{Error, Piece, higher, open_unit};
 
-/// Two pieces for each of the dozen points that one adaptive draw rarely exceeds.
-const INLINE_PIECES: usize = 24;
+/// One adaptive draw rarely has more: two for each of a dozen points, or three on the integers.
+const INLINE_PIECES: usize = 30;
+const FEW_PIECES: usize = 12;
 /// Below this, exp(−t) is 1 − t to the last bit. Pieces that meet at their tops differ by less.
 const LINEAR_DEPTH: f64 = 1e-8;
 
@@ -21,7 +22,7 @@ struct Weighed {
 /// A distribution whose log-density is linear on each [`Piece`], and −∞ outside them.
 ///
 /// The density need not be normalised or continuous, and there may be gaps between pieces. Building
-/// takes O(n) time for n pieces, and allocates only above 24. A lookup takes O(log n), and a draw
+/// takes O(n) time for n pieces, and allocates only above 30. A lookup takes O(log n), and a draw
 /// takes one lookup, one logarithm and two words from the generator.
 #[derive(Clone, Debug)]
 pub struct Envelope {
@@ -135,9 +136,25 @@ impl Envelope {
         self.total = total;
     }
 
+    /// The pieces with more than this share of the mass.
     #[inline]
-    pub fn piece(&self, index: usize) -> &Piece {
-        &self.pieces[index].piece
+    pub fn pieces_above(&self, share: f64) -> impl Iterator<Item = &Piece> {
+        let least = share * self.total;
+        self.pieces
+            .iter()
+            .filter(move |weighed| weighed.weight > least)
+            .map(|weighed| &weighed.piece)
+    }
+
+    /// The mass as `(level, factor)`, meaning exp(level) × factor.
+    #[inline]
+    pub fn split_mass(&self) -> (f64, f64) {
+        (self.reference, self.total)
+    }
+
+    /// The log of the mass, less `level`.
+    pub fn ln_mass_over(&self, level: f64) -> f64 {
+        (self.reference - level) + self.total.ln()
     }
 
     pub fn heaviest(&self) -> Option<&Piece> {
@@ -154,11 +171,22 @@ impl Envelope {
     /// A draw, with the log-density there.
     #[inline(always)]
     pub fn sample_with_height<R: Rng + ?Sized>(&self, rng: &mut R) -> (f64, f64) {
+        self.place(open_unit(rng.next_u64()), open_unit(rng.next_u64()))
+    }
+
+    /// The same, from a uniform that picks the piece and one that picks the place in it.
+    #[inline(always)]
+    pub fn place(&self, among: f64, within: f64) -> (f64, f64) {
         let pieces = self.pieces.as_slice();
-        let wanted = open_unit(rng.next_u64()) * self.total;
-        let index = pieces.partition_point(|weighed| weighed.cumulative <= wanted);
+        let wanted = among * self.total;
+        // Comparisons that do not wait for each other beat a binary search on a few pieces.
+        let index = if pieces.len() <= FEW_PIECES {
+            pieces.iter().map(|weighed| usize::from(weighed.cumulative <= wanted)).sum()
+        } else {
+            pieces.partition_point(|weighed| weighed.cumulative <= wanted)
+        };
         let piece = &pieces[index.min(pieces.len() - 1)].piece;
-        let x = piece.place(open_unit(rng.next_u64()));
+        let x = piece.place(within);
         (x, piece.ln_density(x))
     }
 }

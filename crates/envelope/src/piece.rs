@@ -98,13 +98,10 @@ impl Piece {
     #[doc(hidden)]
     #[inline]
     pub fn place(&self, share: f64) -> f64 {
-        let distance = if self.fall == 0.0 {
-            share * self.extent
-        } else if self.fall == 1.0 {
-            // Apart from the next case so that the logarithm need not wait for the choice of piece.
-            -(1.0 - share).ln() * self.extent
-        } else if self.fall > PLAIN_FORMULA_ABOVE {
+        let distance = if self.fall > PLAIN_FORMULA_ABOVE {
             (1.0 - share * self.fall).ln() * (-1.0 / self.slope.abs())
+        } else if self.fall == 0.0 {
+            share * self.extent
         } else {
             -(-share * self.fall).ln_1p() / self.slope.abs()
         };

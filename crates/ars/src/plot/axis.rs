@@ -37,6 +37,11 @@ impl Axis {
         Self { label, range: start..start + length / unit, origin, unit }
     }
 
+    /// The value this share of the way along.
+    pub fn value_at(&self, share: f64) -> f64 {
+        self.origin + self.unit * (self.range.start + share * (self.range.end - self.range.start))
+    }
+
     pub fn show(&self, value: f64) -> f64 {
         (value - self.origin) / self.unit
     }

@@ -11,6 +11,13 @@ const CELLS: u32 = 400;
 const DEPTH: f64 = 7.0;
 /// The envelope's mass that may lie beyond the first range tried.
 const TAIL: f64 = 1e-5;
+/// Bounds on the log of the mass that are this close, as after any survey, show where the mass is.
+pub(super) const TIGHT: f64 = 0.1;
+/// A picture then leaves out this share of the mass at each end.
+const SHOWN: f64 = 2e-4;
+/// But a heavy tail is cut at `TAIL_REACH` times the range that leaves out this share at each end.
+const CORE: f64 = 0.05;
+const TAIL_REACH: f64 = 1.5;
 /// Each zoom narrows the range up to 200 times, so this many cross all the floats.
 const MAX_ZOOMS: u32 = 300;
 /// The fewest and the most bars in a histogram.
@@ -20,8 +27,48 @@ const BARS: (f64, f64) = (10.0, 80.0);
 pub(super) struct Curve(pub Vec<(f64, f64)>);
 
 impl Curve {
-    /// The log-density, over the range where it is within `DEPTH` of its peak.
+    /// The log-density, over the range that shows the target best.
     pub fn of_target<T: Target>(sampler: &mut Sampler<T>) -> Result<Self, Error> {
+        let (low, high) = sampler.ln_normalizer_bounds();
+        if high - low < TIGHT {
+            Self::around_the_mass(sampler)
+        } else {
+            Self::around_the_peak(sampler)
+        }
+    }
+
+    /// Over the envelope's central mass, which suits heavy tails, poles and several modes too.
+    fn around_the_mass<T: Target>(sampler: &mut Sampler<T>) -> Result<Self, Error> {
+        let (points, envelope) = (sampler.points(), sampler.envelope());
+        let quantile = |p: f64| envelope.quantile(p).unwrap_or(points[0]);
+        let (first, last) = (quantile(CORE), quantile(1.0 - CORE));
+        let reach = TAIL_REACH * (last - first);
+        let (low, high) =
+            (quantile(SHOWN).max(first - reach), quantile(1.0 - SHOWN).min(last + reach));
+        // Values nearer to a pole than a pixel would flatten the rest.
+        let pixel = (high - low) / f64::from(CELLS);
+        let middles = (0..CELLS).map(|cell| low + pixel * (f64::from(cell) + 0.5));
+        let tops = points.windows(3).filter(|near| {
+            let [before, top, after] = [0, 1, 2].map(|index| sampler.lower(near[index]));
+            top > before.max(after) && envelope.cdf(near[2]) - envelope.cdf(near[0]) > SHOWN
+        });
+        let tops = tops.map(|near| near[1]).filter(|x| (low..high).contains(x));
+        let places: Vec<f64> = sorted(middles.chain(tops).chain([low, high])).collect();
+        let mut vertices = places
+            .into_iter()
+            .map(|x| Ok((x, sampler.peek(x)?)))
+            .collect::<Result<Vec<_>, Error>>()?;
+        if let [.., before, last] = &mut vertices[..] {
+            last.1 = last.1.min(before.1 + 0.5);
+        }
+        if let [first, next, ..] = &mut vertices[..] {
+            first.1 = first.1.min(next.1 + 0.5);
+        }
+        Ok(Self(vertices))
+    }
+
+    /// Over the range where it is within `DEPTH` of its peak, which a loose envelope does not show.
+    fn around_the_peak<T: Target>(sampler: &mut Sampler<T>) -> Result<Self, Error> {
         let (points, envelope) = (sampler.points(), sampler.envelope());
         let quantile = |p: f64| envelope.quantile(p).unwrap_or(points[0]);
         let (mut low, mut high) =

@@ -13,6 +13,8 @@ use super::curve::Curve;
 const ZOOM: u32 = 4;
 /// Two fit side by side on a page.
 const SIZE: (u32, u32) = (420, 320);
+/// More points than this would hide the curves, so they go along the bottom.
+pub(super) const CROWD: usize = 120;
 const LEGEND_HEIGHT: u32 = 26;
 /// An opaque background makes one picture serve light and dark pages.
 const PAPER: RGBColor = RGBColor(252, 252, 250);
@@ -33,6 +35,8 @@ pub(super) enum Mark {
     Squeeze,
     Points,
     Bars,
+    #[cfg_attr(not(feature = "dfree"), expect(dead_code))]
+    Masses,
 }
 
 impl Mark {
@@ -42,6 +46,7 @@ impl Mark {
             Self::Envelope => ("envelope", VERMILION.stroke_width(2 * ZOOM)),
             Self::Squeeze => ("squeeze", BLUE.stroke_width(2 * ZOOM)),
             Self::Points => ("points", INK.filled()),
+            Self::Masses => ("target", INK.filled()),
             Self::Bars => ("draws", SKY.filled()),
         }
     }
@@ -93,12 +98,25 @@ impl Figure<'_> {
             .draw()?;
 
         for (mark, curve) in &self.layers {
-            let style = mark.name_and_style().1;
+            let mut style = mark.name_and_style().1;
+            // So many points leave the bounds on top of each other.
+            if *mark == Mark::Envelope
+                && self
+                    .layers
+                    .iter()
+                    .any(|(mark, curve)| *mark == Mark::Points && curve.0.len() > CROWD)
+            {
+                style.stroke_width *= 2;
+            }
             let vertices = curve.0.iter().map(|&(x, y)| (self.x.show(x), self.y.show(y)));
             match mark {
                 Mark::Bars => chart.draw_series(AreaSeries::new(vertices, 0.0, style))?,
-                Mark::Points => {
-                    let radius = if curve.0.len() > 30 { 2 * ZOOM } else { 7 * ZOOM / 2 };
+                Mark::Points | Mark::Masses => {
+                    let radius = match curve.0.len() {
+                        ..=30 => 7 * ZOOM / 2,
+                        31..=CROWD => 2 * ZOOM,
+                        _ => ZOOM,
+                    };
                     let shown = vertices.filter(|vertex| self.y.range.contains(&vertex.1));
                     chart.draw_series(shown.map(|vertex| Circle::new(vertex, radius, style)))?
                 }
@@ -122,7 +140,9 @@ impl Figure<'_> {
             let (name, style) = mark.name_and_style();
             match mark {
                 Mark::Bars => area.draw(&Rectangle::new([at(0, 7), at(16, 17)], style))?,
-                Mark::Points => area.draw(&Circle::new(at(10, 12), 7 * ZOOM / 2, style))?,
+                Mark::Points | Mark::Masses => {
+                    area.draw(&Circle::new(at(10, 12), 7 * ZOOM / 2, style))?
+                }
                 _ => area.draw(&PathElement::new([at(0, 12), at(16, 12)], style))?,
             }
             area.draw(&Text::new(name, at(21, 7), font(14)))?;

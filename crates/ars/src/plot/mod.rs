@@ -17,6 +17,8 @@
 mod axis;
 mod curve;
 mod figure;
+#[cfg(feature = "dfree")]
+mod masses;
 
 use ars_engine::seam::invalid_parameter;
 
@@ -25,6 +27,8 @@ use crate::generic::{Sampler, Target};
 use axis::Axis;
 use curve::Curve;
 use figure::{Figure, Mark};
+#[cfg(feature = "dfree")]
+pub use masses::masses;
 
 /// An envelope is cut off this far above the target on the log scale, or at this many times the
 /// target's height, so that a loose one cannot flatten the picture.
@@ -73,6 +77,10 @@ pub fn envelope<T: Target>(
             curve.exponentiate(peak);
         }
     }
+    if points.0.len() > figure::CROWD {
+        let bottom = y.value_at(0.02);
+        points.0.iter_mut().for_each(|point| point.1 = bottom);
+    }
     let layers = vec![
         (Mark::Envelope, upper),
         (Mark::Squeeze, lower),
@@ -103,18 +111,35 @@ pub fn histogram<T: Target>(
         ));
     }
     let mut target = Curve::of_target(sampler)?;
-    target.exponentiate(target.peak());
-    target.normalise();
+    let (low, high) = target.range().into_inner();
+    let (least, most) = sampler.ln_normalizer_bounds();
+    if most - least < curve::TIGHT {
+        target.exponentiate(least.midpoint(most));
+    } else {
+        target.exponentiate(target.peak());
+        target.normalise();
+    }
 
-    // Draws that miss the target should show, so the range covers them too.
+    // Draws that miss the target should show, so the range covers them too, apart from those that
+    // a heavy tail should have beyond it.
     let mut sorted = draws.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
-    let skipped = (OUTLIERS * draws.len() as f64) as usize;
-    let (low, high) = target.range().into_inner();
-    let range = low.min(sorted[skipped])..=high.max(sorted[draws.len() - 1 - skipped]);
+    let envelope = sampler.envelope();
+    let skipped = |beyond: f64| {
+        let expected = if most - least < curve::TIGHT { 3.0 * beyond } else { 0.0 };
+        ((OUTLIERS + expected).min(0.4) * draws.len() as f64) as usize
+    };
+    let (first, last) =
+        (skipped(envelope.cdf(low)), draws.len() - 1 - skipped(1.0 - envelope.cdf(high)));
+    let range = low.min(sorted[first])..=high.max(sorted[last]);
 
     let bars = Curve::of_histogram(&sorted, &range);
-    let y = Axis::new("density", 0.0..=1.05 * bars.peak().max(target.peak()));
+    let top = 1.05 * bars.peak().max(target.peak());
+    if !top.is_finite() {
+        let requirement = "its density then overflows; rescale the variable to plot it";
+        return Err(invalid_parameter("the target's width", high - low, requirement));
+    }
+    let y = Axis::new("density", 0.0..=top);
     let layers = vec![(Mark::Bars, bars), (Mark::Target, target)];
     Ok(Figure { title, x: Axis::new("x", range), y, layers }.to_svg())
 }

@@ -1,0 +1,108 @@
+//! With at most one inflection across an interval and its two neighbours, the log-density lies
+//! between the highest and the lowest of three lines: its own chord, and the two beside it, extended.
+
+use ars_engine::seam::{Envelope, Grid, Line, Method, Segment, Side, higher, lower};
+
+use super::InflectingChords;
+use crate::survey::{self, Bend, Edge, Interval, Note, Notes, Roof, Stencil, Surveyed, has_room};
+
+impl<G: Grid> Surveyed for InflectingChords<G> {
+    #[inline(always)]
+    fn roof(stencil: &Stencil) -> Roof {
+        let sure = |end: usize| stencil.extensions[end].filter(|e| e.never_bends(Bend::Up));
+        if !stencil.bends(Bend::Up) && (sure(0).is_some() || sure(1).is_some()) {
+            return Roof::under(stencil, [sure(0), sure(1)]);
+        }
+        let highest = |end: usize| match &stencil.extensions[1 - end] {
+            Some(other) => higher(other.line.at(stencil.ends[end].x), stencil.lifted()[end]),
+            None => stencil.lifted()[end],
+        };
+        Roof::through(stencil, [highest(0), highest(1)])
+    }
+
+    #[inline(always)]
+    fn floor(stencil: &Stencil) -> [f64; 2] {
+        let chord = |end: usize| stencil.ends[end].h - stencil.noise[end];
+        let lowest = |end: usize| match &stencil.extensions[1 - end] {
+            Some(other) => lower(other.low, chord(end)),
+            None => chord(end),
+        };
+        let is_sure = |end: usize| {
+            !stencil.bends(Bend::Down)
+                && stencil.extensions[end].is_some_and(|e| e.never_bends(Bend::Down))
+        };
+        match (is_sure(0), is_sure(1)) {
+            (true, right) if !right || chord(1) - lowest(1) <= chord(0) - lowest(0) => {
+                [chord(0), lowest(1)]
+            }
+            (_, true) => [lowest(0), chord(1)],
+            _ => [lowest(0), lowest(1)],
+        }
+    }
+
+    /// The survey leaves next to no mass in an edge, unless it has run out of floats there.
+    fn edge_line(points: &Notes, edge: &Edge) -> Line {
+        if edge.far.is_infinite() {
+            edge.line(edge.extension.unwrap_or(f64::INFINITY))
+        } else if is_last_float::<G>(edge.near.x, edge.far) {
+            Line { x: edge.near.x, h: edge.last_height(points), rate: 0.0 }
+        } else {
+            edge.line(edge.extension.map_or(0.0, |rate| higher(rate, 0.0)))
+        }
+    }
+}
+
+impl<G: Grid> Method for InflectingChords<G> {
+    type Local = Note;
+    type Grid = G;
+
+    const MIN_POINTS: usize = 3;
+
+    fn cover(points: &Notes, envelope: &mut Envelope) -> bool {
+        survey::cover::<Self>(points, envelope)
+    }
+
+    fn upper(points: &Notes, index: usize, x: f64) -> f64 {
+        survey::upper::<Self>(points, index, x)
+    }
+
+    fn squeeze(points: &Notes, index: usize) -> Option<Segment> {
+        let Interval::Inner(stencil) = Interval::before(points, index + 1) else { return None };
+        let ([left, right], floor) = (stencil.ends, Self::floor(&stencil));
+        Segment::between((left.x, floor[0]), (right.x, floor[1]))
+    }
+
+    fn is_under_squeeze(points: &Notes, index: usize, x: f64, level: f64) -> bool {
+        match Interval::before(points, index) {
+            Interval::Inner(stencil) => {
+                let ([left, right], floor) = (stencil.ends, Self::floor(&stencil));
+                (floor[0] - level) * ((right.x - x) / (right.x - left.x))
+                    > (level - floor[1]) * ((x - left.x) / (right.x - left.x))
+            }
+            Interval::Edge(edge) => {
+                is_last_float::<G>(edge.near.x, edge.far) && level <= edge.last_height(points)
+            }
+            Interval::Empty => false,
+        }
+    }
+
+    /// The mass in an edge that has run out of floats goes to the last one that has density.
+    fn locate(points: &Notes, x: f64) -> (f64, usize) {
+        let (x, index) = (G::snap(x), points.index_of(G::snap(x)));
+        let is_point = points.get(index).is_some_and(|point| point.x == x);
+        for interval in index..=index + usize::from(is_point) {
+            let span = points.interval_before(interval);
+            if is_last_float::<G>(span.low, span.high)
+                && let Interval::Edge(edge) = Interval::before(points, interval)
+            {
+                return (edge.near.x, edge.index + usize::from(edge.side == Side::Right));
+            }
+        }
+        (x, index)
+    }
+}
+
+#[inline]
+fn is_last_float<G: Grid>(near: f64, far: f64) -> bool {
+    G::CELL == 0.0 && !has_room::<G>(near, far)
+}

@@ -1,0 +1,119 @@
+//! Between the caller's integers and the engine's floats.
+
+use std::ops::{Bound, RangeBounds};
+
+use ars_engine::Error;
+use ars_engine::seam::{Support, on_integers};
+use rand::Rng;
+
+/// Up to here, every integer is a float.
+const EXACT: f64 = (1u64 << 53) as f64;
+/// Floats place a draw finely enough within this many of the target's widths from the origin.
+pub(super) const NEAR_WIDTHS: f64 = (1 << 26) as f64;
+/// A draw's bits below this share of the target's width are random, as no piece resolves them.
+const GRAIN: f64 = 1.0 / (1u64 << 40) as f64;
+
+/// The support, and the integer that the float 0 stands for.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Axis {
+    /// The first and the last integer. They are wider than `i64`, so that an empty range can be held.
+    pub ends: [i128; 2],
+    pub is_unbounded: [bool; 2],
+    pub origin: i64,
+    /// A power of 2: how many integers one place stands for, at the least.
+    grain: u64,
+    /// Places nearer to 0 than this are integers as they are.
+    exact_within: f64,
+}
+
+impl Axis {
+    pub fn new(range: impl RangeBounds<i64>) -> Self {
+        let end = |bound: Bound<&i64>, inward: i128, unbounded: i64| match bound {
+            Bound::Included(&k) => (i128::from(k), false),
+            Bound::Excluded(&k) => (i128::from(k) + inward, false),
+            Bound::Unbounded => (i128::from(unbounded), true),
+        };
+        let (low, high) =
+            (end(range.start_bound(), 1, i64::MIN), end(range.end_bound(), -1, i64::MAX));
+        let mut axis = Self {
+            ends: [low.0, high.0],
+            is_unbounded: [low.1, high.1],
+            origin: 0,
+            grain: 1,
+            exact_within: EXACT,
+        };
+        axis.centre_on(0.0);
+        axis
+    }
+
+    /// Puts the origin at the integer of the support that is nearest to `place`, or at 0 if that is
+    /// near enough.
+    pub fn centre_on(&mut self, place: f64) {
+        let nearest = (place as i128).min(self.ends[1]).max(self.ends[0]) as i64;
+        self.origin = if (nearest as f64).abs() > NEAR_WIDTHS { nearest } else { 0 };
+    }
+
+    pub fn set_width(&mut self, width: f64) {
+        self.grain = ((width * GRAIN) as u64).next_power_of_two();
+        self.exact_within = if self.grain > 1 { 0.0 } else { EXACT };
+    }
+
+    /// The open interval that holds the support's places.
+    pub fn support(&self) -> Result<Support, Error> {
+        let [low, high] = self.ends;
+        if low > high {
+            return Err(Support { low: low as f64, high: (high + 1) as f64 }.invalid());
+        }
+        let origin = i128::from(self.origin);
+        let (first, last) = ((low - origin) as f64, (high - origin) as f64);
+        Ok(Support {
+            low: (first - 1.0).min(first.next_down()),
+            high: (last + 1.0).max(last.next_up()),
+        })
+    }
+
+    pub fn contains(&self, k: i128) -> bool {
+        self.ends[0] <= k && k <= self.ends[1]
+    }
+
+    pub fn place(&self, k: i64) -> f64 {
+        (i128::from(k) - i128::from(self.origin)) as f64
+    }
+
+    /// The integer of the support whose cell is nearest to `x`.
+    #[inline]
+    pub fn integer(&self, x: f64) -> i64 {
+        if x.abs() < EXACT {
+            let toward_zero = x as i64;
+            let k = self.origin.saturating_add(toward_zero - i64::from(toward_zero as f64 > x));
+            k.max(self.ends[0] as i64).min(self.ends[1] as i64)
+        } else {
+            (x as i128).saturating_add(self.origin.into()).max(self.ends[0]).min(self.ends[1])
+                as i64
+        }
+    }
+
+    /// The draw that a place stands for. Where places are coarser than integers, the low bits are
+    /// random, so that odd and even draws both occur.
+    #[inline(always)]
+    pub fn draw<R: Rng + ?Sized>(&self, x: f64, rng: &mut R) -> i64 {
+        if x.abs() < self.exact_within {
+            self.integer(x)
+        } else {
+            self.with_low_bits(x, rng.next_u64())
+        }
+    }
+
+    #[inline(never)]
+    fn with_low_bits(&self, x: f64, word: u64) -> i64 {
+        let mask = i128::from(self.grain.max((x.abs().next_up() - x.abs()) as u64) - 1);
+        let k = ((x.floor() as i128 & !mask) | (i128::from(word) & mask)) + i128::from(self.origin);
+        if self.contains(k) { k as i64 } else { self.integer(x) }
+    }
+
+    /// Puts an error's places in the caller's terms.
+    #[cold]
+    pub fn explain(&self, error: Error) -> Error {
+        on_integers(error, self.origin as f64, self.ends.map(|end| end as f64))
+    }
+}

@@ -1,0 +1,191 @@
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::RangeBounds;
+
+use ars_engine::seam::{POINTS_LIMIT, Settings, Strategy, Support, draw_once};
+use ars_engine::{Error, Sampler, WarmStart};
+use rand::Rng;
+use smallvec::SmallVec;
+
+use super::axis::Axis;
+use super::masses::Masses;
+use super::{DiscreteSampler, Shape};
+use crate::{AnyShape, LogConcave};
+
+/// Values kept beyond the cap on points, for the places that are looked at but are not points.
+const SPARE_VALUES: usize = 4_096;
+
+/// Samples the integers whose masses have the log `h`, up to a constant.
+///
+/// `h` may be −∞ where there is no mass. It must be concave, as for a Poisson or a binomial, unless
+/// you add [`any_shape`](DiscreteBuilder::any_shape). No integer is evaluated twice by one sampler
+/// below its cap on points, so a narrow target soon needs no evaluations at all.
+///
+/// ```
+/// // A geometric distribution that starts at 1.
+/// let mut trials = ars_dfree::log_mass(|k| k as f64 * 0.7f64.ln()).support(1..).build()?;
+/// assert!(trials.sample(&mut rand::rng())? >= 1);
+/// # Ok::<(), ars_dfree::Error>(())
+/// ```
+///
+/// A target more than 2⁴⁰ integers wide is taken as flat across runs of 2⁻⁴⁰ of its width, and the
+/// low bits of its draws are uniform.
+pub fn log_mass<F: FnMut(i64) -> f64>(h: F) -> DiscreteBuilder<F> {
+    let options = Options {
+        axis: Axis::new(..),
+        starts: SmallVec::new(),
+        is_strict: false,
+        min_points: 0,
+        max_points: None,
+    };
+    DiscreteBuilder { function: h, options, shape: PhantomData }
+}
+
+/// What [`log_mass`] returns. Finish with [`build`](Self::build) for many draws, or
+/// [`draw`](Self::draw) for one. The settings are those of a density's builder.
+#[derive(Clone)]
+#[must_use = "a builder does nothing until `build` or `draw` is called"]
+pub struct DiscreteBuilder<F, S = LogConcave> {
+    function: F,
+    options: Options,
+    shape: PhantomData<S>,
+}
+
+#[derive(Clone, Debug)]
+struct Options {
+    axis: Axis,
+    starts: SmallVec<[i64; 6]>,
+    is_strict: bool,
+    min_points: usize,
+    max_points: Option<usize>,
+}
+
+impl<F: FnMut(i64) -> f64> DiscreteBuilder<F> {
+    /// Drops the promise of log-concavity, as [for a density](ars_engine::Builder::any_shape).
+    pub fn any_shape(self) -> DiscreteBuilder<F, AnyShape> {
+        DiscreteBuilder { function: self.function, options: self.options, shape: PhantomData }
+    }
+}
+
+impl<F: FnMut(i64) -> f64, S: Shape> DiscreteBuilder<F, S> {
+    /// Restricts the target to a range: `a..b` leaves out b, and `a..=b` holds it. The target is
+    /// never evaluated outside. The default is every `i64`.
+    pub fn support(mut self, support: impl RangeBounds<i64>) -> Self {
+        self.options.axis = Axis::new(support);
+        self
+    }
+
+    /// Hints at where the mass is. This replaces any earlier `start` or `strict_start`.
+    pub fn start(mut self, hints: impl IntoIterator<Item = i64>) -> Self {
+        // The iterator may be endless.
+        self.options.starts = hints.into_iter().take(POINTS_LIMIT + 1).collect();
+        self.options.is_strict = false;
+        self
+    }
+
+    /// Builds the first envelope on exactly these points, with no search and no warm start.
+    pub fn strict_start(self, points: impl IntoIterator<Item = i64>) -> Self {
+        let mut builder = self.start(points);
+        builder.options.is_strict = true;
+        builder
+    }
+
+    /// Refines the envelope to `count` points first, which [checks a new
+    /// model](ars_engine::Builder::min_points). There are fewer if the integers run out.
+    pub fn min_points(mut self, count: usize) -> Self {
+        self.options.min_points = count;
+        self
+    }
+
+    /// Stops adapting at `count` points, which bounds memory.
+    pub fn max_points(mut self, count: usize) -> Self {
+        self.options.max_points = Some(count);
+        self
+    }
+
+    /// Finds the target's mass, and returns a sampler for many draws.
+    ///
+    /// # Errors
+    /// As [for a density](ars_engine::Builder::build). A target with more than 1e−9 of its mass
+    /// beyond `i64`, on a side with no bound, is [`Improper`](Error::Improper).
+    pub fn build(self) -> Result<DiscreteSampler<F, S>, Error> {
+        let Self { function, options, .. } = self;
+        let mut sampler = Sampler::unstarted(options.masses(function));
+        let mut outcome = sampler.restart(&options.settings(&options.axis, None)?);
+        if let Some(mode) = sampler.target_mut().recentre(None) {
+            outcome = sampler.restart(&options.settings(&sampler.target().axis, Some(mode))?);
+        }
+        let masses = sampler.target_mut();
+        masses.check_range()?;
+        outcome.map_err(|error| masses.axis.explain(error))?;
+        Ok(DiscreteSampler::new(sampler))
+    }
+
+    /// Makes one exact draw, as in a Gibbs step, and leaves in `warm` where the mass was.
+    ///
+    /// With a warm start from a similar log-concave target this takes 4 or 5 evaluations, and
+    /// allocates nothing.
+    ///
+    /// # Errors
+    /// As [`build`](Self::build).
+    pub fn draw<R: Rng + ?Sized>(self, warm: &mut WarmStart, rng: &mut R) -> Result<i64, Error> {
+        let Self { function, mut options, .. } = self;
+        let unmoved = options.axis;
+        options.axis.centre_on(warm.place().map_or(0.0, |place| place.0));
+        let mut masses = options.masses::<F, S>(function);
+        let mut attempt = |masses: &mut Masses<F, S>, hint: Option<i64>, warm: &mut WarmStart| {
+            let (settings, origin) =
+                (options.settings(&masses.axis, hint)?, masses.axis.origin as f64);
+            *warm = warm.moved(-origin);
+            let outcome = draw_once::<S::Method, R>(masses, &settings, warm, rng);
+            *warm = warm.moved(origin);
+            outcome.map_err(|error| masses.axis.explain(error))
+        };
+        let mut outcome = attempt(&mut masses, None, warm);
+        if matches!(outcome, Err(Error::NoMass { .. } | Error::Stalled { .. }))
+            && masses.axis.origin != unmoved.origin
+        {
+            // A stale warm start may have put the origin where the search cannot find the mass.
+            (masses.axis, *warm) = (unmoved, WarmStart::new());
+            outcome = attempt(&mut masses, None, warm);
+        }
+        if let Some(mode) = masses.recentre(warm.place().filter(|_| outcome.is_ok())) {
+            *warm = WarmStart::new();
+            outcome = attempt(&mut masses, Some(mode), warm);
+        }
+        masses.check_range()?;
+        Ok(masses.axis.draw(outcome?, rng))
+    }
+}
+
+impl Options {
+    fn masses<F: FnMut(i64) -> f64, S: Shape>(&self, function: F) -> Masses<F, S> {
+        let points = self
+            .max_points
+            .unwrap_or(S::Method::MAX_POINTS)
+            .max(self.min_points)
+            .max(self.starts.len());
+        Masses::new(function, self.axis, points.min(POINTS_LIMIT) + SPARE_VALUES)
+    }
+
+    /// The engine's settings on this axis, with one more hint.
+    fn settings(&self, axis: &Axis, hint: Option<i64>) -> Result<Settings, Error> {
+        let mut settings = Settings::new();
+        (settings.support, settings.min_points, settings.max_points) =
+            (axis.support()?, self.min_points, self.max_points);
+        if let Some(&k) = self.starts.iter().find(|&&k| !axis.contains(k.into())) {
+            let reason = "a starting point must be in the support; move it, or leave it out and let the search find one";
+            return Err(Support { low: axis.ends[0] as f64, high: axis.ends[1] as f64 }
+                .invalid_start(k as f64, reason));
+        }
+        let starts = self.starts.iter().copied().chain(hint.filter(|_| !self.is_strict));
+        settings.set_starts(starts.map(|k| axis.place(k)), self.is_strict);
+        Ok(settings)
+    }
+}
+
+impl<F, S> fmt::Debug for DiscreteBuilder<F, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DiscreteBuilder").field("settings", &self.options).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,139 @@
+use std::marker::PhantomData;
+
+use ars_engine::seam::{Function, Side, Strategy, improper};
+use ars_engine::{Error, Target};
+use smallvec::SmallVec;
+
+use super::axis::{Axis, NEAR_WIDTHS};
+use super::cells::Cells;
+use crate::any_shape::InflectingChords;
+use crate::chords::Chords;
+use crate::survey::OUT_OF_RANGE;
+use crate::{AnyShape, LogConcave};
+
+/// The target's width is taken across the integers within this of its peak.
+const WIDTH_DEPTH: f64 = 3.0;
+/// A tail is followed to the last integer only if the sampler has had to go beyond this.
+const FAR: f64 = 1e15;
+/// The two places at which that tail's power is measured: nearly 2⁶³, and 64 times less.
+const TAIL_PLACES: [f64; 2] = [9e18, 9e18 / 64.0];
+
+/// [`LogConcave`] or [`AnyShape`]. Use it as a bound to write code that serves both.
+///
+/// Only this library implements it.
+pub trait Shape {
+    #[doc(hidden)]
+    type Method: Strategy;
+}
+
+impl Shape for LogConcave {
+    type Method = Chords<Cells>;
+}
+
+impl Shape for AnyShape {
+    type Method = InflectingChords<Cells>;
+}
+
+/// The caller's closure, with the values that it has given, so that none is asked for twice.
+#[derive(Clone)]
+pub struct Masses<F, S> {
+    function: F,
+    pub(super) axis: Axis,
+    /// In order.
+    known: SmallVec<[(i64, f64); 16]>,
+    capacity: usize,
+    pub(super) evaluations: u64,
+    shape: PhantomData<S>,
+}
+
+impl<F: FnMut(i64) -> f64, S> Masses<F, S> {
+    pub(super) fn new(function: F, axis: Axis, capacity: usize) -> Self {
+        Self {
+            function,
+            axis,
+            known: SmallVec::new(),
+            capacity,
+            evaluations: 0,
+            shape: PhantomData,
+        }
+    }
+
+    fn evaluate(&mut self, k: i64) -> f64 {
+        match self.known.binary_search_by_key(&k, |known| known.0) {
+            Ok(index) => self.known[index].1,
+            Err(index) => {
+                let h = self.peek(k);
+                self.evaluations += 1;
+                if self.known.len() < self.capacity {
+                    self.known.insert(index, (k, h));
+                }
+                h
+            }
+        }
+    }
+
+    /// The log-mass, neither counted nor kept.
+    pub(super) fn peek(&mut self, k: i64) -> f64 {
+        (self.function)(k)
+    }
+
+    /// The highest integer seen, its log-mass, and about how many are nearly as high.
+    fn bulk(&self) -> Option<(i64, f64, f64)> {
+        let valued = self.known.iter().filter(|known| known.1.is_finite());
+        let &(mode, peak) = valued.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let mut top = valued.filter(|known| known.1 >= peak - WIDTH_DEPTH).map(|known| known.0);
+        let first = top.next()?;
+        Some((mode, peak, top.next_back().unwrap_or(first).abs_diff(first) as f64 + 1.0))
+    }
+
+    /// Moves the origin to the mass if floats are too coarse there, and gives the new origin.
+    ///
+    /// After a draw, `before` must be where the mass was thought to be before the proposals. Whether
+    /// a draw is made again must not depend on them.
+    pub(super) fn recentre(&mut self, before: Option<(f64, f64)>) -> Option<i64> {
+        let (centre, width) =
+            before.or_else(|| self.bulk().map(|(mode, _, width)| (mode as f64, width)))?;
+        self.axis.set_width(width);
+        let distance = (centre - self.axis.origin as f64).abs();
+        let is_far = distance > NEAR_WIDTHS * width.max(1.0);
+        self.axis.origin = is_far.then(|| self.bulk())??.0;
+        Some(self.axis.origin)
+    }
+
+    /// Refuses a target with mass beyond `i64` on a side that has no bound.
+    pub(super) fn check_range(&mut self) -> Result<(), Error> {
+        for side in Side::BOTH {
+            let outer = side.pick(self.known.first(), self.known.last());
+            let places = TAIL_PLACES.map(|place| (side.sign() * place) as i64);
+            if self.axis.is_unbounded[side as usize]
+                && outer.is_some_and(|outer| outer.0 as f64 * side.sign() > FAR)
+                && places.iter().all(|&k| self.axis.contains(k.into()))
+                && let Some((mode, peak, width)) = self.bulk()
+            {
+                let [far, near] = places.map(|k| self.evaluate(k));
+                let power = (near - far) / (TAIL_PLACES[0] / TAIL_PLACES[1]).ln();
+                let beyond = far + TAIL_PLACES[0].ln() - (power - 1.0).max(1e-3).ln();
+                let is_piled_at_the_end = mode as f64 * side.sign() > TAIL_PLACES[0]
+                    && self.evaluate(side.pick(i64::MIN, i64::MAX)) >= peak + OUT_OF_RANGE;
+                if is_piled_at_the_end || beyond > peak + width.ln() + OUT_OF_RANGE {
+                    let reason = "more than 1e−9 of its mass is beyond the largest integer; declare the support with `.support(..)`, check the signs, or add a proper prior";
+                    return Err(improper(places[0] as f64, far, reason));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<F: FnMut(i64) -> f64, S> Function for Masses<F, S> {
+    fn call(&mut self, x: f64) -> (f64, f64) {
+        let k = self.axis.integer(x);
+        // Rounding down can put a place on the bound.
+        let is_inside = self.axis.place(k) <= x;
+        (if is_inside { self.evaluate(k) } else { f64::NEG_INFINITY }, 0.0)
+    }
+}
+
+impl<F: FnMut(i64) -> f64, S: Shape> Target for Masses<F, S> {
+    type Method = S::Method;
+}

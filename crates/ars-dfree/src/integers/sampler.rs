@@ -1,0 +1,149 @@
+use std::fmt;
+
+use ars_engine::seam::{buffer, stats};
+use ars_engine::{Error, Frozen, Sampler, Stats};
+use rand::Rng;
+use rand::distr::Distribution;
+
+use super::Shape;
+use super::axis::Axis;
+use super::masses::Masses;
+use crate::LogConcave;
+
+/// Exact, independent draws of integers. Made by [`log_mass`](crate::log_mass).
+///
+/// Its methods and their errors are those of [a density's sampler](Sampler).
+#[derive(Clone)]
+pub struct DiscreteSampler<F: FnMut(i64) -> f64, S: Shape = LogConcave>(Sampler<Masses<F, S>>);
+
+impl<F: FnMut(i64) -> f64, S: Shape> DiscreteSampler<F, S> {
+    pub(super) fn new(sampler: Sampler<Masses<F, S>>) -> Self {
+        Self(sampler)
+    }
+
+    #[inline]
+    fn axis(&self) -> &Axis {
+        &self.0.target().axis
+    }
+
+    /// One draw.
+    #[inline]
+    pub fn sample<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<i64, Error> {
+        let x = self.0.sample(rng).map_err(|error| self.axis().explain(error))?;
+        Ok(self.axis().draw(x, rng))
+    }
+
+    /// Fills `draws`. This is the fastest way to draw.
+    pub fn fill<R: Rng + ?Sized>(&mut self, rng: &mut R, draws: &mut [i64]) -> Result<(), Error> {
+        let axis = *self.axis();
+        self.0
+            .fill_with(rng, draws, move |x, rng| axis.draw(x, rng))
+            .map_err(|error| axis.explain(error))
+    }
+
+    /// `count` draws, in a new vector.
+    pub fn sample_n<R: Rng + ?Sized>(
+        &mut self,
+        rng: &mut R,
+        count: usize,
+    ) -> Result<Vec<i64>, Error> {
+        let mut draws = buffer(count)?;
+        self.fill(rng, &mut draws)?;
+        Ok(draws)
+    }
+
+    /// The work done so far.
+    pub fn stats(&self) -> Stats {
+        let Stats { proposals, draws, points, .. } = self.0.stats();
+        stats(self.0.target().evaluations, proposals, draws, points)
+    }
+
+    /// The integers that the envelope rests on, in increasing order.
+    pub fn points(&self) -> Vec<i64> {
+        self.0.points().into_iter().map(|x| self.axis().integer(x)).collect()
+    }
+
+    /// An upper bound on the log-mass at `k`, and −∞ outside the support.
+    pub fn upper(&self, k: i64) -> f64 {
+        if self.axis().contains(k.into()) {
+            self.0.upper(self.axis().place(k))
+        } else {
+            f64::NEG_INFINITY
+        }
+    }
+
+    /// A lower bound on the log-mass at `k`, and −∞ outside the points.
+    pub fn lower(&self, k: i64) -> f64 {
+        if self.axis().contains(k.into()) {
+            self.0.lower(self.axis().place(k))
+        } else {
+            f64::NEG_INFINITY
+        }
+    }
+
+    /// `(low, high)` around the log of the sum of the masses.
+    pub fn ln_normalizer_bounds(&self) -> (f64, f64) {
+        self.0.ln_normalizer_bounds()
+    }
+
+    /// Stops adapting, and returns a sampler that draws through `&self`.
+    pub fn freeze(self) -> Result<DiscreteFrozen<F, S>, Error> {
+        let axis = *self.axis();
+        Ok(DiscreteFrozen { places: self.0.freeze().map_err(|error| axis.explain(error))?, axis })
+    }
+
+    /// The log-mass at `k`, for plots. It is not counted, and changes no later draw.
+    #[doc(hidden)]
+    pub fn peek(&mut self, k: i64) -> f64 {
+        if self.axis().contains(k.into()) { self.0.target_mut().peek(k) } else { f64::NEG_INFINITY }
+    }
+
+    /// The integer with about this share of the mass below it, for plots.
+    #[doc(hidden)]
+    pub fn quantile(&self, share: f64) -> i64 {
+        self.axis().integer(self.0.envelope().quantile(share).unwrap_or(0.0))
+    }
+}
+
+/// An immutable sampler of integers: a [`Distribution<i64>`] that threads can share, as
+/// [`Frozen`] is for a density.
+#[derive(Clone)]
+pub struct DiscreteFrozen<F: FnMut(i64) -> f64, S: Shape = LogConcave> {
+    places: Frozen<Masses<F, S>>,
+    axis: Axis,
+}
+
+impl<F: FnMut(i64) -> f64, S: Shape> DiscreteFrozen<F, S> {
+    /// One draw, or the error that an evaluation has shown.
+    #[inline]
+    pub fn try_sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<i64, Error> {
+        let x = self.places.try_sample(rng).map_err(|error| self.axis.explain(error))?;
+        Ok(self.axis.draw(x, rng))
+    }
+}
+
+impl<F: FnMut(i64) -> f64, S: Shape> Distribution<i64> for DiscreteFrozen<F, S> {
+    /// One draw.
+    ///
+    /// # Panics
+    /// Where [`try_sample`](DiscreteFrozen::try_sample) returns an error.
+    #[inline]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> i64 {
+        self.try_sample(rng).unwrap_or_else(|error| panic!("{error}"))
+    }
+}
+
+impl<F: FnMut(i64) -> f64, S: Shape> fmt::Debug for DiscreteSampler<F, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DiscreteSampler")
+            .field("support", &self.axis().ends)
+            .field("stats", &self.stats())
+            .finish_non_exhaustive()
+    }
+}
+
+impl<F: FnMut(i64) -> f64, S: Shape> fmt::Debug for DiscreteFrozen<F, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DiscreteFrozen").field("support", &self.axis.ends).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,116 @@
+//! How much mass an interval holds, and how much of it is in doubt. The masses are logs, and are
+//! good to about 20%, which is enough to choose where points go.
+
+use ars_engine::seam::{Grid, higher, lower};
+
+use super::{Edge, Interval, Notes, Stencil, Surveyed, has_room};
+
+const NOTHING: f64 = f64::NEG_INFINITY;
+/// Up to this mean gap between the bounds, the mass in doubt is the gap × the mass.
+const SMALL_GAP: f64 = 0.5;
+/// Across a longer fall than this, chords can line up by chance, so all the mass is in doubt.
+const LONG_FALL: f64 = 12.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Claim {
+    pub mass: f64,
+    /// The mass between the bounds, apart from what noise explains.
+    pub doubt: f64,
+    pub kind: Kind,
+    /// Whether it may rest on points beyond the usual stencil, whose changes do not reset it.
+    pub looks_far: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Kind {
+    Plain,
+    /// There is one inflection near, and another could hide beside it.
+    Inflected,
+    /// One or two points bend against those on both sides, so the bounds may not hold.
+    Unsettled,
+    /// There are too few points with density here to bound anything.
+    Unbounded,
+    Edge,
+    Empty,
+    /// No other point fits.
+    Full,
+}
+
+impl Claim {
+    /// The claim of the interval before the point at `index`.
+    pub fn before<M: Surveyed>(points: &Notes, index: usize) -> Self {
+        let span = points.interval_before(index);
+        let is_full = !has_room::<M::Grid>(span.low, span.high);
+        let claim = match Interval::before(points, index) {
+            Interval::Inner(stencil) => Self::of_inner::<M>(&stencil),
+            Interval::Edge(edge) if is_full => {
+                let mass = edge.last_height(points) + (edge.width() - M::Grid::CELL).ln();
+                Self { mass, doubt: NOTHING, kind: Kind::Full, looks_far: true }
+            }
+            Interval::Edge(edge) => Self::of_edge::<M>(points, &edge),
+            Interval::Empty => {
+                Self { mass: NOTHING, doubt: NOTHING, kind: Kind::Empty, looks_far: false }
+            }
+        };
+        if is_full { Self { doubt: NOTHING, kind: Kind::Full, ..claim } } else { claim }
+    }
+
+    #[inline(always)]
+    fn of_inner<M: Surveyed>(stencil: &Stencil) -> Self {
+        let [left, right] = stencil.ends;
+        let width = right.x - left.x;
+        let mass = ln_mass(left.h, right.h, width - M::Grid::CELL);
+
+        let (roof, floor) = (M::roof(stencil), M::floor(stencil));
+        let ridge = roof.ridge();
+        let share = (ridge - left.x) / width;
+        let (start, end) = (roof.0[0].h, roof.0[1].h);
+        let top = if share > 0.5 { roof.0[0].at(ridge) } else { roof.0[1].at(ridge) };
+        let mean_roof =
+            0.5 * (share * (start - left.h) + (1.0 - share) * (end - left.h) + (top - left.h));
+        // A line carries the noise of both its ends across the interval.
+        let carried = |end: usize| {
+            stencil.extensions[end].map_or(0.0, |e| e.line.h + e.line.rate * width - e.low)
+        };
+        let noise =
+            0.5 * higher(carried(0), carried(1)) + 2.0 * (stencil.noise[0] + stencil.noise[1]);
+        let gap = mean_roof - 0.5 * ((floor[0] - left.h) + (floor[1] - left.h));
+        let doubt = if gap < SMALL_GAP && (left.h - right.h).abs() < LONG_FALL {
+            mass + higher(gap - noise, 0.0).ln()
+        } else {
+            higher(
+                mass,
+                higher(ln_mass(start, top, ridge - left.x), ln_mass(top, end, right.x - ridge)),
+            )
+        };
+        let kind = match stencil.extensions {
+            [None, None] => Kind::Unbounded,
+            _ => [Kind::Plain, Kind::Inflected, Kind::Unsettled]
+                [stencil.inflections().min(2) as usize],
+        };
+        Self { mass, doubt, kind, looks_far: stencil.extensions.iter().flatten().any(|e| e.skips) }
+    }
+
+    fn of_edge<M: Surveyed>(points: &Notes, edge: &Edge) -> Self {
+        let line = M::edge_line(points, edge);
+        let doubt = if edge.far.is_finite() {
+            ln_mass(line.h, higher(line.at(edge.far), f64::MIN), edge.width())
+        } else {
+            line.h - higher(-line.rate, 0.0).ln()
+        };
+        Self {
+            mass: NOTHING,
+            doubt,
+            kind: if edge.extension.is_some() { Kind::Edge } else { Kind::Unbounded },
+            looks_far: true,
+        }
+    }
+}
+
+/// About the log of the mass under a line with these two end values.
+#[inline]
+fn ln_mass(start: f64, end: f64, width: f64) -> f64 {
+    let fall = lower((start - end).abs(), f64::MAX);
+    let extent = width / higher(fall, 1.0 + 0.5 * fall);
+    if width > 0.0 { higher(start, end) + higher(extent, f64::MIN_POSITIVE).ln() } else { NOTHING }
+}

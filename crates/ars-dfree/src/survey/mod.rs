@@ -1,0 +1,188 @@
+//! The survey: placing points until the shape of any target is resolved, as finely as is asked.
+//!
+//! `stencil` and `edge` describe one interval, `claim` says how much it needs a point, and `split`
+//! where. `passes` adds those points, `look` adds some where other mass might be, and `judge`
+//! decides on odd values and on mass beyond the numbers. `cover` makes the envelope.
+
+mod claim;
+mod cover;
+mod edge;
+mod judge;
+mod look;
+mod passes;
+mod split;
+mod stencil;
+
+use ars_engine::Error;
+use ars_engine::seam::{Line, Method, Point, Points, Side, Support, Workspace, is_round};
+use smallvec::SmallVec;
+
+use claim::Claim;
+pub(crate) use cover::{cover, upper};
+pub(crate) use edge::{Edge, has_room};
+pub(crate) use judge::OUT_OF_RANGE;
+pub(crate) use look::Look;
+pub(crate) use passes::Resolution;
+pub(crate) use stencil::{Bend, Roof, Stencil};
+
+/// A new point changes the stencils of this many intervals on each side.
+const STENCIL_REACH: usize = 3;
+
+/// What a survey keeps with each point. A place with no density is a point too, at −∞.
+#[derive(Clone, Copy, Debug)]
+pub struct Note {
+    /// Whether the value was NaN or +∞.
+    is_odd: bool,
+    /// The claim of the interval before the point, unless that has changed.
+    claim: Option<Claim>,
+    /// The mass of that interval and of the point's own cell, ÷ exp(the survey's reference).
+    weight: f64,
+}
+
+pub(crate) type Notes = Points<Note>;
+/// Points that are yet to be added. A Metropolis step seldom has more than this.
+type Batch<T> = SmallVec<[T; 16]>;
+
+/// A method whose points come from a survey.
+pub(crate) trait Surveyed: Method<Local = Note> {
+    /// The upper bound on an interval between two points with density.
+    fn roof(stencil: &Stencil) -> Roof;
+
+    /// The lower bound's values at the two ends of such an interval.
+    fn floor(stencil: &Stencil) -> [f64; 2];
+
+    /// The upper bound across an edge.
+    fn edge_line(points: &Notes, edge: &Edge) -> Line;
+}
+
+/// What lies between two neighbouring points, or between a point and the end of the support.
+pub(crate) enum Interval {
+    Inner(Stencil),
+    Edge(Edge),
+    /// There is no density at either end.
+    Empty,
+}
+
+impl Interval {
+    /// The interval just left of the point at `index`; at `len()`, the right tail.
+    #[inline(always)]
+    pub fn before(points: &Notes, index: usize) -> Self {
+        match (valued(points, index.wrapping_sub(1)), valued(points, index)) {
+            (Some(_), Some(_)) => Self::Inner(Stencil::new(points, index - 1)),
+            (Some(_), None) => Self::Edge(Edge::new(points, index - 1, Side::Right)),
+            (None, Some(_)) => Self::Edge(Edge::new(points, index, Side::Left)),
+            (None, None) => Self::Empty,
+        }
+    }
+}
+
+/// The point at `index`, if there is one and it has density.
+#[inline]
+fn valued(points: &[Point<Note>], index: usize) -> Option<Point> {
+    points.get(index).filter(|point| point.h > f64::NEG_INFINITY).map(Point::bare)
+}
+
+/// One survey in progress.
+pub(crate) struct Survey<'w, 'a, M: Surveyed> {
+    pub work: &'w mut Workspace<'a, M>,
+    /// The invalid values met, which are judged at the end.
+    odd: Vec<(f64, Error)>,
+    /// The steps taken outward, and toward a bound, on each side.
+    steps: [[i32; 2]; 2],
+    /// The log of the target's mass, as of the last pass.
+    ln_total: f64,
+    /// The level that the points' weights are measured from.
+    reference: f64,
+}
+
+impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
+    pub fn new(work: &'w mut Workspace<'a, M>) -> Self {
+        Self {
+            work,
+            odd: Vec::new(),
+            steps: [[0; 2]; 2],
+            ln_total: f64::NEG_INFINITY,
+            reference: f64::NAN,
+        }
+    }
+
+    fn points(&self) -> &Notes {
+        &self.work.hull.points
+    }
+
+    pub fn ln_total(&self) -> f64 {
+        self.ln_total
+    }
+
+    pub fn has_odd_values(&self) -> bool {
+        !self.odd.is_empty()
+    }
+
+    /// The point at `x`, which is not added yet.
+    pub fn evaluate(&mut self, x: f64) -> Point<Note> {
+        let value = self.work.target.evaluate(x);
+        let local = Note { is_odd: value.is_err(), claim: None, weight: 0.0 };
+        let h =
+            value.map_or_else(|error| (self.odd.push((x, error)), f64::NEG_INFINITY).1, |v| v.0);
+        Point { x, h, local }
+    }
+
+    /// A point to use instead, if the last odd value, at `x`, is a formula's 0/0.
+    #[cold]
+    fn beside_lone_nan(&mut self, x: f64, within: Support) -> Option<Point<Note>> {
+        let room = (x - within.low).min(within.high - x);
+        let room = if room.is_finite() { room } else { self.points().scale };
+        let (_, error) = self.odd.last().filter(|_| is_round(x) || self.points().is_empty())?;
+        let beside = self.work.target.beside_lone_nan(error, x, room)?;
+        self.odd.pop();
+        Some(self.evaluate(beside))
+    }
+
+    /// Evaluates and adds these places, which are in order and are not points yet.
+    fn add(&mut self, places: &[f64]) {
+        let new = self.evaluate_all(places);
+        self.insert(&new);
+    }
+
+    fn evaluate_all(&mut self, places: &[f64]) -> Batch<Point<Note>> {
+        let mut new: Batch<Point<Note>> = Batch::with_capacity(places.len());
+        for (rank, &x) in places.iter().enumerate() {
+            let mut point = self.evaluate(x);
+            if point.local.is_odd {
+                let mut within = self.points().interval_before(self.points().index_of(x));
+                within.low = new.last().map_or(within.low, |last| within.low.max(last.x));
+                within.high =
+                    places.get(rank + 1).map_or(within.high, |&next| within.high.min(next));
+                point = self.beside_lone_nan(x, within).unwrap_or(point);
+            }
+            new.push(point);
+        }
+        new
+    }
+
+    /// Adds new points, given in order.
+    pub fn insert(&mut self, new: &[Point<Note>]) {
+        self.work.hull.insert_all(new);
+        let points = self.work.hull.points.locals_mut();
+        let mut index =
+            new.first().map_or(0, |first| points.partition_point(|old| old.x < first.x));
+        for point in new {
+            while points[index].x < point.x {
+                index += 1;
+            }
+            let near = index.saturating_sub(STENCIL_REACH - 1)
+                ..points.len().min(index + STENCIL_REACH + 1);
+            points[near].iter_mut().for_each(|point| point.local.claim = None);
+        }
+    }
+
+    /// Widens the bounds to allow for this much noise, and says whether that is more than before.
+    pub fn allow_noise(&mut self, noise: f64) -> bool {
+        let hull = &mut *self.work.hull;
+        let is_more = hull.allow_noise(noise);
+        if is_more {
+            hull.points.locals_mut().iter_mut().for_each(|point| point.local.claim = None);
+        }
+        is_more
+    }
+}

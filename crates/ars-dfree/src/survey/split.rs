@@ -1,0 +1,115 @@
+//! Where the next point of an interval goes. Each rule crosses many orders of magnitude in few steps.
+
+use ars_engine::seam::{FARTHEST, Grid, Parabola, Side, Slopes, Support};
+
+use super::edge::CLOSEST;
+use super::{Edge, Notes, valued};
+
+/// An interval this many times as wide as its neighbour is split at their geometric mean.
+const MUCH_WIDER: f64 = 8.0;
+/// A fall of more than this across an interval may put all its mass against the high end.
+const STEEP: f64 = 30.0;
+/// The shortest stride, relative to x: half of a float's digits.
+const SHORTEST_STRIDE: f64 = 1.5e-8;
+/// A parabola is believed for at most this many strides.
+const LONGEST_LEAP: f64 = 64.0;
+
+/// The interval to split for the sake of the one before `index`: itself, or else a much wider
+/// neighbour that falls steeply away, whose chord is what loosens it.
+pub(super) fn culprit(points: &Notes, index: usize) -> usize {
+    let width = points[index].x - points[index - 1].x;
+    let is_wall = |near: usize, side: Side| {
+        valued(points, side.step(near, 1)).is_some_and(|far| {
+            points[near].h - far.h > STEEP && (far.x - points[near].x).abs() > MUCH_WIDER * width
+        })
+    };
+    if is_wall(index - 1, Side::Left) {
+        index - 1
+    } else {
+        index + usize::from(is_wall(index, Side::Right))
+    }
+}
+
+/// A place in the interval between the points at `index - 1` and `index`.
+pub(super) fn split<G: Grid>(points: &Notes, index: usize) -> f64 {
+    let span = points.interval_before(index);
+    let (high, side) = if points[index - 1].h >= points[index].h {
+        (index - 1, Side::Right)
+    } else {
+        (index, Side::Left)
+    };
+    let (low, width) = (side.step(high, 1), span.width());
+    let behind =
+        valued(points, side.opposite().step(high, 1)).map(|point| (point.x - points[high].x).abs());
+    let is_peak = valued(points, side.opposite().step(high, 1))
+        .is_some_and(|point| point.h < points[high].h - 1.0);
+
+    let x = if let Some(behind) = behind.filter(|behind| behind * MUCH_WIDER < width) {
+        points[high].x + side.sign() * width.sqrt() * behind.sqrt()
+    } else if points[low].h == f64::NEG_INFINITY {
+        close_in(points, low, side.opposite())
+    } else if let Some(distance) = is_peak.then(|| past_the_mode(points, high, side)).flatten()
+        && distance < 0.5 * width
+    {
+        points[high].x + side.sign() * distance
+    } else if points[high].h - points[low].h > STEEP {
+        close_in(points, high, side)
+    } else {
+        span.low.midpoint(span.high)
+    };
+    inside::<G>(x, span)
+}
+
+/// Halfway from the point at `index` to the next on this side, or nearer if the last few splits have
+/// all closed in on it.
+fn close_in(points: &Notes, index: usize, side: Side) -> f64 {
+    let distance = |count: usize| {
+        points.get(side.step(index, count)).map_or(0.0, |point| (point.x - points[index].x).abs())
+    };
+    let [first, second, third] = [1, 2, 3].map(distance);
+    let is_closing = second > 1.99 * first && third > 1.99 * second;
+    let ratio = if is_closing { (first / second).max(second / third) } else { 1.0 };
+    points[index].x + side.sign() * first * (0.5 * ratio)
+}
+
+/// The next place in a tail: a stride outward, or a step toward a bound, that grows ever faster.
+/// `steps` counts those of each kind.
+pub(super) fn step_into_tail<G: Grid>(points: &Notes, edge: &Edge, steps: &mut [i32; 2]) -> f64 {
+    let (near, sign) = (edge.near.x, edge.side.sign());
+    let span = points[points.len() - 1].x - points[0].x;
+    let base = if span > 0.0 { span } else { points.scale };
+    let stride = (base * 2f64.powi(steps[0])).max(near.abs() * SHORTEST_STRIDE);
+    let leap = (steps[0] == 0 && edge.extension.is_some_and(|rate| rate >= 0.0))
+        .then(|| past_the_mode(points, edge.index, edge.side))
+        .flatten();
+    let x = if let Some(leap) = leap.filter(|&leap| leap < edge.width().min(LONGEST_LEAP * stride))
+    {
+        steps[0] += 1;
+        near + sign * leap
+    } else if edge.far.is_infinite() || 4.0 * stride < edge.width() {
+        steps[0] += i32::from(span > 0.0);
+        near + sign * stride
+    } else {
+        steps[1] += 1;
+        edge.far - sign * edge.width() * 0.5f64.powi(steps[1])
+    };
+    let within = edge
+        .side
+        .pick(Support { low: edge.far, high: near }, Support { low: near, high: edge.far });
+    inside::<G>(x.clamp(-FARTHEST, FARTHEST), within)
+}
+
+/// How far to this side of a point a parabola through it has passed its mode and fallen by 1.
+fn past_the_mode(points: &Notes, index: usize, side: Side) -> Option<f64> {
+    let Parabola { mode, sd } = Slopes::of_chords(points, index).parabola()?;
+    let to_mode = (mode - points[index].x) * side.sign();
+    Some(to_mode + to_mode.min(0.0).hypot(std::f64::consts::SQRT_2 * sd))
+}
+
+/// The place nearest to `x` that can be a new point of an interval that has room.
+fn inside<G: Grid>(x: f64, span: Support) -> f64 {
+    let gap = G::CELL.max(CLOSEST);
+    let (first, last) =
+        ((span.low + gap).max(span.low.next_up()), (span.high - gap).min(span.high.next_down()));
+    G::snap(x.max(first).min(last))
+}

@@ -1,0 +1,129 @@
+use std::fmt;
+use std::ops::RangeBounds;
+
+use rand::Rng;
+
+use super::settings::Settings;
+use super::{Sampler, Target};
+use crate::Error;
+use crate::bounds::Hull;
+use crate::draw::{Adapting, accept};
+use crate::place::{Strategy, WarmStart, Workspace};
+use crate::target::{Evaluator, Function, Support};
+
+/// A target with its settings. Finish with [`build`](Self::build) for many draws, or
+/// [`draw`](Self::draw) for one.
+///
+/// No setting is needed for a target that is defined on the whole line. Settings are checked when
+/// the builder is finished.
+#[derive(Clone)]
+#[must_use = "a builder does nothing until `build` or `draw` is called"]
+pub struct Builder<T> {
+    pub(crate) target: T,
+    pub(crate) settings: Settings,
+}
+
+#[inline]
+#[doc(hidden)]
+pub fn builder<T>(target: T) -> Builder<T> {
+    Builder { target, settings: Settings::new() }
+}
+
+impl<T: Target> Builder<T> {
+    /// Restricts the target to an interval, such as `0.0..`, `..1.0` or `0.0..1.0`.
+    ///
+    /// The target is never evaluated at or beyond a bound, and draws lie strictly inside, so `..=`
+    /// means the same as `..`. The default is the whole line.
+    #[inline]
+    pub fn support(mut self, support: impl RangeBounds<f64>) -> Self {
+        self.settings.support = Support::new(support);
+        self
+    }
+
+    /// Hints at where the mass is: none, one or many places, in any order. The search adds what is
+    /// missing. This replaces any earlier `start` or `strict_start`.
+    pub fn start(mut self, hints: impl IntoIterator<Item = f64>) -> Self {
+        self.settings.set_starts(hints, false);
+        self
+    }
+
+    /// Builds the first envelope on exactly these points, with no search and no warm start.
+    ///
+    /// Chords need three. Toward an unbounded side, the outer tangent or chord must fall.
+    pub fn strict_start(mut self, points: impl IntoIterator<Item = f64>) -> Self {
+        self.settings.set_starts(points, true);
+        self
+    }
+
+    /// Refines the envelope to `count` points, at most 100,000, before the first draw.
+    ///
+    /// From 32 points up this is a check of log-concavity, which takes about 200 more evaluations:
+    /// it tests the points at every spacing, and looks for other mass out to a million widths and
+    /// beyond any zero. Use `min_points(200)` on a new model. With `any_shape` it only makes the
+    /// survey finer. There may be fewer points if the floats in the support run out.
+    pub fn min_points(mut self, count: usize) -> Self {
+        self.settings.min_points = count;
+        self
+    }
+
+    /// Stops adapting at `count` points, which bounds memory. The default is 1,024 (10,000 with
+    /// `any_shape`), or the number of starts or `min_points` if that is more.
+    ///
+    /// Draws stay exact with any cap, but a very small one costs evaluations.
+    pub fn max_points(mut self, count: usize) -> Self {
+        self.settings.max_points = Some(count);
+        self
+    }
+
+    /// Finds the target's mass, and returns a sampler for many draws.
+    ///
+    /// # Errors
+    /// [`InvalidSupport`](Error::InvalidSupport), [`InvalidStart`](Error::InvalidStart) or
+    /// [`InvalidParameter`](Error::InvalidParameter) for a bad setting;
+    /// [`InvalidDensity`](Error::InvalidDensity), [`NoMass`](Error::NoMass),
+    /// [`Improper`](Error::Improper) or [`NotLogConcave`](Error::NotLogConcave) for a bad target;
+    /// [`Stalled`](Error::Stalled) if the search reaches its cap.
+    pub fn build(self) -> Result<Sampler<T>, Error> {
+        Sampler::new(self.target, &self.settings)
+    }
+
+    /// Makes one exact draw, as in a Gibbs step, and leaves in `warm` where the mass was.
+    ///
+    /// With a warm start from a similar target this takes about 3 evaluations by tangents and 4 or
+    /// 5 by chords, and allocates nothing. Hints from [`start`](Self::start) are used when `warm`
+    /// is new or turns out stale. So few evaluations check concavity very little; see
+    /// [`min_points`](Self::min_points).
+    ///
+    /// # Errors
+    /// As [`build`](Self::build).
+    #[inline]
+    pub fn draw<R: Rng + ?Sized>(
+        mut self,
+        warm: &mut WarmStart,
+        rng: &mut R,
+    ) -> Result<f64, Error> {
+        draw_once::<T::Method, R>(&mut self.target, &self.settings, warm, rng)
+    }
+}
+
+/// Apart from `draw`, so that it is compiled once for each method and not for each closure.
+#[inline(never)]
+#[doc(hidden)]
+pub fn draw_once<M: Strategy, R: Rng + ?Sized>(
+    target: &mut dyn Function,
+    settings: &Settings,
+    warm: &mut WarmStart,
+    rng: &mut R,
+) -> Result<f64, Error> {
+    let max_points = settings.check::<M>()?;
+    let mut hull = Hull::<M>::new(settings.support);
+    let mut work = Workspace::new(&mut hull, Evaluator::new(target), max_points);
+    M::start_warm(&mut work, settings.starts(), warm)?;
+    accept(&mut Adapting::new(&mut work), None, rng)
+}
+
+impl<T> fmt::Debug for Builder<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,194 @@
+use std::fmt;
+
+use rand::Rng;
+
+use super::settings::Settings;
+use super::state::State;
+use super::{Frozen, Stats, Target};
+use crate::Error;
+use crate::bounds::noise::rounding_allowance;
+use crate::bounds::{Grid, Method};
+use crate::error::invalid_parameter;
+use crate::place::{Strategy, Workspace};
+use crate::target::Evaluator;
+
+/// With this many points, about one draw in 5,000 needs an evaluation.
+const FROZEN_POINTS: usize = 200;
+
+/// Exact, independent draws from one target.
+///
+/// The envelope tightens as it draws, so n draws take about 3 or 4 n^⅓ evaluations. After a few
+/// draws the sampler moves onto a table, from which nearly every draw costs one word from the
+/// generator and no evaluation.
+///
+/// One seed gives one stream of draws, however it is cut into calls. The stream repeats within a
+/// version of this library, and may differ between versions.
+///
+/// A sampler that has found its target invalid keeps returning that error, and its earlier draws
+/// should be discarded. Do not build it again to retry: the runs that succeed are biased.
+#[derive(Clone)]
+pub struct Sampler<T: Target> {
+    target: T,
+    state: State<T::Method>,
+}
+
+impl<T: Target> Sampler<T> {
+    #[inline]
+    pub(crate) fn new(target: T, settings: &Settings) -> Result<Self, Error> {
+        let mut sampler = Self::unstarted(target);
+        sampler.state.start(&mut sampler.target, settings)?;
+        Ok(sampler)
+    }
+
+    /// One draw.
+    ///
+    /// # Errors
+    /// [`NotLogConcave`](Error::NotLogConcave), [`MissedMass`](Error::MissedMass) or
+    /// [`InvalidDensity`](Error::InvalidDensity) if a new evaluation shows it; [`Stalled`](Error::Stalled) after 10,000 proposals.
+    #[inline]
+    pub fn sample<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<f64, Error> {
+        self.state.sample(&mut self.target, rng)
+    }
+
+    /// Fills `draws`. This is the fastest way to draw.
+    ///
+    /// # Errors
+    /// As [`sample`](Self::sample). The slice is then only partly written, and should be discarded.
+    pub fn fill<R: Rng + ?Sized>(&mut self, rng: &mut R, draws: &mut [f64]) -> Result<(), Error> {
+        self.fill_with(rng, draws, |x, _| x)
+    }
+
+    /// `count` draws, in a new vector.
+    ///
+    /// # Errors
+    /// As [`sample`](Self::sample), or [`InvalidParameter`](Error::InvalidParameter) if the vector
+    /// cannot be allocated.
+    pub fn sample_n<R: Rng + ?Sized>(
+        &mut self,
+        rng: &mut R,
+        count: usize,
+    ) -> Result<Vec<f64>, Error> {
+        let mut draws = buffer(count)?;
+        self.fill(rng, &mut draws)?;
+        Ok(draws)
+    }
+
+    /// The work done so far.
+    pub fn stats(&self) -> Stats {
+        self.state.stats()
+    }
+
+    /// The places of the points that the envelope rests on, in increasing order.
+    pub fn points(&self) -> Vec<f64> {
+        self.state.hull.points.iter().map(|point| point.x).collect()
+    }
+
+    /// The envelope at `x`: an upper bound on the log-density, and −∞ outside the support.
+    pub fn upper(&self, x: f64) -> f64 {
+        let middle = x + 0.5 * <T::Method as Method>::Grid::CELL;
+        let built = self.state.hull.envelope().ln_density(middle);
+        self.state.hull.upper(x).min(built + rounding_allowance(built.abs().min(f64::MAX)))
+    }
+
+    /// The squeeze at `x`: a lower bound on the log-density, and −∞ outside the points.
+    pub fn lower(&self, x: f64) -> f64 {
+        self.state.hull.lower(x)
+    }
+
+    /// `(low, high)` around the log of the density's integral, from the squeeze and the envelope.
+    ///
+    /// They close in as points are added, by drawing or by
+    /// [`min_points`](crate::Builder::min_points).
+    pub fn ln_normalizer_bounds(&self) -> (f64, f64) {
+        self.state.hull.ln_masses()
+    }
+
+    /// Stops adapting, and returns a sampler that draws through `&self`.
+    ///
+    /// It first refines the envelope to 200 points, or `max_points` if that is fewer.
+    ///
+    /// The closure is then called under a lock. **If it runs rayon jobs itself, do not share one
+    /// frozen sampler among rayon jobs**: a thread that waits inside the closure takes up another
+    /// job, which waits for the lock for ever. Give each job its own clone, as with
+    /// `.map_with(frozen, |frozen, item| ..)`.
+    ///
+    /// # Errors
+    /// As [`sample`](Self::sample), from those evaluations or earlier ones.
+    pub fn freeze(mut self) -> Result<Frozen<T>, Error> {
+        self.state.check_fault()?;
+        let State { mut hull, max_points, draws, .. } = self.state;
+        let mut work = Workspace::new(&mut hull, Evaluator::new(&mut self.target), max_points);
+        T::Method::tighten(&mut work)?;
+        T::Method::refine(&mut work, FROZEN_POINTS.min(max_points))?;
+        Ok(Frozen::new(self.target, *hull, draws))
+    }
+}
+
+/// For plots and for samplers of integers. No compatibility promise.
+#[doc(hidden)]
+impl<T: Target> Sampler<T> {
+    /// A sampler that must be started before it draws.
+    #[inline]
+    pub fn unstarted(target: T) -> Self {
+        Self { target, state: State::new() }
+    }
+
+    /// Forgets everything, and finds the mass.
+    pub fn restart(&mut self, settings: &Settings) -> Result<(), Error> {
+        self.state = State::new();
+        self.state.start(&mut self.target, settings)
+    }
+
+    pub fn target(&self) -> &T {
+        &self.target
+    }
+
+    pub fn target_mut(&mut self) -> &mut T {
+        &mut self.target
+    }
+
+    #[inline]
+    pub fn fill_with<R: Rng + ?Sized, V>(
+        &mut self,
+        rng: &mut R,
+        draws: &mut [V],
+        convert: impl Fn(f64, &mut R) -> V,
+    ) -> Result<(), Error> {
+        self.state.fill(&mut self.target, rng, draws, convert)
+    }
+
+    /// The log-density at `x`. It is not counted, and changes no later draw.
+    pub fn peek(&mut self, x: f64) -> Result<f64, Error> {
+        self.state.check_fault()?;
+        if !self.state.hull.points.admits(x) {
+            return Ok(f64::NEG_INFINITY);
+        }
+        Ok(Evaluator::new(&mut self.target).evaluate(x)?.0)
+    }
+
+    pub fn envelope(&self) -> envelope::Envelope {
+        self.state.hull.current_envelope()
+    }
+}
+
+/// Room for `count` draws, or an error if memory has none.
+#[doc(hidden)]
+pub fn buffer<V: Clone + Default>(count: usize) -> Result<Vec<V>, Error> {
+    let mut draws = Vec::new();
+    draws.try_reserve_exact(count).map_err(|_| {
+        let requirement = "that many draws do not fit in memory; `fill` a buffer in batches";
+        invalid_parameter("sample_n", count as f64, requirement)
+    })?;
+    draws.resize(count, V::default());
+    Ok(draws)
+}
+
+impl<T: Target> fmt::Debug for Sampler<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sampler")
+            .field("support", &self.state.hull.points.declared)
+            .field("stats", &self.stats())
+            .field("fault", &self.state.fault)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,94 @@
+//! The builder's settings, and their checks.
+
+use smallvec::SmallVec;
+
+use crate::Error;
+use crate::error::invalid_parameter;
+use crate::place::{Starts, Strategy};
+use crate::target::Support;
+
+/// No sampler holds more points than this, which is some 25 MB.
+pub const POINTS_LIMIT: usize = 100_000;
+const WITHIN_LIMIT: &str = "a sampler holds at most 100,000 points; ask for fewer";
+
+#[derive(Clone, Debug)]
+#[doc(hidden)]
+pub struct Settings {
+    pub support: Support,
+    /// Sorted and distinct.
+    starts: SmallVec<[f64; 4]>,
+    is_strict: bool,
+    pub min_points: usize,
+    pub max_points: Option<usize>,
+}
+
+impl Default for Settings {
+    #[inline]
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Settings {
+    #[inline]
+    pub fn new() -> Self {
+        Self {
+            support: Support::WHOLE_LINE,
+            starts: SmallVec::new(),
+            is_strict: false,
+            min_points: 0,
+            max_points: None,
+        }
+    }
+
+    pub fn set_starts(&mut self, starts: impl IntoIterator<Item = f64>, is_strict: bool) {
+        // The iterator may be endless.
+        self.starts = starts.into_iter().take(POINTS_LIMIT + 1).collect();
+        if self.starts.len() <= POINTS_LIMIT {
+            self.starts.sort_unstable_by(f64::total_cmp);
+            self.starts.dedup();
+        }
+        self.is_strict = is_strict;
+    }
+
+    /// Checks the settings, and gives the cap on points.
+    #[inline]
+    pub fn check<M: Strategy>(&self) -> Result<usize, Error> {
+        self.support.check()?;
+        if self.starts.is_empty() && self.min_points == 0 && self.max_points.is_none() {
+            return Ok(M::MAX_POINTS);
+        }
+        self.check_points(M::MIN_POINTS, M::MAX_POINTS)
+    }
+
+    fn check_points(&self, fewest: usize, default: usize) -> Result<usize, Error> {
+        for (name, count) in [("start", self.starts.len()), ("min_points", self.min_points)] {
+            if count > POINTS_LIMIT {
+                return Err(invalid_parameter(name, count as f64, WITHIN_LIMIT));
+            }
+        }
+        if let Some(x) = self.starts.iter().copied().find(|&x| !self.support.can_start_at(x)) {
+            let reason = "a starting point must be a number strictly inside the support (and within \
+                          ±1e300); move it, or leave it out and let the search find one";
+            return Err(self.support.invalid_start(x, reason));
+        }
+        let Some(max_points) = self.max_points else {
+            return Ok(default.max(self.min_points).max(self.starts.len()));
+        };
+        let requirement = if max_points < fewest {
+            "chords need at least 3 points, and tangents 1 (2 on the whole line); raise it"
+        } else if max_points < self.min_points {
+            "it must be at least `min_points`"
+        } else if self.is_strict && max_points < self.starts.len() {
+            "it must be at least the number of points given to `strict_start`"
+        } else {
+            return Ok(max_points.min(POINTS_LIMIT));
+        };
+        Err(invalid_parameter("max_points", max_points as f64, requirement))
+    }
+
+    #[inline]
+    pub fn starts(&self) -> Starts<'_> {
+        Starts { places: &self.starts, is_strict: self.is_strict, min_points: self.min_points }
+    }
+}

@@ -1,0 +1,10 @@
+use crate::place::Strategy;
+use crate::target::Function;
+
+/// A closure together with the method that samples it.
+///
+/// Use it as a bound to write code that serves either method. Only this library implements it.
+pub trait Target: Function {
+    #[doc(hidden)]
+    type Method: Strategy;
+}

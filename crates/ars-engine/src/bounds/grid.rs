@@ -1,0 +1,45 @@
+use std::fmt::Debug;
+
+use envelope::Envelope;
+
+use super::{Points, Segment};
+
+/// The places that a target can take: every float, or the cells k..k + 1 of the integers.
+///
+/// A target on cells is a density that is flat across each, so the engine needs no other number type.
+#[doc(hidden)]
+pub trait Grid: Clone + Debug + Send + Sync + 'static {
+    /// The width of a cell, or 0.
+    const CELL: f64;
+
+    /// The place whose cell holds `x`.
+    fn snap(x: f64) -> f64;
+
+    /// Turns an envelope that holds at the places into one that holds across their cells.
+    fn step_envelope<L: Copy>(points: &Points<L>, envelope: &mut Envelope);
+
+    /// The same for a squeeze.
+    fn step_squeeze<L: Copy>(points: &Points<L>, squeeze: Vec<Segment>) -> Vec<Segment>;
+}
+
+/// Every float.
+#[derive(Clone, Debug)]
+#[doc(hidden)]
+pub struct Floats;
+
+impl Grid for Floats {
+    const CELL: f64 = 0.0;
+
+    #[inline(always)]
+    fn snap(x: f64) -> f64 {
+        x
+    }
+
+    #[inline(always)]
+    fn step_envelope<L: Copy>(_: &Points<L>, _: &mut Envelope) {}
+
+    #[inline(always)]
+    fn step_squeeze<L: Copy>(_: &Points<L>, squeeze: Vec<Segment>) -> Vec<Segment> {
+        squeeze
+    }
+}

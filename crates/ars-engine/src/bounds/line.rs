@@ -1,0 +1,109 @@
+//! From lines through points to pieces of the envelope, always rounding upward.
+
+use envelope::{Piece, clamped, lower};
+
+use super::noise::{FALL_NOISE, HIDDEN_NOISE, rounding_allowance};
+
+/// Beyond this rise, the error tolerated in a far point's value is more than hidden noise.
+const LONG_CLIMB: f64 = HIDDEN_NOISE / FALL_NOISE;
+/// A long climb's lift, with enough to spare for the rounding of the crossing.
+const LIFT_AT_CROSSING: f64 = 1.001 * FALL_NOISE;
+/// Stands in for an envelope of +∞. It is above every log-density, and sums with it stay finite.
+const CEILING: f64 = 1e300;
+/// A tail that falls more slowly than this reaches past the largest float.
+const SLOWEST_FALL: f64 = 1e-305;
+
+/// A line that leaves (x, h) and rises at `rate` per unit of distance, in a direction given later.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct Line {
+    pub x: f64,
+    pub h: f64,
+    pub rate: f64,
+}
+
+impl Line {
+    /// The piece on `from..to`, which holds `x`, for a line that runs in the direction of `sign`.
+    #[inline(always)]
+    pub fn piece(self, sign: f64, from: f64, to: f64) -> Piece {
+        if !self.rate.is_finite() {
+            return Piece::new(from..to, CEILING, 0.0);
+        }
+        let slope = sign * self.rate;
+        let rise = slope * (if slope > 0.0 { to } else { from } - self.x);
+        Piece::new(from..to, self.after(rise), slope)
+    }
+
+    /// The line's value at `x`, which is in its direction.
+    #[inline]
+    pub fn at(self, x: f64) -> f64 {
+        match self.rate * (x - self.x).abs() {
+            _ if x == self.x => self.h,
+            fall @ ..0.0 => self.h + fall * (1.0 - rounding_allowance(1.0)),
+            rise => self.after(rise),
+        }
+    }
+
+    #[inline]
+    fn after(self, rise: f64) -> f64 {
+        if rise <= LONG_CLIMB {
+            self.h + rise * (1.0 + rounding_allowance(1.0))
+        } else {
+            self.after_long_climb(rise)
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn after_long_climb(self, rise: f64) -> f64 {
+        lower(self.h + rise * (1.0 + FALL_NOISE), CEILING)
+    }
+}
+
+/// Where to pass from `left`, running right, to `right`, running left.
+///
+/// Each is a bound on the whole interval, so any answer is exact, and their crossing is best.
+#[inline(always)]
+pub fn crossing(left: Line, right: Line) -> f64 {
+    let gap = right.x - left.x;
+    let (steep, gentle, sign) =
+        if left.rate >= right.rate { (left, right, 1.0) } else { (right, left, -1.0) };
+    if steep.rate == f64::INFINITY {
+        return steep.x;
+    }
+    if !(steep.rate + gentle.rate > 0.0) {
+        return left.x + 0.5 * gap;
+    }
+    let x = if steep.rate * (gap + steep.x.abs() * FALL_NOISE) > LONG_CLIMB {
+        crossing_at_wall(steep, gentle, gap, sign)
+    } else {
+        steep.x + sign * distance_to_meet(steep, gentle, gap)
+    };
+    clamped(x, left.x, right.x)
+}
+
+/// How far from `steep` the lines meet, when they start `gap` apart.
+#[inline]
+fn distance_to_meet(steep: Line, gentle: Line, gap: f64) -> f64 {
+    clamped((gentle.h - steep.h + gentle.rate * gap) / (steep.rate + gentle.rate), 0.0, gap)
+}
+
+/// Crosses the lines as they will be lifted, and rounds toward the steep one. Otherwise a wall's
+/// line can end far above the other, where it would take all the mass.
+#[cold]
+fn crossing_at_wall(steep: Line, gentle: Line, gap: f64, sign: f64) -> f64 {
+    let lifted = |line: Line, distance: f64| {
+        let lift = if line.rate * distance > LONG_CLIMB { LIFT_AT_CROSSING } else { 0.0 };
+        Line { rate: line.rate * (1.0 + lift), ..line }
+    };
+    let distance = distance_to_meet(steep, gentle, gap);
+    let distance = distance_to_meet(lifted(steep, distance), lifted(gentle, gap - distance), gap);
+    let x = steep.x + sign * distance;
+    if sign > 0.0 { x.next_down() } else { x.next_up() }
+}
+
+/// Whether a tail that rises at `rate` toward `end` has infinite mass.
+#[inline]
+pub fn is_open(end: f64, rate: f64) -> bool {
+    end.is_infinite() && !(rate < -SLOWEST_FALL)
+}

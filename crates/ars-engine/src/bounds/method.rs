@@ -1,0 +1,38 @@
+//! What the accept loop and the table need of any method.
+
+use std::fmt::Debug;
+
+use envelope::Envelope;
+
+use super::{Grid, Points, Segment};
+
+/// A way to bound a log-density, above and below, on each interval between points.
+#[doc(hidden)]
+pub trait Method: Clone + Debug + Send + Sync + 'static {
+    /// What the method keeps with a point besides the value.
+    type Local: Copy + Debug + Send + Sync;
+    type Grid: Grid;
+
+    /// The fewest points that can make an envelope.
+    const MIN_POINTS: usize;
+
+    /// Replaces the envelope's pieces, unweighed. If the points cannot make an envelope, it gives
+    /// false and leaves them as they were.
+    fn cover(points: &Points<Self::Local>, envelope: &mut Envelope) -> bool;
+
+    /// The upper bound at `x`, which is in the support and belongs at `index`.
+    fn upper(points: &Points<Self::Local>, index: usize, x: f64) -> f64;
+
+    /// The lower bound from the point at `index` to the next, if there is one.
+    fn squeeze(points: &Points<Self::Local>, index: usize) -> Option<Segment>;
+
+    /// Whether `level` is under the lower bound at `x`, which belongs at `index`.
+    fn is_under_squeeze(points: &Points<Self::Local>, index: usize, x: f64, level: f64) -> bool;
+
+    /// The draw that a proposal at `x` stands for, and the index where that belongs.
+    #[inline(always)]
+    fn locate(points: &Points<Self::Local>, x: f64) -> (f64, usize) {
+        let x = Self::Grid::snap(x);
+        (x, points.index_of(x))
+    }
+}

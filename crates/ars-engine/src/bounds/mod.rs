@@ -1,0 +1,23 @@
+//! The points, and the bounds that they put on the target: the envelope above and the squeeze
+//! below. Exactness rests on this folder. `method.rs` is what every method supplies, and
+//! `concave.rs` builds that from the lines of a log-concave one.
+//!
+//! Uses `target`.
+
+mod concave;
+mod grid;
+mod hull;
+mod line;
+mod method;
+pub(crate) mod noise;
+mod points;
+mod segment;
+
+pub use concave::Concave;
+pub use grid::{Floats, Grid};
+pub use hull::Hull;
+pub use line::{Line, crossing, is_open};
+pub use method::Method;
+pub(crate) use points::Look;
+pub use points::{Point, Points};
+pub use segment::Segment;

@@ -1,0 +1,85 @@
+//! Extending chords, with allowance for the noise that an extension multiplies.
+
+use envelope::higher;
+
+use super::{Point, Points};
+use crate::bounds::noise::{BENEFIT_OF_DOUBT, HIDDEN_NOISE, Noise};
+use crate::target::Side;
+
+/// A secant may be extended to this many times its length before hidden noise is assumed.
+const SAFE_LEVERAGE: f64 = 64.0;
+
+impl<L: Copy> Points<L> {
+    #[inline]
+    pub fn noise(&self, h: f64) -> f64 {
+        self.noise_seen.at(h)
+    }
+
+    /// How fast the target can rise on this side of a point, by extending the chord behind it.
+    #[inline(always)]
+    pub fn chord_rate(&self, index: usize, side: Side) -> f64 {
+        let points: &[Point<L>] = self;
+        let to = points[index].bare();
+        let next = match points.get(side.step(index, 1)) {
+            Some(next) => next.x,
+            None => self.end(side),
+        };
+        let reach = (next - to.x) * side.sign();
+        let rate = match points.get(side.opposite().step(index, 1)) {
+            Some(from) => self.trusted_rate(from.bare(), to, reach),
+            None => Some(f64::INFINITY),
+        };
+        match rate {
+            Some(rate) if reach > to.x.abs() * f64::EPSILON => rate,
+            _ => self.cautious_chord_rate(index, side),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn cautious_chord_rate(&self, index: usize, side: Side) -> f64 {
+        self.rate_beyond(index, side, self.walk(index, side.opposite()))
+    }
+
+    /// The same, given any points `behind` it, nearest first.
+    ///
+    /// The line from the nearest is the tightest. But if that one is too close to trust, hidden
+    /// noise is assumed, and the next is tried as well.
+    pub fn rate_beyond(
+        &self,
+        index: usize,
+        side: Side,
+        behind: impl Iterator<Item = Point>,
+    ) -> f64 {
+        let (to, reach) = (self[index].bare(), self.reach(index, side));
+        if side.pick(to.x.next_down(), to.x.next_up()) == self.next_place(index, side) {
+            // No float lies within reach, so no new point could ever pull a steep line down.
+            let next = self.get(side.step(index, 1));
+            return next.map_or(0.0, |next| ((next.h - to.h) / reach).max(f64::MIN));
+        }
+        let mut lowest = f64::INFINITY;
+        for from in behind {
+            if let Some(rate) = self.trusted_rate(from, to, reach) {
+                return lowest.min(rate);
+            }
+            let worst_noise = HIDDEN_NOISE + BENEFIT_OF_DOUBT * Noise::EXPECTED.at(to.h);
+            lowest = lowest.min(self.rate_with_slack(from, to, 2.0 * worst_noise));
+        }
+        lowest
+    }
+
+    /// The rate of the line through two points, unless carrying it as far as `reach` would multiply
+    /// hidden noise too much. A falling line matters only until it has fallen by a few units.
+    #[inline(always)]
+    pub fn trusted_rate(&self, from: Point, to: Point, reach: f64) -> Option<f64> {
+        let is_trusted = (to.x - from.x).abs() * SAFE_LEVERAGE >= reach
+            || from.h - to.h >= SAFE_LEVERAGE * (HIDDEN_NOISE + 2.0 * self.noise(to.h));
+        is_trusted.then(|| self.rate_with_slack(from, to, 0.0))
+    }
+
+    #[inline(always)]
+    fn rate_with_slack(&self, from: Point, to: Point, slack: f64) -> f64 {
+        let rise = to.h - from.h + self.noise(from.h) + self.noise(to.h) + slack;
+        higher(rise / (to.x - from.x).abs(), f64::MIN)
+    }
+}

@@ -1,0 +1,247 @@
+//! The evaluated points.
+
+mod chords;
+mod concavity;
+mod squeeze;
+
+use std::ops::Deref;
+
+use smallvec::SmallVec;
+
+use super::noise::Noise;
+use crate::Error;
+use crate::target::{Side, Support};
+
+/// One draw needs more than this less than once in a thousand, on everyday targets.
+const INLINE_POINTS: usize = 12;
+/// A walk skips points after this many, so that a large cluster costs little.
+const WALK_ALL: usize = 16;
+
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct Point<L = ()> {
+    pub x: f64,
+    /// The log-density.
+    pub h: f64,
+    pub local: L,
+}
+
+impl<L> Point<L> {
+    #[inline]
+    pub fn bare(&self) -> Point {
+        Point { x: self.x, h: self.h, local: () }
+    }
+}
+
+/// A search for other mass, in order of effort.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) enum Look {
+    None,
+    /// A few places beyond a zero.
+    Brief,
+    Full,
+}
+
+/// Points in order, with what they have shown of the support and the noise.
+#[derive(Clone, Debug)]
+#[doc(hidden)]
+pub struct Points<L> {
+    list: SmallVec<[Point<L>; INLINE_POINTS]>,
+    /// The support that the caller gave.
+    pub declared: Support,
+    /// The declared support, cut back to any place outside the points where the density was zero.
+    pub support: Support,
+    pub(crate) noise_seen: Noise,
+    /// Counts the times that the bounds have moved outward. Whatever was built on them before is
+    /// then out of date.
+    pub(crate) revision: u32,
+    /// Whether the start from cold is under way, so that the peak may be far above all points.
+    pub(crate) is_searching: bool,
+    /// How closely each side has been searched for mass beyond the envelope.
+    pub(crate) looked: [Look; 2],
+    /// A guess at the target's scale, for use until there are two points.
+    pub scale: f64,
+}
+
+impl<L> Deref for Points<L> {
+    type Target = [Point<L>];
+
+    #[inline]
+    fn deref(&self) -> &[Point<L>] {
+        &self.list
+    }
+}
+
+impl<L: Copy> Points<L> {
+    #[inline]
+    pub(crate) fn new(declared: Support) -> Self {
+        let support = declared.within_reach();
+        Self {
+            list: SmallVec::new(),
+            declared,
+            support,
+            noise_seen: Noise::EXPECTED,
+            revision: 0,
+            is_searching: false,
+            looked: [Look::None; 2],
+            scale: 1.0,
+        }
+    }
+
+    /// Whether the target may be evaluated at `x`.
+    #[inline]
+    pub fn admits(&self, x: f64) -> bool {
+        self.support.contains(x) && self.declared.contains(x)
+    }
+
+    /// The index of the first point at or above `x`.
+    #[inline]
+    pub fn index_of(&self, x: f64) -> usize {
+        // Comparisons that do not wait for each other beat a binary search on a few points.
+        if self.len() <= INLINE_POINTS {
+            self.iter().map(|point| usize::from(point.x < x)).sum()
+        } else {
+            self.partition_point(|point| point.x < x)
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn insert(&mut self, index: usize, point: Point<L>) {
+        // `SmallVec::insert` is not inlined and calls `memmove`, which costs more than a few moves.
+        if self.len() - index > INLINE_POINTS {
+            return self.list.insert(index, point);
+        }
+        // Field by field, as a wide load of what was just stored in parts would stall.
+        let Point { x, h, local } = point;
+        self.list.push(point);
+        let list = self.list.as_mut_slice();
+        for slot in (index + 1..list.len()).rev() {
+            let Point { x, h, local } = list[slot - 1];
+            (list[slot].x, list[slot].h, list[slot].local) = (x, h, local);
+        }
+        (list[index].x, list[index].h, list[index].local) = (x, h, local);
+    }
+
+    /// Adds sorted new points, in one pass.
+    pub(crate) fn merge(&mut self, new: &[Point<L>]) {
+        let mut end = self.len();
+        self.list.extend_from_slice(new);
+        let list = self.list.as_mut_slice();
+        for (before, point) in new.iter().enumerate().rev() {
+            while end > 0 && list[end - 1].x > point.x {
+                (list[end + before], end) = (list[end - 1], end - 1);
+            }
+            list[end + before] = *point;
+        }
+    }
+
+    /// The points, for a method to change what it keeps with them, and nothing else.
+    #[inline]
+    pub fn locals_mut(&mut self) -> &mut [Point<L>] {
+        &mut self.list
+    }
+
+    pub(crate) fn remove(&mut self, index: usize) {
+        self.list.remove(index);
+    }
+
+    /// Drops the point at `index` and all on this side of it, and gives the highest of them.
+    pub(crate) fn drop_from(&mut self, index: usize, side: Side) -> Option<Point> {
+        self.revision += 1;
+        let range = side.pick(0..index + 1, index..self.len());
+        let dropped = self.list.drain(range);
+        dropped.map(|point| point.bare()).max_by(|a, b| a.h.total_cmp(&b.h))
+    }
+
+    /// The index of the point nearest to `x`.
+    pub(crate) fn nearest(&self, x: f64) -> usize {
+        let index = self.index_of(x).min(self.len() - 1);
+        index - usize::from(index > 0 && x - self[index - 1].x < self[index].x - x)
+    }
+
+    /// The index of the highest point.
+    #[inline]
+    pub fn highest(&self) -> usize {
+        let (mut best, mut peak) = (0, f64::NEG_INFINITY);
+        for (index, point) in self.iter().enumerate() {
+            if point.h > peak {
+                (best, peak) = (index, point.h);
+            }
+        }
+        best
+    }
+
+    /// The highest log-density seen.
+    #[inline]
+    pub fn peak(&self) -> f64 {
+        self[self.highest()].h
+    }
+
+    /// The index of the last point on this side.
+    #[inline]
+    pub fn outer(&self, side: Side) -> usize {
+        side.pick(0, self.len() - 1)
+    }
+
+    /// The points on this side of `index`, nearest first: each of the first few, and then one at
+    /// each doubling of the distance.
+    pub(crate) fn walk(&self, index: usize, side: Side) -> impl Iterator<Item = Point> {
+        let next = move |&last: &usize| {
+            let (x, adjacent) = (self.get(last)?.x, side.step(last, 1));
+            if last.abs_diff(index) < WALK_ALL {
+                return Some(adjacent);
+            }
+            let twice_as_far = self.index_of(x + (x - self[index].x));
+            Some(side.pick(twice_as_far.min(last).wrapping_sub(1), twice_as_far.max(adjacent)))
+        };
+        std::iter::successors(Some(side.step(index, 1)), next)
+            .map_while(|other| self.get(other).map(Point::bare))
+    }
+
+    /// Where the support ends on this side.
+    #[inline]
+    pub fn end(&self, side: Side) -> f64 {
+        side.pick(self.support.low, self.support.high)
+    }
+
+    /// Whether a zero has ended the support on this side sooner than was declared.
+    #[inline]
+    pub(crate) fn is_cut(&self, side: Side) -> bool {
+        let end = self.end(side);
+        end.is_finite() && self.declared.contains(end)
+    }
+
+    /// The place of the next point on this side of `index`, or else the end of the support.
+    #[inline]
+    pub fn next_place(&self, index: usize, side: Side) -> f64 {
+        self.get(side.step(index, 1)).map_or(self.end(side), |next| next.x)
+    }
+
+    /// The distance to [`next_place`](Self::next_place).
+    #[inline]
+    pub fn reach(&self, index: usize, side: Side) -> f64 {
+        (self.next_place(index, side) - self[index].x).abs()
+    }
+
+    /// The interval just left of the point at `index`; at `len()`, the right tail.
+    pub fn interval_before(&self, index: usize) -> Support {
+        Support {
+            low: index.checked_sub(1).map_or(self.support.low, |previous| self[previous].x),
+            high: self.get(index).map_or(self.support.high, |point| point.x),
+        }
+    }
+
+    /// Takes in a zero density at `x`: outside the points it ends the support.
+    pub(crate) fn cut(&mut self, x: f64) -> Result<(), Error> {
+        match self.index_of(x) {
+            _ if self.is_empty() => {}
+            0 => self.support.low = self.support.low.max(x),
+            index if index == self.len() => self.support.high = self.support.high.min(x),
+            index => {
+                let hole = Point { x, h: f64::NEG_INFINITY, local: () };
+                self.check_triple(self[index - 1].bare(), hole, self[index].bare())?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,64 @@
+//! The one accept loop.
+
+use rand::Rng;
+
+use super::{Proposal, Table};
+use crate::Error;
+use crate::bounds::{Hull, Method};
+
+/// The cap on proposals for one draw. An adapting envelope accepts at least about one in twenty.
+const MAX_PROPOSALS: u64 = 10_000;
+
+/// Holds the bounds, and decides the proposals that fall between them.
+pub(crate) trait AcceptTest {
+    type Method: Method;
+
+    fn hull(&self) -> &Hull<Self::Method>;
+
+    /// The table to draw from, if there is one that is still valid.
+    fn table(&self) -> Option<&Table>;
+
+    /// Whether a proposal that the squeeze did not accept is under the target. It belongs at
+    /// `index` among the points.
+    fn is_under_target(&mut self, proposal: Proposal, index: usize) -> Result<bool, Error>;
+
+    /// Notes a proposal that the points ruled out with no evaluation.
+    fn discard(&mut self) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+/// Makes one draw. If the caller has just tried the table, `first` is what that left undecided.
+#[inline(always)]
+pub(crate) fn accept<A: AcceptTest, R: Rng + ?Sized>(
+    test: &mut A,
+    mut first: Option<Proposal>,
+    rng: &mut R,
+) -> Result<f64, Error> {
+    for _ in 0..MAX_PROPOSALS {
+        let (hull, table) = (test.hull(), test.table());
+        let Proposal { x, level } = match (first.take(), table) {
+            (Some(proposal), _) => proposal,
+            (None, None) => Proposal::under(hull.envelope(), rng),
+            (None, Some(table)) => match table.draw(rng) {
+                Ok(x) => return Ok(x),
+                Err(proposal) => proposal,
+            },
+        };
+        if level == f64::INFINITY {
+            continue;
+        }
+        let (x, index) = A::Method::locate(&hull.points, x);
+        if A::Method::is_under_squeeze(&hull.points, index, x, level) {
+            return Ok(x);
+        }
+        if (table.is_some() || hull.has_surplus())
+            && level > A::Method::upper(&hull.points, index, x)
+        {
+            test.discard()?;
+        } else if test.is_under_target(Proposal { x, level }, index)? {
+            return Ok(x);
+        }
+    }
+    Err(test.hull().stalled(MAX_PROPOSALS))
+}

@@ -1,0 +1,15 @@
+//! Making draws: the one accept loop, and the table that settles most draws without it.
+//!
+//! Uses `target`, `bounds` and `place`.
+
+mod accept;
+mod adapting;
+mod non_constant;
+mod proposal;
+mod table;
+
+pub(crate) use accept::{AcceptTest, accept};
+pub use adapting::Adapting;
+pub use non_constant::NonConstant;
+pub(crate) use proposal::Proposal;
+pub(crate) use table::{MAX_SLOTS, Schedule, Table};

@@ -1,0 +1,252 @@
+//! The errors. Uses no other folder.
+
+mod make;
+
+pub use make::{
+    NOT_FALLING, bound_violated, improper, in_chain, invalid_density, invalid_parameter,
+    on_integers, stalled, unresolved,
+};
+
+/// Why a sampler could not be built, or could not draw.
+///
+/// Each message gives the place, the values seen and what to try. The texts in `reason`,
+/// `requirement` and `advice` are for people, and may be reworded.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The support is reversed, empty or NaN, or holds too few floats.
+    #[error(
+        "{}the support {low:?}..{high:?} is reversed, NaN or (nearly) empty: give low < high, with \
+         room for a draw between them and within ±1e300",
+        during(*part)
+    )]
+    #[non_exhaustive]
+    InvalidSupport {
+        /// The lower bound given.
+        low: f64,
+        /// The upper bound given.
+        high: f64,
+        /// The part of a chain that was moving, if any.
+        part: Option<ChainPart>,
+    },
+
+    /// A starting point, or the current value of a Metropolis step, cannot be used.
+    #[error("{}cannot start from x = {x:?} on the support {low:?}..{high:?}: {reason}",
+        during(*part)
+    )]
+    #[non_exhaustive]
+    InvalidStart {
+        /// The point at fault.
+        x: f64,
+        /// The support's lower bound.
+        low: f64,
+        /// The support's upper bound.
+        high: f64,
+        /// What is wrong with it, and the remedy.
+        reason: &'static str,
+        /// The part of a chain that was moving, if any.
+        part: Option<ChainPart>,
+    },
+
+    /// A setting or a parameter is out of range.
+    #[error("`{name}` is {}, but {requirement}", format!("{value:?}").trim_end_matches(".0"))]
+    #[non_exhaustive]
+    InvalidParameter {
+        /// The setting or parameter.
+        name: &'static str,
+        /// The value given.
+        value: f64,
+        /// What it has to be.
+        requirement: &'static str,
+    },
+
+    /// A closure returned NaN, +∞ or a negative density.
+    #[error("{}a closure returned {value:?}{}: {reason}",
+        during(*part), place(*x)
+    )]
+    #[non_exhaustive]
+    InvalidDensity {
+        /// Where, if the target is a function of one number.
+        x: Option<f64>,
+        /// What it returned.
+        value: f64,
+        /// What is wrong with that, and the remedy.
+        reason: &'static str,
+        /// The part of a chain that was moving, if any.
+        part: Option<ChainPart>,
+    },
+
+    /// The density was zero wherever the search looked.
+    #[error("{}found no usable mass in {low:?}..{high:?} after {evaluations} evaluations: {advice}",
+        during(*part)
+    )]
+    #[non_exhaustive]
+    NoMass {
+        /// The support's lower bound.
+        low: f64,
+        /// The support's upper bound.
+        high: f64,
+        /// How many times the target was evaluated.
+        evaluations: u64,
+        /// What to try.
+        advice: &'static str,
+        /// The part of a chain that was moving, if any.
+        part: Option<ChainPart>,
+    },
+
+    /// The density does not fall toward an unbounded side, so it has no finite integral.
+    #[error(
+        "{}the target is improper or out of range: its log-density is {value:?} at x = {x:?}, and \
+         {reason}",
+        during(*part)
+    )]
+    #[non_exhaustive]
+    Improper {
+        /// The farthest point reached.
+        x: f64,
+        /// The log-density there.
+        value: f64,
+        /// What it does beyond, and the remedy.
+        reason: &'static str,
+        /// The part of a chain that was moving, if any.
+        part: Option<ChainPart>,
+    },
+
+    /// Evaluated points contradict log-concavity by more than rounding can explain.
+    #[error(
+        "{}the target is not log-concave between {left:?} and {right:?}: its log-density at x = {x:?} \
+         is {value:?}, but concavity needs {} {limit:?}; {}{}",
+        during(*part),
+        if value < limit { "at least" } else { "at most" },
+        if *derivative_suspect { "check the derivative first, as a wrong one looks like this; " } else { "" },
+        concavity_advice(*part)
+    )]
+    #[non_exhaustive]
+    NotLogConcave {
+        /// Where the log-density is out of line.
+        x: f64,
+        /// The log-density there.
+        value: f64,
+        /// The value that the neighbouring chord or tangent allows.
+        limit: f64,
+        /// The leftmost point involved.
+        left: f64,
+        /// The rightmost point involved.
+        right: f64,
+        /// Whether the finding rests on a derivative that the caller gave.
+        derivative_suspect: bool,
+        /// The part of a chain that was moving, if any.
+        part: Option<ChainPart>,
+    },
+
+    /// The survey of a target of any shape reached the cap on points.
+    #[error(
+        "{}the target's shape is still not resolved near x = {x:?} with {points} points: it oscillates \
+         or is noisy there; smooth it, leave that place out with `.support(..)`, or raise \
+         `max_points`",
+        during(*part)
+    )]
+    #[non_exhaustive]
+    Unresolved {
+        /// The place that most needed another point.
+        x: f64,
+        /// The points that the survey had.
+        points: usize,
+        /// The part of a chain that was moving, if any.
+        part: Option<ChainPart>,
+    },
+
+    /// An evaluation showed a feature that the survey had missed, too late for earlier draws.
+    #[error(
+        "the survey missed a feature near x = {x:?} that holds {share:.1e} of the mass, so the {draws} \
+         or so draws made so far are biased: discard them, and build again with `.start([{x:?}])`"
+    )]
+    #[non_exhaustive]
+    MissedMass {
+        /// Where the target left its bounds.
+        x: f64,
+        /// The share of the mass that was outside them.
+        share: f64,
+        /// The draws made before it was found. A frozen sampler estimates this.
+        draws: u64,
+    },
+
+    /// A proposal showed that the bound given to plain accept-reject is false.
+    #[error(
+        "the bound is false: at one proposal the log target is {ln_target:?} and the log proposal \
+         density is {ln_proposal:?}, so `ln_bound` must be at least {:?}, not {ln_bound:?}; raise \
+         it or use a proposal with heavier tails, and discard the earlier draws",
+        ln_target - ln_proposal
+    )]
+    #[non_exhaustive]
+    BoundViolated {
+        /// The log target at the proposal.
+        ln_target: f64,
+        /// The proposal's log-density there.
+        ln_proposal: f64,
+        /// The bound given.
+        ln_bound: f64,
+    },
+
+    /// One draw reached its cap on work.
+    #[error(
+        "{}gave up on one draw after {tries} tries; the highest log-density seen was {value:?}{}: \
+         {advice}",
+        during(*part),
+        place(*x)
+    )]
+    #[non_exhaustive]
+    Stalled {
+        /// The proposals or search steps made.
+        tries: u64,
+        /// Where the target was highest, if it is a function of one number.
+        x: Option<f64>,
+        /// The log-density there.
+        value: f64,
+        /// What to try.
+        advice: &'static str,
+        /// The part of a chain that was moving, if any.
+        part: Option<ChainPart>,
+    },
+}
+
+fn place(x: Option<f64>) -> String {
+    x.map(|x| format!(" at x = {x:?}")).unwrap_or_default()
+}
+
+/// The part of a chain that was moving when an error arose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ChainPart {
+    /// The coordinate with this index.
+    Coordinate(usize),
+    /// The block with this index, in the order given. The error's places are then distances along
+    /// one of its directions.
+    Block(usize),
+}
+
+fn during(part: Option<ChainPart>) -> String {
+    match part {
+        None => String::new(),
+        Some(ChainPart::Coordinate(index)) => format!("in coordinate {index}: "),
+        Some(ChainPart::Block(index)) => format!("in block {index}: "),
+    }
+}
+
+fn concavity_advice(part: Option<ChainPart>) -> &'static str {
+    match part {
+        None => {
+            "add `.any_shape()` to sample it as it is; or, if you passed a density to \
+                 `log_density`, pass its log; if large terms cancel, centre them; in a Gibbs loop, \
+                 sample a transformed variable or use the Metropolis step \
+                 (`dfree::log_density(h).metropolis(..)`)"
+        }
+        Some(ChainPart::Coordinate(_)) => {
+            "name this coordinate in `.metropolis(..)`, or transform it"
+        }
+        Some(ChainPart::Block(_)) => {
+            "the block may not be jointly log-concave, even if each of its coordinates is; name one \
+             of them in `.metropolis(..)`, or split the block"
+        }
+    }
+}

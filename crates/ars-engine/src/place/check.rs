@@ -1,0 +1,36 @@
+//! The check of a model that `min_points` asks for.
+
+use super::cold::check_widely;
+use super::look::look_outward;
+use super::search::search;
+use super::settle::settle;
+use super::{Guide, Workspace, refine};
+use crate::Error;
+use crate::bounds::Look;
+use crate::target::Side;
+
+/// With fewer points than this, too few would be left for the bulk, and there is no check.
+pub(super) const POINTS_FOR_CHECK: usize = 32;
+
+/// Refines to `wanted` points, and looks for the faults that draws would seldom or never reach.
+#[cold]
+pub(super) fn check_model<M: Guide>(
+    work: &mut Workspace<'_, M>,
+    wanted: usize,
+) -> Result<(), Error> {
+    // An earlier look may have gone by a poor idea of where the mass is.
+    work.hull.points.looked = [Look::None; 2];
+    for side in Side::BOTH {
+        look_outward(work, side, wanted)?;
+    }
+    settle(work)?;
+    work.hull.fit();
+    search(work, wanted)?;
+    settle(work)?;
+    work.require_envelope()?;
+    refine(work, wanted)?;
+    check_widely(work);
+    settle(work)?;
+    // So many points leave the bounds far apart only if rounding swamps the target.
+    if work.hull.is_tight() { Ok(()) } else { Err(work.hull.stalled(wanted as u64)) }
+}

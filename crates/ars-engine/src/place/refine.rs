@@ -1,0 +1,54 @@
+//! Adding points with no draws, where they tighten the bounds most.
+
+use super::record::record;
+use super::search::search;
+use super::settle::settle;
+use super::{Guide, Workspace};
+use crate::Error;
+use crate::bounds::{Grid, Method};
+
+/// An interval's claim on a point is its slack plus this share of its mass, so that a straight
+/// target, which has no slack, is still covered evenly.
+const MASS_CLAIM: f64 = 1e-6;
+/// Passes that may end with no new point, because they only cut the support, before giving up.
+const MAX_IDLE_PASSES: u32 = 200;
+
+/// Refines to `wanted` points, or as many as the floats have room for.
+pub(super) fn refine<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<(), Error> {
+    let mut idle_passes = 0;
+    while work.hull.points.len() < wanted && idle_passes < MAX_IDLE_PASSES {
+        let before = work.hull.points.len();
+        let mut claims: Vec<(f64, f64)> = (0..=before).filter_map(|i| claim(work, i)).collect();
+        if claims.is_empty() {
+            break;
+        }
+        // Splitting a quarter of the intervals at once keeps the work near linear.
+        claims.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for &(_, x) in claims.iter().take(before.div_ceil(4).min(wanted - before)) {
+            record(work, x);
+        }
+        work.hull.fit();
+        search(work, wanted)?;
+        settle(work)?;
+        work.require_envelope()?;
+        idle_passes += u32::from(work.hull.points.len() <= before);
+    }
+    Ok(())
+}
+
+/// The claim of the interval before `index` on a new point, and where that would go.
+fn claim<M: Guide>(work: &Workspace<'_, M>, index: usize) -> Option<(f64, f64)> {
+    let (points, envelope) = (&work.hull.points, work.hull.envelope());
+    let interval = points.interval_before(index);
+    let (below, through) = (envelope.cdf(interval.low), envelope.cdf(interval.high));
+    let squeeze =
+        (index > 0 && index < points.len()).then(|| <M as Method>::squeeze(points, index - 1));
+    let squeezed =
+        squeeze.flatten().map_or(0.0, |s| (s.piece().ln_mass() - envelope.ln_mass()).exp());
+    let mass = through - below;
+    let x = [envelope.quantile(below.midpoint(through))?, interval.low.midpoint(interval.high)]
+        .into_iter()
+        .map(M::Grid::snap)
+        .find(|&x| interval.contains(x) && points.declared.contains(x))?;
+    Some(((mass - squeezed).max(0.0) + MASS_CLAIM * mass, x))
+}

@@ -1,0 +1,135 @@
+//! Starting from where the mass was last time.
+
+use envelope::lower;
+
+use super::parabola::Parabola;
+use super::record::record_anywhere;
+use super::search::search;
+use super::{Guess, Guide, Workspace};
+use crate::bounds::Hull;
+use crate::target::Side;
+
+/// Search steps that a warm start may take before it is dropped as stale.
+const PATIENCE: u32 = 8;
+/// The outer points must be this many sds past the mode, or a tail is nearly flat.
+const MODE_MARGIN: f64 = 0.15;
+/// An sd within this factor of the last one confirms the warm start.
+const SIMILAR: f64 = 2.0;
+/// A parabola's mode is believed within this many sds of the highest point.
+const NEAR: f64 = 2.0;
+/// A normal's sd ÷ (its integral ÷ its peak).
+const SD_PER_WIDTH: f64 = 0.4;
+
+/// Where a target's mass was at the last [`draw`](crate::Builder::draw).
+///
+/// Keep one for each coordinate of a Gibbs sampler. It only steers the first evaluations: however
+/// stale it is, draws stay exact.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct WarmStart {
+    centre: f64,
+    /// 0 until the first draw.
+    sd: f64,
+}
+
+impl WarmStart {
+    /// A warm start that knows nothing yet.
+    pub const fn new() -> Self {
+        Self { centre: 0.0, sd: 0.0 }
+    }
+
+    #[doc(hidden)]
+    pub const fn at(centre: f64, sd: f64) -> Self {
+        Self { centre, sd }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn moved(self, by: f64) -> Self {
+        Self { centre: self.centre + by, ..self }
+    }
+
+    /// The centre and the sd, if it has been used.
+    #[doc(hidden)]
+    pub fn place(&self) -> Option<(f64, f64)> {
+        self.is_set().then_some((self.centre, self.sd))
+    }
+
+    #[inline]
+    pub(crate) fn is_set(&self) -> bool {
+        self.sd > 0.0 && self.sd.is_finite()
+    }
+
+    /// The next warm start, if the points look as this one predicted. They then make a tight
+    /// envelope, with no need to measure it.
+    #[inline]
+    fn confirmed_by<M: Guide>(self, hull: &Hull<M>) -> Option<Self> {
+        let (points, best) = (&hull.points, hull.points.highest());
+        let Parabola { mode, sd } = M::slopes(points, best, Side::Right).parabola()?;
+        let margin = MODE_MARGIN * sd;
+        let is_surrounded =
+            points[0].x < mode - margin && mode + margin < points[points.len() - 1].x;
+        let is_similar = sd < SIMILAR * self.sd && self.sd < SIMILAR * sd;
+        let is_near = (points[best].x - mode).abs() < NEAR * sd;
+        // On a skewed target the estimates swing from side to side, unless small moves are damped.
+        let centre =
+            if (mode - self.centre).abs() < sd { 0.5 * (mode + self.centre) } else { mode };
+        (is_surrounded && is_similar && is_near)
+            .then_some(Self { centre, sd: 0.5 * (sd + self.sd) })
+    }
+
+    pub(crate) fn from_hull<M: Guide>(hull: &Hull<M>) -> Self {
+        let (points, best, widths) = (&hull.points, hull.points.highest(), hull.widths());
+        let uphill = if M::rate(points, best, Side::Left) > 0.0 { Side::Left } else { Side::Right };
+        let widest = lower(widths.envelope * SD_PER_WIDTH, widths.squeeze);
+        let narrowest = lower(widths.squeeze * SD_PER_WIDTH, widest);
+        // Curvature misleads on flat tops and walls, so it must agree with what the bounds show.
+        if let Some(Parabola { mode, sd }) = M::slopes(points, best, uphill).parabola()
+            && (narrowest / SIMILAR..widest * SIMILAR).contains(&sd)
+            && (points[best].x - mode).abs() < NEAR * sd
+        {
+            return Self { centre: mode, sd: lower(sd, widest) };
+        }
+        let mut top =
+            points.iter().filter(|point| point.h >= points[best].h - 1.0).map(|point| point.x);
+        let first = top.next().unwrap_or(points[best].x);
+        Self { centre: first.midpoint(top.next_back().unwrap_or(first)), sd: widest }
+    }
+}
+
+/// Makes a tight envelope near `warm` and updates it, or gives false if that takes too long.
+#[inline]
+pub(crate) fn start_warm<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -> bool {
+    work.hull.points.scale = warm.sd;
+    M::surround(&mut Guess::new(work, warm.centre, warm.sd));
+    work.hull.fit();
+    if work.hull.is_fitted()
+        && let Some(next) = warm.confirmed_by(work.hull)
+    {
+        *warm = next;
+        return true;
+    }
+    search_from(work, warm)
+}
+
+#[inline(never)]
+fn search_from<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -> bool {
+    // Methods begin on the left, which may be past the edge of a support that was not declared.
+    if work.hull.points.is_empty() {
+        record_anywhere(work, warm.centre + 0.5 * warm.sd);
+        work.hull.fit();
+    }
+    if !work.hull.points.is_empty() && !work.hull.is_tight() {
+        let steps_left = std::mem::replace(&mut work.steps_left, PATIENCE);
+        let outcome = search(work, usize::MAX);
+        work.steps_left = steps_left;
+        // The start from cold will meet any real fault again.
+        if outcome.is_err() {
+            return false;
+        }
+    }
+    let is_tight = work.hull.is_tight();
+    if is_tight {
+        *warm = WarmStart::from_hull(work.hull);
+    }
+    is_tight
+}

@@ -1,0 +1,74 @@
+use crate::Error;
+use crate::bounds::{Hull, Method};
+use crate::target::Evaluator;
+
+/// The cap on search steps for one build or one draw. Crossing the floats takes about 150.
+const MAX_STEPS: u32 = 1_000;
+
+/// An odd value that is still to be decided on.
+#[derive(Debug)]
+pub(super) struct Odd {
+    pub x: f64,
+    /// The highest log-density that was dropped over it; −∞ for an invalid value.
+    pub value: f64,
+    /// What to report if it matters.
+    pub error: Error,
+}
+
+/// Mass that was found outside the bounds, after draws may have been made from them.
+#[derive(Clone, Copy, Debug, Default)]
+#[doc(hidden)]
+pub struct Misplaced {
+    pub x: f64,
+    /// Its share of the whole.
+    pub share: f64,
+}
+
+impl Misplaced {
+    /// An error if at least one of the `draws` so far is expected to have gone astray.
+    #[inline]
+    pub(crate) fn check(self, draws: u64) -> Result<(), Error> {
+        let Self { x, share } = self;
+        if share * draws as f64 >= 1.0 {
+            Err(Error::MissedMass { x, share, draws })
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// A hull and its target, for the length of one build or one draw.
+#[derive(Debug)]
+#[doc(hidden)]
+pub struct Workspace<'a, M: Method> {
+    pub hull: &'a mut Hull<M>,
+    pub target: Evaluator<'a>,
+    pub max_points: usize,
+    pub misplaced: Misplaced,
+    /// What remains of the cap on search steps.
+    pub(super) steps_left: u32,
+    pub(super) odd: Vec<Odd>,
+}
+
+impl<'a, M: Method> Workspace<'a, M> {
+    #[inline]
+    pub fn new(hull: &'a mut Hull<M>, target: Evaluator<'a>, max_points: usize) -> Self {
+        Self {
+            hull,
+            target,
+            max_points,
+            misplaced: Misplaced::default(),
+            steps_left: MAX_STEPS,
+            odd: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn renew_steps(&mut self) {
+        self.steps_left = MAX_STEPS;
+    }
+
+    pub fn require_envelope(&self) -> Result<(), Error> {
+        if self.hull.is_fitted() { Ok(()) } else { Err(self.hull.stalled(MAX_STEPS.into())) }
+    }
+}

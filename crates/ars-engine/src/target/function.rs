@@ -1,0 +1,113 @@
+use crate::Error;
+use crate::error::invalid_density;
+
+/// Log-densities beyond ± this count as infinite, so that differences and slopes do not overflow.
+const LARGEST_LOG: f64 = 1e250;
+/// The share of the room by which to step off a 0/0. Much nearer, such formulas lose their digits.
+const NUDGE: f64 = 0.001_7;
+/// That step is never a smaller share than this, which takes 9 tries.
+const SMALLEST_NUDGE: f64 = 1e-50;
+
+/// The caller's closures.
+#[doc(hidden)]
+pub trait Function {
+    /// The value at `x` and its derivative, or 0 for a method that takes none.
+    fn call(&mut self, x: f64) -> (f64, f64);
+
+    /// Whether the value is the density itself rather than its log.
+    fn is_density(&self) -> bool {
+        false
+    }
+}
+
+/// Calls the target, counts the calls, and turns what comes back into a checked log-density.
+///
+/// The closure's type is erased, so the engine is compiled once for each method, not each closure.
+#[doc(hidden)]
+pub struct Evaluator<'a> {
+    function: &'a mut dyn Function,
+    pub(crate) is_density: bool,
+    pub count: u64,
+}
+
+impl<'a> Evaluator<'a> {
+    #[inline]
+    pub fn new(function: &'a mut dyn Function) -> Self {
+        Self { is_density: function.is_density(), function, count: 0 }
+    }
+
+    /// The log-density at `x`, finite or −∞, and its slope, finite where the log-density is.
+    #[inline(always)]
+    pub fn evaluate(&mut self, x: f64) -> Result<(f64, f64), Error> {
+        self.count += 1;
+        let (value, derivative) = self.function.call(x);
+        let (h, slope) =
+            if self.is_density { (value.ln(), derivative / value) } else { (value, derivative) };
+        // A subnormal density has too few digits to test for concavity.
+        let lowest = if self.is_density { f64::MIN_POSITIVE.ln() } else { -LARGEST_LOG };
+        if h < lowest {
+            Ok((f64::NEG_INFINITY, 0.0))
+        } else if h < LARGEST_LOG && slope.is_finite() {
+            Ok((h, slope))
+        } else {
+            Err(diagnose(x, value, h, derivative))
+        }
+    }
+
+    /// A place just beside `x` to use instead, if the `error` there is a formula's 0/0: a NaN with
+    /// valid values on both sides. `room` is how far the target may be evaluated from `x`.
+    #[cold]
+    pub fn beside_lone_nan(&mut self, error: &Error, x: f64, room: f64) -> Option<f64> {
+        if !matches!(error, Error::InvalidDensity { value, .. } if value.is_nan()) {
+            return None;
+        }
+        let (mut step, mut beside) = (NUDGE * room, None);
+        // Zeros on both sides may mean that the whole target is narrower than the step.
+        while x - step < x && x < x + step && step > SMALLEST_NUDGE * room {
+            let (right, _) = self.evaluate(x + step).ok()?;
+            let (left, _) = self.evaluate(x - step).ok()?;
+            beside = Some(if left > right { x - step } else { x + step });
+            if left.max(right) > f64::NEG_INFINITY {
+                break;
+            }
+            step *= NUDGE * NUDGE;
+        }
+        beside
+    }
+}
+
+#[cold]
+fn diagnose(x: f64, value: f64, h: f64, derivative: f64) -> Error {
+    let (value, reason) = if value.is_nan() {
+        (
+            value,
+            "if the target is not defined there, declare the support with `.support(..)`; if it \
+             overflowed, rearrange it or give a starting point near the mass with `.start(..)`",
+        )
+    } else if h.is_nan() {
+        (
+            value,
+            "a density cannot be negative; declare the support with `.support(..)`, or use \
+             `log_density` if the closure returns a log",
+        )
+    } else if h >= LARGEST_LOG {
+        (
+            value,
+            "the target overflowed or has a pole; pass the log to `log_density`, drop large \
+             constants, and declare the support with `.support(..)`",
+        )
+    } else {
+        (
+            derivative,
+            "the derivative must be finite wherever the density is positive; check the \
+             derivative, or use the chord method, which needs none",
+        )
+    };
+    invalid_density(Some(x), value, reason)
+}
+
+impl std::fmt::Debug for Evaluator<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Evaluator").field("count", &self.count).finish_non_exhaustive()
+    }
+}

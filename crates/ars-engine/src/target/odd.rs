@@ -1,0 +1,60 @@
+//! The one rule for odd values: NaN, overflow, a zero with mass beyond it, and a breach of the
+//! bounds. Samplers gather the evidence in their own ways, and [`Stake::decide`] judges it.
+
+use crate::Error;
+
+/// Mass below e to the minus this, as a share of the whole, does not matter. Series and likelihoods
+/// are often noise out there.
+const NEGLIGIBLE_DEPTH: f64 = 20.0;
+/// Beyond this many widths from the mode, a low density can hold mass by being spread out.
+const NEAR_WIDTHS: f64 = 64.0;
+
+/// The mass that passing over an odd value would put at risk, as logs of shares of the whole.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct Stake {
+    /// What the bounds allow at that place.
+    pub envelope: f64,
+    /// What the target's values show there; −∞ if they are not numbers.
+    pub value: f64,
+}
+
+impl Stake {
+    /// Whether this log of a share of the mass is too large to pass over.
+    #[inline]
+    pub fn matters(ln_share: f64) -> bool {
+        !(ln_share < -NEGLIGIBLE_DEPTH)
+    }
+
+    /// Passes over the odd value that raised `error`, unless mass that matters is at stake.
+    pub fn decide(self, error: &Error) -> Result<(), Error> {
+        let matters = Self::matters(self.envelope) || Self::matters(self.value);
+        if matters { Err(error.clone()) } else { Ok(()) }
+    }
+}
+
+/// Where the mass of a target with one mode is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bulk {
+    pub mode: f64,
+    /// The log-density there.
+    pub peak: f64,
+    /// The mass ÷ the density there.
+    pub width: f64,
+}
+
+impl Bulk {
+    /// About the log of the share of the mass that the log-density `h` at `x` stands for.
+    pub fn ln_share(&self, x: f64, h: f64) -> f64 {
+        let spread = (x - self.mode).abs().ln() - (NEAR_WIDTHS * self.width).ln();
+        if h == f64::NEG_INFINITY { h } else { h - self.peak + spread.max(0.0) }
+    }
+
+    pub fn matters(&self, x: f64, h: f64) -> bool {
+        Stake::matters(self.ln_share(x, h))
+    }
+
+    pub fn is_near(&self, x: f64) -> bool {
+        (x - self.mode).abs() <= NEAR_WIDTHS * self.width
+    }
+}

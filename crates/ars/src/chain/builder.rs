@@ -1,0 +1,158 @@
+use std::fmt;
+use std::ops::RangeBounds;
+
+use ars_engine::seam::{Support, in_chain, invalid_density, invalid_parameter};
+
+use super::{Block, Chain, Coordinate, State};
+use crate::{ChainPart, Error};
+
+/// A block of this size has directions that take 128 MB.
+const LARGEST_BLOCK: usize = 4_096;
+
+/// Starts a chain on the density whose log, up to a constant, is `h`.
+///
+/// Each coordinate is drawn exactly from its conditional, which must be log-concave unless it is
+/// named in `metropolis`. Put correlated coordinates in a [`block`](ChainBuilder::block).
+///
+/// ```
+/// let mut rng = rand::rng();
+/// let mut chain = ars::joint_log_density(|t| -(t[0] - t[1]).powi(2) * 1e4 - t[1] * t[1] - t[2])
+///     .support(2, 0.0..)
+///     .block(0..2)
+///     .chain(&[0.0, 0.0, 1.0])?;
+/// chain.warm_up(&mut rng, 1_000)?;
+/// let theta: &[f64] = chain.sweep(&mut rng)?;
+/// assert!((theta[0] - theta[1]).abs() < 0.1);
+/// # Ok::<(), ars::Error>(())
+/// ```
+pub fn joint_log_density<F: FnMut(&[f64]) -> f64>(h: F) -> ChainBuilder<F> {
+    ChainBuilder { function: h, supports: Vec::new(), blocks: Vec::new(), metropolis: Vec::new() }
+}
+
+/// What [`joint_log_density`] returns. Settings are checked by [`chain`](Self::chain).
+#[derive(Clone)]
+#[must_use = "a builder does nothing until `chain` is called"]
+pub struct ChainBuilder<F> {
+    function: F,
+    supports: Vec<(usize, Support)>,
+    blocks: Vec<Vec<usize>>,
+    metropolis: Vec<usize>,
+}
+
+impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
+    /// Bounds one coordinate. The closure is never called at or beyond a bound.
+    pub fn support(mut self, index: usize, support: impl RangeBounds<f64>) -> Self {
+        self.supports.push((index, Support::new(support)));
+        self
+    }
+
+    /// Moves these coordinates, at most 4,096, together along directions that the warm-up learns.
+    ///
+    /// This promises that the target is log-concave in them *jointly*, unless one of them is named in
+    /// `metropolis`. The block then takes Metropolis steps along all its directions.
+    pub fn block(mut self, indices: impl IntoIterator<Item = usize>) -> Self {
+        // The iterator may be endless.
+        self.blocks.push(indices.into_iter().take(LARGEST_BLOCK + 1).collect());
+        self
+    }
+
+    /// Names coordinates whose conditionals need not be log-concave. They take
+    /// [Metropolis steps](crate::generic::Builder::metropolis).
+    #[cfg(feature = "dfree")]
+    pub fn metropolis(mut self, indices: impl IntoIterator<Item = usize>) -> Self {
+        /// Ends an endless iterator.
+        const MOST_COORDINATES: usize = 1 << 24;
+        self.metropolis.extend(indices.into_iter().take(MOST_COORDINATES));
+        self
+    }
+
+    /// The chain, at this `start`, whose length sets the dimension.
+    ///
+    /// # Errors
+    /// [`InvalidParameter`](Error::InvalidParameter) for an empty start, an index out of range, or
+    /// blocks that overlap; [`InvalidSupport`](Error::InvalidSupport) for bad bounds;
+    /// [`InvalidStart`](Error::InvalidStart) if the start is outside them or has no density;
+    /// [`InvalidDensity`](Error::InvalidDensity) if the closure is NaN or +∞ there.
+    pub fn chain(mut self, start: &[f64]) -> Result<Chain<F>, Error> {
+        self.check_indices(start.len())?;
+        let mut supports = vec![Support::WHOLE_LINE; start.len()];
+        self.supports.iter().for_each(|&(index, support)| supports[index] = support);
+        for (index, (support, &x)) in supports.iter().zip(start).enumerate() {
+            let here = |error| in_chain(error, ChainPart::Coordinate(index));
+            support.check().map_err(here)?;
+            if !support.can_start_at(x) {
+                let reason = "a chain must start strictly inside its support (and within ±1e300); move the start";
+                return Err(here(support.invalid_start(x, reason)));
+            }
+        }
+        let value = (self.function)(start);
+        if value == f64::NEG_INFINITY {
+            return Err(supports[0].invalid_start(start[0], "the joint density is zero at the chain's start, whose first coordinate this is; start where it is positive"));
+        } else if !value.is_finite() {
+            let reason = "the joint log-density must be finite at the chain's start; move the start, or declare the bounds with `.support(..)`";
+            return Err(invalid_density(None, value, reason));
+        }
+
+        let mut coordinates: Vec<Option<Coordinate>> =
+            (0..start.len()).map(|index| Some(Coordinate::new(index))).collect();
+        for &index in &self.metropolis {
+            coordinates[index].iter_mut().for_each(|coordinate| coordinate.is_metropolis = true);
+        }
+        let mut take = |&index: &usize| {
+            let requirement =
+                "that index is in two blocks, or twice in one; merge the blocks or drop it";
+            coordinates[index]
+                .take()
+                .ok_or_else(|| invalid_parameter("block", index as f64, requirement))
+        };
+        let blocks = self
+            .blocks
+            .iter()
+            .map(|block| block.iter().map(&mut take).collect::<Result<_, _>>().map(Block::new));
+        let blocks = blocks.collect::<Result<_, _>>()?;
+        let coordinates = coordinates.into_iter().flatten().collect();
+        Ok(Chain {
+            function: self.function,
+            state: State::new(start, supports),
+            coordinates,
+            blocks,
+        })
+    }
+
+    fn check_indices(&self, dimension: usize) -> Result<(), Error> {
+        if dimension == 0 {
+            return Err(invalid_parameter(
+                "start.len()",
+                0.0,
+                "a chain needs at least one coordinate; give a value for each",
+            ));
+        }
+        let supports = self.supports.iter().map(|support| ("support", support.0));
+        let blocks = self.blocks.iter().flatten().map(|&index| ("block", index));
+        let mut named = supports
+            .chain(blocks)
+            .chain(self.metropolis.iter().map(|&index| ("metropolis", index)));
+        if let Some((name, index)) = named.find(|named| named.1 >= dimension) {
+            let requirement = "an index must be below the length of the start; count from 0";
+            return Err(invalid_parameter(name, index as f64, requirement));
+        }
+        match self.blocks.iter().find(|block| block.len() > LARGEST_BLOCK) {
+            Some(block) => Err(invalid_parameter(
+                "block.len()",
+                block.len() as f64,
+                "a block holds at most 4,096 coordinates; split it",
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+impl<F> fmt::Debug for ChainBuilder<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ChainBuilder")
+            .field("supports", &self.supports)
+            .field("blocks", &self.blocks)
+            .field("metropolis", &self.metropolis)
+            .finish_non_exhaustive()
+    }
+}
