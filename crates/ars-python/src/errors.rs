@@ -1,0 +1,45 @@
+//! The library's errors as Python exceptions.
+
+use ars::{ChainPart, Error};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+/// The exception for `error`. `index` is the element of an array call that it arose in.
+pub fn exception(py: Python<'_>, error: &Error, index: Option<usize>) -> PyErr {
+    make(py, error, index).map_or_else(|failure| failure, PyErr::from_value)
+}
+
+fn make<'py>(py: Python<'py>, error: &Error, index: Option<usize>) -> PyResult<Bound<'py, PyAny>> {
+    let values = PyDict::new(py);
+    macro_rules! variants {
+        ($($variant:ident { $($field:ident),* } $($part:ident)?),*) => {
+            match error {
+                $(Error::$variant { $($field,)* $($part,)? .. } => {
+                    $(values.set_item(stringify!($field), $field)?;)*
+                    (stringify!($variant), None$(.or(*$part))?)
+                })*
+                _ => ("Error", None),
+            }
+        };
+    }
+    let (name, part) = variants!(
+        InvalidSupport { low, high } part,
+        InvalidStart { x, low, high } part,
+        InvalidParameter { name, value },
+        InvalidDensity { x, value } part,
+        NoMass { low, high, evaluations } part,
+        Improper { x, value } part,
+        NotLogConcave { x, value, limit, left, right, derivative_suspect } part,
+        Unresolved { x, points } part,
+        MissedMass { x, share, draws },
+        Stalled { tries, x, value } part
+    );
+    match part.or(index.map(ChainPart::Coordinate)) {
+        Some(ChainPart::Coordinate(index)) => values.set_item("coordinate", index)?,
+        Some(ChainPart::Block(index)) => values.set_item("block", index)?,
+        _ => {}
+    }
+    let place = index.map(|index| format!("in coordinate {index}: ")).unwrap_or_default();
+    let errors = py.import("adaptive_rejection._errors")?;
+    errors.call_method1("from_rust", (name, format!("{place}{error}"), values))
+}

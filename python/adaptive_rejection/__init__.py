@@ -1,0 +1,60 @@
+"""Exact draws from any density or mass function of one variable, given only its log.
+
+>>> import adaptive_rejection as ars
+>>> ars.Sampler(lambda x: -(x**4)).sample(1000, rng=1).shape
+(1000,)
+
+`Sampler` and `DiscreteSampler` make many draws from one target. `draw`, `draw_discrete`,
+`draw_many` and `metropolis` make one step of a Gibbs loop, and `Chain` runs a whole one.
+"""
+
+from ._chain import Chain
+from ._errors import (
+    Error,
+    Improper,
+    InvalidDensity,
+    InvalidParameter,
+    InvalidReturn,
+    InvalidStart,
+    InvalidSupport,
+    MissedMass,
+    NoMass,
+    NotLogConcave,
+    Stalled,
+    Unresolved,
+)
+from ._gibbs import MetropolisStep, draw, draw_discrete, draw_many, metropolis
+from ._sampler import DiscreteSampler, Sampler
+from ._stats import Stats
+from ._truncated import truncated_normal
+from ._warm import WarmStart
+
+__all__ = [
+    "Chain",
+    "DiscreteSampler",
+    "Error",
+    "Improper",
+    "InvalidDensity",
+    "InvalidParameter",
+    "InvalidReturn",
+    "InvalidStart",
+    "InvalidSupport",
+    "MetropolisStep",
+    "MissedMass",
+    "NoMass",
+    "NotLogConcave",
+    "Sampler",
+    "Stalled",
+    "Stats",
+    "Unresolved",
+    "WarmStart",
+    "draw",
+    "draw_discrete",
+    "draw_many",
+    "metropolis",
+    "truncated_normal",
+]
+
+# Pickles and tracebacks then name the package, not a private module that may move.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

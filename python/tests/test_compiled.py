@@ -1,0 +1,56 @@
+"""Compiled callbacks."""
+
+import ctypes
+import sys
+
+import numba
+import numpy as np
+import pytest
+from scipy import LowLevelCallable, stats
+
+import adaptive_rejection as ars
+
+
+@numba.cfunc("float64(float64)")
+def normal(x):
+    return -0.5 * x * x
+
+
+@numba.cfunc("float64(float64, voidptr)")
+def shifted(x, data):
+    return -0.5 * (x - numba.carray(data, 1, np.float64)[0]) ** 2
+
+
+def python_calls(work):
+    calls = []
+    sys.setprofile(lambda frame, event, _: calls.append(event) if event == "call" else None)
+    try:
+        return work(), len(calls)
+    finally:
+        sys.setprofile(None)
+
+
+def test_no_python_runs_for_an_evaluation():
+    mean = ctypes.c_double(7)
+    with_data = LowLevelCallable(shifted.ctypes, ctypes.cast(ctypes.pointer(mean), ctypes.c_void_p))
+    for target, centre in [(normal, 0), (LowLevelCallable(normal.ctypes), 0), (with_data, 7)]:
+        sampler, calls = python_calls(lambda target=target: ars.Sampler(target, min_points=5_000))
+        assert calls < 100 < sampler.stats.evaluations
+        assert stats.kstest(sampler.sample(100_000, rng=1) - centre, "norm").pvalue > 1e-5
+
+
+def test_integers_derivatives_and_chains_take_them_too():
+    slope = numba.cfunc("float64(float64)")(lambda x: -x)
+    assert abs(ars.draw(normal, derivative=slope, rng=1)) < 5
+    geometric = numba.cfunc("float64(int64)")(lambda k: -1.0 * k)
+    draws = ars.DiscreteSampler(geometric, support=(0, None)).sample(100_000, rng=1)
+    assert (draws == 0).mean() == pytest.approx(1 - np.exp(-1), abs=0.007)
+    joint = numba.cfunc("float64(intc, CPointer(float64))")(
+        lambda n, t: -0.5 * (t[0] ** 2 + t[n - 1] ** 2)
+    )
+    assert stats.kstest(ars.Chain(joint, [0, 0]).run(20_000, rng=1), "norm").pvalue.min() > 1e-5
+
+
+def test_a_wrong_signature_is_refused():
+    with pytest.raises(ars.InvalidParameter, match="signature"):
+        ars.Sampler(numba.cfunc("float32(float32)")(lambda x: -x * x))

@@ -1,0 +1,177 @@
+"""Errors, and callbacks that misbehave."""
+
+import gc
+import math
+import os
+import pickle
+import re
+import signal
+import threading
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import adaptive_rejection as ars
+
+
+def normal(x):
+    return -0.5 * x * x
+
+
+def cauchy(x):
+    return -np.log1p(x * x)
+
+
+BAD_CALLS = [
+    (ars.InvalidSupport, "low < high", lambda: ars.Sampler(normal, support=(1, 0))),
+    (ars.InvalidSupport, "", lambda: ars.Sampler(stats.beta(2, 2), support=(2, 3))),
+    (ars.InvalidSupport, "", lambda: ars.Sampler(stats.norm(), support=(np.nan, 3))),
+    (ars.InvalidSupport, "", lambda: ars.DiscreteSampler(normal, support=(0.2, 0.8))),
+    (ars.InvalidSupport, "", lambda: ars.DiscreteSampler(normal, support=(np.inf, np.nan))),
+    (ars.InvalidStart, "inside", lambda: ars.Sampler(normal, support=(0, 1), start=2)),
+    (ars.InvalidStart, "current", lambda: ars.metropolis(normal, -1, support=(0, 1))),
+    (ars.InvalidParameter, "pair", lambda: ars.Sampler(normal, support=3)),
+    (ars.InvalidParameter, "real number", lambda: ars.Sampler(normal, support=("0", 1))),
+    (ars.InvalidParameter, "real number", lambda: ars.Sampler(stats.expon([0, 1]))),
+    (ars.InvalidParameter, "function", lambda: ars.Sampler(stats.poisson(3))),
+    (ars.InvalidParameter, "min_points", lambda: ars.Sampler(normal, min_points=-1)),
+    (ars.InvalidParameter, "min_points", lambda: ars.Sampler(normal, min_points=10**9)),
+    (ars.InvalidParameter, "drop", lambda: ars.Sampler(normal, derivative=abs, any_shape=True)),
+    (ars.InvalidParameter, "WarmStart", lambda: ars.draw(normal, ars.WarmStart(3))),
+    (ars.InvalidParameter, "WarmStart", lambda: ars.draw_many(normal, ars.WarmStart())),
+    (ars.InvalidParameter, "coordinate 1", lambda: ars.truncated_normal(0, [1, -1])),
+    (ars.InvalidParameter, "blocks", lambda: ars.Chain(sum, [0, 0], blocks=[[0, 2]])),
+    (ars.InvalidParameter, "blocks", lambda: ars.Chain(sum, [0, 0], blocks=[0, 1])),
+    (ars.InvalidParameter, "length of `start`", lambda: ars.Chain(sum, [])),
+    (ars.InvalidDensity, "`support=`", lambda: ars.Sampler(lambda x: np.nan)),
+    (ars.InvalidDensity, "log", lambda: ars.Sampler(lambda x: np.inf)),
+    (ars.InvalidDensity, "derivative", lambda: ars.Sampler(normal, derivative=lambda x: np.nan)),
+    (ars.InvalidReturn, "one real number", lambda: ars.Sampler(lambda x: None)),
+    (ars.InvalidReturn, "one real number", lambda: ars.Sampler(lambda x: [x, x])),
+    (ars.InvalidReturn, "one real number", lambda: ars.Sampler(lambda x: 1j)),
+    (ars.InvalidReturn, r"shape \(3,\)", lambda: ars.draw_many(lambda x, i: 0.0, ars.WarmStart(3))),
+    (ars.InvalidReturn, "complex", lambda: ars.draw_many(lambda x, i: x * 1j, ars.WarmStart(3))),
+    (ars.NoMass, "`start=`", lambda: ars.Sampler(lambda x: -np.inf)),
+    (ars.Improper, "`support=`", lambda: ars.Sampler(lambda x: 0)),
+    (ars.NotLogConcave, "any_shape=True", lambda: ars.draw(cauchy, min_points=200)),
+    (
+        ars.NotLogConcave,
+        "`metropolis=`",
+        lambda: ars.Chain(lambda t: cauchy(t[0]), [0]).run(99, rng=1),
+    ),
+    (ars.Unresolved, "max_points", lambda: ars.Sampler(lambda x: math.sin(1 / x), support=(0, 1))),
+    (ars.Stalled, "constant", lambda: ars.draw(lambda x: 1e18 + normal(x), rng=1)),
+]
+
+
+@pytest.mark.parametrize(("kind", "words", "call"), BAD_CALLS)
+def test_bad_input_gets_a_typed_error_in_pythons_terms(kind, words, call):
+    with pytest.raises(kind, match=words or None) as caught:
+        call()
+    error = caught.value
+    assert isinstance(error, ars.Error) and isinstance(error, ValueError)
+    assert not re.search(r"`\.|::|log_density|\(\.\.\)|closure", str(error))
+    assert all(hasattr(error, name) for name in kind.__annotations__)
+    if kind is not ars.InvalidParameter:
+        assert str(pickle.loads(pickle.dumps(error))) == str(error)
+
+
+def test_an_error_in_draw_many_names_the_coordinate():
+    with pytest.raises(ars.InvalidDensity, match="coordinate 2") as caught:
+        ars.draw_many(lambda x, i: np.where(i == 2, np.nan, normal(x)), ars.WarmStart(4))
+    assert caught.value.coordinate == 2
+
+
+@pytest.mark.parametrize("kind", [KeyError, KeyboardInterrupt, SystemExit])
+def test_an_exception_comes_out_as_itself_and_ends_the_call(kind):
+    calls, raised = [], kind("mine")
+
+    def failing(x):
+        calls.append(x)
+        if len(calls) == 8:
+            raise raised
+        return normal(x)
+
+    sampler = ars.Sampler(failing, any_shape=False)
+    with pytest.raises(kind) as caught:
+        sampler.sample(10_000, rng=1)
+    assert caught.value is raised and len(calls) == 8
+    assert repr(calls[-1]) in raised.__notes__[0]
+    assert stats.kstest(sampler.sample(10_000, rng=1), "norm").pvalue > 1e-5
+
+
+def test_an_overflow_is_raised_only_if_it_matters():
+    gumbel = ars.Sampler(lambda x: -x - math.exp(-x))
+    assert stats.kstest(gumbel.sample(10_000, rng=1), "gumbel_r").pvalue > 1e-5
+    with pytest.raises(OverflowError):
+        ars.Sampler(lambda x: x - math.log(1 + math.exp(x)) - x * x / 2e6)
+
+
+def test_a_callback_may_use_the_same_generator_and_other_samplers():
+    rng, other = np.random.default_rng(1), ars.Sampler(cauchy)
+
+    def busy(x):
+        return normal(x) + 0 * (rng.random() + other.sample(rng=rng) + ars.draw(normal, rng=rng))
+
+    draws = ars.Sampler(busy, any_shape=False).sample(100_000, rng=rng)
+    assert stats.kstest(draws, "norm").pvalue > 1e-5
+
+
+def test_a_callback_that_calls_its_own_sampler_is_refused():
+    samplers = []
+    samplers.append(
+        ars.Sampler(lambda x: normal(x) + sum(s.sample() for s in samplers), any_shape=False)
+    )
+    with pytest.raises(ars.Error, match="calling it"):
+        samplers[0].sample(1_000, rng=1)
+
+
+def test_threads_take_turns_on_one_sampler():
+    sampler = ars.Sampler(normal, any_shape=False)
+    with ThreadPoolExecutor(4) as pool:
+        draws = np.concatenate(
+            list(pool.map(lambda seed: sampler.sample(100_000, rng=seed), range(8)))
+        )
+    assert sampler.stats.draws == 800_000 and stats.kstest(draws, "norm").pvalue > 1e-5
+
+
+def test_other_threads_run_during_a_large_fill_and_ctrl_c_stops_it():
+    # The target is a builtin, so no Python code runs to let a thread or a handler in.
+    sampler, is_over = ars.Sampler(abs, support=(0, 1)), threading.Event()
+
+    def interrupt():
+        while not is_over.wait(0.02):
+            if sampler._turns.is_taken:
+                return os.kill(os.getpid(), signal.SIGINT)
+
+    # A process started in the background inherits an ignored SIGINT.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    thread = threading.Thread(target=interrupt)
+    thread.start()
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            sampler.sample(400_000_000)
+    finally:
+        is_over.set()
+        thread.join()
+        signal.signal(signal.SIGINT, inherited)
+    # The array's end is untouched only if the fill stopped early.
+    out = next(entry.locals["out"] for entry in caught.traceback if "out" in entry.locals)
+    assert out[0] > 0 and out[-1] == 0
+
+
+def test_a_cycle_through_a_callback_is_collected():
+    class Model:
+        def __init__(self):
+            self.sampler = ars.Sampler(self.logpdf)
+            self.chain = ars.Chain(lambda t: self.logpdf(t[0]), [0])
+
+        def logpdf(self, x):
+            return normal(x)
+
+    model = weakref.ref(Model())
+    gc.collect()
+    assert model() is None

@@ -1,0 +1,32 @@
+"""The manual's Python blocks and the docstrings' examples run."""
+
+import doctest
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+import adaptive_rejection as ars
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_page(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.M | re.S)
+    assert blocks
+    exec(compile("".join(blocks), page, "exec"), {})
+
+
+def test_docstrings():
+    runner, modules = (
+        doctest.DocTestRunner(),
+        [m for name, m in sys.modules.items() if name.startswith(ars.__name__)],
+    )
+    names = {key: value for module in modules for key, value in vars(module).items()}
+    for name, item in [("ars", ars), *((name, getattr(ars, name)) for name in ars.__all__)]:
+        runner.run(doctest.DocTestParser().get_doctest(item.__doc__, dict(names), name, None, 0))
+    assert runner.failures == 0 and runner.tries > 15

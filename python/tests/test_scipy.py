@@ -1,0 +1,76 @@
+"""Every distribution in SciPy's own test lists, from its log-density and support alone."""
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.stats._distr_params import distcont, distdiscrete
+
+import adaptive_rejection as ars
+
+# The first is periodic, and the others take seconds for one value.
+LEFT_OUT = {"vonmises", "levy_stable", "studentized_range", "kstwo"}
+CONTINUOUS = [row for row in distcont if row[0] not in LEFT_OUT]
+DRAWS = 50_000
+# The Kolmogorov-Smirnov statistic exceeds this with probability 3e-6.
+KS_LIMIT = 2.6
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def assert_follows(draws, cdf):
+    """The Kolmogorov-Smirnov test at 40 of the draws, since some CDFs are slow."""
+    places = np.sort(draws)[np.linspace(5, len(draws) - 6, 40).astype(int)]
+    shares = np.searchsorted(np.sort(draws), places, side="right") / len(draws)
+    assert np.abs(shares - cdf(places)).max() * np.sqrt(len(draws)) < KS_LIMIT
+
+
+def check_whole_and_truncated(kind, distribution):
+    draws = kind(distribution).sample(DRAWS, rng=1)
+    assert_follows(draws, distribution.cdf)
+    low, high = np.quantile(draws, [0.6, 0.995], method="lower")
+    below = distribution.cdf(low - 1 if kind is ars.DiscreteSampler else low)
+    inside = distribution.cdf(high) - below
+    draws = kind(distribution, support=(low, high)).sample(DRAWS, rng=2)
+    assert low <= draws.min() and draws.max() <= high
+    assert_follows(draws, lambda x: (distribution.cdf(x) - below) / inside)
+
+
+@pytest.mark.parametrize(("name", "shapes"), CONTINUOUS, ids=[row[0] for row in CONTINUOUS])
+def test_continuous(name, shapes):
+    family = getattr(stats, name)
+    for loc, scale in [(0, 1), (-3.7, 0.02)]:
+        distribution = family(*shapes, loc=loc, scale=scale)
+        assert_follows(ars.Sampler(distribution).sample(DRAWS, rng=1), distribution.cdf)
+    check_whole_and_truncated(ars.Sampler, family(*shapes, loc=1000, scale=30))
+
+
+@pytest.mark.parametrize(
+    ("name", "shapes"), distdiscrete, ids=[str(row[0])[:20] for row in distdiscrete]
+)
+def test_discrete(name, shapes):
+    family = getattr(stats, name) if isinstance(name, str) else name
+    for loc in [0, -1000]:
+        check_whole_and_truncated(ars.DiscreteSampler, family(*shapes, loc=loc))
+
+
+def test_newer_objects():
+    mixture = stats.Mixture(
+        [stats.Normal(mu=-20, sigma=1), stats.Normal(mu=5, sigma=0.1)], weights=[0.3, 0.7]
+    )
+    for distribution in [
+        stats.Normal(mu=2, sigma=3),
+        stats.make_distribution(stats.gamma)(a=0.4),
+        mixture,
+    ]:
+        check_whole_and_truncated(ars.Sampler, distribution)
+    check_whole_and_truncated(ars.DiscreteSampler, stats.Binomial(n=40, p=0.3))
+
+
+def test_a_tail_where_the_cdf_rounds_to_one():
+    draws = ars.Sampler(stats.gamma(3), support=(1000, np.inf)).sample(DRAWS, rng=1)
+    assert_follows(draws, lambda x: 1 - np.exp(1000 - x) * (x * x + 2 * x + 2) / 1_002_002)
+
+
+def test_a_distribution_that_underflows_wherever_the_search_looks():
+    check_whole_and_truncated(ars.DiscreteSampler, stats.skellam(15, 8, loc=10**6))
+    check_whole_and_truncated(ars.Sampler, stats.laplace(1234.5, 1e-4))
