@@ -3,6 +3,7 @@
 use ars_engine::Error;
 use ars_engine::seam::{Grid, Point, Side, first_guess, no_mass, trial_places};
 
+use super::weigh::Spread;
 use super::{Batch, Note, Survey, Surveyed, has_room};
 
 /// The nearest place is this many spreads from the centre. It is not round, as formulas' zeros are.
@@ -27,13 +28,6 @@ pub(crate) struct Look {
     pub halvings: i32,
     /// A support with two bounds gets a point in each of this many equal parts.
     pub parts: u32,
-}
-
-/// The median, and the distance between the quartiles.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Spread {
-    pub centre: f64,
-    pub width: f64,
 }
 
 impl<M: Surveyed> Survey<'_, '_, M> {
@@ -68,31 +62,6 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             self.odd.truncate(earlier_odd);
         }
         Err(self.odd.first().map_or_else(|| no_mass(self.work), |odd| odd.1.clone()))
-    }
-
-    /// Where the mass is, as of the last pass.
-    pub fn spread(&self) -> Spread {
-        let (points, mut quartiles) = (self.points(), Batch::new());
-        let mut below = 0.0;
-        for (index, point) in points.iter().enumerate() {
-            let (span, mass) =
-                (points.interval_before(index), (self.claim(index).mass - self.ln_total).exp());
-            let through = below + mass + M::Grid::CELL * (point.h - self.ln_total).min(0.0).exp();
-            while let wanted = 0.25 * (quartiles.len() + 1) as f64
-                && wanted < through.min(0.8)
-            {
-                let is_inside = wanted < below + mass;
-                quartiles.push(if is_inside {
-                    span.low + span.width() * ((wanted - below) / mass)
-                } else {
-                    point.x
-                });
-            }
-            below = through;
-        }
-        quartiles.resize(3, points[points.highest()].x);
-        let least = (4.0 * quartiles[1].abs() * f64::EPSILON).max(M::Grid::CELL).max(1e-290);
-        Spread { centre: quartiles[1], width: (quartiles[2] - quartiles[0]).max(least) }
     }
 
     /// Adds points at growing distances from the mass, toward each bound, and across the support.

@@ -1,17 +1,20 @@
 //! The survey: placing points until the shape of any target is resolved, as finely as is asked.
 //!
-//! `stencil` and `edge` describe one interval, `claim` says how much it needs a point, and `split`
-//! where. `passes` adds those points, `look` adds some where other mass might be, and `judge`
-//! decides on odd values and on mass beyond the numbers. `cover` makes the envelope.
+//! `stencil` and `edge` describe one interval, `claim` gives its mass, and `weigh` adds those up.
+//! `resolution` says whether an interval needs a point, and `split` where. `passes` adds those
+//! points, `look` adds some where other mass might be, and `finish` checks odd values and mass
+//! beyond the numbers. `cover` makes the envelope.
 
 mod claim;
 mod cover;
 mod edge;
-mod judge;
+mod finish;
 mod look;
 mod passes;
+mod resolution;
 mod split;
 mod stencil;
+mod weigh;
 
 use ars_engine::Error;
 use ars_engine::seam::{Line, Method, Point, Points, Side, Support, Workspace, is_round};
@@ -20,9 +23,9 @@ use smallvec::SmallVec;
 use claim::Claim;
 pub(crate) use cover::{cover, upper};
 pub(crate) use edge::{Edge, has_room};
-pub(crate) use judge::OUT_OF_RANGE;
+pub(crate) use finish::OUT_OF_RANGE;
 pub(crate) use look::Look;
-pub(crate) use passes::Resolution;
+pub(crate) use resolution::Resolution;
 pub(crate) use stencil::{Bend, Roof, Stencil};
 
 /// A new point changes the stencils of this many intervals on each side.

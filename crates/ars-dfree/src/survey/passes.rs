@@ -2,56 +2,24 @@
 
 use ars_engine::Error;
 use ars_engine::seam::{
-    FARTHEST, Grid, HIDDEN_NOISE, NOT_FALLING, Point, Side, higher, improper, is_open, unresolved,
+    FARTHEST, Grid, HIDDEN_NOISE, NOT_FALLING, Side, improper, is_open, unresolved,
 };
 
 use super::claim::{Claim, Kind};
 use super::split::{culprit, split, step_into_tail};
-use super::{Batch, Edge, Note, Survey, Surveyed, has_room};
+use super::weigh::Overview;
+use super::{Batch, Edge, Resolution, Survey, Surveyed, has_room};
 
 /// While one interval's bounds hold e to the this times the mass seen, only such intervals are split.
 const CLIMBING: f64 = 3.0;
-/// The weights are measured afresh when the heaviest interval has moved this far from their reference.
-const DRIFT: f64 = 25.0;
 /// Bounds are close if they hold less than e to the this of the interval's mass between them.
 const CLOSE: f64 = -2.5;
 /// One pass cuts an interval into at most this many parts, since the total may still be far off.
 const MOST_PARTS: f64 = 32.0;
-/// A run of this many integers or fewer is evaluated in full if it has mass, as it may zigzag.
-const SHORT_RUN: f64 = 4.0;
-/// The way to an invalid value is followed to this depth, a little past where it stops mattering.
-const ODD_EDGE: f64 = -23.0;
-/// A lone point is explored down to this share of its distance from the highest point.
-const LONE_DETAIL: f64 = 1.0 / 16.0;
-/// A run of at most this many integers, within this many points of a gap, is evaluated in full.
-const FILLED_RUN: (f64, usize) = (256.0, 16);
 /// This many small, unsettled bends at once are noise, not features.
 const NOISY_INTERVALS: usize = 64;
 /// At the cap on points, this log of a share of the mass may be left unresolved: about 1e−7.
 const TOLERATED: f64 = -16.0;
-
-/// How fine a survey is. Each is the log of the share of the mass that one interval may have.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Resolution {
-    pub mass: f64,
-    /// Between its bounds.
-    pub doubt: f64,
-    /// Between its bounds, near an inflection.
-    pub inflected: f64,
-    /// Between its bounds, if its bends have not settled.
-    pub unsettled: f64,
-    /// On the way to a zero.
-    pub edge: f64,
-    /// For each factor of e, beyond the outer point.
-    pub tail: f64,
-}
-
-/// What a pass needs to know of the whole.
-struct Overview {
-    highest: f64,
-    most_doubt: f64,
-    last: Claim,
-}
 
 impl<M: Surveyed> Survey<'_, '_, M> {
     /// Adds points until no interval claims one at this resolution.
@@ -152,14 +120,6 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         }
     }
 
-    /// How many intervals with mass that this resolution follows are near an inflection.
-    pub fn inflected_intervals(&self, resolution: Resolution) -> usize {
-        let claims = (1..self.points().len()).map(|index| self.claim(index));
-        claims
-            .filter(|c| c.kind == Kind::Inflected && c.mass > self.ln_total + resolution.inflected)
-            .count()
-    }
-
     fn has_room_for(&self, count: usize) -> bool {
         self.points().len() + count <= self.work.max_points
     }
@@ -170,54 +130,6 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         } else {
             Err(unresolved(places[0], self.points().len()))
         }
-    }
-
-    /// The claim of the interval before the point at `index`, as of the last pass.
-    #[inline]
-    pub(super) fn claim(&self, index: usize) -> Claim {
-        let known = self.points().get(index).and_then(|point| point.local.claim);
-        known.unwrap_or_else(|| Claim::before::<M>(self.points(), index))
-    }
-
-    /// Brings the claims and the total up to date.
-    fn weigh(&mut self) -> Overview {
-        let (points, cell) = (&mut self.work.hull.points, M::Grid::CELL.ln());
-        let last = Claim::before::<M>(points, points.len());
-        let weight = |claim: Claim, h: f64, reference: f64| {
-            let share = |mass: f64| {
-                if mass > reference - 2.0 * DRIFT { (mass - reference).exp() } else { 0.0 }
-            };
-            share(claim.mass) + if M::Grid::CELL > 0.0 { share(h + cell) } else { 0.0 }
-        };
-        let (mut highest, mut top, mut most_doubt, mut total) =
-            (points[0].bare(), last.mass, f64::NEG_INFINITY, 0.0);
-        for index in 0..points.len() {
-            let Point { x, h, mut local } = points[index];
-            let claim = local.claim.unwrap_or_else(|| {
-                let claim = Claim::before::<M>(points, index);
-                (local.claim, local.weight) = (Some(claim), weight(claim, h, self.reference));
-                points.locals_mut()[index].local = local;
-                claim
-            });
-            (top, total) = (higher(claim.mass, top), total + local.weight);
-            if h > highest.h {
-                highest = Point { x, h, local: () };
-            }
-            if index > 0 {
-                most_doubt = higher(claim.doubt, most_doubt);
-            }
-        }
-        top = top.max(highest.h + cell);
-        if !((top - self.reference).abs() < DRIFT) {
-            (self.reference, total) = (top, 0.0);
-            for Point { h, local, .. } in points.locals_mut() {
-                local.weight = local.claim.map_or(0.0, |claim| weight(claim, *h, top));
-                total += local.weight;
-            }
-        }
-        self.ln_total =
-            self.reference + (total + weight(last, f64::NEG_INFINITY, self.reference)).ln();
-        Overview { highest: highest.x, most_doubt, last }
     }
 
     /// The next place in each tail that may still hold mass.
@@ -252,50 +164,6 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             }
         }
         Ok(places)
-    }
-
-    #[inline]
-    fn wants_split(
-        &self,
-        index: usize,
-        resolution: Resolution,
-        highest: f64,
-        least_doubt: f64,
-    ) -> bool {
-        let (Claim { mass, doubt, kind, .. }, total) = (self.claim(index), self.ln_total);
-        let (left, right) = (&self.points()[index - 1], &self.points()[index]);
-        let limit = match kind {
-            Kind::Full => return false,
-            _ if M::Grid::CELL > 0.0 && self.is_near_a_gap(index, resolution) => return true,
-            Kind::Empty => return false,
-            _ if right.x - left.x <= SHORT_RUN * M::Grid::CELL
-                && mass > total + resolution.edge =>
-            {
-                return true;
-            }
-            Kind::Unbounded if right.x - left.x > LONE_DETAIL * (left.x - highest).abs() => {
-                return true;
-            }
-            Kind::Plain => resolution.doubt,
-            Kind::Inflected => resolution.inflected,
-            Kind::Unsettled => resolution.unsettled,
-            _ if left.local.is_odd || right.local.is_odd => ODD_EDGE,
-            Kind::Edge | Kind::Unbounded => resolution.edge,
-        };
-        doubt >= least_doubt && (doubt > total + limit || mass > total + resolution.mass)
-    }
-
-    /// Whether this is a short run of integers near the mass, with a zero between masses close by.
-    /// Masses on every second or third integer show in no other way.
-    fn is_near_a_gap(&self, index: usize, resolution: Resolution) -> bool {
-        let points = self.points();
-        let near =
-            &points[index.saturating_sub(FILLED_RUN.1)..points.len().min(index + FILLED_RUN.1)];
-        let has_mass = |point: &Point<Note>| point.h > self.ln_total + resolution.edge;
-        points.interval_before(index).width() <= FILLED_RUN.0
-            && (near.iter().position(has_mass).zip(near.iter().rposition(has_mass))).is_some_and(
-                |(first, last)| near[first..last].iter().any(|point| point.h == f64::NEG_INFINITY),
-            )
     }
 
     /// Widens the bounds if many of the `wanted` intervals are unsettled by tiny bends.

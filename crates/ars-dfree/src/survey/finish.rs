@@ -4,7 +4,7 @@ use ars_engine::Error;
 use ars_engine::seam::{FARTHEST, Grid, Side, Stake, improper};
 
 use super::claim::Kind;
-use super::look::Spread;
+use super::weigh::Spread;
 use super::{Edge, Interval, Survey, Surveyed, valued};
 
 /// The log of the share of the mass that may lie beyond the largest number: 1e−9.

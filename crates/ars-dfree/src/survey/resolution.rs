@@ -1,0 +1,85 @@
+//! Which intervals a survey of a given fineness has yet to split.
+
+use ars_engine::seam::{Grid, Point};
+
+use super::claim::{Claim, Kind};
+use super::{Note, Survey, Surveyed};
+
+/// A run of this many integers or fewer is evaluated in full if it has mass, as it may zigzag.
+const SHORT_RUN: f64 = 4.0;
+/// The way to an invalid value is followed to this depth, a little past where it stops mattering.
+const ODD_EDGE: f64 = -23.0;
+/// A lone point is explored down to this share of its distance from the highest point.
+const LONE_DETAIL: f64 = 1.0 / 16.0;
+/// A run of at most this many integers, within this many points of a gap, is evaluated in full.
+const FILLED_RUN: (f64, usize) = (256.0, 16);
+
+/// How fine a survey is. Each is the log of the share of the mass that one interval may have.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Resolution {
+    pub mass: f64,
+    /// Between its bounds.
+    pub doubt: f64,
+    /// Between its bounds, near an inflection.
+    pub inflected: f64,
+    /// Between its bounds, if its bends have not settled.
+    pub unsettled: f64,
+    /// On the way to a zero.
+    pub edge: f64,
+    /// For each factor of e, beyond the outer point.
+    pub tail: f64,
+}
+
+impl<M: Surveyed> Survey<'_, '_, M> {
+    #[inline]
+    pub(super) fn wants_split(
+        &self,
+        index: usize,
+        resolution: Resolution,
+        highest: f64,
+        least_doubt: f64,
+    ) -> bool {
+        let (Claim { mass, doubt, kind, .. }, total) = (self.claim(index), self.ln_total);
+        let (left, right) = (&self.points()[index - 1], &self.points()[index]);
+        let limit = match kind {
+            Kind::Full => return false,
+            _ if M::Grid::CELL > 0.0 && self.is_near_a_gap(index, resolution) => return true,
+            Kind::Empty => return false,
+            _ if right.x - left.x <= SHORT_RUN * M::Grid::CELL
+                && mass > total + resolution.edge =>
+            {
+                return true;
+            }
+            Kind::Unbounded if right.x - left.x > LONE_DETAIL * (left.x - highest).abs() => {
+                return true;
+            }
+            Kind::Plain => resolution.doubt,
+            Kind::Inflected => resolution.inflected,
+            Kind::Unsettled => resolution.unsettled,
+            _ if left.local.is_odd || right.local.is_odd => ODD_EDGE,
+            Kind::Edge | Kind::Unbounded => resolution.edge,
+        };
+        doubt >= least_doubt && (doubt > total + limit || mass > total + resolution.mass)
+    }
+
+    /// Whether this is a short run of integers near the mass, with a zero between masses close by.
+    /// Masses on every second or third integer show in no other way.
+    fn is_near_a_gap(&self, index: usize, resolution: Resolution) -> bool {
+        let points = self.points();
+        let near =
+            &points[index.saturating_sub(FILLED_RUN.1)..points.len().min(index + FILLED_RUN.1)];
+        let has_mass = |point: &Point<Note>| point.h > self.ln_total + resolution.edge;
+        points.interval_before(index).width() <= FILLED_RUN.0
+            && (near.iter().position(has_mass).zip(near.iter().rposition(has_mass))).is_some_and(
+                |(first, last)| near[first..last].iter().any(|point| point.h == f64::NEG_INFINITY),
+            )
+    }
+
+    /// How many intervals with mass that this resolution follows are near an inflection.
+    pub fn inflected_intervals(&self, resolution: Resolution) -> usize {
+        let claims = (1..self.points().len()).map(|index| self.claim(index));
+        claims
+            .filter(|c| c.kind == Kind::Inflected && c.mass > self.ln_total + resolution.inflected)
+            .count()
+    }
+}
