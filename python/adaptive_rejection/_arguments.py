@@ -142,7 +142,7 @@ def settings(
             # NumPy's maximum keeps a NaN, which is then refused.
             ends = np.maximum(ends[0], low), np.minimum(ends[1], high)
     cap = None if max_points is None else count("max_points", max_points)
-    return *ends, hints, count("min_points", min_points), cap, bool(any_shape)
+    return ends[0], ends[1], hints, count("min_points", min_points), cap, bool(any_shape)
 
 
 def empty(size: Size | None, dtype: type[Any]) -> NDArray[Any]:
