@@ -18,7 +18,7 @@ pub(crate) enum Detail {
     /// For a target that takes microseconds: three values of n.
     Costly,
     Brief,
-    /// For the standard normal: the other ways to draw, and rand_distr's ziggurat.
+    /// For the standard normal: the other ways to draw, more values of n, and rand_distr's ziggurat.
     Full,
 }
 
@@ -50,8 +50,13 @@ pub(crate) fn add(
         }
     }
 
-    let powers = if detail == Detail::Costly { &[0, 3, 6] } else { &[0, 1, 2, 3, 4, 5, 6][..] };
-    for draws in powers.iter().map(|&power| 10u64.pow(power)) {
+    let sizes: &[u64] = match detail {
+        Detail::Costly => &[1, 1_000, 1_000_000],
+        Detail::Brief => &[1, 10, 100, 1_000, 10_000, 100_000, 1_000_000],
+        // 20 and 2,000 come just after a table is laid, where it has not yet paid for itself.
+        Detail::Full => &[1, 10, 20, 100, 300, 1_000, 2_000, 10_000, 100_000, 1_000_000],
+    };
+    for &draws in sizes {
         let contenders =
             [set_up("tangents", tangents, draws), set_up("chords", chords, draws)].into_iter();
         #[cfg(feature = "unuran")]

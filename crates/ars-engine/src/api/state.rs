@@ -57,7 +57,7 @@ impl<M: Strategy> State<M> {
         rng: &mut R,
     ) -> Result<f64, Error> {
         if self.draws >= self.schedule.at_draw {
-            self.lay_table();
+            self.lay_table(target)?;
         }
         match self.table.as_ref().map(|table| table.draw(rng)) {
             Some(Ok(x)) => {
@@ -79,7 +79,7 @@ impl<M: Strategy> State<M> {
         let mut rest = draws;
         while !rest.is_empty() {
             if self.draws >= self.schedule.at_draw {
-                self.lay_table();
+                self.lay_table(target)?;
             }
             let length = (self.schedule.at_draw - self.draws).min(rest.len() as u64) as usize;
             let filled = self.run(target, None, rng, &mut rest[..length], &convert)?;
@@ -98,14 +98,15 @@ impl<M: Strategy> State<M> {
     }
 
     #[cold]
-    fn lay_table(&mut self) {
-        if self.fault.is_none() {
-            if self.hull.lags_much() {
-                self.hull.fit();
-            }
-            self.table = Table::new(&self.hull, self.schedule.slots);
-        }
+    fn lay_table(&mut self, target: &mut dyn Function) -> Result<(), Error> {
+        self.check_fault()?;
+        let mut work = Workspace::new(&mut self.hull, Evaluator::new(target), self.max_points);
+        let outcome = M::prepare_for_table(&mut work, 1.0 / self.schedule.slots as f64);
+        self.evaluations += work.target.count;
+        outcome.map_err(|error| self.note_failure(error))?;
+        self.table = Table::new(&self.hull, self.schedule.slots);
         self.schedule = self.schedule.next(self.draws, self.hull.points.len());
+        Ok(())
     }
 
     /// One draw by the accept loop, when there is no table or it could not settle `first`.

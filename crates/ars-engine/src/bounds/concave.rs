@@ -44,7 +44,8 @@ impl<M: Concave> Method for M {
     // Cells need no lines once they are all known.
     const MIN_POINTS: usize = if M::Grid::CELL > 0.0 { 1 } else { M::POINTS_FOR_LINES };
 
-    #[inline(always)]
+    // On its own, it can keep the points and their noise in registers.
+    #[inline(never)]
     fn cover(points: &Points<M::Local>, envelope: &mut Envelope) -> bool {
         if points.len() < Self::MIN_POINTS {
             return false;

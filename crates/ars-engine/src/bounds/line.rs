@@ -1,6 +1,6 @@
 //! From lines through points to pieces of the envelope, always rounding upward.
 
-use envelope::{Piece, clamped, lower};
+use envelope::{Piece, clamped, higher, lower};
 
 use super::noise::{FALL_NOISE, HIDDEN_NOISE, rounding_allowance};
 
@@ -37,10 +37,15 @@ impl Line {
     /// The line's value at `x`, which is in its direction.
     #[inline]
     pub fn at(self, x: f64) -> f64 {
-        match self.rate * (x - self.x).abs() {
-            _ if x == self.x => self.h,
-            fall @ ..0.0 => self.h + fall * (1.0 - rounding_allowance(1.0)),
-            rise => self.after(rise),
+        let rise = self.rate * (x - self.x).abs();
+        if rise <= LONG_CLIMB {
+            // Whether it rises or falls, with no branch on which.
+            let rounding = rounding_allowance(1.0);
+            self.h + higher(rise * (1.0 + rounding), rise * (1.0 - rounding))
+        } else if x == self.x {
+            self.h
+        } else {
+            self.after_long_climb(rise)
         }
     }
 
@@ -105,5 +110,5 @@ fn crossing_at_wall(steep: Line, gentle: Line, gap: f64, sign: f64) -> f64 {
 /// Whether a tail that rises at `rate` toward `end` has infinite mass.
 #[inline]
 pub fn is_open(end: f64, rate: f64) -> bool {
-    end.is_infinite() && !(rate < -SLOWEST_FALL)
+    !(rate < -SLOWEST_FALL) && end.is_infinite()
 }

@@ -9,6 +9,7 @@ mod cold;
 mod first;
 mod guess;
 mod look;
+mod loose;
 mod parabola;
 mod prune;
 mod record;

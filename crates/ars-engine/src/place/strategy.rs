@@ -2,6 +2,7 @@
 
 use super::check::{POINTS_FOR_CHECK, check_model};
 use super::cold::{is_near_underflow, start_cold};
+use super::loose::split_loose;
 use super::prune::prune;
 use super::record::set_aside;
 use super::search::search;
@@ -40,6 +41,14 @@ pub trait Strategy: Method {
 
     /// Refines a fitted envelope to `wanted` points, or as many as there is room for.
     fn refine(work: &mut Workspace<'_, Self>, wanted: usize) -> Result<(), Error>;
+
+    /// Readies the bounds for a table whose columns each hold this `share` of the mass.
+    fn prepare_for_table(work: &mut Workspace<'_, Self>, _share: f64) -> Result<(), Error> {
+        if work.hull.lags_much() {
+            work.hull.fit();
+        }
+        Ok(())
+    }
 }
 
 impl<M: Guide> Strategy for M {
@@ -89,6 +98,11 @@ impl<M: Guide> Strategy for M {
 
     fn refine(work: &mut Workspace<'_, M>, wanted: usize) -> Result<(), Error> {
         refine(work, wanted)
+    }
+
+    fn prepare_for_table(work: &mut Workspace<'_, M>, share: f64) -> Result<(), Error> {
+        split_loose(work, share);
+        M::tighten(work)
     }
 }
 

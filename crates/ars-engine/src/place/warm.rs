@@ -56,7 +56,7 @@ impl WarmStart {
 
     #[inline]
     pub(crate) fn is_set(&self) -> bool {
-        self.sd > 0.0 && self.sd.is_finite()
+        self.sd > 0.0 && self.sd < f64::MAX
     }
 
     /// The next warm start, if the points look as this one predicted. They then make a tight

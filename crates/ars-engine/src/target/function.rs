@@ -47,7 +47,7 @@ impl<'a> Evaluator<'a> {
         let lowest = if self.is_density { f64::MIN_POSITIVE.ln() } else { -LARGEST_LOG };
         if h < lowest {
             Ok((f64::NEG_INFINITY, 0.0))
-        } else if h < LARGEST_LOG && slope.is_finite() {
+        } else if h < LARGEST_LOG && slope.abs() < f64::MAX {
             Ok((h, slope))
         } else {
             Err(diagnose(x, value, h, derivative))

@@ -44,18 +44,13 @@ impl<M: Concave> Hull<M> {
             return Ok(point.h);
         }
         self.points.insert(index, point);
-        M::check(&mut self.points, index).inspect_err(|_| self.is_fitted = false)?;
-        self.keep_within(index, cap);
-        Ok(point.h)
-    }
-
-    #[inline(always)]
-    fn keep_within(&mut self, index: usize, cap: usize) {
+        let was_fitted = replace(&mut self.is_fitted, false);
+        M::check(&mut self.points, index)?;
         if self.points.len() > cap {
             self.points.remove(index);
-        } else {
-            self.is_fitted = false;
+            self.is_fitted = was_fitted;
         }
+        Ok(point.h)
     }
 
     /// After a breach of concavity on `left..=right`, drops the point of it that is farthest from the

@@ -111,9 +111,10 @@ impl<L: Copy> Points<L> {
         if self.len() - index > INLINE_POINTS {
             return self.list.insert(index, point);
         }
-        // Field by field, as a wide load of what was just stored in parts would stall.
+        // Field by field, and with a blank to push, as a wide load of what was just stored in parts
+        // would stall.
         let Point { x, h, local } = point;
-        self.list.push(point);
+        self.list.push(Point { x: 0.0, h: 0.0, local });
         let list = self.list.as_mut_slice();
         for slot in (index + 1..list.len()).rev() {
             let Point { x, h, local } = list[slot - 1];

@@ -90,18 +90,20 @@ impl Table {
         draws: &mut [V],
         convert: &impl Fn(f64, &mut R) -> V,
     ) -> Option<(usize, Proposal)> {
-        for (filled, draw) in draws.iter_mut().enumerate() {
-            let pick = self.pick(rng.next_u64());
-            let x = match self.in_base(pick) {
-                Some(x) => x,
-                None => match self.settle(pick, rng) {
-                    Ok(x) => x,
-                    Err(proposal) => return Some((filled, proposal)),
-                },
+        let mut filled = 0;
+        loop {
+            // A loop of their own lets the hits run with one jump each.
+            let miss = loop {
+                let draw = draws.get_mut(filled)?;
+                let pick = self.pick(rng.next_u64());
+                let Some(x) = self.in_base(pick) else { break pick };
+                (*draw, filled) = (convert(x, rng), filled + 1);
             };
-            *draw = convert(x, rng);
+            match self.settle(miss, rng) {
+                Ok(x) => (draws[filled], filled) = (convert(x, rng), filled + 1),
+                Err(proposal) => return Some((filled, proposal)),
+            }
         }
-        None
     }
 
     #[inline(never)]

@@ -4,8 +4,7 @@
 pub(crate) const MAX_SLOTS: usize = 4_096;
 /// The draws at which each table is laid, and its slots. Laying costs in proportion to the slots
 /// and misses in inverse proportion, so the size follows the square root of the draws to come.
-const TABLES: [(u64, usize); 5] =
-    [(16, 32), (128, 192), (1_500, 640), (15_000, 2_048), (150_000, MAX_SLOTS)];
+const TABLES: [(u64, usize); 4] = [(16, 128), (1_500, 640), (15_000, 2_048), (150_000, MAX_SLOTS)];
 /// After those, the largest table is laid again each time that the draws grow by this factor.
 const GROWTH: u64 = 8;
 
