@@ -115,6 +115,11 @@ impl Envelope {
         self.pieces.clear();
     }
 
+    #[inline]
+    pub fn reserve(&mut self, pieces: usize) {
+        self.pieces.reserve_exact(pieces);
+    }
+
     /// Appends a piece; `weigh` must follow the last one.
     #[inline(always)]
     pub fn push(&mut self, piece: Piece) {

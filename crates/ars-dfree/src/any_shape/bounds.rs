@@ -67,23 +67,18 @@ impl<G: Grid> Method for InflectingChords<G> {
     }
 
     fn squeeze(points: &Notes, index: usize) -> Option<Segment> {
-        let Interval::Inner(stencil) = Interval::before(points, index + 1) else { return None };
-        let ([left, right], floor) = (stencil.ends, Self::floor(&stencil));
-        Segment::between((left.x, floor[0]), (right.x, floor[1]))
+        let floor = survey::floor::<Self>(points, index + 1)?;
+        Segment::between((points[index].x, floor[0]), (points[index + 1].x, floor[1]))
     }
 
     fn is_under_squeeze(points: &Notes, index: usize, x: f64, level: f64) -> bool {
-        match Interval::before(points, index) {
-            Interval::Inner(stencil) => {
-                let ([left, right], floor) = (stencil.ends, Self::floor(&stencil));
-                (floor[0] - level) * ((right.x - x) / (right.x - left.x))
-                    > (level - floor[1]) * ((x - left.x) / (right.x - left.x))
-            }
-            Interval::Edge(edge) => {
-                is_last_float::<G>(edge.near.x, edge.far) && level <= edge.last_height(points)
-            }
-            Interval::Empty => false,
+        if let Some(floor) = survey::floor::<Self>(points, index) {
+            let (left, right) = (points[index - 1].x, points[index].x);
+            return (floor[0] - level) * ((right - x) / (right - left))
+                > (level - floor[1]) * ((x - left) / (right - left));
         }
+        let Interval::Edge(edge) = Interval::before(points, index) else { return false };
+        is_last_float::<G>(edge.near.x, edge.far) && level <= edge.last_height(points)
     }
 
     /// The mass in an edge that has run out of floats goes to the last one that has density.

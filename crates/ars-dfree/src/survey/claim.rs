@@ -19,6 +19,8 @@ pub(super) struct Claim {
     pub kind: Kind,
     /// Whether it may rest on points beyond the usual stencil, whose changes do not reset it.
     pub looks_far: bool,
+    /// The lower bound's values at the two ends.
+    pub floor: [f64; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,6 +39,14 @@ pub(super) enum Kind {
 }
 
 impl Claim {
+    const EMPTY: Self = Self {
+        mass: NOTHING,
+        doubt: NOTHING,
+        kind: Kind::Empty,
+        looks_far: false,
+        floor: [NOTHING; 2],
+    };
+
     /// The claim of the interval before the point at `index`.
     pub fn before<M: Surveyed>(points: &Notes, index: usize) -> Self {
         let span = points.interval_before(index);
@@ -45,12 +55,10 @@ impl Claim {
             Interval::Inner(stencil) => Self::of_inner::<M>(&stencil),
             Interval::Edge(edge) if is_full => {
                 let mass = edge.last_height(points) + (edge.width() - M::Grid::CELL).ln();
-                Self { mass, doubt: NOTHING, kind: Kind::Full, looks_far: true }
+                Self { mass, kind: Kind::Full, looks_far: true, ..Self::EMPTY }
             }
             Interval::Edge(edge) => Self::of_edge::<M>(points, &edge),
-            Interval::Empty => {
-                Self { mass: NOTHING, doubt: NOTHING, kind: Kind::Empty, looks_far: false }
-            }
+            Interval::Empty => Self::EMPTY,
         };
         if is_full { Self { doubt: NOTHING, kind: Kind::Full, ..claim } } else { claim }
     }
@@ -88,7 +96,13 @@ impl Claim {
             _ => [Kind::Plain, Kind::Inflected, Kind::Unsettled]
                 [stencil.inflections().min(2) as usize],
         };
-        Self { mass, doubt, kind, looks_far: stencil.extensions.iter().flatten().any(|e| e.skips) }
+        Self {
+            mass,
+            doubt,
+            kind,
+            looks_far: stencil.extensions.iter().flatten().any(|e| e.skips),
+            floor,
+        }
     }
 
     fn of_edge<M: Surveyed>(points: &Notes, edge: &Edge) -> Self {
@@ -99,10 +113,10 @@ impl Claim {
             line.h - higher(-line.rate, 0.0).ln()
         };
         Self {
-            mass: NOTHING,
             doubt,
             kind: if edge.extension.is_some() { Kind::Edge } else { Kind::Unbounded },
             looks_far: true,
+            ..Self::EMPTY
         }
     }
 }

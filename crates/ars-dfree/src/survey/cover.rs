@@ -1,8 +1,8 @@
-//! The envelope of a surveyed target.
+//! The envelope and the squeeze of a surveyed target.
 
 use ars_engine::seam::{Envelope, is_open};
 
-use super::{Interval, Notes, Surveyed};
+use super::{Interval, Notes, Stencil, Surveyed, valued};
 
 /// Replaces the envelope's pieces with the roofs and the edges' lines, unless a tail is open.
 pub(crate) fn cover<M: Surveyed>(points: &Notes, envelope: &mut Envelope) -> bool {
@@ -14,6 +14,8 @@ pub(crate) fn cover<M: Surveyed>(points: &Notes, envelope: &mut Envelope) -> boo
         return false;
     }
     envelope.clear();
+    // Most intervals of a fine survey take one piece.
+    envelope.reserve(points.len() + points.len() / 2);
     for index in 0..=points.len() {
         match Interval::before(points, index) {
             Interval::Inner(stencil) => M::roof(&stencil).push_onto(envelope),
@@ -41,4 +43,12 @@ pub(crate) fn upper<M: Surveyed>(points: &Notes, index: usize, x: f64) -> f64 {
         Interval::Edge(edge) => M::edge_line(points, &edge).at(x),
         Interval::Empty => f64::NEG_INFINITY,
     }
+}
+
+/// The lower bound's values at the ends of the interval before `index`, if both have density.
+#[inline]
+pub(crate) fn floor<M: Surveyed>(points: &Notes, index: usize) -> Option<[f64; 2]> {
+    valued(points, index.wrapping_sub(1)).and(valued(points, index))?;
+    let known = points[index].local.claim.filter(|claim| !claim.looks_far);
+    Some(known.map_or_else(|| M::floor(&Stencil::new(points, index - 1)), |claim| claim.floor))
 }

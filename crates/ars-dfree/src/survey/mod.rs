@@ -1,6 +1,6 @@
 //! The survey: placing points until the shape of any target is resolved, as finely as is asked.
 //!
-//! `stencil` and `edge` describe one interval, `claim` gives its mass, and `weigh` adds those up.
+//! `stencil`, `roof` and `edge` describe one interval, `claim` gives its mass, and `weigh` adds those up.
 //! `resolution` says whether an interval needs a point, and `split` where. `passes` adds those
 //! points, `look` adds some where other mass might be, and `finish` checks odd values and mass
 //! beyond the numbers. `cover` makes the envelope.
@@ -12,6 +12,7 @@ mod finish;
 mod look;
 mod passes;
 mod resolution;
+mod roof;
 mod split;
 mod stencil;
 mod weigh;
@@ -21,12 +22,13 @@ use ars_engine::seam::{Line, Method, Point, Points, Side, Support, Workspace, is
 use smallvec::SmallVec;
 
 use claim::Claim;
-pub(crate) use cover::{cover, upper};
+pub(crate) use cover::{cover, floor, upper};
 pub(crate) use edge::{Edge, has_room};
 pub(crate) use finish::OUT_OF_RANGE;
 pub(crate) use look::Look;
 pub(crate) use resolution::Resolution;
-pub(crate) use stencil::{Bend, Roof, Stencil};
+pub(crate) use roof::Roof;
+pub(crate) use stencil::{Bend, Stencil};
 
 /// A new point changes the stencils of this many intervals on each side.
 const STENCIL_REACH: usize = 3;

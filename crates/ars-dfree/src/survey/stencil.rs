@@ -1,6 +1,6 @@
 //! The chords around an interval, and which way the target bends at the points.
 
-use ars_engine::seam::{Envelope, Line, Point, Side, crossing, higher, lower};
+use ars_engine::seam::{Line, Point, Side, higher, lower};
 
 use super::{Note, Notes, valued};
 
@@ -195,57 +195,6 @@ impl Chord {
             change if change < -tolerance => Bend::Down,
             change if change > tolerance => Bend::Up,
             _ => Bend::Straight,
-        }
-    }
-}
-
-/// An upper bound on an interval: the lower of a line from each end.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Roof(pub [Line; 2]);
-
-impl Roof {
-    /// The one line with these values at the two ends.
-    #[inline(always)]
-    pub fn through(stencil: &Stencil, values: [f64; 2]) -> Self {
-        let width = stencil.ends[1].x - stencil.ends[0].x;
-        let fall = higher(-(values[1] - values[0]).abs() / width, f64::MIN);
-        let high = usize::from(values[1] > values[0]);
-        let rate = |end: usize| if end == high { fall } else { f64::INFINITY };
-        let line = |end: usize| Line { x: stencil.ends[end].x, h: values[end], rate: rate(end) };
-        Self([line(0), line(1)])
-    }
-
-    /// The lower of those extensions that are given. One must be.
-    #[inline(always)]
-    pub fn under(stencil: &Stencil, extensions: [Option<Extension>; 2]) -> Self {
-        let upright = |end: usize| Line {
-            x: stencil.ends[end].x,
-            h: stencil.lifted()[end],
-            rate: f64::INFINITY,
-        };
-        let line = |end: usize| extensions[end].map_or(upright(end), |extension| extension.line);
-        Self([line(0), line(1)])
-    }
-
-    #[inline(always)]
-    pub fn at(&self, x: f64) -> f64 {
-        lower(self.0[0].at(x), self.0[1].at(x))
-    }
-
-    /// Where it passes from the left line to the right one.
-    #[inline(always)]
-    pub fn ridge(&self) -> f64 {
-        crossing(self.0[0], self.0[1])
-    }
-
-    #[inline(always)]
-    pub fn push_onto(&self, envelope: &mut Envelope) {
-        let ([left, right], ridge) = (self.0, self.ridge());
-        if left.x < ridge {
-            envelope.push(left.piece(1.0, left.x, ridge));
-        }
-        if ridge < right.x {
-            envelope.push(right.piece(-1.0, ridge, right.x));
         }
     }
 }

@@ -3,7 +3,7 @@
 use ars_engine::seam::{Grid, Point, higher};
 
 use super::claim::Claim;
-use super::{Batch, Survey, Surveyed};
+use super::{Batch, Note, Survey, Surveyed};
 
 /// The weights are measured afresh when the heaviest interval has moved this far from their reference.
 const DRIFT: f64 = 25.0;
@@ -43,14 +43,14 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         let (mut highest, mut top, mut most_doubt, mut total) =
             (points[0].bare(), last.mass, f64::NEG_INFINITY, 0.0);
         for index in 0..points.len() {
-            let Point { x, h, mut local } = points[index];
-            let claim = local.claim.unwrap_or_else(|| {
+            let Point { x, h, local: Note { claim, .. } } = points[index];
+            let claim = claim.unwrap_or_else(|| {
                 let claim = Claim::before::<M>(points, index);
-                (local.claim, local.weight) = (Some(claim), weight(claim, h, self.reference));
-                points.locals_mut()[index].local = local;
+                let note = &mut points.locals_mut()[index].local;
+                (note.claim, note.weight) = (Some(claim), weight(claim, h, self.reference));
                 claim
             });
-            (top, total) = (higher(claim.mass, top), total + local.weight);
+            (top, total) = (higher(claim.mass, top), total + points[index].local.weight);
             if h > highest.h {
                 highest = Point { x, h, local: () };
             }

@@ -1,0 +1,68 @@
+use ars_engine::seam::{Envelope, Line, Piece, crossing, higher, lower};
+
+use super::stencil::{Extension, Stencil};
+
+/// A ridge this close above the line between a roof's ends is not worth a second piece.
+const LOW_RIDGE: f64 = 5e-4;
+
+/// An upper bound on an interval: the lower of a line from each end.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Roof(pub [Line; 2]);
+
+impl Roof {
+    /// The one line with these values at the two ends.
+    #[inline(always)]
+    pub fn through(stencil: &Stencil, values: [f64; 2]) -> Self {
+        let width = stencil.ends[1].x - stencil.ends[0].x;
+        let fall = higher(-(values[1] - values[0]).abs() / width, f64::MIN);
+        let high = usize::from(values[1] > values[0]);
+        let rate = |end: usize| if end == high { fall } else { f64::INFINITY };
+        let line = |end: usize| Line { x: stencil.ends[end].x, h: values[end], rate: rate(end) };
+        Self([line(0), line(1)])
+    }
+
+    /// The lower of those extensions that are given. One must be.
+    #[inline(always)]
+    pub fn under(stencil: &Stencil, extensions: [Option<Extension>; 2]) -> Self {
+        let upright = |end: usize| Line {
+            x: stencil.ends[end].x,
+            h: stencil.lifted()[end],
+            rate: f64::INFINITY,
+        };
+        let line = |end: usize| extensions[end].map_or(upright(end), |extension| extension.line);
+        Self([line(0), line(1)])
+    }
+
+    #[inline(always)]
+    pub fn at(&self, x: f64) -> f64 {
+        lower(self.0[0].at(x), self.0[1].at(x))
+    }
+
+    /// Where it passes from the left line to the right one.
+    #[inline(always)]
+    pub fn ridge(&self) -> f64 {
+        crossing(self.0[0], self.0[1])
+    }
+
+    #[inline(always)]
+    pub fn push_onto(&self, envelope: &mut Envelope) {
+        let ([left, right], ridge) = (self.0, self.ridge());
+        if left.x < ridge && ridge < right.x {
+            let slope = (right.h - left.h) / (right.x - left.x);
+            let lift = higher(
+                (left.rate - slope) * (ridge - left.x),
+                (right.rate + slope) * (right.x - ridge),
+            );
+            if (0.0..LOW_RIDGE).contains(&lift) {
+                let top = higher(left.h, right.h) + lift;
+                return envelope.push(Piece::new(left.x..right.x, top, slope));
+            }
+        }
+        if left.x < ridge {
+            envelope.push(left.piece(1.0, left.x, ridge));
+        }
+        if ridge < right.x {
+            envelope.push(right.piece(-1.0, ridge, right.x));
+        }
+    }
+}
