@@ -28,7 +28,7 @@ impl<M: Strategy> State<M> {
     #[inline]
     pub fn new() -> Self {
         Self {
-            hull: Box::write(Box::new_uninit(), Hull::new(Support::WHOLE_LINE)),
+            hull: Box::new(Hull::new(Support::WHOLE_LINE)),
             max_points: 0,
             table: None,
             schedule: Schedule::first(0),

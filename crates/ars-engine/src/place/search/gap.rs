@@ -71,8 +71,13 @@ impl Gap {
         if let Some(side) = sides.into_iter().find(|&side| hull.is_open(side)) {
             return tail(side);
         }
-        let first_gap = Self::beside(hull, limits, 0, Side::Right);
-        sides.map(tail).into_iter().find(|gap| gap.contains(gap.middle())).unwrap_or(first_gap)
+        for side in sides {
+            let gap = tail(side);
+            if gap.contains(gap.middle()) {
+                return gap;
+            }
+        }
+        Self::beside(hull, limits, 0, Side::Right)
     }
 
     pub fn width(&self) -> f64 {
