@@ -11,12 +11,16 @@ use crate::draw::{AcceptTest, MAX_SLOTS, NonConstant, Proposal, Table, accept};
 use crate::place::{Misplaced, Strategy, Workspace};
 use crate::target::{Evaluator, Function};
 
+/// Old bounds are kept, as other threads may be using them, so they are mended only this often.
+const MAX_MENDS: u32 = 16;
+
 /// An immutable sampler: a [`Distribution<f64>`] that threads can share. Made by
 /// [`Sampler::freeze`](crate::Sampler::freeze).
 ///
 /// Draws are still exact. The few that fall between the squeeze and the envelope evaluate the
 /// target, under a lock, so any `FnMut` will do, and this is `Send + Sync` if the closure is
-/// `Send`. A draw depends only on the generator, not on earlier draws or other threads.
+/// `Send`. A draw depends only on the generator, not on earlier draws or other threads, unless one
+/// has found a feature that the survey of `any_shape` missed. The bounds are then mended for all.
 pub struct Frozen<T: Target> {
     target: Mutex<Watched<T>>,
     fixed: Fixed<T::Method>,
@@ -27,7 +31,8 @@ pub struct Frozen<T: Target> {
 struct Watched<T: ?Sized> {
     /// An estimate of the draws so far, as counting them would make threads wait for each other.
     draws: f64,
-    /// The worst breach so far. The bounds cannot be mended, so it becomes an error in time.
+    mends: u32,
+    /// The worst breach that was not mended, which becomes an error in time.
     misplaced: Misplaced,
     function: T,
 }
@@ -38,21 +43,31 @@ struct Fixed<M: Method> {
     hull: Hull<M>,
     table: Option<Table>,
     draws_per_evaluation: f64,
-    fault: OnceLock<Error>,
+    /// What has taken over from these bounds: mended ones, or an error.
+    successor: OnceLock<Result<Box<Self>, Error>>,
+}
+
+impl<M: Method> Fixed<M> {
+    fn new(hull: Hull<M>) -> Self {
+        let (table, (low, high)) = (Table::new(&hull, MAX_SLOTS), hull.ln_masses());
+        let draws_per_evaluation = -1.0 / (low - high).exp_m1();
+        Self { hull, table, draws_per_evaluation, successor: OnceLock::new() }
+    }
+
+    fn latest(&self) -> Result<&Self, Error> {
+        match self.successor.get() {
+            None => Ok(self),
+            Some(Ok(mended)) => mended.latest(),
+            Some(Err(error)) => Err(error.clone()),
+        }
+    }
 }
 
 impl<T: Target> Frozen<T> {
     pub(crate) fn new(function: T, hull: Hull<T::Method>, draws: u64) -> Self {
-        let (table, (low, high)) = (Table::new(&hull, MAX_SLOTS), hull.ln_masses());
-        let draws_per_evaluation = -1.0 / (low - high).exp_m1();
-        Self {
-            target: Mutex::new(Watched {
-                draws: draws as f64,
-                misplaced: Misplaced::default(),
-                function,
-            }),
-            fixed: Fixed { hull, table, draws_per_evaluation, fault: OnceLock::new() },
-        }
+        let misplaced = Misplaced::default();
+        let watched = Watched { draws: draws as f64, mends: 0, misplaced, function };
+        Self { target: Mutex::new(watched), fixed: Fixed::new(hull) }
     }
 
     /// One draw.
@@ -62,7 +77,7 @@ impl<T: Target> Frozen<T> {
     /// thread gets that error.
     #[inline]
     pub fn try_sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Error> {
-        let table = self.fixed.table.as_ref().filter(|_| self.fixed.fault.get().is_none());
+        let table = self.fixed.table.as_ref().filter(|_| self.fixed.successor.get().is_none());
         match table.map(|table| table.draw(rng)) {
             Some(Ok(x)) => Ok(x),
             outcome => Shared { target: &self.target, fixed: &self.fixed }
@@ -84,30 +99,41 @@ impl<M: Strategy> Shared<'_, M> {
         first: Option<Proposal>,
         rng: &mut R,
     ) -> Result<f64, Error> {
-        match self.fixed.fault.get() {
-            Some(error) => Err(error.clone()),
-            None => accept(self, first, &mut NonConstant::new(rng)),
-        }
+        self.fixed = self.fixed.latest()?;
+        accept(self, first, &mut NonConstant::new(rng))
     }
+}
 
-    fn evaluate(&self, index: usize, x: f64) -> Result<f64, Error> {
-        let (hull, watched) = (&self.fixed.hull, &mut *lock(self.target));
-        watched.draws += self.fixed.draws_per_evaluation;
-        let mut target = Evaluator::new(&mut watched.function);
-        let h = match target.evaluate(x) {
-            Ok((h, _)) if h.is_finite() && (hull.lower(x)..=hull.upper(x)).contains(&h) => h,
-            // Anything odd is judged as an adapting sampler would, on a copy of the points.
-            _ => {
-                let mut copy = hull.clone();
-                let mut work = Workspace::new(&mut copy, target, hull.points.len() + M::MAX_POINTS);
-                let h = M::evaluate_proposal(&mut work, index, x)?;
-                if work.misplaced.share > watched.misplaced.share {
-                    watched.misplaced = work.misplaced;
-                }
-                h
-            }
-        };
-        watched.misplaced.check(watched.draws as u64).map(|()| h)
+impl Watched<dyn Function + '_> {
+    /// The log-density at `x`, and new bounds if it has breached the old ones.
+    fn evaluate<M: Strategy>(
+        &mut self,
+        fixed: &Fixed<M>,
+        x: f64,
+    ) -> Result<(f64, Option<Box<Fixed<M>>>), Error> {
+        self.draws += fixed.draws_per_evaluation;
+        self.misplaced.check(self.draws as u64)?;
+        let (hull, mut target) = (&fixed.hull, Evaluator::new(&mut self.function));
+        if let Ok((h, _)) = target.evaluate(x)
+            && h.is_finite()
+            && (hull.lower(x)..=hull.upper(x)).contains(&h)
+        {
+            return Ok((h, None));
+        }
+        // Anything odd is judged as an adapting sampler would, on a copy of the points.
+        let mut copy = hull.clone();
+        let mut work = Workspace::new(&mut copy, target, hull.points.len() + M::MAX_POINTS);
+        let h = M::evaluate_proposal(&mut work, hull.points.index_of(x), x)?;
+        let misplaced = work.misplaced;
+        misplaced.check(self.draws as u64)?;
+        if misplaced.share > 0.0 && self.mends < MAX_MENDS {
+            self.mends += 1;
+            return Ok((h, Some(Box::new(Fixed::new(copy)))));
+        }
+        if misplaced.share > self.misplaced.share {
+            self.misplaced = misplaced;
+        }
+        Ok((h, None))
     }
 }
 
@@ -130,14 +156,20 @@ impl<M: Strategy> AcceptTest for Shared<'_, M> {
     fn is_under_target(
         &mut self,
         Proposal { x, level }: Proposal,
-        index: usize,
+        _: usize,
     ) -> Result<bool, Error> {
         if !self.fixed.hull.points.admits(x) {
             return Ok(false);
         }
-        let h = self
-            .evaluate(index, x)
-            .map_err(|error| self.fixed.fault.get_or_init(|| error).clone())?;
+        // Successors are set under the lock, so the latest bounds have none until it is released.
+        let mut watched = lock(self.target);
+        let (latest, mut h) = (self.fixed.latest()?, f64::NEG_INFINITY);
+        match watched.evaluate(latest, x) {
+            Ok((value, None)) => h = value,
+            Ok((_, Some(mended))) => _ = latest.successor.set(Ok(mended)),
+            Err(error) => _ = latest.successor.set(Err(error)),
+        }
+        self.fixed = latest.latest()?;
         Ok(level <= h && h > f64::NEG_INFINITY)
     }
 }
@@ -165,7 +197,7 @@ impl<T: Target> fmt::Debug for Frozen<T> {
         f.debug_struct("Frozen")
             .field("support", &self.fixed.hull.points.declared)
             .field("points", &self.fixed.hull.points.len())
-            .field("fault", &self.fixed.fault.get())
+            .field("fault", &self.fixed.latest().err())
             .finish_non_exhaustive()
     }
 }
