@@ -1,10 +1,8 @@
 //! Targets that are not log-concave, in ways that a few points near one mode do not show.
 
-use std::cell::Cell;
-
 use ars::{Error, WarmStart};
 use ars_tests::formulas::{ln_normal, ln_student, ln_sum_exp, slope_of};
-use ars_tests::methods::{METHODS, Method};
+use ars_tests::methods::METHODS;
 use ars_tests::property::check;
 use ars_tests::{seeded, with_method};
 use rand::RngExt;
@@ -30,13 +28,11 @@ fn mass_beyond_a_zero() {
     ];
     for (index, h) in targets.into_iter().enumerate() {
         for method in METHODS {
-            let met_a_zero = Cell::new(false);
-            let watched = |x| (met_a_zero.set(met_a_zero.get() || h(x) == -INF), h(x)).1;
-            with_method!(method, watched, slope_of(h, 1.0), |new| {
-                let draws = new().build().and_then(|mut s| s.sample_n(&mut seeded(1), 10_000));
-                // A tangent can rule out all that is beyond a zero, with no evaluation there.
-                if met_a_zero.get() || method == Method::Chords {
-                    assert_refused(draws.map(drop), (index, method));
+            with_method!(method, h, slope_of(h, 1.0), |new| {
+                for seed in 0..50 {
+                    let draws =
+                        new().build().and_then(|mut s| s.sample_n(&mut seeded(seed), 2_000));
+                    assert_refused(draws.map(drop), (index, method, seed));
                 }
                 assert_refused(new().min_points(200).build(), (index, method));
             });

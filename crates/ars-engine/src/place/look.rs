@@ -8,6 +8,11 @@ use crate::target::{Bulk, Side};
 
 /// Where to look beyond a zero, in widths. They are not round, as formulas' zeros are.
 const BEYOND_ZERO: [f64; 5] = [0.63, 1.7, 6.9, 59.0, 3100.0];
+/// A tail that falls by more than this in one width may be on its way to a zero. A normal's does
+/// so 3 sds out.
+const WALL: f64 = 7.0;
+/// Only this many of those places are tried beyond it, since formulas may fail far out.
+const PLACES_BEYOND_WALL: usize = 3;
 /// The ratio of successive distances. It shows a mode down to a sixth as wide as the first.
 const RATIO: f64 = 1.2;
 /// How many widths out the look goes, and farther if the target is rising there.
@@ -26,7 +31,7 @@ const GOLDEN_SECTION: f64 = 0.382;
 /// mass. Each side is tried once.
 pub(super) fn look_beyond_zero<M: Guide>(work: &mut Workspace<'_, M>, side: Side) -> bool {
     let points = &work.hull.points;
-    if !points.is_cut(side) || points.looked[side as usize] > Look::None {
+    if !points.is_cut(side) || points.looked[side as usize] >= Look::Brief {
         return false;
     }
     let (bulk, support, zero) = (work.hull.bulk(), points.declared, points.end(side));
@@ -41,6 +46,24 @@ pub(super) fn look_beyond_zero<M: Guide>(work: &mut Workspace<'_, M>, side: Side
         last = if support.contains(x) { x } else { last.midpoint(bound) };
         support.can_start_at(last)
             && work.target.evaluate(last).is_ok_and(|(h, _)| h > f64::NEG_INFINITY)
+    })
+}
+
+/// Whether there is mass above the envelope beyond a steep tail, where no proposal would ever go.
+/// Each side is tried once.
+pub(super) fn look_beyond_wall<M: Guide>(work: &mut Workspace<'_, M>, side: Side) -> bool {
+    let Workspace { hull, target, .. } = work;
+    let points = &hull.points;
+    let fall = -hull.tail_rate(side) * points.squeeze_width(points.peak());
+    if !(fall > WALL) || points.looked[side as usize] > Look::None {
+        return false;
+    }
+    let (bulk, support, outer) = (hull.bulk(), points.declared, points[points.outer(side)].x);
+    hull.points.looked[side as usize] = Look::Wall;
+    BEYOND_ZERO.into_iter().take(PLACES_BEYOND_WALL).any(|widths| {
+        let x = M::Grid::snap(outer + side.sign() * widths * bulk.width);
+        support.can_start_at(x)
+            && target.evaluate(x).is_ok_and(|(h, _)| bulk.matters(x, h) && h > hull.upper(x))
     })
 }
 

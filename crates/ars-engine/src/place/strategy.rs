@@ -2,6 +2,7 @@
 
 use super::check::{POINTS_FOR_CHECK, check_model};
 use super::cold::{is_near_underflow, start_cold};
+use super::look::{look_beyond_wall, look_outward};
 use super::loose::split_loose;
 use super::prune::prune;
 use super::record::set_aside;
@@ -11,6 +12,7 @@ use super::warm::start_warm;
 use super::{Guide, Starts, WarmStart, Workspace, refine};
 use crate::Error;
 use crate::bounds::{Hull, Method};
+use crate::target::Side;
 
 /// How a method gets its points.
 #[doc(hidden)]
@@ -102,6 +104,11 @@ impl<M: Guide> Strategy for M {
 
     fn prepare_for_table(work: &mut Workspace<'_, M>, share: f64) -> Result<(), Error> {
         split_loose(work, share);
+        for side in Side::BOTH {
+            if look_beyond_wall(work, side) {
+                look_outward(work, side, work.max_points)?;
+            }
+        }
         M::tighten(work)
     }
 }

@@ -37,6 +37,8 @@ impl<L> Point<L> {
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) enum Look {
     None,
+    /// A few places beyond a steep fall.
+    Wall,
     /// A few places beyond a zero.
     Brief,
     Full,
