@@ -48,6 +48,27 @@ fn every_shape_is_within_its_bounds_and_is_drawn_rightly() {
     }
 }
 
+/// A kernel estimate of 200 draws from a Student t, whose outliers sit alone in deep valleys.
+fn kernels(seed: u64, freedom: f64, bandwidth: f64) -> impl Fn(f64) -> f64 {
+    let student = rand_distr::StudentT::new(freedom).unwrap();
+    let data: Vec<f64> = seeded(seed).sample_iter(student).take(200).collect();
+    let ln_total = 200f64.ln() + 0.5 * std::f64::consts::TAU.ln();
+    move |x| ln_sum_exp(data.iter().map(|&mean| ln_normal(x, mean, bandwidth))) - ln_total
+}
+
+#[test]
+fn no_outlier_of_a_narrow_kernel_estimate_is_missed() {
+    for seed in 0..10 {
+        for (freedom, bandwidth) in [(1.0, 0.03), (3.0, 0.02), (30.0, 0.01)] {
+            let h = kernels(seed, freedom, bandwidth);
+            let sampler = ars::log_density(h).any_shape().build().unwrap();
+            // One kernel is 0.005 of the mass, and the envelope has less than that to spare.
+            let (low, high) = sampler.ln_normalizer_bounds();
+            assert!(low < 0.0 && (0.0..0.005).contains(&high), "{seed}, {freedom}: {low}..{high}");
+        }
+    }
+}
+
 #[test]
 fn the_reference_has_the_known_means() {
     for (name, mean) in [("t₄ above 3", 4.273_124), ("Gamma(0.05), cut", 3.988_533e-6)] {

@@ -1,9 +1,9 @@
 //! The survey: placing points until the shape of any target is resolved, as finely as is asked.
 //!
-//! `stencil`, `roof` and `edge` describe one interval, `claim` gives its mass, and `weigh` adds those up.
-//! `resolution` says whether an interval needs a point, and `split` where. `passes` adds those
-//! points, `look` adds some where other mass might be, and `finish` checks odd values and mass
-//! beyond the numbers. `cover` makes the envelope.
+//! `stencil`, `roof` and `edge` describe one interval, `claim` gives its mass, and `weigh` adds those
+//! up. `resolution` says whether an interval needs a point, and `split` where. `passes` adds those
+//! points, and `look` and `valley` add some where other mass might be. `finish` checks odd values and
+//! mass beyond the numbers, and `cover` makes the bounds.
 
 mod claim;
 mod cover;
@@ -15,6 +15,7 @@ mod resolution;
 mod roof;
 mod split;
 mod stencil;
+mod valley;
 mod weigh;
 
 use ars_engine::Error;

@@ -107,7 +107,7 @@ fn past_the_mode(points: &Notes, index: usize, side: Side) -> Option<f64> {
 }
 
 /// The place nearest to `x` that can be a new point of an interval that has room.
-fn inside<G: Grid>(x: f64, span: Support) -> f64 {
+pub(super) fn inside<G: Grid>(x: f64, span: Support) -> f64 {
     let gap = G::CELL.max(CLOSEST);
     let (first, last) =
         ((span.low + gap).max(span.low.next_up()), (span.high - gap).min(span.high.next_down()));
