@@ -1,6 +1,6 @@
 use ars_engine::seam::{
-    Grid, HIDDEN_NOISE, Hull, Misplaced, Starts, Strategy, Workspace, is_near_underflow, no_mass,
-    rounding_allowance,
+    Grid, HIDDEN_NOISE, Hull, Misplaced, Point, Starts, Strategy, Workspace, is_near_underflow,
+    no_mass,
 };
 use ars_engine::{Error, WarmStart};
 
@@ -67,10 +67,7 @@ impl<G: Grid> Strategy for InflectingChords<G> {
         if let Some(known) = hull.points.get(index).filter(|point| point.x == x) {
             return Ok(known.h);
         }
-        // Draws have come from the envelope as it was built, which may be the lower of the two.
-        let built = hull.envelope().ln_density(x + 0.5 * G::CELL);
-        let (low, high) =
-            (hull.lower(x), hull.upper(x).min(built + rounding_allowance(built.abs())));
+        let (low, high) = (hull.lower(x), hull.upper_as_built(x));
         let has_room = hull.points.len() < work.max_points;
         let mut survey = Survey::new(work);
         let point = survey.evaluate(x);
@@ -82,6 +79,9 @@ impl<G: Grid> Strategy for InflectingChords<G> {
             if has_room {
                 survey.insert(&[point]);
             }
+            if breach > 0.0 {
+                Self::tighten(work)?;
+            }
             return Ok(point.h);
         }
 
@@ -90,22 +90,27 @@ impl<G: Grid> Strategy for InflectingChords<G> {
         survey.work.hull.note_loosened();
         survey.resolve(FINE)?;
         survey.finish()?;
-        let share = share_outside(&before, work.hull);
-        if share > work.misplaced.share {
-            work.misplaced = Misplaced { x, share };
-        }
+        note_misplaced(&before, work);
         // The draw starts again, from the mended bounds.
         Ok(f64::NEG_INFINITY)
     }
 
+    /// A point that was within the bounds can still show a bend that has to be followed up.
     fn tighten(work: &mut Workspace<'_, Self>) -> Result<(), Error> {
+        let before = work.hull.clone();
         let mut survey = Survey::new(work);
         // At the cap, the bounds are as good as they will get.
-        if survey.work.hull.points.len() < survey.work.max_points {
+        if before.points.len() < survey.work.max_points {
             survey.resolve(FINE)?;
         }
         survey.work.hull.fit();
-        if survey.has_odd_values() { survey.finish() } else { survey.work.require_envelope() }
+        if survey.has_odd_values() { survey.finish() } else { survey.work.require_envelope() }?;
+        note_misplaced(&before, work);
+        Ok(())
+    }
+
+    fn prepare_for_table(work: &mut Workspace<'_, Self>, _: f64) -> Result<(), Error> {
+        if work.hull.lags_much() { Self::tighten(work) } else { Ok(()) }
     }
 
     fn refine(work: &mut Workspace<'_, Self>, wanted: usize) -> Result<(), Error> {
@@ -139,6 +144,7 @@ fn survey<G: Grid>(
         }
     }
     survey.resolve(FINE)?;
+    survey.search_valleys(FINE, spread.width)?;
     if survey.inflected_intervals(FINE) > MANY_INFLECTED {
         survey.resolve(FINER)?;
     }
@@ -160,17 +166,33 @@ fn survey<G: Grid>(
     Ok(WarmStart::at(spread.centre, spread.width))
 }
 
-/// The share of the mass by which the points of `after` leave the bounds of `before`.
-fn share_outside<G: Grid>(
+/// Notes any mass by which the points now leave the bounds of `before`, beyond what noise explains.
+fn note_misplaced<G: Grid>(
     before: &Hull<InflectingChords<G>>,
-    after: &Hull<InflectingChords<G>>,
-) -> f64 {
-    let (points, ln_total) = (&after.points, after.envelope().ln_mass());
-    let outside = points.windows(3).map(|near| {
-        let (x, ln_width) = (near[1].x, (0.5 * (near[2].x - near[0].x)).ln());
-        let mass = |h: f64| (h + ln_width - ln_total).exp();
-        let high = before.upper(x).min(before.envelope().ln_density(x + 0.5 * G::CELL));
-        (mass(near[1].h) - mass(high)).max(mass(before.lower(x)) - mass(near[1].h)).max(0.0)
-    });
-    outside.sum::<f64>().min(1.0)
+    work: &mut Workspace<'_, InflectingChords<G>>,
+) {
+    let (points, ln_total) = (&work.hull.points, work.hull.envelope().ln_mass());
+    if points.len() == before.points.len() {
+        return;
+    }
+    let (mut misplaced, mut most) = (Misplaced::default(), 0.0);
+    for near in points.windows(3) {
+        let (Point { x, h, .. }, ln_width) = (near[1], (0.5 * (near[2].x - near[0].x)).ln());
+        let allowed = h.min(before.upper_as_built(x)).max(before.lower(x));
+        if (h - allowed).abs() > HIDDEN_NOISE {
+            let mass = |h: f64| (h + ln_width - ln_total).exp();
+            let share = (mass(h) - mass(allowed)).abs();
+            misplaced.share = (misplaced.share + share).min(1.0);
+            if share > most {
+                (misplaced.x, most) = (x, share);
+            }
+        }
+    }
+    if misplaced.share > work.misplaced.share {
+        work.misplaced = misplaced;
+    }
+    if misplaced.share > 0.0 {
+        work.hull.note_loosened();
+        work.hull.fit();
+    }
 }

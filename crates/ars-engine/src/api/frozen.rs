@@ -110,7 +110,7 @@ impl Watched<dyn Function + '_> {
         &mut self,
         fixed: &Fixed<M>,
         x: f64,
-    ) -> Result<(f64, Option<Box<Fixed<M>>>), Error> {
+    ) -> Result<(f64, Option<Fixed<M>>), Error> {
         self.draws += fixed.draws_per_evaluation;
         self.misplaced.check(self.draws as u64)?;
         let (hull, mut target) = (&fixed.hull, Evaluator::new(&mut self.function));
@@ -128,7 +128,7 @@ impl Watched<dyn Function + '_> {
         misplaced.check(self.draws as u64)?;
         if misplaced.share > 0.0 && self.mends < MAX_MENDS {
             self.mends += 1;
-            return Ok((h, Some(Box::new(Fixed::new(copy)))));
+            return Ok((h, Some(Fixed::new(copy))));
         }
         if misplaced.share > self.misplaced.share {
             self.misplaced = misplaced;
@@ -166,7 +166,7 @@ impl<M: Strategy> AcceptTest for Shared<'_, M> {
         let (latest, mut h) = (self.fixed.latest()?, f64::NEG_INFINITY);
         match watched.evaluate(latest, x) {
             Ok((value, None)) => h = value,
-            Ok((_, Some(mended))) => _ = latest.successor.set(Ok(mended)),
+            Ok((_, Some(mended))) => _ = latest.successor.set(Ok(Box::new(mended))),
             Err(error) => _ = latest.successor.set(Err(error)),
         }
         self.fixed = latest.latest()?;

@@ -6,8 +6,6 @@ use super::settings::Settings;
 use super::state::State;
 use super::{Frozen, Stats, Target};
 use crate::Error;
-use crate::bounds::noise::rounding_allowance;
-use crate::bounds::{Grid, Method};
 use crate::error::invalid_parameter;
 use crate::place::{Strategy, Workspace};
 use crate::target::Evaluator;
@@ -85,9 +83,7 @@ impl<T: Target> Sampler<T> {
 
     /// The envelope at `x`: an upper bound on the log-density, and −∞ outside the support.
     pub fn upper(&self, x: f64) -> f64 {
-        let middle = x + 0.5 * <T::Method as Method>::Grid::CELL;
-        let built = self.state.hull.envelope().ln_density(middle);
-        self.state.hull.upper(x).min(built + rounding_allowance(built.abs().min(f64::MAX)))
+        self.state.hull.upper_as_built(x)
     }
 
     /// The squeeze at `x`: a lower bound on the log-density, and −∞ outside the points.
@@ -119,6 +115,7 @@ impl<T: Target> Sampler<T> {
         let State { mut hull, max_points, draws, .. } = self.state;
         let mut work = Workspace::new(&mut hull, Evaluator::new(&mut self.target), max_points);
         T::Method::tighten(&mut work)?;
+        work.misplaced.check(draws)?;
         T::Method::refine(&mut work, FROZEN_POINTS.min(max_points))?;
         Ok(Frozen::new(self.target, *hull, draws))
     }

@@ -101,7 +101,8 @@ impl<M: Strategy> State<M> {
     fn lay_table(&mut self, target: &mut dyn Function) -> Result<(), Error> {
         self.check_fault()?;
         let mut work = Workspace::new(&mut self.hull, Evaluator::new(target), self.max_points);
-        let outcome = M::prepare_for_table(&mut work, 1.0 / self.schedule.slots as f64);
+        let outcome = M::prepare_for_table(&mut work, 1.0 / self.schedule.slots as f64)
+            .and_then(|()| work.misplaced.check(self.draws));
         self.evaluations += work.target.count;
         outcome.map_err(|error| self.note_failure(error))?;
         self.table = Table::new(&self.hull, self.schedule.slots);

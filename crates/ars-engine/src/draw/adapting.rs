@@ -63,7 +63,7 @@ impl<'w, 'a, M: Strategy> Adapting<'w, 'a, M> {
         let revision = self.work.hull.points.revision;
         M::tighten(self.work)?;
         self.drop_table_if_outdated(revision);
-        Ok(())
+        self.work.misplaced.check(self.earlier_draws)
     }
 
     /// Brings the envelope up to date, with no search unless it is needed.

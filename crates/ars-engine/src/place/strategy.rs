@@ -45,10 +45,7 @@ pub trait Strategy: Method {
     fn refine(work: &mut Workspace<'_, Self>, wanted: usize) -> Result<(), Error>;
 
     /// Readies the bounds for a table whose columns each hold this `share` of the mass.
-    fn prepare_for_table(work: &mut Workspace<'_, Self>, _share: f64) -> Result<(), Error> {
-        if work.hull.lags_much() {
-            work.hull.fit();
-        }
+    fn prepare_for_table(_: &mut Workspace<'_, Self>, _share: f64) -> Result<(), Error> {
         Ok(())
     }
 }

@@ -50,7 +50,7 @@ impl<M: Method> Hull<M> {
     }
 
     /// Whether the envelope lacks enough of the points to be worth building again.
-    pub(crate) fn lags_much(&self) -> bool {
+    pub fn lags_much(&self) -> bool {
         !self.is_fitted && self.points.len() >= self.fitted_points + self.fitted_points / 16
     }
 
@@ -121,6 +121,12 @@ impl<M: Method> Hull<M> {
         } else {
             f64::NEG_INFINITY
         }
+    }
+
+    /// The same, or the built envelope where that is lower, since draws come from there.
+    pub fn upper_as_built(&self, x: f64) -> f64 {
+        let built = self.envelope.ln_density(x + 0.5 * M::Grid::CELL);
+        self.upper(x).min(built + rounding_allowance(built.abs().min(f64::MAX)))
     }
 
     /// The log of the squeeze at `x`.
