@@ -113,6 +113,14 @@ fn other_shapes() -> Vec<Row> {
         ("extra zeros", |k| poisson(k, 30.0) + if k == 0 { 29.0 } else { 0.0 }, from(0), 0..=120),
         ("every third", |k| if k % 3 == 0 { poisson(k, 300.0) } else { -INF }, from(0), 100..=500),
         ("odd and even", |k| poisson(k, 2_000.0) + (k % 2) as f64, from(0), 1_500..=2_500),
+        (
+            "heaped at tens",
+            |k| poisson(k, 4e3) + 2.0 * f64::from(k % 10 == 0),
+            from(0),
+            3_500..=4_500,
+        ),
+        ("an uneven table", |k| 2.0 * (k as f64 * k as f64).sin(), within(0, 2_999), 0..=2_999),
+        ("one hidden spike", |k| 5.0 * f64::from(k == 613), within(1, 1_000), 1..=1_000),
     ]
 }
 
@@ -315,4 +323,17 @@ fn bad_input_gets_the_errors_of_a_density() {
         InvalidDensity
     );
     refuses!(log_mass(|k| if k == 2 { -INF } else { poisson(k, 3.0) }).support(0..), NotLogConcave);
+}
+
+#[test]
+fn more_spikes_than_the_cap_can_hold_are_refused_until_it_is_raised() {
+    let h = |k: i64| -(k as f64) / 2e3 + 3.0 * f64::from(k % 100 == 0);
+    let heaped = || log_mass(h).support(0..).any_shape();
+    let refused = heaped().build();
+    assert!(matches!(refused, Err(Error::Unresolved { .. })), "{refused:?}");
+
+    let draws = heaped().max_points(100_000).build().unwrap().sample_n(&mut seeded(1), 100_000);
+    let hits = draws.unwrap().iter().filter(|&k| k % 100 == 0).count();
+    let share = (h(0) - ln_sum_exp((0..100).map(h))).exp();
+    assert_share(hits, 100_000, share, "multiples of 100");
 }

@@ -148,6 +148,9 @@ fn survey<G: Grid>(
     if survey.inflected_intervals(FINE) > MANY_INFLECTED {
         survey.resolve(FINER)?;
     }
+    if G::CELL > 0.0 {
+        survey.fill_cells(FINE, hints.len())?;
+    }
     if survey.work.hull.points.len() < min_points {
         // What these points show needs room to be followed up.
         survey.split_heaviest(min_points.min(survey.work.max_points / 10 * 9));

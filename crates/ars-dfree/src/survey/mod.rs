@@ -2,9 +2,10 @@
 //!
 //! `stencil`, `roof` and `edge` describe one interval, `claim` gives its mass, and `weigh` adds those
 //! up. `resolution` says whether an interval needs a point, and `split` where. `passes` adds those
-//! points, and `look` and `valley` add some where other mass might be. `finish` checks odd values and
-//! mass beyond the numbers, and `cover` makes the bounds.
+//! points, and `look`, `valley` and `cells` add some where other mass might be. `finish` checks odd
+//! values and mass beyond the numbers, and `cover` makes the bounds.
 
+mod cells;
 mod claim;
 mod cover;
 mod edge;

@@ -1,9 +1,9 @@
 //! Which intervals a survey of a given fineness has yet to split.
 
-use ars_engine::seam::{Grid, Point};
+use ars_engine::seam::Grid;
 
 use super::claim::{Claim, Kind};
-use super::{Note, Survey, Surveyed};
+use super::{Survey, Surveyed};
 
 /// A run of this many integers or fewer is evaluated in full if it has mass, as it may zigzag.
 const SHORT_RUN: f64 = 4.0;
@@ -11,8 +11,6 @@ const SHORT_RUN: f64 = 4.0;
 const ODD_EDGE: f64 = -23.0;
 /// A lone point is explored down to this share of its distance from the highest point.
 const LONE_DETAIL: f64 = 1.0 / 16.0;
-/// A run of at most this many integers, within this many points of a gap, is evaluated in full.
-const FILLED_RUN: (f64, usize) = (256.0, 16);
 
 /// How fine a survey is. Each is the log of the share of the mass that one interval may have.
 #[derive(Clone, Copy, Debug)]
@@ -60,19 +58,6 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             Kind::Edge | Kind::Unbounded => resolution.edge,
         };
         doubt >= least_doubt && (doubt > total + limit || mass > total + resolution.mass)
-    }
-
-    /// Whether this is a short run of integers near the mass, with a zero between masses close by.
-    /// Masses on every second or third integer show in no other way.
-    fn is_near_a_gap(&self, index: usize, resolution: Resolution) -> bool {
-        let points = self.points();
-        let near =
-            &points[index.saturating_sub(FILLED_RUN.1)..points.len().min(index + FILLED_RUN.1)];
-        let has_mass = |point: &Point<Note>| point.h > self.ln_total + resolution.edge;
-        points.interval_before(index).width() <= FILLED_RUN.0
-            && (near.iter().position(has_mass).zip(near.iter().rposition(has_mass))).is_some_and(
-                |(first, last)| near[first..last].iter().any(|point| point.h == f64::NEG_INFINITY),
-            )
     }
 
     /// How many intervals with mass that this resolution follows are near an inflection.

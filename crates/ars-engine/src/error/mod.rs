@@ -139,7 +139,7 @@ pub enum Error {
         part: Option<ChainPart>,
     },
 
-    /// The survey of a target of any shape reached the cap on points.
+    /// The survey of a target of any shape needs more points than the cap allows.
     #[error(
         "{}the target's shape is still not resolved near x = {x:?} with {points} points: it oscillates \
          or is noisy there; smooth it, leave that place out with `.support(..)`, or raise \
