@@ -195,3 +195,13 @@ fn an_error_names_its_part_and_leaves_a_valid_state() {
         assert!(h(chain.state()).is_finite());
     }
 }
+
+#[test]
+fn a_constraint_that_hides_a_metropolis_step_its_density_gets_a_remedy() {
+    let ordered = |t: &[f64]| if t.is_sorted() { -t[1] * t[1] } else { f64::NEG_INFINITY };
+    let builder = ars::joint_log_density(ordered).block([1]).metropolis([1]);
+    let mut chain = builder.chain(&[77.7, 77.701, 77.702]).unwrap();
+    let error = chain.sweep(&mut seeded(1)).unwrap_err();
+    assert!(matches!(error, Error::NoMass { .. }), "{error:?}");
+    assert!(error.to_string().contains("their difference"), "{error}");
+}

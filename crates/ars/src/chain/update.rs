@@ -72,7 +72,8 @@ impl Step<'_> {
             Self::Metropolis(starts) => {
                 let builder =
                     ars_dfree::log_density(h).support(within).start(starts.iter().copied());
-                builder.metropolis(current, rng).map(|step| step.accepted.then_some(step.value))
+                let step = builder.metropolis(current, rng).map_err(advise_on_constraints)?;
+                Ok(step.accepted.then_some(step.value))
             }
             #[cfg(not(feature = "dfree"))]
             Self::Metropolis(_) => {
@@ -80,6 +81,18 @@ impl Step<'_> {
             }
         }
     }
+}
+
+/// A chain has no fixed starts to give, so a step that finds no density needs another remedy.
+#[cfg(feature = "dfree")]
+#[cold]
+fn advise_on_constraints(mut error: Error) -> Error {
+    if let Error::NoMass { advice, .. } | Error::InvalidStart { reason: advice, .. } = &mut error {
+        *advice = "a Metropolis step may not search from the current value, and missed the narrow \
+                   range that has density; declare bounds with `.support(..)`, and turn a constraint \
+                   between coordinates into a bound, as by sampling their difference";
+    }
+    error
 }
 
 /// A coordinate that moves by itself.
