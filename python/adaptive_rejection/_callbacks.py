@@ -34,7 +34,12 @@ def prepare(name: str, function: Any, signatures: list[str]) -> Callback:
     compiled = _compiled(function)
     if compiled is None:
         if not callable(function):
-            raise invalid(name, function, f"it must be a function, or have the method `{name}`")
+            requirement = f"it must be a function, or have the method `{name}`"
+            if hasattr(function, "logpmf"):
+                requirement += "; for integers, use `DiscreteSampler` or `draw_discrete`"
+            elif hasattr(function, "logpdf"):
+                requirement += "; for a density, use `Sampler` or `draw`"
+            raise invalid(name, function, requirement)
         callback: Callback = function
         return callback
     signature, address, data = compiled

@@ -20,7 +20,8 @@ class Chain:
     Parameters
     ----------
     logpdf
-        The joint log-density up to a constant, as a function of one array.
+        The joint log-density up to a constant, as a function of one array; or anything with
+        `logpdf`, such as `scipy.stats.multivariate_normal`.
     start
         The first state. Its length sets the dimension.
     support
@@ -57,7 +58,9 @@ class Chain:
             )
         # The function is kept so that a compiled one's address stays valid.
         self._function, self._dimension = logpdf, len(state)
-        self._callback = _callbacks.prepare("logpdf", logpdf, _callbacks.VECTOR)
+        self._callback = _callbacks.prepare(
+            "logpdf", getattr(logpdf, "logpdf", logpdf), _callbacks.VECTOR
+        )
         self._turns, self._is_warm = Turns(), False
         supports = [
             (_arguments.count("support", index), *_arguments.bounds(ends))

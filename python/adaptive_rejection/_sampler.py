@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments, _callbacks, _core, _plot
 from ._arguments import Floats, Rng, Settings, Size, Support
+from ._distributions import Distribution
 from ._errors import Error, InvalidDensity, NoMass, invalid
 from ._stats import Stats
 from ._turns import Turns
@@ -45,24 +46,36 @@ class _Base:
         self._turns = Turns()
         self._compiled: _core.Sampler | None = None
         with self._turns.take():
-            try:
-                self._ready()
-            except (NoMass, InvalidDensity):
-                if not self._hint_at_median(target):
-                    raise
+            if Distribution.describes(target):
+                self._set_up_with_checks(target)
+            else:
                 self._ready()
 
-    def _hint_at_median(self, target: Any) -> bool:
-        """A distribution far from 0 may underflow or overflow wherever the search looks."""
+    def _set_up_with_checks(self, target: Any) -> None:
+        """A distribution's mass is known, so a part that the survey has missed shows."""
+        low, high, *_ = self._settings
+        below = -np.inf if low is None else low - (self._dtype is np.int64)
+        distribution = Distribution(target, below, np.inf if high is None else high)
+        try:
+            self._ready()
+        except (NoMass, InvalidDensity):
+            # One that is far from 0 may underflow or overflow wherever the search looks.
+            if not self._add_hints(distribution.median()):
+                raise
+        if distribution.has_more_mass_than(self._ready().ln_normalizer_bounds()[1]):
+            self._add_hints(distribution.quantiles())
+            self._ready()
+
+    def _add_hints(self, places: Floats) -> bool:
+        """Says whether any is in the support. The sampler then sets up again when next used."""
         low, high, hints, min_points, max_points, any_shape = self._settings
-        if hints or not callable(getattr(target, "median", None)):
-            return False
-        median = target.median()
-        if not (-np.inf if low is None else low) < median < (np.inf if high is None else high):
-            return False
-        hints = [self._dtype(median).item()]
+        inside = (places > (-np.inf if low is None else low)) & (
+            places < (np.inf if high is None else high)
+        )
+        hints = hints + places[inside].astype(self._dtype).tolist()
         self._settings = (low, high, hints, min_points, max_points, any_shape)
-        return True
+        self._compiled = None
+        return bool(inside.any())
 
     def _ready(self) -> _core.Sampler:
         if self._compiled is None:

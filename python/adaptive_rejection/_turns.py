@@ -1,6 +1,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NoReturn
 
 import numpy as np
 
@@ -13,6 +14,11 @@ class Turns:
     def __init__(self) -> None:
         self._lock = threading.RLock()
         self.is_taken = False
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a sampler or a chain cannot be pickled or copied; make another from the same arguments"
+        )
 
     @contextmanager
     def take(self) -> Iterator[None]:

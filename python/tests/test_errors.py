@@ -175,3 +175,8 @@ def test_a_cycle_through_a_callback_is_collected():
     model = weakref.ref(Model())
     gc.collect()
     assert model() is None
+
+
+def test_pickling_a_sampler_says_what_to_do_instead():
+    with pytest.raises(TypeError, match="same arguments"):
+        pickle.dumps(ars.Sampler(abs, support=(0, 1)))

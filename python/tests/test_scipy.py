@@ -40,7 +40,8 @@ def test_continuous(name, shapes):
     family = getattr(stats, name)
     for loc, scale in [(0, 1), (-3.7, 0.02)]:
         distribution = family(*shapes, loc=loc, scale=scale)
-        assert_follows(ars.Sampler(distribution).sample(DRAWS, rng=1), distribution.cdf)
+        sampler = ars.Sampler(distribution.logpdf, support=distribution.support())
+        assert_follows(sampler.sample(DRAWS, rng=1), distribution.cdf)
     check_whole_and_truncated(ars.Sampler, family(*shapes, loc=1000, scale=30))
 
 
@@ -49,6 +50,9 @@ def test_continuous(name, shapes):
 )
 def test_discrete(name, shapes):
     family = getattr(stats, name) if isinstance(name, str) else name
+    distribution = family(*shapes)
+    sampler = ars.DiscreteSampler(distribution.logpmf, support=distribution.support())
+    assert_follows(sampler.sample(DRAWS, rng=3), distribution.cdf)
     for loc in [0, -1000]:
         check_whole_and_truncated(ars.DiscreteSampler, family(*shapes, loc=loc))
 
@@ -74,3 +78,25 @@ def test_a_tail_where_the_cdf_rounds_to_one():
 def test_a_distribution_that_underflows_wherever_the_search_looks():
     check_whole_and_truncated(ars.DiscreteSampler, stats.skellam(15, 8, loc=10**6))
     check_whole_and_truncated(ars.Sampler, stats.laplace(1234.5, 1e-4))
+
+
+def test_parts_that_the_survey_misses_are_found_from_the_quantiles():
+    for far in [stats.Normal(mu=1e4, sigma=0.01), stats.Uniform(a=100, b=101)]:
+        mixture = stats.Mixture([stats.Normal(), far], weights=[0.9, 0.1])
+        assert ars.Sampler(mixture.logpdf).sample(1000, rng=1).max() < 10
+        check_whole_and_truncated(ars.Sampler, mixture)
+    atoms = stats.rv_discrete(values=([1, 5003, 6007, 70000], [0.2, 0.299, 0.001, 0.5]))
+    assert set(ars.DiscreteSampler(atoms).sample(DRAWS, rng=1)) == set(atoms.xk)
+
+
+def test_a_chain_takes_a_multivariate_distribution():
+    normal = stats.multivariate_normal([1, -2], [[1, 0.9], [0.9, 1]])
+    draws = ars.Chain(normal, [0, 0], blocks=[[0, 1]]).run(2000, warm_up=200, rng=1)
+    assert np.allclose(draws.mean(axis=0), [1, -2], atol=0.15)
+
+
+def test_the_wrong_kind_of_sampler_names_the_right_one():
+    with pytest.raises(ars.InvalidParameter, match="DiscreteSampler"):
+        ars.Sampler(stats.poisson(3))
+    with pytest.raises(ars.InvalidParameter, match="`Sampler`"):
+        ars.DiscreteSampler(stats.norm())
