@@ -263,7 +263,8 @@ fn a_spike_that_has_biased_earlier_draws_is_an_error_that_names_a_start() {
     assert!(sampler.sample(&mut rng).is_err() && frozen.try_sample(&mut rng).is_err());
 }
 
-/// A generator whose first proposal from `sampler`'s envelope is at `x`, and just under the envelope.
+/// A generator whose first proposal from `sampler`'s envelope is at `x`, and just under the
+/// envelope.
 fn aimed_at<T: ars::generic::Target>(
     sampler: &ars::generic::Sampler<T>,
     x: f64,

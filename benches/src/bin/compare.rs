@@ -1,8 +1,8 @@
 //! Prints the comparison as Markdown tables.
 //!
-//! Usage: `compare [--once] [--counts] [FILTER]`. The filter keeps the rows whose group or name contains it.
-//! `--once` does each piece of work once, to show that it runs; its times mean nothing. `--counts`
-//! adds evaluations and allocations.
+//! Usage: `compare [--once] [--counts] [FILTER]`. The filter keeps the rows whose group or name
+//! contains it. `--once` does each piece of work once, to show that it runs; its times mean
+//! nothing. `--counts` adds evaluations and allocations.
 
 use std::time::Duration;
 

@@ -32,7 +32,8 @@ pub type Frozen<F, S = LogConcave> = ars_engine::Frozen<Closure<F, S>>;
 /// Samples by chords the density whose log, up to a constant, is `h`.
 ///
 /// `h` may be −∞ where the density is zero. It must be concave, except for
-/// [`any_shape`](ars_engine::Builder::any_shape) and [`metropolis`](ars_engine::Builder::metropolis).
+/// [`any_shape`](ars_engine::Builder::any_shape) and
+/// [`metropolis`](ars_engine::Builder::metropolis).
 #[inline]
 pub fn log_density<F: FnMut(f64) -> f64>(h: F) -> Builder<F> {
     builder(Closure(h, PhantomData))

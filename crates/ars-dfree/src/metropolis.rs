@@ -12,7 +12,7 @@ use rand::Rng;
 
 use crate::Closure;
 use crate::survey::{
-    self, Bend, Edge, Look, Note, Notes, Resolution, Roof, Stencil, Survey, Surveyed,
+    self, Bend, Edge, Look, Note, Notes, Resolution, Stencil, Survey, Surveyed, UpperLines,
 };
 
 /// With no starts: enough for most steps to move, and for the tails to hold a chain only seldom.
@@ -37,16 +37,16 @@ const ENOUGH_STARTS: usize = 3;
 struct ProposalChords;
 
 impl Surveyed for ProposalChords {
-    fn roof(stencil: &Stencil) -> Roof {
+    fn upper_lines(stencil: &Stencil) -> UpperLines {
         if stencil.extensions.iter().any(Option::is_some) && !stencil.bends(Bend::Up) {
-            Roof::under(stencil, stencil.extensions)
+            UpperLines::under(stencil, stencil.extensions)
         } else {
-            Roof::through(stencil, stencil.lifted())
+            UpperLines::through(stencil, stencil.lifted())
         }
     }
 
     /// Not a bound. It shows the survey where the target may be far below the envelope.
-    fn floor(stencil: &Stencil) -> [f64; 2] {
+    fn lower_ends(stencil: &Stencil) -> [f64; 2] {
         let best = |end: usize| stencil.extensions[1 - end].map_or(f64::INFINITY, |e| e.low);
         [0, 1].map(|end| stencil.ends[end].h.min(best(end)))
     }

@@ -50,8 +50,8 @@ impl Draw {
     }
 }
 
-/// A plausible value at `x`, from a parabola through the nearest known ones. A run that has met a new
-/// place is thrown away, but it ends several times sooner on these than on NaN.
+/// A plausible value at `x`, from a parabola through the nearest known ones. A run that has met a
+/// new place is thrown away, but it ends several times sooner on these than on NaN.
 fn stand_in(known: &[(f64, f64)], warm: WarmStart, x: f64) -> f64 {
     let Some((centre, sd)) = warm.place().filter(|_| known.len() <= USUAL_VALUES) else {
         return f64::NAN;

@@ -15,7 +15,8 @@ pub type Integer = fn(i64) -> f64;
 /// Four words from a NumPy generator.
 pub type Seed = [u64; 4];
 
-/// Some NumPy generators give 32 bits in a word, so the words are mixed before they become the state.
+/// Some NumPy generators give 32 bits in a word, so the words are mixed before they become the
+/// state.
 pub fn generator(seed: Seed) -> Xoshiro256PlusPlus {
     let (mut state, mut carried) = ([0; 32], 0);
     for (bytes, word) in state.chunks_mut(8).zip(seed) {

@@ -1,8 +1,9 @@
 //! A logistic regression whose two coefficients have a correlation of −0.9997, run from its joint
 //! density: by coordinate, and as one block.
 //!
-//! deathsᵢ ~ Binomial(beetlesᵢ, pᵢ), logit pᵢ = α + β doseᵢ, with flat priors. The data are "Beetles"
-//! from the BUGS examples. The posterior is α −61.328 (sd 5.2265) and β 34.614 (2.9379), by quadrature.
+//! deathsᵢ ~ Binomial(beetlesᵢ, pᵢ), logit pᵢ = α + β doseᵢ, with flat priors. The data are
+//! "Beetles" from the BUGS examples. The posterior is α −61.328 (sd 5.2265) and β 34.614 (2.9379),
+//! by quadrature.
 
 mod effective;
 

@@ -1,7 +1,8 @@
-//! Estimates a population's size N and the probability p of seeing each animal, from repeated counts.
+//! Estimates a population's size N and the probability p of seeing each animal, from repeated
+//! counts.
 //!
-//! countᵢ ~ Binomial(N, p), N ~ Poisson(40), p ~ Beta(6, 4). The counts are made up. The reference is an
-//! exact sum over N, with p integrated out.
+//! countᵢ ~ Binomial(N, p), N ~ Poisson(40), p ~ Beta(6, 4). The counts are made up. The reference
+//! is an exact sum over N, with p integrated out.
 
 mod summary;
 

@@ -20,7 +20,8 @@ pub type Builder<F, D = NoDerivative> = ars_engine::Builder<Closures<F, D>>;
 /// A sampler of the function `F` with the derivative `D`.
 /// [`generic::Sampler`](crate::generic::Sampler) has its methods.
 ///
-/// After `any_shape`, `D` is `AnyShape`. The name is the same under any features. Box the closure to keep one in a struct:
+/// After `any_shape`, `D` is `AnyShape`. The name is the same under any features. Box the closure
+/// to keep one in a struct:
 ///
 /// ```
 /// type Target = Box<dyn FnMut(f64) -> f64>;

@@ -1,27 +1,30 @@
 //! With at most one inflection across an interval and its two neighbours, the log-density lies
-//! between the highest and the lowest of three lines: its own chord, and the two beside it, extended.
+//! between the highest and the lowest of three lines: its own chord, and the two beside it,
+//! extended.
 
 use ars_engine::seam::{Envelope, Grid, Line, Method, Segment, Side, higher, lower};
 
 use super::InflectingChords;
-use crate::survey::{self, Bend, Edge, Interval, Note, Notes, Roof, Stencil, Surveyed, has_room};
+use crate::survey::{
+    self, Bend, Edge, Interval, Note, Notes, Stencil, Surveyed, UpperLines, has_room,
+};
 
 impl<G: Grid> Surveyed for InflectingChords<G> {
     #[inline(always)]
-    fn roof(stencil: &Stencil) -> Roof {
+    fn upper_lines(stencil: &Stencil) -> UpperLines {
         let sure = |end: usize| stencil.extensions[end].filter(|e| e.never_bends(Bend::Up));
         if !stencil.bends(Bend::Up) && (sure(0).is_some() || sure(1).is_some()) {
-            return Roof::under(stencil, [sure(0), sure(1)]);
+            return UpperLines::under(stencil, [sure(0), sure(1)]);
         }
         let highest = |end: usize| match &stencil.extensions[1 - end] {
             Some(other) => higher(other.line.at(stencil.ends[end].x), stencil.lifted()[end]),
             None => stencil.lifted()[end],
         };
-        Roof::through(stencil, [highest(0), highest(1)])
+        UpperLines::through(stencil, [highest(0), highest(1)])
     }
 
     #[inline(always)]
-    fn floor(stencil: &Stencil) -> [f64; 2] {
+    fn lower_ends(stencil: &Stencil) -> [f64; 2] {
         let chord = |end: usize| stencil.ends[end].h - stencil.noise[end];
         let lowest = |end: usize| match &stencil.extensions[1 - end] {
             Some(other) => lower(other.low, chord(end)),
@@ -67,15 +70,15 @@ impl<G: Grid> Method for InflectingChords<G> {
     }
 
     fn squeeze(points: &Notes, index: usize) -> Option<Segment> {
-        let floor = survey::floor::<Self>(points, index + 1)?;
-        Segment::between((points[index].x, floor[0]), (points[index + 1].x, floor[1]))
+        let ends = survey::lower_ends::<Self>(points, index + 1)?;
+        Segment::between((points[index].x, ends[0]), (points[index + 1].x, ends[1]))
     }
 
     fn is_under_squeeze(points: &Notes, index: usize, x: f64, level: f64) -> bool {
-        if let Some(floor) = survey::floor::<Self>(points, index) {
+        if let Some(ends) = survey::lower_ends::<Self>(points, index) {
             let (left, right) = (points[index - 1].x, points[index].x);
-            return (floor[0] - level) * ((right - x) / (right - left))
-                > (level - floor[1]) * ((x - left) / (right - left));
+            return (ends[0] - level) * ((right - x) / (right - left))
+                > (level - ends[1]) * ((x - left) / (right - left));
         }
         let Interval::Edge(edge) = Interval::before(points, index) else { return false };
         is_last_float::<G>(edge.near.x, edge.far) && level <= edge.last_height(points)

@@ -16,7 +16,8 @@ const GRAIN: f64 = 1.0 / (1u64 << 40) as f64;
 /// The support, and the integer that the float 0 stands for.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Axis {
-    /// The first and the last integer. They are wider than `i64`, so that an empty range can be held.
+    /// The first and the last integer. They are wider than `i64`, so that an empty range can be
+    /// held.
     pub ends: [i128; 2],
     pub is_unbounded: [bool; 2],
     pub origin: i64,

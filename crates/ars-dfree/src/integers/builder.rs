@@ -174,7 +174,8 @@ impl Options {
         (settings.support, settings.min_points, settings.max_points) =
             (axis.support()?, self.min_points, self.max_points);
         if let Some(&k) = self.starts.iter().find(|&&k| !axis.contains(k.into())) {
-            let reason = "a starting point must be in the support; move it, or leave it out and let the search find one";
+            let reason = "a starting point must be in the support; move it, or leave it out and \
+                          let the search find one";
             return Err(Support { low: axis.ends[0] as f64, high: axis.ends[1] as f64 }
                 .invalid_start(k as f64, reason));
         }

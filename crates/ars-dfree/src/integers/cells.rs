@@ -46,7 +46,8 @@ fn flat(from: f64, to: f64, top: f64) -> Segment {
 }
 
 /// From left to right: each point's cell, moved by its noise in the direction of `sign`, and the
-/// cells under each line that are not points. A run's `top` is the line's value at its highest integer.
+/// cells under each line that are not points. A run's `top` is the line's value at its highest
+/// integer.
 fn for_each_run<L: Copy>(
     points: &Points<L>,
     lines: &[Segment],

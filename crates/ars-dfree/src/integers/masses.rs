@@ -116,7 +116,9 @@ impl<F: FnMut(i64) -> f64, S> Masses<F, S> {
                 let is_piled_at_the_end = mode as f64 * side.sign() > TAIL_PLACES[0]
                     && self.evaluate(side.pick(i64::MIN, i64::MAX)) >= peak + OUT_OF_RANGE;
                 if is_piled_at_the_end || beyond > peak + width.ln() + OUT_OF_RANGE {
-                    let reason = "more than 1e−9 of its mass is beyond the largest integer; declare the support with `.support(..)`, check the signs, or add a proper prior";
+                    let reason = "more than 1e−9 of its mass is beyond the largest integer; \
+                                  declare the support with `.support(..)`, check the signs, or add \
+                                  a proper prior";
                     return Err(improper(places[0] as f64, far, reason));
                 }
             }

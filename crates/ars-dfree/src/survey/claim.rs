@@ -20,7 +20,7 @@ pub(super) struct Claim {
     /// Whether it may rest on points beyond the usual stencil, whose changes do not reset it.
     pub looks_far: bool,
     /// The lower bound's values at the two ends.
-    pub floor: [f64; 2],
+    pub lower_ends: [f64; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,7 +44,7 @@ impl Claim {
         doubt: NOTHING,
         kind: Kind::Empty,
         looks_far: false,
-        floor: [NOTHING; 2],
+        lower_ends: [NOTHING; 2],
     };
 
     /// The claim of the interval before the point at `index`.
@@ -69,12 +69,12 @@ impl Claim {
         let width = right.x - left.x;
         let mass = ln_mass(left.h, right.h, width - M::Grid::CELL);
 
-        let (roof, floor) = (M::roof(stencil), M::floor(stencil));
-        let ridge = roof.ridge();
-        let share = (ridge - left.x) / width;
-        let (start, end) = (roof.0[0].h, roof.0[1].h);
-        let top = if share > 0.5 { roof.0[0].at(ridge) } else { roof.0[1].at(ridge) };
-        let mean_roof =
+        let (upper, lower_ends) = (M::upper_lines(stencil), M::lower_ends(stencil));
+        let corner = upper.corner();
+        let share = (corner - left.x) / width;
+        let (start, end) = (upper.0[0].h, upper.0[1].h);
+        let top = if share > 0.5 { upper.0[0].at(corner) } else { upper.0[1].at(corner) };
+        let mean_upper =
             0.5 * (share * (start - left.h) + (1.0 - share) * (end - left.h) + (top - left.h));
         // A line carries the noise of both its ends across the interval.
         let carried = |end: usize| {
@@ -82,13 +82,13 @@ impl Claim {
         };
         let noise =
             0.5 * higher(carried(0), carried(1)) + 2.0 * (stencil.noise[0] + stencil.noise[1]);
-        let gap = mean_roof - 0.5 * ((floor[0] - left.h) + (floor[1] - left.h));
+        let gap = mean_upper - 0.5 * ((lower_ends[0] - left.h) + (lower_ends[1] - left.h));
         let doubt = if gap < SMALL_GAP && (left.h - right.h).abs() < LONG_FALL {
             mass + higher(gap - noise, 0.0).ln()
         } else {
             higher(
                 mass,
-                higher(ln_mass(start, top, ridge - left.x), ln_mass(top, end, right.x - ridge)),
+                higher(ln_mass(start, top, corner - left.x), ln_mass(top, end, right.x - corner)),
             )
         };
         let kind = match stencil.extensions {
@@ -101,7 +101,7 @@ impl Claim {
             doubt,
             kind,
             looks_far: stencil.extensions.iter().flatten().any(|e| e.skips),
-            floor,
+            lower_ends,
         }
     }
 

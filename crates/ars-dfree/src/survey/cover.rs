@@ -4,7 +4,7 @@ use ars_engine::seam::{Envelope, is_open};
 
 use super::{Interval, Notes, Stencil, Surveyed, valued};
 
-/// Replaces the envelope's pieces with the roofs and the edges' lines, unless a tail is open.
+/// Replaces the envelope's pieces with each interval's upper bound, unless a tail is open.
 pub(crate) fn cover<M: Surveyed>(points: &Notes, envelope: &mut Envelope) -> bool {
     let is_open = |index: usize| match Interval::before(points, index) {
         Interval::Edge(edge) => is_open(edge.far, M::edge_line(points, &edge).rate),
@@ -18,7 +18,7 @@ pub(crate) fn cover<M: Surveyed>(points: &Notes, envelope: &mut Envelope) -> boo
     envelope.reserve(points.len() + points.len() / 2);
     for index in 0..=points.len() {
         match Interval::before(points, index) {
-            Interval::Inner(stencil) => M::roof(&stencil).push_onto(envelope),
+            Interval::Inner(stencil) => M::upper_lines(&stencil).push_onto(envelope),
             Interval::Edge(edge) => {
                 let span = points.interval_before(index);
                 envelope.push(M::edge_line(points, &edge).piece(
@@ -39,7 +39,7 @@ pub(crate) fn upper<M: Surveyed>(points: &Notes, index: usize, x: f64) -> f64 {
         return if point.h.is_finite() { point.h + points.noise(point.h) } else { point.h };
     }
     match Interval::before(points, index) {
-        Interval::Inner(stencil) => M::roof(&stencil).at(x),
+        Interval::Inner(stencil) => M::upper_lines(&stencil).at(x),
         Interval::Edge(edge) => M::edge_line(points, &edge).at(x),
         Interval::Empty => f64::NEG_INFINITY,
     }
@@ -47,8 +47,13 @@ pub(crate) fn upper<M: Surveyed>(points: &Notes, index: usize, x: f64) -> f64 {
 
 /// The lower bound's values at the ends of the interval before `index`, if both have density.
 #[inline]
-pub(crate) fn floor<M: Surveyed>(points: &Notes, index: usize) -> Option<[f64; 2]> {
+pub(crate) fn lower_ends<M: Surveyed>(points: &Notes, index: usize) -> Option<[f64; 2]> {
     valued(points, index.wrapping_sub(1)).and(valued(points, index))?;
     let known = points[index].local.claim.filter(|claim| !claim.looks_far);
-    Some(known.map_or_else(|| M::floor(&Stencil::new(points, index - 1)), |claim| claim.floor))
+    Some(
+        known.map_or_else(
+            || M::lower_ends(&Stencil::new(points, index - 1)),
+            |claim| claim.lower_ends,
+        ),
+    )
 }

@@ -7,7 +7,8 @@ use super::{Notes, valued};
 
 /// Points are kept this far apart, so that slopes do not overflow.
 pub(super) const CLOSEST: f64 = 1e-300;
-/// A power is measured between distances at least this many times apart, which averages out rounding.
+/// A power is measured between distances at least this many times apart, which averages out
+/// rounding.
 const BASELINE: f64 = 64.0;
 /// A density that rises more slowly than this power is flat at an edge, not a pole.
 const WEAKEST_POLE: f64 = 0.02;

@@ -72,7 +72,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                 && Stake::matters(pole.ln_mass_per_e - self.ln_total)
             {
                 return refuse(
-                    "it has a pole there that does not integrate; move the bound off it with `.support(..)`, or add a proper prior",
+                    "it has a pole there that does not integrate; move the bound off it with \
+                     `.support(..)`, or add a proper prior",
                 );
             }
             let distance = edge.near.x * edge.side.sign();
@@ -83,7 +84,9 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                     && beyond > self.ln_total + OUT_OF_RANGE
                 {
                     return refuse(
-                        "its tail falls so slowly that more than 1e−9 of the mass is beyond the largest number; if it is proper, sample ln x instead; otherwise declare the support with `.support(..)`, or add a proper prior",
+                        "its tail falls so slowly that more than 1e−9 of the mass is beyond the \
+                         largest number; if it is proper, sample ln x instead; otherwise declare \
+                         the support with `.support(..)`, or add a proper prior",
                     );
                 }
             }

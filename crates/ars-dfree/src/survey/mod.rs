@@ -1,19 +1,19 @@
 //! The survey: placing points until the shape of any target is resolved, as finely as is asked.
 //!
-//! `stencil`, `roof` and `edge` describe one interval, `claim` gives its mass, and `weigh` adds those
-//! up. `resolution` says whether an interval needs a point, and `split` where. `passes` adds those
-//! points, and `look`, `valley` and `cells` add some where other mass might be. `finish` checks odd
-//! values and mass beyond the numbers, and `cover` makes the bounds.
+//! `stencil`, `lines` and `edge` describe one interval, `claim` gives its mass, and `weigh` adds
+//! those up. `resolution` says whether an interval needs a point, and `split` where. `passes` adds
+//! those points, and `look`, `valley` and `cells` add some where other mass might be. `finish`
+//! checks odd values and mass beyond the numbers, and `cover` makes the bounds.
 
 mod cells;
 mod claim;
 mod cover;
 mod edge;
 mod finish;
+mod lines;
 mod look;
 mod passes;
 mod resolution;
-mod roof;
 mod split;
 mod stencil;
 mod valley;
@@ -24,12 +24,12 @@ use ars_engine::seam::{Line, Method, Point, Points, Side, Support, Workspace, is
 use smallvec::SmallVec;
 
 use claim::Claim;
-pub(crate) use cover::{cover, floor, upper};
+pub(crate) use cover::{cover, lower_ends, upper};
 pub(crate) use edge::{Edge, has_room};
 pub(crate) use finish::OUT_OF_RANGE;
+pub(crate) use lines::UpperLines;
 pub(crate) use look::Look;
 pub(crate) use resolution::Resolution;
-pub(crate) use roof::Roof;
 pub(crate) use stencil::{Bend, Stencil};
 
 /// A new point changes the stencils of this many intervals on each side.
@@ -53,10 +53,10 @@ type Batch<T> = SmallVec<[T; 16]>;
 /// A method whose points come from a survey.
 pub(crate) trait Surveyed: Method<Local = Note> {
     /// The upper bound on an interval between two points with density.
-    fn roof(stencil: &Stencil) -> Roof;
+    fn upper_lines(stencil: &Stencil) -> UpperLines;
 
     /// The lower bound's values at the two ends of such an interval.
-    fn floor(stencil: &Stencil) -> [f64; 2];
+    fn lower_ends(stencil: &Stencil) -> [f64; 2];
 
     /// The upper bound across an edge.
     fn edge_line(points: &Notes, edge: &Edge) -> Line;

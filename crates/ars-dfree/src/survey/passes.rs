@@ -6,11 +6,12 @@ use ars_engine::seam::{
 };
 
 use super::claim::{Claim, Kind};
-use super::split::{culprit, split, step_into_tail};
+use super::split::{interval_to_split, split, step_into_tail};
 use super::weigh::Overview;
 use super::{Batch, Edge, Resolution, Survey, Surveyed, has_room};
 
-/// While one interval's bounds hold e to the this times the mass seen, only such intervals are split.
+/// While one interval's bounds hold e to the this times the mass seen, only such intervals are
+/// split.
 const CLIMBING: f64 = 3.0;
 /// Bounds are close if they hold less than e to the this of the interval's mass between them.
 const CLOSE: f64 = -2.5;
@@ -51,7 +52,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                 for index in &mut wanted {
                     let Claim { mass, doubt, kind, .. } = self.claim(*index);
                     if doubt > mass + CLIMBING && !matches!(kind, Kind::Edge | Kind::Unbounded) {
-                        *index = culprit(self.points(), *index);
+                        *index = interval_to_split(self.points(), *index);
                     }
                 }
                 wanted.sort_unstable();

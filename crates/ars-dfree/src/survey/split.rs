@@ -1,4 +1,5 @@
-//! Where the next point of an interval goes. Each rule crosses many orders of magnitude in few steps.
+//! Where the next point of an interval goes. Each rule crosses many orders of magnitude in few
+//! steps.
 
 use ars_engine::seam::{FARTHEST, Grid, Parabola, Side, Slopes, Support};
 
@@ -16,7 +17,7 @@ const LONGEST_LEAP: f64 = 64.0;
 
 /// The interval to split for the sake of the one before `index`: itself, or else a much wider
 /// neighbour that falls steeply away, whose chord is what loosens it.
-pub(super) fn culprit(points: &Notes, index: usize) -> usize {
+pub(super) fn interval_to_split(points: &Notes, index: usize) -> usize {
     let width = points[index].x - points[index - 1].x;
     let is_wall = |near: usize, side: Side| {
         valued(points, side.step(near, 1)).is_some_and(|far| {

@@ -56,7 +56,8 @@ impl Extension {
         })
     }
 
-    /// Whether the two points behind it show no bend in this direction. It is then a bound by itself.
+    /// Whether the two points behind it show no bend in this direction. It is then a bound by
+    /// itself.
     #[inline(always)]
     pub fn never_bends(&self, bend: Bend) -> bool {
         self.bend != bend && self.bend_behind.is_some_and(|behind| behind != bend)

@@ -37,6 +37,39 @@ struct Watched<T: ?Sized> {
     function: T,
 }
 
+impl Watched<dyn Function + '_> {
+    /// The log-density at `x`, and new bounds if it has breached the old ones.
+    fn evaluate<M: Strategy>(
+        &mut self,
+        fixed: &Fixed<M>,
+        x: f64,
+    ) -> Result<(f64, Option<Fixed<M>>), Error> {
+        self.draws += fixed.draws_per_evaluation;
+        self.misplaced.check(self.draws as u64)?;
+        let (hull, mut target) = (&fixed.hull, Evaluator::new(&mut self.function));
+        if let Ok((h, _)) = target.evaluate(x)
+            && h.is_finite()
+            && (hull.lower(x)..=hull.upper(x)).contains(&h)
+        {
+            return Ok((h, None));
+        }
+        // Anything odd is judged as an adapting sampler would, on a copy of the points.
+        let mut copy = hull.clone();
+        let mut work = Workspace::new(&mut copy, target, hull.points.len() + M::MAX_POINTS);
+        let h = M::evaluate_proposal(&mut work, hull.points.index_of(x), x)?;
+        let misplaced = work.misplaced;
+        misplaced.check(self.draws as u64)?;
+        if misplaced.share > 0.0 && self.mends < MAX_MENDS {
+            self.mends += 1;
+            return Ok((h, Some(Fixed::new(copy))));
+        }
+        if misplaced.share > self.misplaced.share {
+            self.misplaced = misplaced;
+        }
+        Ok((h, None))
+    }
+}
+
 /// The rest, without the closure's type, so that its loop is compiled only once.
 #[derive(Clone)]
 struct Fixed<M: Method> {
@@ -101,39 +134,6 @@ impl<M: Strategy> Shared<'_, M> {
     ) -> Result<f64, Error> {
         self.fixed = self.fixed.latest()?;
         accept(self, first, &mut NonConstant::new(rng))
-    }
-}
-
-impl Watched<dyn Function + '_> {
-    /// The log-density at `x`, and new bounds if it has breached the old ones.
-    fn evaluate<M: Strategy>(
-        &mut self,
-        fixed: &Fixed<M>,
-        x: f64,
-    ) -> Result<(f64, Option<Fixed<M>>), Error> {
-        self.draws += fixed.draws_per_evaluation;
-        self.misplaced.check(self.draws as u64)?;
-        let (hull, mut target) = (&fixed.hull, Evaluator::new(&mut self.function));
-        if let Ok((h, _)) = target.evaluate(x)
-            && h.is_finite()
-            && (hull.lower(x)..=hull.upper(x)).contains(&h)
-        {
-            return Ok((h, None));
-        }
-        // Anything odd is judged as an adapting sampler would, on a copy of the points.
-        let mut copy = hull.clone();
-        let mut work = Workspace::new(&mut copy, target, hull.points.len() + M::MAX_POINTS);
-        let h = M::evaluate_proposal(&mut work, hull.points.index_of(x), x)?;
-        let misplaced = work.misplaced;
-        misplaced.check(self.draws as u64)?;
-        if misplaced.share > 0.0 && self.mends < MAX_MENDS {
-            self.mends += 1;
-            return Ok((h, Some(Fixed::new(copy))));
-        }
-        if misplaced.share > self.misplaced.share {
-            self.misplaced = misplaced;
-        }
-        Ok((h, None))
     }
 }
 

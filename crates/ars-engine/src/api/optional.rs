@@ -67,7 +67,8 @@ impl<T: TakesMetropolis> Builder<T> {
     ///
     /// # Errors
     /// [`InvalidStart`](Error::InvalidStart) if `current` is outside the support, has zero
-    /// density, or is in a part of the support that the step cannot find; otherwise as [`build`](Self::build), but never `NotLogConcave`.
+    /// density, or is in a part of the support that the step cannot find; otherwise as
+    /// [`build`](Self::build), but never `NotLogConcave`.
     pub fn metropolis<R: Rng + ?Sized>(
         mut self,
         current: f64,

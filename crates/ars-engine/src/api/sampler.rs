@@ -42,7 +42,8 @@ impl<T: Target> Sampler<T> {
     ///
     /// # Errors
     /// [`NotLogConcave`](Error::NotLogConcave), [`MissedMass`](Error::MissedMass) or
-    /// [`InvalidDensity`](Error::InvalidDensity) if a new evaluation shows it; [`Stalled`](Error::Stalled) after 10,000 proposals.
+    /// [`InvalidDensity`](Error::InvalidDensity) if a new evaluation shows it;
+    /// [`Stalled`](Error::Stalled) after 10,000 proposals.
     #[inline]
     pub fn sample<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<f64, Error> {
         self.state.sample(&mut self.target, rng)

@@ -6,7 +6,8 @@ use super::{Points, Segment};
 
 /// The places that a target can take: every float, or the cells k..k + 1 of the integers.
 ///
-/// A target on cells is a density that is flat across each, so the engine needs no other number type.
+/// A target on cells is a density that is flat across each, so the engine needs no other number
+/// type.
 #[doc(hidden)]
 pub trait Grid: Clone + Debug + Send + Sync + 'static {
     /// The width of a cell, or 0.

@@ -134,8 +134,8 @@ impl Line<'_> {
     }
 }
 
-/// Three starts around 0, or as near as the bounds allow. They depend on the line alone, not on where
-/// the state is on it.
+/// Three starts around 0, or as near as the bounds allow. They depend on the line alone, not on
+/// where the state is on it.
 fn starts_within(support: Support) -> [f64; 3] {
     let radius = START_RADIUS.min(support.width() / 3.0);
     let centre = 0f64.max(support.low + 1.25 * radius).min(support.high - 1.25 * radius);

@@ -48,8 +48,8 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
 
     /// Moves these coordinates, at most 4,096, together along directions that the warm-up learns.
     ///
-    /// This promises that the target is log-concave in them *jointly*, unless one of them is named in
-    /// `metropolis`. The block then takes Metropolis steps along all its directions.
+    /// This promises that the target is log-concave in them *jointly*, unless one of them is named
+    /// in `metropolis`. The block then takes Metropolis steps along all its directions.
     pub fn block(mut self, indices: impl IntoIterator<Item = usize>) -> Self {
         // The iterator may be endless.
         self.blocks.push(indices.into_iter().take(LARGEST_BLOCK + 1).collect());
@@ -81,15 +81,19 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
             let here = |error| in_chain(error, ChainPart::Coordinate(index));
             support.check().map_err(here)?;
             if !support.can_start_at(x) {
-                let reason = "a chain must start strictly inside its support (and within ±1e300); move the start";
+                let reason = "a chain must start strictly inside its support (and within ±1e300); \
+                              move the start";
                 return Err(here(support.invalid_start(x, reason)));
             }
         }
         let value = (self.function)(start);
         if value == f64::NEG_INFINITY {
-            return Err(supports[0].invalid_start(start[0], "the joint density is zero at the chain's start, whose first coordinate this is; start where it is positive"));
+            let reason = "the joint density is zero at the chain's start, whose first coordinate \
+                          this is; start where it is positive";
+            return Err(supports[0].invalid_start(start[0], reason));
         } else if !value.is_finite() {
-            let reason = "the joint log-density must be finite at the chain's start; move the start, or declare the bounds with `.support(..)`";
+            let reason = "the joint log-density must be finite at the chain's start; move the \
+                          start, or declare the bounds with `.support(..)`";
             return Err(invalid_density(None, value, reason));
         }
 

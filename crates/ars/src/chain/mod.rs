@@ -66,11 +66,12 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
         Ok(())
     }
 
-    /// Moves along each direction of each block, then each other coordinate, and gives the new state.
+    /// Moves along each direction of each block, then each other coordinate, and gives the new
+    /// state.
     ///
     /// # Errors
-    /// As [`draw`](crate::generic::Builder::draw), with the coordinate or block in the error's `part`
-    /// and its message. The chain stays where its last good move left it. After
+    /// As [`draw`](crate::generic::Builder::draw), with the coordinate or block in the error's
+    /// `part` and its message. The chain stays where its last good move left it. After
     /// [`NotLogConcave`](Error::NotLogConcave), do not sweep on: the draws would be biased.
     pub fn sweep<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<&[f64], Error> {
         let Self { function, state, coordinates, blocks } = self;

@@ -48,7 +48,8 @@ impl Triangle {
         self.0.iter().zip(mean).all(is_usable)
     }
 
-    /// The Cholesky factor of the symmetric matrix with this lower half, if that is positive definite.
+    /// The Cholesky factor of the symmetric matrix with this lower half, if that is positive
+    /// definite.
     fn cholesky(mut self) -> Option<Self> {
         for index in 0..self.0.len() {
             let (column, later) = self.0[index..].split_first_mut()?;

@@ -40,7 +40,8 @@ pub fn masses<F: FnMut(i64) -> f64, S: Shape>(
     let (mut bars, mut dots) = (Vec::new(), Vec::new());
     for first in (0..=(high - low) / width).map(|bar| low + bar * width) {
         let (mut sum, mut counted) = (0.0, 0);
-        // Each value stands for a run of integers. The runs lengthen, as a mass may pile against a bound.
+        // Each value stands for a run of integers. The runs lengthen, as a mass may pile against a
+        // bound.
         while counted < width {
             let run = (counted / 16 + 1).min(width / MOST_VALUES + 1).min(width - counted);
             let k = first + counted + run / 2;

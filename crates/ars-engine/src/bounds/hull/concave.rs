@@ -53,8 +53,8 @@ impl<M: Concave> Hull<M> {
         Ok(point.h)
     }
 
-    /// After a breach of concavity on `left..=right`, drops the point of it that is farthest from the
-    /// peak, and all beyond. Gives the highest of those, or `None` if that would drop the peak.
+    /// After a breach of concavity on `left..=right`, drops the point of it that is farthest from
+    /// the peak, and all beyond. Gives the highest of those, or `None` if that would drop the peak.
     pub(crate) fn drop_breach(&mut self, left: f64, right: f64) -> Option<Point> {
         let points = &mut self.points;
         let (left, best, right) = (points.nearest(left), points.highest(), points.nearest(right));

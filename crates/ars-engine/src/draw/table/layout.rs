@@ -118,7 +118,8 @@ impl Layout {
                 index += 1;
                 continue;
             }
-            // At most the area ÷ the envelope at `x`: the width of a column that it does not rise in.
+            // At most the area ÷ the envelope at `x`: the width of a column that it does not rise
+            // in.
             let mut widest = self.width_at(piece.at(x));
             if !(widest > higher(NARROWEST.0 * x.abs() * f64::EPSILON, NARROWEST.1)) {
                 let top = self.reference + if piece.slope > 0.0 { piece.top } else { piece.at(x) };
@@ -161,8 +162,9 @@ impl Layout {
         if level > -700.0 { level.exp() * ((1.0 - MARGIN) / self.area) } else { 0.0 }
     }
 
-    /// Lays the columns that lie within one falling piece and one segment of the squeeze. Gives the next `x` and its
-    /// `widest`. `last` is a level of the squeeze with its height, which often saves an `exp`.
+    /// Lays the columns that lie within one falling piece and one segment of the squeeze. Gives the
+    /// next `x` and its `widest`. `last` is a level of the squeeze with its height, which often
+    /// saves an `exp`.
     #[inline(always)]
     fn lay_downhill(
         &mut self,

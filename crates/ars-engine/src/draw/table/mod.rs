@@ -81,7 +81,8 @@ impl Table {
         }
     }
 
-    /// Writes converted draws until a proposal cannot be settled. Gives that, and how many came before.
+    /// Writes converted draws until a proposal cannot be settled. Gives that, and how many came
+    /// before.
     // On its own, the loop keeps the generator's state in registers.
     #[inline(never)]
     pub fn fill<R: Rng + ?Sized, V>(

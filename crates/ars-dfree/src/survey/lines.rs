@@ -2,14 +2,14 @@ use ars_engine::seam::{Envelope, Line, Piece, crossing, higher, lower};
 
 use super::stencil::{Extension, Stencil};
 
-/// A ridge this close above the line between a roof's ends is not worth a second piece.
-const LOW_RIDGE: f64 = 5e-4;
+/// A corner this close above the line between the two ends is not worth a second piece.
+const LOW_CORNER: f64 = 5e-4;
 
 /// An upper bound on an interval: the lower of a line from each end.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Roof(pub [Line; 2]);
+pub(crate) struct UpperLines(pub [Line; 2]);
 
-impl Roof {
+impl UpperLines {
     /// The one line with these values at the two ends.
     #[inline(always)]
     pub fn through(stencil: &Stencil, values: [f64; 2]) -> Self {
@@ -40,29 +40,29 @@ impl Roof {
 
     /// Where it passes from the left line to the right one.
     #[inline(always)]
-    pub fn ridge(&self) -> f64 {
+    pub fn corner(&self) -> f64 {
         crossing(self.0[0], self.0[1])
     }
 
     #[inline(always)]
     pub fn push_onto(&self, envelope: &mut Envelope) {
-        let ([left, right], ridge) = (self.0, self.ridge());
-        if left.x < ridge && ridge < right.x {
+        let ([left, right], corner) = (self.0, self.corner());
+        if left.x < corner && corner < right.x {
             let slope = (right.h - left.h) / (right.x - left.x);
             let lift = higher(
-                (left.rate - slope) * (ridge - left.x),
-                (right.rate + slope) * (right.x - ridge),
+                (left.rate - slope) * (corner - left.x),
+                (right.rate + slope) * (right.x - corner),
             );
-            if (0.0..LOW_RIDGE).contains(&lift) {
+            if (0.0..LOW_CORNER).contains(&lift) {
                 let top = higher(left.h, right.h) + lift;
                 return envelope.push(Piece::new(left.x..right.x, top, slope));
             }
         }
-        if left.x < ridge {
-            envelope.push(left.piece(1.0, left.x, ridge));
+        if left.x < corner {
+            envelope.push(left.piece(1.0, left.x, corner));
         }
-        if ridge < right.x {
-            envelope.push(right.piece(-1.0, ridge, right.x));
+        if corner < right.x {
+            envelope.push(right.piece(-1.0, corner, right.x));
         }
     }
 }
