@@ -302,29 +302,30 @@ fn a_breach_too_small_to_have_mattered_is_mended_after_many_draws() {
 
 #[test]
 fn a_frozen_sampler_mends_a_breach_that_it_finds_in_time() {
-    let smooth = ars::log_density(|x| ln_student(x, 3.0)).any_shape().build().unwrap();
+    let smooth = ars::log_density(normal_h).any_shape().build().unwrap();
     // Out here the bounds are far apart, so a low step is evaluated long before it could matter.
     let slack = |pair: &&[f64]| {
         let x = pair[0].midpoint(pair[1]);
         (pair[1] - pair[0]) * (smooth.upper(x).exp() - smooth.lower(x).exp())
     };
     let points = smooth.points();
-    let far = points.windows(2).filter(|pair| pair[0] > 30.0);
+    let far = points.windows(2).filter(|pair| pair[0] > 3.5);
     let pair = far.max_by(|a, b| slack(a).total_cmp(&slack(b))).unwrap();
     let margin = 0.1 * (pair[1] - pair[0]);
     let (step, visits) = (pair[0] + margin..pair[1] - margin, std::cell::Cell::new(0));
     let h = |x: f64| {
         visits.set(visits.get() + u32::from(step.contains(&x)));
-        if step.contains(&x) { smooth.upper(x) + 0.002 } else { ln_student(x, 3.0) }
+        if step.contains(&x) { smooth.upper(x) + 0.002 } else { normal_h(x) }
     };
     let frozen = ars::log_density(h).any_shape().build().unwrap().freeze().unwrap();
     assert_eq!(visits.get(), 0);
 
     let mut rng = seeded(9);
-    let draws = (0..100_000_000).map(|_| frozen.try_sample(&mut rng).unwrap());
+    let draws = (0..30_000_000).map(|_| frozen.try_sample(&mut rng).unwrap());
     let hits = draws.filter(|x| step.contains(x)).count();
+    assert!(visits.get() > 0);
     let reference = Reference::new(h, &(-INF..INF), &[0.0, step.start, step.end], 1e-9..1e9, 200.0);
-    assert_share(hits, 100_000_000, reference.cdf(step.end) - reference.cdf(step.start), "step");
+    assert_share(hits, 30_000_000, reference.cdf(step.end) - reference.cdf(step.start), "step");
 }
 
 #[test]
