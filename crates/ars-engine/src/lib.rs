@@ -36,7 +36,7 @@ pub mod seam {
         on_integers, stalled, unresolved,
     };
     pub use crate::place::{
-        Guess, Guide, Misplaced, Parabola, Slope, Slopes, Starts, Strategy, Workspace, first_guess,
+        Guess, Guide, Misplaced, Slope, Slopes, Starts, Strategy, Workspace, first_guess,
         is_near_underflow, is_round, no_mass, trial_places,
     };
     pub use crate::target::{Evaluator, FARTHEST, Function, Side, Stake, Support};

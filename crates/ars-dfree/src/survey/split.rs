@@ -1,7 +1,7 @@
 //! Where the next point of an interval goes. Each rule crosses many orders of magnitude in few
 //! steps.
 
-use ars_engine::seam::{FARTHEST, Grid, Parabola, Side, Slopes, Support};
+use ars_engine::seam::{FARTHEST, Grid, Side, Slopes, Support};
 
 use super::edge::CLOSEST;
 use super::{Edge, Notes, valued};
@@ -10,8 +10,6 @@ use super::{Edge, Notes, valued};
 const MUCH_WIDER: f64 = 8.0;
 /// A fall of more than this across an interval may put all its mass against the high end.
 const STEEP: f64 = 30.0;
-/// The shortest stride, relative to x: half of a float's digits.
-const SHORTEST_STRIDE: f64 = 1.5e-8;
 /// A parabola is believed for at most this many strides.
 const LONGEST_LEAP: f64 = 64.0;
 
@@ -77,9 +75,7 @@ fn close_in(points: &Notes, index: usize, side: Side) -> f64 {
 /// `steps` counts those of each kind.
 pub(super) fn step_into_tail<G: Grid>(points: &Notes, edge: &Edge, steps: &mut [i32; 2]) -> f64 {
     let (near, sign) = (edge.near.x, edge.side.sign());
-    let span = points[points.len() - 1].x - points[0].x;
-    let base = if span > 0.0 { span } else { points.scale };
-    let stride = (base * 2f64.powi(steps[0])).max(near.abs() * SHORTEST_STRIDE);
+    let stride = points.stride(near, steps[0]);
     let leap = (steps[0] == 0 && edge.extension.is_some_and(|rate| rate >= 0.0))
         .then(|| past_the_mode(points, edge.index, edge.side))
         .flatten();
@@ -88,7 +84,7 @@ pub(super) fn step_into_tail<G: Grid>(points: &Notes, edge: &Edge, steps: &mut [
         steps[0] += 1;
         near + sign * leap
     } else if edge.far.is_infinite() || 4.0 * stride < edge.width() {
-        steps[0] += i32::from(span > 0.0);
+        steps[0] += i32::from(points.len() > 1);
         near + sign * stride
     } else {
         steps[1] += 1;
@@ -102,9 +98,9 @@ pub(super) fn step_into_tail<G: Grid>(points: &Notes, edge: &Edge, steps: &mut [
 
 /// How far to this side of a point a parabola through it has passed its mode and fallen by 1.
 fn past_the_mode(points: &Notes, index: usize, side: Side) -> Option<f64> {
-    let Parabola { mode, sd } = Slopes::of_chords(points, index).parabola()?;
-    let to_mode = (mode - points[index].x) * side.sign();
-    Some(to_mode + to_mode.min(0.0).hypot(std::f64::consts::SQRT_2 * sd))
+    let parabola = Slopes::of_chords(points, index).parabola()?;
+    let to_mode = (parabola.mode - points[index].x) * side.sign();
+    Some(to_mode.max(0.0) + parabola.fall_by_one(to_mode))
 }
 
 /// The place nearest to `x` that can be a new point of an interval that has room.

@@ -23,7 +23,7 @@ mod workspace;
 pub use cold::{Starts, is_near_underflow};
 pub use first::{first_guess, no_mass, trial_places};
 pub use guess::{Guess, Guide};
-pub use parabola::{Parabola, Slope, Slopes};
+pub use parabola::{Slope, Slopes};
 pub use record::is_round;
 use refine::refine;
 pub use strategy::Strategy;

@@ -54,6 +54,16 @@ pub struct Parabola {
     pub sd: f64,
 }
 
+impl Parabola {
+    /// How far it takes to fall by 1 from the mode, or from a place that is already past it.
+    /// `to_mode` is that place's distance to the mode, and is negative past it.
+    #[inline]
+    pub fn fall_by_one(self, to_mode: f64) -> f64 {
+        let sds_past = (-to_mode / self.sd).max(0.0);
+        2.0 * self.sd / (sds_past.hypot(2f64.sqrt()) + sds_past)
+    }
+}
+
 impl Slopes {
     /// From the values alone: the two chords at the point at `index`, checked by the next nearest.
     #[inline]

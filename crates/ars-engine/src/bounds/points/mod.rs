@@ -16,6 +16,8 @@ use crate::target::{Side, Support};
 const INLINE_POINTS: usize = 12;
 /// A walk skips points after this many, so that a large cluster costs little.
 const WALK_ALL: usize = 16;
+/// The shortest stride, relative to x: half of a float's digits.
+const SHORTEST_STRIDE: f64 = 1.5e-8;
 
 #[derive(Clone, Copy, Debug)]
 #[doc(hidden)]
@@ -199,6 +201,15 @@ impl<L: Copy> Points<L> {
         };
         std::iter::successors(Some(side.step(index, 1)), next)
             .map_while(|other| self.get(other).map(Point::bare))
+    }
+
+    /// The length of a blind step outward from `x`, after this many `steps`. It grows by a factor
+    /// that doubles each time.
+    #[inline]
+    pub fn stride(&self, x: f64, steps: i32) -> f64 {
+        let span = self[self.len() - 1].x - self[0].x;
+        let base = if span > 0.0 { span } else { self.scale };
+        (base * 2f64.powi(steps)).max(x.abs() * SHORTEST_STRIDE)
     }
 
     /// Where the support ends on this side.

@@ -15,8 +15,6 @@ const CAUTION: f64 = 64.0;
 const LONGEST_LEAP: f64 = 1e6;
 /// A step that crosses less than one part in this many of its gap has made little headway.
 const CREEP: f64 = 8.0;
-/// The shortest stride, relative to x: half of a float's digits.
-const SHORTEST_STRIDE: f64 = 1.5e-8;
 /// Odd values in one search. The bisector can step back across all the floats with these.
 const MAX_ODD: usize = 32;
 
@@ -26,7 +24,7 @@ pub(super) struct Search {
     earlier_odd: usize,
     bisector: Bisector,
     /// Steps taken outward on each side.
-    outward: [u32; 2],
+    outward: [i32; 2],
     /// How far the edge on each side last moved.
     edge_moves: [Option<f64>; 2],
     parabola: Backoff,
@@ -77,7 +75,8 @@ impl Search {
     pub fn step<M: Guide>(&mut self, work: &mut Workspace<'_, M>) -> Result<bool, Error> {
         let hull = &*work.hull;
         let (gap, median) = Gap::loosest(hull, self.limits(work));
-        let stride = (gap.far != Far::Point).then(|| self.stride(hull, &gap));
+        let stride = (gap.far != Far::Point)
+            .then(|| hull.points.stride(gap.near.x, self.outward[gap.side as usize]));
         let guess = self.parabola.allows().then(|| by_parabola(hull, &gap, stride)).flatten();
         let chosen = self.choose(hull, &gap, stride, guess, median).clamp(-FARTHEST, FARTHEST);
         let chosen = if (chosen - gap.near.x).abs() < M::Grid::CELL {
@@ -147,15 +146,6 @@ impl Search {
         median.filter(|&m| is_falling(m) && gap.distance_to(m) < gap.distance_to(x)).unwrap_or(x)
     }
 
-    /// The length of a blind step outward. It grows by a factor that doubles each time.
-    fn stride<M: Guide>(&self, hull: &Hull<M>, gap: &Gap) -> f64 {
-        let points = &hull.points;
-        let span = points[points.outer(Side::Right)].x - points[0].x;
-        let base = if span > 0.0 { span } else { points.scale };
-        let growth = 2f64.powi(self.outward[gap.side as usize] as i32);
-        (base * growth).max(gap.near.x.abs() * SHORTEST_STRIDE)
-    }
-
     /// The middle of the envelope's mass, which finds kinks and modes at a bound at once.
     fn by_envelope(&mut self, gap: &Gap, median: Option<f64>) -> Option<f64> {
         if !self.envelope.allows() {
@@ -189,8 +179,7 @@ fn by_parabola<M: Guide>(hull: &Hull<M>, gap: &Gap, stride: Option<f64>) -> Opti
         return None;
     }
     let to_mode = gap.distance_to(parabola.mode);
-    let sds_past = (-to_mode / parabola.sd).max(0.0);
-    let fall_by_one = 2.0 * parabola.sd / (sds_past.hypot(2f64.sqrt()) + sds_past);
+    let fall_by_one = parabola.fall_by_one(to_mode);
     let mut distance = to_mode.max(0.0) + fall_by_one;
     if distance > gap.width() - 0.5 * fall_by_one {
         distance = Some(to_mode).filter(|&d| d > 0.25 * parabola.sd)?;
