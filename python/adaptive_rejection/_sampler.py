@@ -53,9 +53,8 @@ class _Base:
 
     def _set_up_with_checks(self, target: Any) -> None:
         """A distribution's mass is known, so a part that the survey has missed shows."""
-        low, high, *_ = self._settings
-        below = -np.inf if low is None else low - (self._dtype is np.int64)
-        distribution = Distribution(target, below, np.inf if high is None else high)
+        low, high = self._ends()
+        distribution = Distribution(target, low - (self._dtype is np.int64), high)
         try:
             self._ready()
         except (NoMass, InvalidDensity):
@@ -69,13 +68,15 @@ class _Base:
     def _add_hints(self, places: Floats) -> bool:
         """Says whether any is in the support. The sampler then sets up again when next used."""
         low, high, hints, min_points, max_points, any_shape = self._settings
-        inside = (places > (-np.inf if low is None else low)) & (
-            places < (np.inf if high is None else high)
-        )
+        first, last = self._ends()
+        inside = (first < places) & (places < last)
         hints = hints + places[inside].astype(self._dtype).tolist()
         self._settings = (low, high, hints, min_points, max_points, any_shape)
         self._compiled = None
         return bool(inside.any())
+
+    def _ends(self) -> tuple[Any, Any]:
+        return _arguments.pair(self._settings[:2])
 
     def _ready(self) -> _core.Sampler:
         if self._compiled is None:
@@ -115,11 +116,10 @@ class _Base:
             return _plot.plot(self._ready(), self._callbacks, self._dtype is np.int64, ax)
 
     def __repr__(self) -> str:
-        low, high, *_, any_shape = self._settings
-        ends = f"({-np.inf if low is None else low}, {np.inf if high is None else high})"
+        (low, high), any_shape = self._ends(), self._settings[-1]
         work = "" if self._turns.is_taken or self._compiled is None else f", {self.stats}"
         shape = "any shape" if any_shape else "log-concave"
-        return f"<{type(self).__name__} on {ends}, {shape}{work}>"
+        return f"<{type(self).__name__} on ({low}, {high}), {shape}{work}>"
 
 
 class Sampler(_Base):

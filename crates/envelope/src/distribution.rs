@@ -6,6 +6,7 @@ use crate::{Error, Piece, higher, open_unit};
 
 /// One adaptive draw rarely has more: two for each of a dozen points, or three on the integers.
 const INLINE_PIECES: usize = 30;
+/// Up to this many pieces, a scan is faster than a binary search.
 const FEW_PIECES: usize = 12;
 /// Below this, exp(−t) is 1 − t to the last bit. Pieces that meet at their tops differ by less.
 const LINEAR_DEPTH: f64 = 1e-8;

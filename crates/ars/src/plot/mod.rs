@@ -113,7 +113,8 @@ pub fn histogram<T: Target>(
     let mut target = Curve::of_target(sampler)?;
     let (low, high) = target.range().into_inner();
     let (least, most) = sampler.ln_normalizer_bounds();
-    if most - least < curve::TIGHT {
+    let is_tight = most - least < curve::TIGHT;
+    if is_tight {
         target.exponentiate(least.midpoint(most));
     } else {
         target.exponentiate(target.peak());
@@ -126,7 +127,7 @@ pub fn histogram<T: Target>(
     sorted.sort_unstable_by(f64::total_cmp);
     let envelope = sampler.envelope();
     let skipped = |beyond: f64| {
-        let expected = if most - least < curve::TIGHT { 3.0 * beyond } else { 0.0 };
+        let expected = if is_tight { 3.0 * beyond } else { 0.0 };
         ((OUTLIERS + expected).min(0.4) * draws.len() as f64) as usize
     };
     let (first, last) =
