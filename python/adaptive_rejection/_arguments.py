@@ -23,8 +23,8 @@ Rng = (
     | np.random.Generator
     | None
 )
-# The bounds, the hints, min_points, max_points and any_shape.
-Settings = tuple[Any, Any, list[Any], int, int | None, bool]
+# The bounds, the hints, min_points, max_points, scan and any_shape.
+Settings = tuple[Any, Any, list[Any], int, int | None, int | None, bool]
 
 _LARGEST_INTEGER = 2**63 - 1
 
@@ -126,6 +126,7 @@ def settings(
     start: ArrayLike | None,
     min_points: int = 0,
     max_points: int | None = None,
+    scan: int | None = None,
     any_shape: bool = False,
     *,
     discrete: bool = False,
@@ -142,7 +143,8 @@ def settings(
             # NumPy's maximum keeps a NaN, which is then refused.
             ends = np.maximum(ends[0], low), np.minimum(ends[1], high)
     cap = None if max_points is None else count("max_points", max_points)
-    return ends[0], ends[1], hints, count("min_points", min_points), cap, bool(any_shape)
+    places = None if scan is None else count("scan", scan)
+    return ends[0], ends[1], hints, count("min_points", min_points), cap, places, bool(any_shape)
 
 
 def empty(size: Size | None, dtype: type[Any]) -> NDArray[Any]:

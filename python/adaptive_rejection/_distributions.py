@@ -1,4 +1,4 @@
-"""What a distribution knows beyond its log-density, for when the survey alone falls short."""
+"""What a distribution knows beyond its log-density, for when the scan alone falls short."""
 
 import math
 from typing import Any

@@ -80,14 +80,14 @@ class NotLogConcave(Error):
 
 
 class Unresolved(Error):
-    """The target oscillates or is noisy beyond what `max_points` can resolve."""
+    """The target oscillates or is noisy, or has more features than `max_points` can resolve."""
 
     x: float
     points: int
 
 
 class MissedMass(Error):
-    """The survey missed a feature near `x`, and earlier draws are biased."""
+    """The scan missed a feature near `x`, and earlier draws are biased."""
 
     x: float
     share: float
@@ -106,7 +106,7 @@ _BY_NAME = {kind.__name__: kind for kind in Error.__subclasses__()}
 
 # Each remedy that names a Rust method, with its Python form.
 _REMEDIES = [
-    (r"add `\.any_shape\(\)` to sample it as it is", "use `any_shape=True` with no derivative"),
+    (r"add `\.any_shape\(\)`( to sample it as it is)?", "use `any_shape=True` with no derivative"),
     (r"if you passed a density to `log_density`, pass", "if the function is a density, pass"),
     (r"the Metropolis step \(`dfree::.*?`\)", "`metropolis`"),
     (r"pass the log to `log_density`", "pass the log of the density"),

@@ -34,6 +34,7 @@ def draw(
     start: ArrayLike | None = None,
     min_points: int = 0,
     max_points: int | None = None,
+    scan: int | None = None,
     any_shape: bool = False,
     rng: Rng = None,
 ) -> float:
@@ -53,7 +54,9 @@ def draw(
         _callbacks.prepare("logpdf", function, _callbacks.REAL),
         prepare_derivative(derivative, any_shape),
     )
-    settings = _arguments.settings(support, own_support, start, min_points, max_points, any_shape)
+    settings = _arguments.settings(
+        support, own_support, start, min_points, max_points, scan, any_shape
+    )
     place = _single(warm)
     with np.errstate(all="ignore"):
         x, place[:] = _core.draw(callbacks, settings, (place[0], place[1]), _arguments.seed(rng))
@@ -68,6 +71,7 @@ def draw_discrete(
     start: ArrayLike | None = None,
     min_points: int = 0,
     max_points: int | None = None,
+    scan: int | None = None,
     any_shape: bool = False,
     rng: Rng = None,
 ) -> int:
@@ -81,7 +85,7 @@ def draw_discrete(
     function, own_support = _arguments.unpack(logpmf, "logpmf")
     callback = _callbacks.prepare("logpmf", function, _callbacks.INTEGER)
     settings = _arguments.settings(
-        support, own_support, start, min_points, max_points, any_shape, discrete=True
+        support, own_support, start, min_points, max_points, scan, any_shape, discrete=True
     )
     place = _single(warm)
     with np.errstate(all="ignore"):

@@ -52,7 +52,7 @@ class _Base:
                 self._ready()
 
     def _set_up_with_checks(self, target: Any) -> None:
-        """A distribution's mass is known, so a part that the survey has missed shows."""
+        """A distribution's mass is known, so a part that the scan has missed shows."""
         low, high = self._ends()
         distribution = Distribution(target, low - (self._dtype is np.int64), high)
         try:
@@ -67,11 +67,11 @@ class _Base:
 
     def _add_hints(self, places: Floats) -> bool:
         """Says whether any is in the support. The sampler then sets up again when next used."""
-        low, high, hints, min_points, max_points, any_shape = self._settings
+        low, high, hints, min_points, max_points, scan, any_shape = self._settings
         first, last = self._ends()
         inside = (first < places) & (places < last)
         hints = hints + places[inside].astype(self._dtype).tolist()
-        self._settings = (low, high, hints, min_points, max_points, any_shape)
+        self._settings = (low, high, hints, min_points, max_points, scan, any_shape)
         self._compiled = None
         return bool(inside.any())
 
@@ -136,12 +136,16 @@ class Sampler(_Base):
     derivative
         The derivative of `logpdf`. It promises that the target is log-concave.
     start
-        Places to look: needed for a narrow spike, or for mass that is far from 0 and underflows.
+        Places to look: for a spike too narrow for the scan, or for mass that is far from 0 and underflows.
     min_points, max_points
         The fewest points to start with, and the most to keep.
+    scan
+        The places at which the target is first compared with its bounds: 4,096 if this is None.
+        That shows any feature wider than 1/2000 of a bounded support, or on an open one 1/400 of
+        the range that holds 99.8% of the mass. Ten times as many show one a tenth as wide.
     any_shape
-        True unless there is a derivative. Draws are then exact if a survey of some hundreds of
-        evaluations has resolved the shape. False promises log-concavity, and saves the survey.
+        True unless there is a derivative. Draws are then exact unless the target has a feature too
+        narrow for the scan. False promises log-concavity, and needs no scan.
 
     Examples
     --------
@@ -162,6 +166,7 @@ class Sampler(_Base):
         start: ArrayLike | None = None,
         min_points: int = 0,
         max_points: int | None = None,
+        scan: int | None = None,
         any_shape: bool | None = None,
     ) -> None:
         function, own_support = _arguments.unpack(logpdf, "logpdf")
@@ -171,7 +176,7 @@ class Sampler(_Base):
         )
         is_surveyed = derivative is None if any_shape is None else any_shape
         settings = _arguments.settings(
-            support, own_support, start, min_points, max_points, is_surveyed
+            support, own_support, start, min_points, max_points, scan, is_surveyed
         )
         super().__init__(logpdf, derivative, callbacks, settings)
 
@@ -211,12 +216,13 @@ class DiscreteSampler(_Base):
         start: ArrayLike | None = None,
         min_points: int = 0,
         max_points: int | None = None,
+        scan: int | None = None,
         any_shape: bool = True,
     ) -> None:
         function, own_support = _arguments.unpack(logpmf, "logpmf")
         callback = _callbacks.prepare("logpmf", function, _callbacks.INTEGER)
         settings = _arguments.settings(
-            support, own_support, start, min_points, max_points, any_shape, discrete=True
+            support, own_support, start, min_points, max_points, scan, any_shape, discrete=True
         )
         super().__init__(logpmf, None, (callback, None), settings)
 

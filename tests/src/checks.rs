@@ -46,15 +46,23 @@ pub fn assert_uniform(shares: impl Iterator<Item = f64>, bins: usize, label: &st
     assert!(p > CHI_SQUARED_LEVEL, "{label}: one of {bins} bins is off by {:.1} sds", 2.0 * worst);
 }
 
-/// Asserts that `draws` follow these masses, which start at `first` and hold nearly all the mass,
-/// by a chi-squared test on bins of at least 20 expected draws. The rest is one more bin.
+/// Asserts that `draws` follow these masses, which start at `first` and hold nearly all the mass.
 #[track_caller]
 pub fn assert_masses(draws: &[i64], first: i64, masses: &[f64], label: &str) {
+    let p = masses_p_value(draws, first, masses);
+    assert!(p > CHI_SQUARED_LEVEL, "{label}: p = {p:e}");
+}
+
+/// The chi-squared test of that, on bins of at least 20 expected draws. The rest is one more bin. A
+/// draw that has no mass gives 0.
+pub fn masses_p_value(draws: &[i64], first: i64, masses: &[f64]) -> f64 {
     let mut counts = vec![0.0; masses.len() + 1];
     for &k in draws {
         let index = usize::try_from(i128::from(k) - i128::from(first))
             .map_or(masses.len(), |i| i.min(masses.len()));
-        assert!(masses.get(index) != Some(&0.0), "{label}: drew {k}, which has no mass");
+        if masses.get(index) == Some(&0.0) {
+            return 0.0;
+        }
         counts[index] += 1.0;
     }
     let (total, rest) = (draws.len() as f64, (1.0 - masses.iter().sum::<f64>()).max(0.0));
@@ -74,9 +82,7 @@ pub fn assert_masses(draws: &[i64], first: i64, masses: &[f64], label: &str) {
     }
     let statistic: f64 =
         bins.iter().map(|(count, expected)| (count - expected).powi(2) / expected).sum();
-    let p =
-        ChiSquared::new((bins.len() as f64 - 1.0).max(1.0)).expect("some freedom").sf(statistic);
-    assert!(p > CHI_SQUARED_LEVEL, "{label}: chi-squared {statistic:.0} on {} bins", bins.len());
+    ChiSquared::new((bins.len() as f64 - 1.0).max(1.0)).expect("some freedom").sf(statistic)
 }
 
 /// Asserts that `hits` out of `trials` agrees with `probability`.

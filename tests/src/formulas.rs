@@ -19,6 +19,11 @@ pub fn ln_student(x: f64, freedom: f64) -> f64 {
     -0.5 * (freedom + 1.0) * (x * x / freedom).ln_1p()
 }
 
+/// The log-mass of a Poisson, plus its mean.
+pub fn ln_poisson(k: i64, mean: f64) -> f64 {
+    k as f64 * mean.ln() - statrs::function::gamma::ln_gamma(k as f64 + 1.0)
+}
+
 /// The slope of `h` by a central difference, for a target whose scale is about `scale`.
 pub fn slope_of(h: impl Fn(f64) -> f64, scale: f64) -> impl Fn(f64) -> f64 {
     move |x| {

@@ -5,6 +5,7 @@ pub mod catalogue;
 pub mod checks;
 #[path = "../../crates/ars/examples/effective/mod.rs"]
 pub mod effective;
+pub mod families;
 pub mod formulas;
 pub mod methods;
 pub mod posteriors;

@@ -2,9 +2,14 @@
 
 use quickcheck::{Arbitrary, Gen, QuickCheck, Testable};
 
-/// Checks `property` on `cases` inputs from a fixed seed. `ARS_CASES` overrides the count.
-pub fn check(cases: u64, property: impl Testable) {
-    let cases = std::env::var("ARS_CASES").map_or(cases, |text| text.parse().expect("a count"));
+/// How many random cases to try: the `usual` count, unless `ARS_CASES` gives another.
+pub fn cases(usual: u64) -> u64 {
+    std::env::var("ARS_CASES").map_or(usual, |text| text.parse().expect("a count"))
+}
+
+/// Checks `property` on that many inputs, from a fixed seed.
+pub fn check(usual: u64, property: impl Testable) {
+    let cases = cases(usual);
     let generator = Gen::from_size_and_seed(100, 1992);
     QuickCheck::new().rng(generator).tests(cases).max_tests(cases).quickcheck(property);
 }

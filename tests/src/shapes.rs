@@ -164,6 +164,11 @@ impl Reference {
         let mut edges: Vec<f64> =
             centres.flat_map(|&c| distances.clone().flat_map(move |d| [c - d, c + d])).collect();
         edges.retain(|&x| support.start < x && x < support.end && !features.contains(&x));
+        Self::on_cells(h, edges)
+    }
+
+    /// On the cells between these edges, which may come in any order.
+    pub fn on_cells(h: impl Fn(f64) -> f64, mut edges: Vec<f64>) -> Self {
         edges.sort_unstable_by(f64::total_cmp);
         edges.dedup();
 

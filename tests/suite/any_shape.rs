@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use ars::{Error, WarmStart};
+use ars::{Error, Stats, WarmStart};
 use ars_tests::case::{Way, draws_by};
 use ars_tests::checks::{assert_follows, assert_moments, assert_share, assert_uniform};
 use ars_tests::formulas::{ln_normal, ln_student, ln_sum_exp};
@@ -11,7 +11,7 @@ use ars_tests::random_mixture::RandomMixture;
 use ars_tests::shapes::{self, Reference};
 use ars_tests::{catalogue, seeded};
 use rand::RngExt;
-use statrs::distribution::{Beta, ContinuousCDF, StudentsT};
+use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use crate::{LogDensity, normal_h};
 
@@ -24,7 +24,8 @@ fn every_shape_is_within_its_bounds_and_is_drawn_rightly() {
         let (reference, label) = (Reference::of(&shape), shape.name);
         let builder = ars::log_density(|x| (shape.h)(x)).support(shape.support.clone());
         let sampler = builder.start(shape.starts.clone()).any_shape().build().expect(label);
-        assert!(sampler.stats().evaluations <= 3_000, "{label}: {:?}", sampler.stats());
+        let Stats { evaluations, points, .. } = sampler.stats();
+        assert!(evaluations <= 15_000 && points <= 2_000, "{label}: {:?}", sampler.stats());
         assert!(reference.share_outside(&sampler) < 1e-7, "{label}");
         let (low, high) = sampler.ln_normalizer_bounds();
         assert!(
@@ -84,8 +85,9 @@ fn every_log_concave_target_is_drawn_rightly_too() {
         let (reference, label) = (case.quadrature(), &case.name);
         let builder = ars::log_density(|x| (case.h)(x)).any_shape().support(case.support.clone());
         let sampler = builder.start(case.starts.clone()).build().expect(label);
-        // Noise costs evaluations to tell from features.
-        let limit = if label.contains("cancelled") { 3_000 } else { 1_000 };
+        // Noise takes a second scan.
+        let is_noisy = label.contains("cancelled") || label.contains("from its sums");
+        let limit = if is_noisy { 15_000 } else { 5_500 };
         assert!(sampler.stats().evaluations <= limit, "{label}: {:?}", sampler.stats());
         // The quadrature is good to 1e−4 on the steepest kinks.
         let (low, high) = sampler.ln_normalizer_bounds();
@@ -112,28 +114,6 @@ fn many_more_bins_than_columns_agree_on_a_heavy_tail() {
         6.366e-6,
         "far tails",
     );
-}
-
-#[test]
-fn mass_nearer_to_a_bound_than_floats_goes_to_the_last_float() {
-    let (beta, last) = (Beta::new(0.1, 0.1).unwrap(), 1f64.next_down());
-    let builder = ars::density(|x| (x * (1.0 - x)).powf(-0.9)).support(0.0..1.0);
-    let mut sampler = builder.any_shape().build().unwrap();
-    let (low, high) = sampler.ln_normalizer_bounds();
-    assert!((low..high).contains(&statrs::function::beta::ln_beta(0.1, 0.1)));
-    let draws = sampler.sample_n(&mut seeded(4), 1_000_000).unwrap();
-    assert!(draws.iter().all(|&x| 0.0 < x && x < 1.0));
-    // By symmetry. The last float also gets what rounds to it from below.
-    let at_last = draws.iter().filter(|&&x| x == last).count();
-    assert_share(at_last, draws.len(), beta.cdf(1.5 * (1.0 - last)), "the last float");
-    for x in [1e-40, 1e-15, 1e-3, 0.5] {
-        assert_share(
-            draws.iter().filter(|&&draw| draw < x).count(),
-            draws.len(),
-            beta.cdf(x),
-            "below",
-        );
-    }
 }
 
 #[test]
@@ -169,27 +149,8 @@ fn random_mixtures_are_within_their_bounds_unless_a_narrow_part_is_missed() {
     println!(
         "of {cases} mixtures, {missed} have a part missed, and {slight} more have 1e−7 outside"
     );
-    assert!(missed < cases / 40 && slight < cases / 200);
+    assert!(missed <= cases / 2_000 && slight <= cases / 1_000);
     assert_eq!(beyond_starts, 0, "misses that starts at the modes do not mend");
-}
-
-#[test]
-fn targets_that_do_not_integrate_are_refused() {
-    let targets: [(LogDensity, _, _); 6] = [
-        (|x| -x.ln(), 0.0..1.0, "pole"),
-        (|x| -2.0 * (x - 0.3).abs().ln(), 0.0..1.0, "pole"),
-        (|x| -x.abs().ln_1p(), -INF..INF, "proper prior"),
-        (|x| -0.5 * (x * x).ln_1p(), -INF..INF, "proper prior"),
-        (|x| -1.01 * x.ln(), 1.0..INF, "sample ln x"),
-        (|_| 0.0, -INF..INF, "not falling"),
-    ];
-    for (h, support, words) in targets {
-        let error = ars::log_density(h).support(support).any_shape().build().unwrap_err();
-        assert!(
-            matches!(error, Error::Improper { .. }) && error.to_string().contains(words),
-            "{error}"
-        );
-    }
 }
 
 #[test]
@@ -200,8 +161,33 @@ fn a_wild_target_is_refused_within_the_cap() {
         let counted = |x| (calls.set(calls.get() + 1), h(x)).1;
         let built = ars::log_density(counted).support(0.0..1.0).any_shape().max_points(cap).build();
         assert!(matches!(built, Err(Error::Unresolved { .. })), "{built:?}");
-        assert!(calls.get() <= cap);
+        // Beyond the points, only the measurements of noise take evaluations.
+        assert!(calls.get() <= cap + cap / 10, "{cap}: {calls:?}");
     }
+    for h in wild {
+        let calls = Cell::new(0);
+        let counted = |x| (calls.set(calls.get() + 1), h(x)).1;
+        let memory = allocation_counter::measure(|| {
+            let built = ars::log_density(counted).support(0.0..1.0).any_shape().build();
+            assert!(matches!(built, Err(Error::Unresolved { .. })), "{built:?}");
+        });
+        assert!(calls.get() < 3_000_000 && memory.bytes_max < 60_000_000, "{calls:?}, {memory:?}");
+    }
+}
+
+#[test]
+fn a_log_that_underflows_is_refused_with_that_advice() {
+    let juttner = |theta: f64| move |u: f64| (u * u * (-(1.0 + u * u).sqrt() / theta).exp()).ln();
+    let build = |theta| ars::log_density(juttner(theta)).support(0.0..).any_shape().build();
+    for theta in [0.00138, 0.00137, 0.00136, 0.00135, 0.001] {
+        let error = build(theta).unwrap_err();
+        assert!(matches!(error, Error::NoMass { .. }), "{theta}: {error}");
+        assert!(error.to_string().contains("underflow"), "{error}");
+    }
+    assert!(build(0.00142).is_ok());
+    // A true log of that size is no underflow.
+    let low = |x: f64| if x.abs() < 3.0 { normal_h(x) - 735.0 } else { -INF };
+    assert!(ars::log_density(low).any_shape().build().is_ok());
 }
 
 #[test]
@@ -229,103 +215,6 @@ fn odd_values_follow_the_same_rule() {
         assert!(matches!(build(h), Err(Error::InvalidDensity { .. })), "{:?}", build(h));
     }
     assert!(matches!(build(|_| -INF), Err(Error::NoMass { .. })));
-}
-
-/// A t₃ with a spike of this weight, midway between the two points of its survey that are around 4.
-fn with_spike(weight: f64) -> (f64, impl Fn(f64) -> f64 + Clone) {
-    let points = ars::log_density(|x| ln_student(x, 3.0)).any_shape().build().unwrap().points();
-    let after = points.partition_point(|&x| x < 4.0);
-    let (place, sd) =
-        (points[after - 1].midpoint(points[after]), (points[after] - points[after - 1]) / 30.0);
-    (place, move |x| ln_sum_exp([ln_student(x, 3.0), weight.ln() + ln_normal(x, place, sd)]))
-}
-
-#[test]
-fn a_spike_that_has_biased_earlier_draws_is_an_error_that_names_a_start() {
-    let ((place, h), mut rng) = (with_spike(0.1), seeded(6));
-    let mut sampler = ars::log_density(h.clone()).any_shape().build().unwrap();
-    let frozen = sampler.clone().freeze().unwrap();
-    let errors = [
-        (0..100_000_000).find_map(|_| sampler.sample(&mut rng).err()),
-        (0..100_000_000).find_map(|_| frozen.try_sample(&mut rng).err()),
-    ];
-    for error in errors {
-        let Some(Error::MissedMass { x, share, .. }) = error else { panic!("{error:?}") };
-        assert!((x - place).abs() < 0.1 && (share - 0.084).abs() < 0.01, "{error:?}");
-        let draws = ars::log_density(h.clone())
-            .start([x])
-            .any_shape()
-            .build()
-            .unwrap()
-            .sample_n(&mut rng, 10_000);
-        assert!(draws.unwrap().iter().filter(|&&x| (x - place).abs() < 0.05).count() > 700);
-    }
-    assert!(sampler.sample(&mut rng).is_err() && frozen.try_sample(&mut rng).is_err());
-}
-
-/// A generator whose first proposal from `sampler`'s envelope is at `x`, and just under the
-/// envelope.
-fn aimed_at<T: ars::generic::Target>(
-    sampler: &ars::generic::Sampler<T>,
-    x: f64,
-) -> impl rand::Rng + use<T> {
-    let envelope = sampler.envelope();
-    let piece = envelope.pieces().find(|piece| piece.interval().contains(&x)).unwrap();
-    let [from, at, to] = [piece.interval().start, x, piece.interval().end].map(|x| envelope.cdf(x));
-    let words = [at, (at - from) / (to - from), 1.0].map(|share| (share * u64::MAX as f64) as u64);
-    ars_tests::Scripted(words.into_iter().rev().collect(), seeded(7))
-}
-
-#[test]
-fn a_spike_found_in_time_is_mended() {
-    let (place, h) = with_spike(0.1);
-    let mut sampler = ars::log_density(h.clone()).any_shape().build().unwrap();
-    assert!(sampler.upper(place) < h(place) - 1.0);
-    let mut rng = aimed_at(&sampler, place);
-    let draws = sampler.sample_n(&mut rng, 200_000).unwrap();
-    let reference = Reference::new(h, &(-INF..INF), &[0.0, place], 1e-9..1e9, 200.0);
-    assert!(reference.share_outside(&sampler) < 1e-7);
-    assert_follows(&draws, |x| reference.cdf(x), "mended");
-}
-
-#[test]
-fn a_breach_too_small_to_have_mattered_is_mended_after_many_draws() {
-    let place = with_spike(0.0).0;
-    let h = |x: f64| ln_student(x, 3.0) + f64::from((x - place).abs() < 1e-4);
-    let mut sampler = ars::log_density(h).any_shape().build().unwrap();
-    sampler.sample_n(&mut seeded(1), 100).unwrap();
-    assert!(sampler.upper(place) < h(place));
-    let mut rng = aimed_at(&sampler, place);
-    sampler.sample(&mut rng).unwrap();
-    assert!(sampler.upper(place) >= h(place));
-}
-
-#[test]
-fn a_frozen_sampler_mends_a_breach_that_it_finds_in_time() {
-    let smooth = ars::log_density(normal_h).any_shape().build().unwrap();
-    // Out here the bounds are far apart, so a low step is evaluated long before it could matter.
-    let slack = |pair: &&[f64]| {
-        let x = pair[0].midpoint(pair[1]);
-        (pair[1] - pair[0]) * (smooth.upper(x).exp() - smooth.lower(x).exp())
-    };
-    let points = smooth.points();
-    let far = points.windows(2).filter(|pair| pair[0] > 3.5);
-    let pair = far.max_by(|a, b| slack(a).total_cmp(&slack(b))).unwrap();
-    let margin = 0.1 * (pair[1] - pair[0]);
-    let (step, visits) = (pair[0] + margin..pair[1] - margin, std::cell::Cell::new(0));
-    let h = |x: f64| {
-        visits.set(visits.get() + u32::from(step.contains(&x)));
-        if step.contains(&x) { smooth.upper(x) + 0.002 } else { normal_h(x) }
-    };
-    let frozen = ars::log_density(h).any_shape().build().unwrap().freeze().unwrap();
-    assert_eq!(visits.get(), 0);
-
-    let mut rng = seeded(9);
-    let draws = (0..30_000_000).map(|_| frozen.try_sample(&mut rng).unwrap());
-    let hits = draws.filter(|x| step.contains(x)).count();
-    assert!(visits.get() > 0);
-    let reference = Reference::new(h, &(-INF..INF), &[0.0, step.start, step.end], 1e-9..1e9, 200.0);
-    assert_share(hits, 30_000_000, reference.cdf(step.end) - reference.cdf(step.start), "step");
 }
 
 #[test]

@@ -109,8 +109,9 @@ fn garbage_closures() {
             assert!(is_inside(x), "seed {seed}: evaluated at {x}");
             spoil(-x.abs())
         };
+        let most_calls = Cell::new(50_000);
         let mut check = |draw: Result<f64, Error>| {
-            assert!(calls.replace(0) < 50_000, "seed {seed}");
+            assert!(calls.replace(0) < most_calls.get(), "seed {seed}");
             match draw {
                 Ok(x) if is_inside(x) => draws += 1,
                 Ok(x) => panic!("seed {seed}: drew {x}"),
@@ -129,12 +130,19 @@ fn garbage_closures() {
                 check(sampler.freeze().and_then(|frozen| frozen.try_sample(&mut rng)));
             }
         });
-        if seed % 20 == 0
-            && let Ok(mut sampler) =
-                ars::log_density(h).support(support.clone()).any_shape().max_points(1_500).build()
-        {
-            (0..300).map(|_| sampler.sample(&mut rng)).any(|draw| (draw.is_err(), check(draw)).0);
-            check(sampler.freeze().and_then(|frozen| frozen.try_sample(&mut rng)));
+        if seed % 20 == 0 {
+            // Eight scans, each twice as fine as the last.
+            most_calls.set(1_500_000);
+            match ars::log_density(h).support(support.clone()).any_shape().max_points(1_500).build()
+            {
+                Ok(mut sampler) => {
+                    let mut outcomes = (0..300).map(|_| sampler.sample(&mut rng));
+                    outcomes.any(|draw| (draw.is_err(), check(draw)).0);
+                    check(sampler.freeze().and_then(|frozen| frozen.try_sample(&mut rng)));
+                }
+                Err(error) => check(Err(error)),
+            }
+            most_calls.set(50_000);
         }
         let current = support.start.max(-1.0).next_up();
         let step =

@@ -8,7 +8,7 @@ use ars::generic::Shape;
 use ars::{DiscreteBuilder, Error, WarmStart, log_mass};
 use ars_tests::case::stale_starts;
 use ars_tests::checks::{assert_follows, assert_masses, assert_share, assert_uniform};
-use ars_tests::formulas::ln_sum_exp;
+use ars_tests::formulas::{ln_poisson as poisson, ln_sum_exp};
 use ars_tests::property::{Seed, check};
 use ars_tests::seeded;
 use rand::RngExt;
@@ -24,10 +24,6 @@ const INF: f64 = f64::INFINITY;
 
 fn ln_factorial(k: i64) -> f64 {
     ln_gamma(k as f64 + 1.0)
-}
-
-fn poisson(k: i64, mean: f64) -> f64 {
-    k as f64 * mean.ln() - ln_factorial(k)
 }
 
 fn binomial(k: i64, trials: i64, p: f64) -> f64 {
@@ -329,10 +325,10 @@ fn bad_input_gets_the_errors_of_a_density() {
 fn more_spikes_than_the_cap_can_hold_are_refused_until_it_is_raised() {
     let h = |k: i64| -(k as f64) / 2e3 + 3.0 * f64::from(k % 100 == 0);
     let heaped = || log_mass(h).support(0..).any_shape();
-    let refused = heaped().build();
+    let refused = heaped().max_points(500).build();
     assert!(matches!(refused, Err(Error::Unresolved { .. })), "{refused:?}");
 
-    let draws = heaped().max_points(100_000).build().unwrap().sample_n(&mut seeded(1), 100_000);
+    let draws = heaped().build().unwrap().sample_n(&mut seeded(1), 100_000);
     let hits = draws.unwrap().iter().filter(|&k| k % 100 == 0).count();
     let share = (h(0) - ln_sum_exp((0..100).map(h))).exp();
     assert_share(hits, 100_000, share, "multiples of 100");

@@ -5,6 +5,7 @@ mod any_shape;
 mod chords;
 mod integers;
 mod metropolis;
+mod scan;
 mod survey;
 
 use std::marker::PhantomData;

@@ -9,28 +9,12 @@ use rand::rngs::Xoshiro256PlusPlus;
 use crate::callback::{self, Callback, stop_on_signal, with_callbacks};
 use crate::settings::{Counts, Integer, Real, Seed, Settings, counts, generator};
 
-/// Draws between checks for Ctrl-C: a few milliseconds of work.
-const CHUNK: usize = 1 << 20;
 /// Fewer draws than this are not worth letting go of the interpreter for.
 const WORTH_DETACHING: usize = 1 << 14;
 
-/// Fills `out` by chunks, each with the interpreter free for other threads.
-fn in_chunks<V: Send>(
-    py: Python<'_>,
-    out: &mut [V],
-    mut fill: impl FnMut(&mut [V]) -> Result<(), Error> + Send,
-) -> Result<(), Error> {
-    if out.len() < WORTH_DETACHING {
-        return fill(out);
-    }
-    out.chunks_mut(CHUNK).try_for_each(|chunk| {
-        stop_on_signal();
-        py.detach(|| fill(chunk))
-    })
-}
-
 /// A sampler by any method.
 trait Draws<V>: Send + Sync {
+    /// In one call, so that a late find can make all of `out` again. Ctrl-C stops it.
     fn fill(&mut self, rng: &mut Xoshiro256PlusPlus, out: &mut [V]) -> Result<(), Error>;
     fn stats(&self) -> Stats;
     fn ln_normalizer_bounds(&self) -> (f64, f64);
@@ -41,11 +25,7 @@ trait Draws<V>: Send + Sync {
 }
 
 macro_rules! shared_methods {
-    ($value:ty) => {
-        fn fill(&mut self, rng: &mut Xoshiro256PlusPlus, out: &mut [$value]) -> Result<(), Error> {
-            self.fill(rng, out)
-        }
-
+    () => {
         fn stats(&self) -> Stats {
             self.stats()
         }
@@ -57,7 +37,11 @@ macro_rules! shared_methods {
 }
 
 impl<T: Target + Send + Sync> Draws<f64> for generic::Sampler<T> {
-    shared_methods!(f64);
+    shared_methods!();
+
+    fn fill(&mut self, rng: &mut Xoshiro256PlusPlus, out: &mut [f64]) -> Result<(), Error> {
+        self.fill_with(rng, out, |x, _| x, &mut stop_on_signal)
+    }
 
     fn quantile(&self, share: f64) -> f64 {
         self.envelope().quantile(share).unwrap_or(f64::NAN)
@@ -69,7 +53,11 @@ impl<T: Target + Send + Sync> Draws<f64> for generic::Sampler<T> {
 }
 
 impl<S: Shape + Send + Sync> Draws<i64> for ars::DiscreteSampler<Integer, S> {
-    shared_methods!(i64);
+    shared_methods!();
+
+    fn fill(&mut self, rng: &mut Xoshiro256PlusPlus, out: &mut [i64]) -> Result<(), Error> {
+        self.fill_with_pauses(rng, out, &mut stop_on_signal)
+    }
 
     fn quantile(&self, share: f64) -> i64 {
         self.quantile(share)
@@ -89,7 +77,9 @@ fn fill<V: Element + Send>(
 ) -> PyResult<()> {
     let (out, mut rng) = (out.as_slice_mut()?, generator(seed));
     with_callbacks(py, value, derivative, || {
-        in_chunks(py, out, |chunk| sampler.fill(&mut rng, chunk))
+        let is_short = out.len() < WORTH_DETACHING;
+        let mut fill = || sampler.fill(&mut rng, out);
+        if is_short { fill() } else { py.detach(fill) }
     })
 }
 

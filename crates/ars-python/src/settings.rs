@@ -26,13 +26,13 @@ pub fn generator(seed: Seed) -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::from_seed(state)
 }
 
-/// The bounds, the hints, `min_points`, `max_points` and `any_shape`.
+/// The bounds, the hints, `min_points`, `max_points`, `scan` and `any_shape`.
 #[derive(FromPyObject)]
-pub struct Settings<B, X>(B, B, Vec<X>, usize, Option<usize>, bool);
+pub struct Settings<B, X>(B, B, Vec<X>, usize, Option<usize>, Option<usize>, bool);
 
 impl<B, X> Settings<B, X> {
     pub fn is_any_shape(&self) -> bool {
-        self.5
+        self.6
     }
 }
 
@@ -42,20 +42,22 @@ impl Settings<f64, f64> {
     }
 
     pub fn apply<T: Target>(&self, builder: Builder<T>) -> Builder<T> {
-        let Self(low, high, ref starts, min_points, max_points, _) = *self;
+        let Self(low, high, ref starts, min_points, max_points, scan, _) = *self;
         let builder =
             builder.support(low..high).start(starts.iter().copied()).min_points(min_points);
-        max_points.into_iter().fold(builder, Builder::max_points)
+        let builder = max_points.into_iter().fold(builder, Builder::max_points);
+        scan.into_iter().fold(builder, Builder::scan)
     }
 }
 
 impl Settings<Option<i64>, i64> {
     pub fn builder(&self) -> DiscreteBuilder<Integer> {
-        let Self(low, high, ref starts, min_points, max_points, _) = *self;
+        let Self(low, high, ref starts, min_points, max_points, scan, _) = *self;
         let [low, high] = [low, high].map(|end| end.map_or(Bound::Unbounded, Bound::Included));
         let builder = ars::log_mass(callback::log_mass as Integer).support((low, high));
         let builder = builder.start(starts.iter().copied()).min_points(min_points);
-        max_points.into_iter().fold(builder, DiscreteBuilder::max_points)
+        let builder = max_points.into_iter().fold(builder, DiscreteBuilder::max_points);
+        scan.into_iter().fold(builder, DiscreteBuilder::scan)
     }
 }
 

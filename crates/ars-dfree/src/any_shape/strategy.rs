@@ -1,42 +1,110 @@
-use ars_engine::seam::{
-    Grid, HIDDEN_NOISE, Hull, Misplaced, Point, Starts, Strategy, Workspace, is_near_underflow,
-    no_mass,
-};
+use ars_engine::seam::{Grid, HIDDEN_NOISE, LARGEST_SCAN, Starts, Strategy, Workspace, no_mass};
 use ars_engine::{Error, WarmStart};
 
 use super::InflectingChords;
-use crate::survey::{Look, Resolution, Survey};
+use crate::survey::{Resolution, Survey, rounding_in};
 
-/// Enough to tell where the mass is, and to find the poles and the ends of the tails.
-const OUTLINE: Resolution = Resolution {
-    mass: -2.0,
-    doubt: -3.0,
-    inflected: -3.0,
-    unsettled: -3.0,
-    edge: -23.0,
-    tail: -40.0,
-};
-/// No interval has over 1/256 of the mass, or 1e−5 between its bounds, which makes about 0.2% in
-/// all. Inflections are followed down to 1e−7, and cusps and jumps to 1e−9.
-const FINE: Resolution =
-    Resolution { mass: -5.545, doubt: -11.5, inflected: -16.0, unsettled: -20.7, ..OUTLINE };
-/// A target that has shown many inflections is likely to have more, so it gets 1/1024.
-const FINER: Resolution = Resolution { mass: -6.93, ..FINE };
-/// Each inflection shows in three intervals, so this is eight of them.
-const MANY_INFLECTED: usize = 24;
-/// A ratio of 1.5 shows a far mode down to a fifth as wide as the first.
-const LOOK: Look = Look { ratio: 1.5, dense_reach: 300.0, reach: 4e6, halvings: 20, parts: 64 };
-/// The look is repeated if it finds that most of the mass is elsewhere.
-const MAX_LOOKS: u32 = 3;
+/// The places in the first scan, for many draws and for one.
+const FIRST_SCAN: [usize; 2] = [4_096, 512];
+/// The last scan has at least this many places × √draws.
+const SCAN_PER_ROOT_DRAW: f64 = 12.0;
+/// It grows by this factor, so that the scans before it add only half as many.
+const SCAN_GROWTH: usize = 3;
+/// Draws add no point beyond this many, since each one moves the rest along.
+const MOST_FROM_DRAWS: usize = 8_192;
 /// An envelope with e to the this times the target's mass shows that rounding swamps the target.
 const LOOSEST: f64 = 2.5;
 
+impl<G: Grid> InflectingChords<G> {
+    /// No interval has over 1/128 of the mass, or 1e−5 between its bounds, which makes about 0.2% in
+    /// all. Inflections are followed down to 1e−7, and cusps and jumps to 1e−9. Formulas for integers
+    /// are often noise beyond 1e14, so their tails are left sooner.
+    const FINE: Resolution = Resolution {
+        mass: -4.85,
+        doubt: -11.5,
+        inflected: -16.0,
+        unsettled: -20.7,
+        edge: -23.0,
+        tail: if G::CELL > 0.0 { -30.0 } else { -40.0 },
+    };
+
+    /// Makes the first bounds, and says where the mass is.
+    fn survey(
+        work: &mut Workspace<'_, Self>,
+        starts: Starts<'_>,
+        default_scan: usize,
+    ) -> Result<WarmStart, Error> {
+        let mut survey = Survey::new(work);
+        let outcome = Self::place_points(&mut survey, starts, starts.scan.unwrap_or(default_scan));
+        if survey.underflows() {
+            return Err(no_mass(work));
+        }
+        outcome.and_then(|()| survey.finish())?;
+        let (ln_total, spread) = (survey.ln_total(), survey.spread());
+        if !(work.hull.envelope().ln_mass() - ln_total < LOOSEST) {
+            return Err(work.hull.stalled(work.target.count));
+        }
+        Ok(WarmStart::at(spread.centre, spread.width))
+    }
+
+    fn place_points(
+        survey: &mut Survey<'_, '_, Self>,
+        starts: Starts<'_>,
+        mut scan: usize,
+    ) -> Result<(), Error> {
+        match survey.find_first(starts.places) {
+            Ok(()) => survey.resolve_with_poles(Self::FINE)?,
+            Err(error) if survey.points().is_empty() => return Err(error),
+            Err(error) if !survey.scan(scan, &[], Self::FINE)? => return Err(error),
+            Err(_) => scan = survey.work.hull.scanned,
+        }
+        // What the first of these points show needs room to be followed up.
+        for wanted in [starts.min_points.min(survey.work.max_points / 10 * 9), starts.min_points] {
+            if survey.points().len() < wanted {
+                survey.split_heaviest(wanted);
+                survey.resolve_with_poles(Self::FINE)?;
+            }
+        }
+        // The starts that there was no room for become points only if the bounds need them.
+        survey.scan(scan, starts.places, Self::FINE).map(drop)
+    }
+
+    /// Does a `job` on bounds that draws may have come from, and notes any mass that they left out.
+    /// That calls for another scan, since there may be more. If the job gives false, it is undone.
+    fn revise(
+        work: &mut Workspace<'_, Self>,
+        job: impl FnOnce(&mut Survey<'_, '_, Self>) -> Result<bool, Error>,
+    ) -> Result<(), Error> {
+        let before = work.hull.clone();
+        let mut survey = Survey::new(work);
+        if !job(&mut survey)? {
+            let scanned = work.hull.scanned;
+            (*work.hull, work.hull.scanned) = (before, scanned);
+            return Ok(());
+        }
+        let mut found = survey.misplaced(&before, HIDDEN_NOISE);
+        let is_scanned = survey.work.hull.scanned != before.scanned;
+        if found.matters() && !is_scanned && survey.scan(before.scanned, &[], Self::FINE)? {
+            found = survey.misplaced(&before, HIDDEN_NOISE);
+        }
+        if found.share > 0.0 || is_scanned {
+            survey.work.hull.note_loosened();
+        }
+        survey.finish()?;
+        if found.share > work.misplaced.share {
+            work.misplaced = found;
+        }
+        Ok(())
+    }
+}
+
 impl<G: Grid> Strategy for InflectingChords<G> {
-    /// Room for a histogram with a few hundred jumps.
-    const MAX_POINTS: usize = 10_000;
+    /// Room for a table of several thousand knots or bins, or for 100,000 uneven integers.
+    const MAX_POINTS: usize = 125_000;
+    const SCANS: bool = true;
 
     fn start(work: &mut Workspace<'_, Self>, starts: Starts<'_>) -> Result<(), Error> {
-        survey(work, starts.places, starts.min_points).map(drop)
+        Self::survey(work, starts, FIRST_SCAN[0]).map(drop)
     }
 
     /// The warm start is only a hint, since every new target needs a whole survey.
@@ -54,7 +122,7 @@ impl<G: Grid> Strategy for InflectingChords<G> {
         {
             hints.insert(index, centre);
         }
-        *warm = survey(work, &hints, starts.min_points)?;
+        *warm = Self::survey(work, Starts { places: &hints, ..starts }, FIRST_SCAN[1])?;
         Ok(())
     }
 
@@ -67,135 +135,66 @@ impl<G: Grid> Strategy for InflectingChords<G> {
         if let Some(known) = hull.points.get(index).filter(|point| point.x == x) {
             return Ok(known.h);
         }
-        let (low, high) = (hull.lower(x), hull.upper_as_built(x));
-        let has_room = hull.points.len() < work.max_points;
-        let mut survey = Survey::new(work);
-        let point = survey.evaluate(x);
-        let breach = (point.h - high).max(low - point.h);
-        let is_explained = !(breach > 0.0)
-            || (breach <= HIDDEN_NOISE
-                && survey.allow_noise(survey.work.hull.points.noise(0.0) + 2.0 * breach));
-        if is_explained && !survey.has_odd_values() {
+        let rounding = rounding_in(&hull.points, index);
+        let (low, high) = (hull.lower(x) - rounding, hull.upper_as_built(x) + rounding);
+        // A quarter of the points are left for mending.
+        let has_room = hull.points.len() < MOST_FROM_DRAWS.min(work.max_points / 4 * 3);
+        let value = work.target.evaluate(x);
+        let h = value.as_ref().map_or(f64::NEG_INFINITY, |value| value.0);
+        if value.is_ok() && (low..=high).contains(&h) {
             if has_room {
+                let mut survey = Survey::new(work);
+                let point = survey.point(x, value);
                 survey.insert(&[point]);
             }
-            if breach > 0.0 {
-                Self::tighten(work)?;
-            }
-            return Ok(point.h);
+            return Ok(h);
         }
-
-        let before = survey.work.hull.clone();
-        survey.insert(&[point]);
-        survey.work.hull.note_loosened();
-        survey.resolve(FINE)?;
-        survey.finish()?;
-        note_misplaced(&before, work);
-        // The draw starts again, from the mended bounds.
-        Ok(f64::NEG_INFINITY)
+        let points = &work.hull.points;
+        let is_slight =
+            (h - high).max(low - h) <= HIDDEN_NOISE && (1..points.len()).contains(&index);
+        let span = points.interval_before(index);
+        Self::revise(work, |survey| {
+            if !(is_slight && survey.learn_noise(&[span])) {
+                survey.add_within_cap(&[x])?;
+            }
+            survey.work.hull.note_loosened();
+            survey.resolve_with_poles(Self::FINE).map(|()| true)
+        })?;
+        // Unless the old bounds were right to within noise, the draw starts again from the new ones.
+        Ok(if is_slight { h } else { f64::NEG_INFINITY })
     }
 
     /// A point that was within the bounds can still show a bend that has to be followed up.
     fn tighten(work: &mut Workspace<'_, Self>) -> Result<(), Error> {
-        let before = work.hull.clone();
-        let mut survey = Survey::new(work);
-        // At the cap, the bounds are as good as they will get.
-        if before.points.len() < survey.work.max_points {
-            survey.resolve(FINE)?;
+        Self::revise(work, |survey| survey.resolve_with_poles(Self::FINE).map(|()| true))
+    }
+
+    fn refine(work: &mut Workspace<'_, Self>, wanted: usize) -> Result<(), Error> {
+        if work.hull.points.len() >= wanted {
+            return Ok(());
         }
-        survey.work.hull.fit();
-        if survey.has_odd_values() { survey.finish() } else { survey.work.require_envelope() }?;
-        note_misplaced(&before, work);
-        Ok(())
+        Self::revise(work, |survey| {
+            survey.split_heaviest(wanted);
+            survey.resolve_with_poles(Self::FINE).map(|()| true)
+        })
+    }
+
+    fn scan_for(work: &mut Workspace<'_, Self>, draws: u64) -> Result<u64, Error> {
+        let good_for = |count: usize| match count {
+            1..LARGEST_SCAN => (count as f64 / SCAN_PER_ROOT_DRAW).powi(2) as u64,
+            _ => u64::MAX,
+        };
+        let mut count = work.hull.scanned;
+        while good_for(count) < draws {
+            count = (SCAN_GROWTH * count).min(LARGEST_SCAN);
+        }
+        if count > work.hull.scanned {
+            Self::revise(work, |survey| survey.scan(count, &[], Self::FINE))?;
+        }
+        Ok(good_for(work.hull.scanned))
     }
 
     fn prepare_for_table(work: &mut Workspace<'_, Self>, _: f64) -> Result<(), Error> {
         if work.hull.lags_much() { Self::tighten(work) } else { Ok(()) }
-    }
-
-    fn refine(work: &mut Workspace<'_, Self>, wanted: usize) -> Result<(), Error> {
-        if work.hull.points.len() < wanted {
-            let mut survey = Survey::new(work);
-            survey.split_heaviest(wanted);
-            survey.resolve(FINE)?;
-            survey.finish()?;
-        }
-        Ok(())
-    }
-}
-
-fn survey<G: Grid>(
-    work: &mut Workspace<'_, InflectingChords<G>>,
-    hints: &[f64],
-    min_points: usize,
-) -> Result<WarmStart, Error> {
-    let mut survey = Survey::new(work);
-    survey.find_first(hints)?;
-    survey.resolve(OUTLINE)?;
-    survey.check_edges()?;
-    let mut spread = survey.spread();
-    for _ in 0..MAX_LOOKS {
-        survey.look(LOOK, spread)?;
-        survey.resolve(OUTLINE)?;
-        let before = std::mem::replace(&mut spread, survey.spread());
-        if (spread.centre - before.centre).abs() < before.width && spread.width < 4.0 * before.width
-        {
-            break;
-        }
-    }
-    survey.resolve(FINE)?;
-    survey.search_valleys(FINE, spread.width)?;
-    if survey.inflected_intervals(FINE) > MANY_INFLECTED {
-        survey.resolve(FINER)?;
-    }
-    if G::CELL > 0.0 {
-        survey.fill_cells(FINE, hints.len())?;
-    }
-    if survey.work.hull.points.len() < min_points {
-        // What these points show needs room to be followed up.
-        survey.split_heaviest(min_points.min(survey.work.max_points / 10 * 9));
-        survey.resolve(FINE)?;
-        survey.split_heaviest(min_points);
-        survey.resolve(FINE)?;
-    }
-    survey.finish()?;
-    let ln_total = survey.ln_total();
-    if is_near_underflow(work) {
-        return Err(no_mass(work));
-    }
-    if !(work.hull.envelope().ln_mass() - ln_total < LOOSEST) {
-        return Err(work.hull.stalled(work.target.count));
-    }
-    Ok(WarmStart::at(spread.centre, spread.width))
-}
-
-/// Notes any mass by which the points now leave the bounds of `before`, beyond what noise explains.
-fn note_misplaced<G: Grid>(
-    before: &Hull<InflectingChords<G>>,
-    work: &mut Workspace<'_, InflectingChords<G>>,
-) {
-    let (points, ln_total) = (&work.hull.points, work.hull.envelope().ln_mass());
-    if points.len() == before.points.len() {
-        return;
-    }
-    let (mut misplaced, mut most) = (Misplaced::default(), 0.0);
-    for near in points.windows(3) {
-        let (Point { x, h, .. }, ln_width) = (near[1], (0.5 * (near[2].x - near[0].x)).ln());
-        let allowed = h.min(before.upper_as_built(x)).max(before.lower(x));
-        if (h - allowed).abs() > HIDDEN_NOISE {
-            let mass = |h: f64| (h + ln_width - ln_total).exp();
-            let share = (mass(h) - mass(allowed)).abs();
-            misplaced.share = (misplaced.share + share).min(1.0);
-            if share > most {
-                (misplaced.x, most) = (x, share);
-            }
-        }
-    }
-    if misplaced.share > work.misplaced.share {
-        work.misplaced = misplaced;
-    }
-    if misplaced.share > 0.0 {
-        work.hull.note_loosened();
-        work.hull.fit();
     }
 }

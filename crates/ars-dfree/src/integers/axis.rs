@@ -8,6 +8,8 @@ use rand::Rng;
 
 /// Up to here, every integer is a float.
 const EXACT: f64 = (1u64 << 53) as f64;
+/// An end this far from the origin is only where the integers run out.
+const NO_BOUND: f64 = (1u64 << 62) as f64;
 /// Floats place a draw finely enough within this many of the target's widths from the origin.
 pub(super) const NEAR_WIDTHS: f64 = (1 << 26) as f64;
 /// A draw's bits below this share of the target's width are random, as no piece resolves them.
@@ -59,17 +61,19 @@ impl Axis {
         self.exact_within = if self.grain > 1 { 0.0 } else { EXACT };
     }
 
-    /// The open interval that holds the support's places.
-    pub fn support(&self) -> Result<Support, Error> {
+    /// The open interval that holds the support's places. A survey walks toward a bound, so it is
+    /// not told of the ends of `i64`, where formulas are noise.
+    pub fn support(&self, is_surveyed: bool) -> Result<Support, Error> {
         let [low, high] = self.ends;
         if low > high {
             return Err(Support { low: low as f64, high: (high + 1) as f64 }.invalid());
         }
         let origin = i128::from(self.origin);
         let (first, last) = ((low - origin) as f64, (high - origin) as f64);
+        let end = |x: f64| if is_surveyed && x.abs() > NO_BOUND { x * f64::INFINITY } else { x };
         Ok(Support {
-            low: (first - 1.0).min(first.next_down()),
-            high: (last + 1.0).max(last.next_up()),
+            low: end((first - 1.0).min(first.next_down())),
+            high: end((last + 1.0).max(last.next_up())),
         })
     }
 
@@ -79,6 +83,15 @@ impl Axis {
 
     pub fn place(&self, k: i64) -> f64 {
         (i128::from(k) - i128::from(self.origin)) as f64
+    }
+
+    /// The integer whose cell holds `x`, if that is in the support. Rounding down can put a place on
+    /// a bound, and a survey may step beyond an end that it was not told of.
+    #[inline]
+    pub fn cell(&self, x: f64) -> Option<i64> {
+        let k = self.integer(x);
+        let place = self.place(k);
+        (place <= x && x <= place + 1.0).then_some(k)
     }
 
     /// The integer of the support whose cell is nearest to `x`.

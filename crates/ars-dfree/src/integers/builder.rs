@@ -2,7 +2,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::RangeBounds;
 
-use ars_engine::seam::{POINTS_LIMIT, Settings, Strategy, Support, draw_once};
+use ars_engine::seam::{LARGEST_CAP, POINTS_LIMIT, Settings, Strategy, Support, draw_once};
 use ars_engine::{Error, Sampler, WarmStart};
 use rand::Rng;
 use smallvec::SmallVec;
@@ -18,8 +18,8 @@ const SPARE_VALUES: usize = 4_096;
 /// Samples the integers whose masses have the log `h`, up to a constant.
 ///
 /// `h` may be −∞ where there is no mass. It must be concave, as for a Poisson or a binomial, unless
-/// you add [`any_shape`](DiscreteBuilder::any_shape). No integer is evaluated twice by one sampler
-/// below its cap on points, so a narrow target soon needs no evaluations at all.
+/// you add [`any_shape`](DiscreteBuilder::any_shape). A sampler remembers as many values as its cap
+/// on points, so a narrow target soon needs no evaluations at all.
 ///
 /// ```
 /// // A geometric distribution that starts at 1.
@@ -37,6 +37,7 @@ pub fn log_mass<F: FnMut(i64) -> f64>(h: F) -> DiscreteBuilder<F> {
         is_strict: false,
         min_points: 0,
         max_points: None,
+        scan: None,
     };
     DiscreteBuilder { function: h, options, shape: PhantomData }
 }
@@ -58,6 +59,7 @@ struct Options {
     is_strict: bool,
     min_points: usize,
     max_points: Option<usize>,
+    scan: Option<usize>,
 }
 
 impl<F: FnMut(i64) -> f64> DiscreteBuilder<F> {
@@ -103,6 +105,14 @@ impl<F: FnMut(i64) -> f64, S: Shape> DiscreteBuilder<F, S> {
         self
     }
 
+    /// With `any_shape`, the number of places in the first scan, as [for a
+    /// density](ars_engine::Builder::scan). Every integer of the support, or else of the range that
+    /// holds the mass, is evaluated if there are at most 25 times as many, and at most 100,000 more.
+    pub fn scan(mut self, count: usize) -> Self {
+        self.options.scan = Some(count);
+        self
+    }
+
     /// Finds the target's mass, and returns a sampler for many draws.
     ///
     /// # Errors
@@ -111,9 +121,9 @@ impl<F: FnMut(i64) -> f64, S: Shape> DiscreteBuilder<F, S> {
     pub fn build(self) -> Result<DiscreteSampler<F, S>, Error> {
         let Self { function, options, .. } = self;
         let mut sampler = Sampler::unstarted(options.masses(function));
-        let mut outcome = sampler.restart(&options.settings(&options.axis, None)?);
+        let mut outcome = sampler.restart(&options.settings::<S>(&options.axis, None)?);
         if let Some(mode) = sampler.target_mut().recentre(None) {
-            outcome = sampler.restart(&options.settings(&sampler.target().axis, Some(mode))?);
+            outcome = sampler.restart(&options.settings::<S>(&sampler.target().axis, Some(mode))?);
         }
         let masses = sampler.target_mut();
         masses.check_range()?;
@@ -135,7 +145,7 @@ impl<F: FnMut(i64) -> f64, S: Shape> DiscreteBuilder<F, S> {
         let mut masses = options.masses::<F, S>(function);
         let mut attempt = |masses: &mut Masses<F, S>, hint: Option<i64>, warm: &mut WarmStart| {
             let (settings, origin) =
-                (options.settings(&masses.axis, hint)?, masses.axis.origin as f64);
+                (options.settings::<S>(&masses.axis, hint)?, masses.axis.origin as f64);
             *warm = warm.moved(-origin);
             let outcome = draw_once::<S::Method, R>(masses, &settings, warm, rng);
             *warm = warm.moved(origin);
@@ -165,14 +175,15 @@ impl Options {
             .unwrap_or(S::Method::MAX_POINTS)
             .max(self.min_points)
             .max(self.starts.len());
-        Masses::new(function, self.axis, points.min(POINTS_LIMIT) + SPARE_VALUES)
+        Masses::new(function, self.axis, points.min(LARGEST_CAP) + SPARE_VALUES)
     }
 
     /// The engine's settings on this axis, with one more hint.
-    fn settings(&self, axis: &Axis, hint: Option<i64>) -> Result<Settings, Error> {
+    fn settings<S: Shape>(&self, axis: &Axis, hint: Option<i64>) -> Result<Settings, Error> {
         let mut settings = Settings::new();
-        (settings.support, settings.min_points, settings.max_points) =
-            (axis.support()?, self.min_points, self.max_points);
+        settings.support = axis.support(S::Method::SCANS)?;
+        (settings.min_points, settings.max_points, settings.scan) =
+            (self.min_points, self.max_points, self.scan);
         if let Some(&k) = self.starts.iter().find(|&&k| !axis.contains(k.into())) {
             let reason = "a starting point must be in the support; move it, or leave it out and \
                           let the search find one";

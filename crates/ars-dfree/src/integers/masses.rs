@@ -129,10 +129,33 @@ impl<F: FnMut(i64) -> f64, S> Masses<F, S> {
 
 impl<F: FnMut(i64) -> f64, S> Function for Masses<F, S> {
     fn call(&mut self, x: f64) -> (f64, f64) {
-        let k = self.axis.integer(x);
-        // Rounding down can put a place on the bound.
-        let is_inside = self.axis.place(k) <= x;
-        (if is_inside { self.evaluate(k) } else { f64::NEG_INFINITY }, 0.0)
+        (self.axis.cell(x).map_or(f64::NEG_INFINITY, |k| self.evaluate(k)), 0.0)
+    }
+
+    /// The new values are merged in at once, since inserting each would take quadratic time.
+    fn call_all(&mut self, places: &[f64], values: &mut [f64]) {
+        let (old, mut index) = (self.known.len(), 0);
+        for (&x, value) in places.iter().zip(values) {
+            let Some(k) = self.axis.cell(x) else {
+                *value = f64::NEG_INFINITY;
+                continue;
+            };
+            if self.known[..old].get(index).is_some_and(|known| known.0 < k) {
+                index += self.known[index..old].partition_point(|known| known.0 < k);
+            }
+            let known = self.known[..old].get(index).filter(|known| known.0 == k);
+            *value = known.map(|known| known.1).unwrap_or_else(|| {
+                let h = self.peek(k);
+                self.evaluations += 1;
+                if self.known.len() < self.capacity {
+                    self.known.push((k, h));
+                }
+                h
+            });
+        }
+        if self.known.len() > old {
+            self.known.sort_by_key(|known| known.0);
+        }
     }
 }
 

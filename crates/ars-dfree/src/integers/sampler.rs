@@ -35,9 +35,20 @@ impl<F: FnMut(i64) -> f64, S: Shape> DiscreteSampler<F, S> {
 
     /// Fills `draws`. This is the fastest way to draw.
     pub fn fill<R: Rng + ?Sized>(&mut self, rng: &mut R, draws: &mut [i64]) -> Result<(), Error> {
+        self.fill_with_pauses(rng, draws, &mut || {})
+    }
+
+    /// The same, calling `pause` every few milliseconds.
+    #[doc(hidden)]
+    pub fn fill_with_pauses<R: Rng + ?Sized>(
+        &mut self,
+        rng: &mut R,
+        draws: &mut [i64],
+        pause: &mut dyn FnMut(),
+    ) -> Result<(), Error> {
         let axis = *self.axis();
         self.0
-            .fill_with(rng, draws, move |x, rng| axis.draw(x, rng))
+            .fill_with(rng, draws, move |x, rng| axis.draw(x, rng), pause)
             .map_err(|error| axis.explain(error))
     }
 

@@ -1,9 +1,10 @@
 //! The evidence on invalid values, and on mass that lies beyond the numbers.
 
 use ars_engine::Error;
-use ars_engine::seam::{FARTHEST, Grid, Side, Stake, improper};
+use ars_engine::seam::{FARTHEST, Grid, Side, Stake, improper, is_near_underflow};
 
 use super::claim::Kind;
+use super::pole::POWER_TOLERANCE;
 use super::weigh::Spread;
 use super::{Edge, Interval, Survey, Surveyed, valued};
 
@@ -13,6 +14,8 @@ pub(crate) const OUT_OF_RANGE: f64 = -20.7;
 const SQUARE_OVERFLOWS: f64 = 1e150;
 /// A power within this of 1 is taken as 1, which does not integrate.
 const POWER_NOISE: f64 = 1e-9;
+/// A density with a lower log than this is subnormal, and has lost more than half of its digits.
+const FEW_DIGITS: f64 = -727.0;
 /// A tail's mass is within this many times what its extension shows, for powers from 1⅓ up.
 const TAIL_FACTOR: f64 = 4.0;
 
@@ -29,6 +32,16 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         }
         self.work.hull.fit();
         self.work.require_envelope()
+    }
+
+    /// Whether underflow has cut off mass that matters. If the closure takes the log itself, its
+    /// lowest value is then exactly the log of a float with few digits.
+    pub fn underflows(&self) -> bool {
+        let values = self.points().iter().map(|point| point.h).filter(|h| h.is_finite());
+        let Some(lowest) = values.min_by(f64::total_cmp) else { return false };
+        let is_subnormal = lowest < FEW_DIGITS && lowest.exp().ln() == lowest;
+        is_near_underflow(self.work)
+            || is_subnormal && Stake::matters(lowest - self.points().peak())
     }
 
     /// The mass that the neighbours would lead one to expect in the run of odd values around `x`.
@@ -58,7 +71,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     }
 
     /// Refuses a pole or a tail that does not integrate, or has too much mass beyond the numbers.
-    pub fn check_edges(&self) -> Result<(), Error> {
+    pub(super) fn check_edges(&self) -> Result<(), Error> {
         let points = self.points();
         let is_edge = |&index: &usize| {
             valued(points, index.wrapping_sub(1)).is_some() != valued(points, index).is_some()
@@ -66,14 +79,15 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         for index in (0..=points.len()).filter(|_| M::Grid::CELL == 0.0).filter(is_edge) {
             let Interval::Edge(edge) = Interval::before(points, index) else { continue };
             let refuse = |reason| Err(improper(edge.near.x, edge.near.h, reason));
-            if self.claim(index).kind == Kind::Full
-                && let Some(pole) = edge.pole(points)
-                && pole.power > 1.0 - POWER_NOISE
+            // An edge has room left if the closure overflows on the way, and then has to be clear.
+            if let Some(pole) = edge.pole(points)
+                && (self.claim(index).kind == Kind::Full || pole.error < POWER_TOLERANCE)
+                && pole.power + pole.error > 1.0 - POWER_NOISE
                 && Stake::matters(pole.ln_mass_per_e - self.ln_total)
             {
                 return refuse(
-                    "it has a pole there that does not integrate; move the bound off it with \
-                     `.support(..)`, or add a proper prior",
+                    "it has a pole there that does not integrate, as far as floats can tell; leave \
+                     it out with `.support(..)`, or add a proper prior",
                 );
             }
             let distance = edge.near.x * edge.side.sign();

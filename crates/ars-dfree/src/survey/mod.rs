@@ -1,36 +1,40 @@
 //! The survey: placing points until the shape of any target is resolved, as finely as is asked.
 //!
-//! `stencil`, `lines` and `edge` describe one interval, `claim` gives its mass, and `weigh` adds
-//! those up. `resolution` says whether an interval needs a point, and `split` where. `passes` adds
-//! those points, and `look`, `valley` and `cells` add some where other mass might be. `finish`
-//! checks odd values and mass beyond the numbers, and `cover` makes the bounds.
+//! `first` finds a point with density. `stencil`, `lines` and `edge` describe one interval, `claim`
+//! gives its mass, and `weigh` adds those up. `resolution` says whether an interval needs a point,
+//! `split` where, and `passes` adds those points. `pole` and `finish` deal with what floats cannot
+//! reach and with odd values, and `cover` makes the bounds.
 
-mod cells;
 mod claim;
 mod cover;
 mod edge;
 mod finish;
+mod first;
 mod lines;
-mod look;
+mod noise;
 mod passes;
+mod pole;
 mod resolution;
 mod split;
 mod stencil;
-mod valley;
 mod weigh;
 
 use ars_engine::Error;
-use ars_engine::seam::{Line, Method, Point, Points, Side, Support, Workspace, is_round};
+use ars_engine::seam::{
+    Line, Method, Point, Points, Side, Support, Workspace, is_round, unresolved,
+};
 use smallvec::SmallVec;
 
 use claim::Claim;
-pub(crate) use cover::{cover, lower_ends, upper};
+pub(crate) use cover::{Band, cover, lower_ends, upper};
 pub(crate) use edge::{Edge, has_room};
 pub(crate) use finish::OUT_OF_RANGE;
 pub(crate) use lines::UpperLines;
-pub(crate) use look::Look;
+pub(crate) use noise::rounding_in;
 pub(crate) use resolution::Resolution;
+pub(crate) use split::inside;
 pub(crate) use stencil::{Bend, Stencil};
+pub(crate) use weigh::Spread;
 
 /// A new point changes the stencils of this many intervals on each side.
 const STENCIL_REACH: usize = 3;
@@ -40,6 +44,8 @@ const STENCIL_REACH: usize = 3;
 pub struct Note {
     /// Whether the value was NaN or +∞.
     is_odd: bool,
+    /// Whether it only counts as odd, being the top of a pole.
+    is_pole: bool,
     /// The claim of the interval before the point, unless that has changed.
     claim: Option<Claim>,
     /// The mass of that interval and of the point's own cell, ÷ exp(the survey's reference).
@@ -113,7 +119,7 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
         }
     }
 
-    fn points(&self) -> &Notes {
+    pub fn points(&self) -> &Notes {
         &self.work.hull.points
     }
 
@@ -128,7 +134,12 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
     /// The point at `x`, which is not added yet.
     pub fn evaluate(&mut self, x: f64) -> Point<Note> {
         let value = self.work.target.evaluate(x);
-        let local = Note { is_odd: value.is_err(), claim: None, weight: 0.0 };
+        self.point(x, value)
+    }
+
+    /// The same, from its `value`.
+    pub fn point(&mut self, x: f64, value: Result<(f64, f64), Error>) -> Point<Note> {
+        let local = Note { is_odd: value.is_err(), is_pole: false, claim: None, weight: 0.0 };
         let h =
             value.map_or_else(|error| (self.odd.push((x, error)), f64::NEG_INFINITY).1, |v| v.0);
         Point { x, h, local }
@@ -145,16 +156,32 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
         Some(self.evaluate(beside))
     }
 
-    /// Evaluates and adds these places, which are in order and are not points yet.
-    fn add(&mut self, places: &[f64]) {
-        let new = self.evaluate_all(places);
-        self.insert(&new);
+    /// Puts `places` in order, and drops those that are too near a point or each other.
+    pub fn keep_new(&self, places: &mut Vec<f64>) {
+        let is_apart = |a: f64, b: f64| (a - b).abs() >= edge::CLOSEST;
+        places.sort_unstable_by(f64::total_cmp);
+        places.dedup_by(|a, b| !is_apart(*a, *b));
+        places.retain(|&x| {
+            let span = self.points().interval_before(self.points().index_of(x));
+            is_apart(span.low, x) && is_apart(x, span.high)
+        });
     }
 
-    fn evaluate_all(&mut self, places: &[f64]) -> Batch<Point<Note>> {
+    pub fn add_within_cap(&mut self, places: &[f64]) -> Result<(), Error> {
+        if self.points().len() + places.len() > self.work.max_points {
+            return Err(unresolved(places[places.len() / 2], self.points().len()));
+        }
+        self.add(places);
+        Ok(())
+    }
+
+    /// Evaluates and adds these places, which are in order and are not points yet.
+    fn add(&mut self, places: &[f64]) {
+        let mut values = Batch::from_elem(0.0, places.len());
+        self.work.target.call_all(places, &mut values);
         let mut new: Batch<Point<Note>> = Batch::with_capacity(places.len());
         for (rank, &x) in places.iter().enumerate() {
-            let mut point = self.evaluate(x);
+            let mut point = self.point(x, self.work.target.check(x, values[rank], 0.0));
             if point.local.is_odd {
                 let mut within = self.points().interval_before(self.points().index_of(x));
                 within.low = new.last().map_or(within.low, |last| within.low.max(last.x));
@@ -164,7 +191,7 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
             }
             new.push(point);
         }
-        new
+        self.insert(&new);
     }
 
     /// Adds new points, given in order.
@@ -183,13 +210,7 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
         }
     }
 
-    /// Widens the bounds to allow for this much noise, and says whether that is more than before.
-    pub fn allow_noise(&mut self, noise: f64) -> bool {
-        let hull = &mut *self.work.hull;
-        let is_more = hull.allow_noise(noise);
-        if is_more {
-            hull.points.locals_mut().iter_mut().for_each(|point| point.local.claim = None);
-        }
-        is_more
+    fn forget_claims(&mut self) {
+        self.work.hull.points.locals_mut().iter_mut().for_each(|point| point.local.claim = None);
     }
 }

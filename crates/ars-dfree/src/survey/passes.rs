@@ -1,9 +1,7 @@
 //! Adding points in passes, wherever an interval's claim is too large a share of the mass.
 
 use ars_engine::Error;
-use ars_engine::seam::{
-    FARTHEST, Grid, HIDDEN_NOISE, NOT_FALLING, Side, improper, is_open, unresolved,
-};
+use ars_engine::seam::{FARTHEST, Grid, NOT_FALLING, Side, improper, is_open};
 
 use super::claim::{Claim, Kind};
 use super::split::{interval_to_split, split, step_into_tail};
@@ -17,15 +15,14 @@ const CLIMBING: f64 = 3.0;
 const CLOSE: f64 = -2.5;
 /// One pass cuts an interval into at most this many parts, since the total may still be far off.
 const MOST_PARTS: f64 = 32.0;
-/// This many small, unsettled bends at once are noise, not features.
+/// This many unsettled intervals at once may be noise, not features.
 const NOISY_INTERVALS: usize = 64;
-/// At the cap on points, this log of a share of the mass may be left unresolved: about 1e−7.
-const TOLERATED: f64 = -16.0;
 
 impl<M: Surveyed> Survey<'_, '_, M> {
     /// Adds points until no interval claims one at this resolution.
     pub fn resolve(&mut self, resolution: Resolution) -> Result<(), Error> {
         let (mut wanted, mut is_renewed) = (Batch::<usize>::new(), false);
+        let mut points_at_probe = 0;
         loop {
             let overview = self.weigh();
             let mut places = self.tail_places(resolution, &overview)?;
@@ -46,8 +43,14 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                     is_renewed = true;
                     continue;
                 }
-                if self.learn_noise(&wanted) {
-                    continue;
+                let unsettled = wanted.iter().filter(|&&i| self.claim(i).kind == Kind::Unsettled);
+                let spans: Batch<_> =
+                    unsettled.map(|&i| self.points().interval_before(i)).collect();
+                if spans.len() >= NOISY_INTERVALS && self.points().len() > 2 * points_at_probe {
+                    points_at_probe = self.points().len();
+                    if self.learn_noise(&spans) {
+                        continue;
+                    }
                 }
                 for index in &mut wanted {
                     let Claim { mass, doubt, kind, .. } = self.claim(*index);
@@ -60,13 +63,22 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                 wanted.iter().for_each(|&index| {
                     self.push_splits(index, resolution, is_climbing, &mut places)
                 });
-                if !self.has_room_for(places.len()) {
-                    return self.give_up(&wanted);
-                }
             }
-            self.check_room(&places)?;
-            self.add(&places);
+            self.add_within_cap(&places)?;
             is_renewed = false;
+        }
+    }
+
+    /// The same, and then deals with any poles. One that does not integrate may have used up the
+    /// points, so it is named first.
+    pub fn resolve_with_poles(&mut self, resolution: Resolution) -> Result<(), Error> {
+        let mut outcome = self.resolve(resolution);
+        if self.mark_poles() {
+            outcome = self.resolve(resolution);
+        }
+        match outcome {
+            Ok(()) | Err(Error::Unresolved { .. }) => self.check_edges().and(outcome),
+            other => other,
         }
     }
 
@@ -121,18 +133,6 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         }
     }
 
-    fn has_room_for(&self, count: usize) -> bool {
-        self.points().len() + count <= self.work.max_points
-    }
-
-    pub(super) fn check_room(&self, places: &[f64]) -> Result<(), Error> {
-        if self.has_room_for(places.len()) {
-            Ok(())
-        } else {
-            Err(unresolved(places[0], self.points().len()))
-        }
-    }
-
     /// The next place in each tail that may still hold mass.
     fn tail_places(
         &mut self,
@@ -157,49 +157,19 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             let per_e = edge.near.h + (edge.near.x - overview.highest).abs().ln();
             let mass = if edge.far.is_finite() { claim.doubt } else { claim.doubt.max(per_e) };
             if is_open || claim.kind == Kind::Unbounded || mass > self.ln_total + resolution.tail {
-                places.push(step_into_tail::<M::Grid>(
-                    points,
-                    &edge,
-                    &mut self.steps[side as usize],
-                ));
+                // A falling power says how far out the mass ends. A formula for integers may be noise
+                // far beyond that.
+                let fall = edge.tail(points, overview.highest).power - 1.0;
+                let factor = 2.0 * ((mass - self.ln_total - resolution.tail) / fall).exp();
+                let longest = if M::Grid::CELL > 0.0 && fall > 0.0 && !is_open {
+                    factor * (edge.near.x - overview.highest).abs()
+                } else {
+                    f64::INFINITY
+                };
+                let steps = &mut self.steps[side as usize];
+                places.push(step_into_tail::<M::Grid>(points, &edge, longest, steps));
             }
         }
         Ok(places)
-    }
-
-    /// Widens the bounds if many of the `wanted` intervals are unsettled by tiny bends.
-    fn learn_noise(&mut self, wanted: &[usize]) -> bool {
-        if wanted.len() < NOISY_INTERVALS {
-            return false;
-        }
-        let unsettled = wanted
-            .iter()
-            .map(|&index| self.claim(index))
-            .filter(|claim| claim.kind == Kind::Unsettled);
-        let mut gaps: Vec<f64> = unsettled
-            .map(|c| (c.doubt - c.mass).exp())
-            .filter(|&gap| gap < 8.0 * HIDDEN_NOISE)
-            .collect();
-        if gaps.len() < NOISY_INTERVALS {
-            return false;
-        }
-        let middle = gaps.len() / 2;
-        let gap = *gaps.select_nth_unstable_by(middle, f64::total_cmp).1;
-        self.allow_noise((2.0 * self.points().noise(0.0) + gap).min(2.0 * HIDDEN_NOISE))
-    }
-
-    /// At the cap on points: an error, unless the `wanted` intervals hold next to nothing.
-    fn give_up(&self, wanted: &[usize]) -> Result<(), Error> {
-        let at_risk = |index: usize| {
-            let Claim { mass, doubt, kind, .. } = self.claim(index);
-            (if kind == Kind::Unsettled { doubt } else { mass.max(doubt) } - self.ln_total).exp()
-        };
-        let worst = wanted.iter().copied().max_by(|&a, &b| at_risk(a).total_cmp(&at_risk(b)));
-        match worst
-            .filter(|_| !(wanted.iter().map(|&index| at_risk(index)).sum::<f64>().ln() < TOLERATED))
-        {
-            Some(index) => Err(unresolved(self.points()[index].x, self.points().len())),
-            None => Ok(()),
-        }
     }
 }

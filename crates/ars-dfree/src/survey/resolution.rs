@@ -1,12 +1,8 @@
 //! Which intervals a survey of a given fineness has yet to split.
 
-use ars_engine::seam::Grid;
-
 use super::claim::{Claim, Kind};
 use super::{Survey, Surveyed};
 
-/// A run of this many integers or fewer is evaluated in full if it has mass, as it may zigzag.
-const SHORT_RUN: f64 = 4.0;
 /// The way to an invalid value is followed to this depth, a little past where it stops mattering.
 const ODD_EDGE: f64 = -23.0;
 /// A lone point is explored down to this share of its distance from the highest point.
@@ -40,14 +36,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         let (Claim { mass, doubt, kind, .. }, total) = (self.claim(index), self.ln_total);
         let (left, right) = (&self.points()[index - 1], &self.points()[index]);
         let limit = match kind {
-            Kind::Full => return false,
-            _ if M::Grid::CELL > 0.0 && self.is_near_a_gap(index, resolution) => return true,
-            Kind::Empty => return false,
-            _ if right.x - left.x <= SHORT_RUN * M::Grid::CELL
-                && mass > total + resolution.edge =>
-            {
-                return true;
-            }
+            Kind::Full | Kind::Empty => return false,
             Kind::Unbounded if right.x - left.x > LONE_DETAIL * (left.x - highest).abs() => {
                 return true;
             }
@@ -58,13 +47,5 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             Kind::Edge | Kind::Unbounded => resolution.edge,
         };
         doubt >= least_doubt && (doubt > total + limit || mass > total + resolution.mass)
-    }
-
-    /// How many intervals with mass that this resolution follows are near an inflection.
-    pub fn inflected_intervals(&self, resolution: Resolution) -> usize {
-        let claims = (1..self.points().len()).map(|index| self.claim(index));
-        claims
-            .filter(|c| c.kind == Kind::Inflected && c.mass > self.ln_total + resolution.inflected)
-            .count()
     }
 }

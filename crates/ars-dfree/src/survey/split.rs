@@ -72,10 +72,15 @@ fn close_in(points: &Notes, index: usize, side: Side) -> f64 {
 }
 
 /// The next place in a tail: a stride outward, or a step toward a bound, that grows ever faster.
-/// `steps` counts those of each kind.
-pub(super) fn step_into_tail<G: Grid>(points: &Notes, edge: &Edge, steps: &mut [i32; 2]) -> f64 {
+/// No stride is over `longest`, and `steps` counts those of each kind.
+pub(super) fn step_into_tail<G: Grid>(
+    points: &Notes,
+    edge: &Edge,
+    longest: f64,
+    steps: &mut [i32; 2],
+) -> f64 {
     let (near, sign) = (edge.near.x, edge.side.sign());
-    let stride = points.stride(near, steps[0]);
+    let stride = points.stride(near, steps[0]).min(longest);
     let leap = (steps[0] == 0 && edge.extension.is_some_and(|rate| rate >= 0.0))
         .then(|| past_the_mode(points, edge.index, edge.side))
         .flatten();
@@ -104,7 +109,7 @@ fn past_the_mode(points: &Notes, index: usize, side: Side) -> Option<f64> {
 }
 
 /// The place nearest to `x` that can be a new point of an interval that has room.
-pub(super) fn inside<G: Grid>(x: f64, span: Support) -> f64 {
+pub(crate) fn inside<G: Grid>(x: f64, span: Support) -> f64 {
     let gap = G::CELL.max(CLOSEST);
     let (first, last) =
         ((span.low + gap).max(span.low.next_up()), (span.high - gap).min(span.high.next_down()));

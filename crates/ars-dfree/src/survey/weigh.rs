@@ -1,19 +1,19 @@
 //! Adding up the claims: how much mass there is, and where.
 
-use ars_engine::seam::{Grid, Point, higher};
+use ars_engine::seam::{Grid, Point, Segment, higher};
 
 use super::claim::Claim;
-use super::{Batch, Note, Survey, Surveyed};
+use super::{Note, Survey, Surveyed};
 
 /// The weights are measured afresh when the heaviest interval has moved this far from their
 /// reference.
 const DRIFT: f64 = 25.0;
 
 /// What a pass needs to know of the whole.
-pub(super) struct Overview {
+pub(crate) struct Overview {
     pub highest: f64,
     pub most_doubt: f64,
-    pub last: Claim,
+    pub(super) last: Claim,
 }
 
 /// The median, and the distance between the quartiles.
@@ -32,7 +32,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     }
 
     /// Brings the claims and the total up to date.
-    pub(super) fn weigh(&mut self) -> Overview {
+    pub fn weigh(&mut self) -> Overview {
         let (points, cell) = (&mut self.work.hull.points, M::Grid::CELL.ln());
         let last = Claim::before::<M>(points, points.len());
         let weight = |claim: Claim, h: f64, reference: f64| {
@@ -72,28 +72,37 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         Overview { highest: highest.x, most_doubt, last }
     }
 
-    /// Where the mass is, as of the last pass.
-    pub fn spread(&self) -> Spread {
-        let (points, mut quartiles) = (self.points(), Batch::new());
-        let mut below = 0.0;
-        for (index, point) in points.iter().enumerate() {
-            let (span, mass) =
-                (points.interval_before(index), (self.claim(index).mass - self.ln_total).exp());
-            let through = below + mass + M::Grid::CELL * (point.h - self.ln_total).min(0.0).exp();
-            while let wanted = 0.25 * (quartiles.len() + 1) as f64
-                && wanted < through.min(0.8)
-            {
-                let is_inside = wanted < below + mass;
-                quartiles.push(if is_inside {
-                    span.low + span.width() * ((wanted - below) / mass)
-                } else {
-                    point.x
-                });
+    /// For each of these `shares`, which are in order: the interval that has that much of the mass
+    /// below it, as of the last pass, and the share of its own mass that completes it.
+    fn locate<const N: usize>(&self, shares: [f64; N]) -> [([Point; 2], f64); N] {
+        let (points, mut index, mut below) = (self.points(), 0, 0.0);
+        let total: f64 = points.iter().map(|point| point.local.weight).sum();
+        shares.map(|share| {
+            while index + 1 < points.len() && below + points[index].local.weight < share * total {
+                (below, index) = (below + points[index].local.weight, index + 1);
             }
-            below = through;
-        }
-        quartiles.resize(3, points[points.highest()].x);
-        let least = (4.0 * quartiles[1].abs() * f64::EPSILON).max(M::Grid::CELL).max(1e-290);
-        Spread { centre: quartiles[1], width: (quartiles[2] - quartiles[0]).max(least) }
+            // On the integers, a weight ends with that of the point's own cell.
+            let within = (share * total - below) / (self.claim(index).mass - self.reference).exp();
+            ([index.saturating_sub(1), index].map(|end| points[end].bare()), within.min(1.0))
+        })
+    }
+
+    /// The places with these `shares` of the mass below them, by the chords.
+    pub fn quantiles<const N: usize>(&self, shares: [f64; N]) -> [f64; N] {
+        self.locate(shares).map(|([left, right], within)| {
+            let from_top = if left.h < right.h { 1.0 - within } else { within };
+            let chord = Segment::between((left.x, left.h), (right.x, right.h));
+            chord.map_or(right.x, |chord| chord.piece().place(from_top))
+        })
+    }
+
+    /// Where the mass is. With none, the width is a guess.
+    pub fn spread(&self) -> Spread {
+        let [low, centre, high] = (self.locate([0.25, 0.5, 0.75]))
+            .map(|([left, right], within)| left.x + (right.x - left.x) * within);
+        let width =
+            if self.ln_total > f64::NEG_INFINITY { high - low } else { self.points().scale };
+        let least = (4.0 * centre.abs() * f64::EPSILON).max(M::Grid::CELL).max(1e-290);
+        Spread { centre, width: width.max(least) }
     }
 }

@@ -66,12 +66,21 @@ impl<T: Target> Builder<T> {
         self
     }
 
-    /// Stops adapting at `count` points, which bounds memory. The default is 1,024 (10,000 with
-    /// `any_shape`), or the number of starts or `min_points` if that is more.
+    /// Stops adapting at `count` points, which bounds memory. The default is 1,024, or the number of
+    /// starts or `min_points` if that is more; with `any_shape` it is 125,000. The most is a million.
     ///
-    /// Draws stay exact with any cap, but a very small one costs evaluations.
+    /// Draws stay exact with any cap, but a very small one costs evaluations. A target of any shape
+    /// that needs more points is [`Unresolved`](Error::Unresolved).
     pub fn max_points(mut self, count: usize) -> Self {
         self.settings.max_points = Some(count);
+        self
+    }
+
+    /// With `any_shape`, the number of places in the first scan: 4,096 for `build` and 512 for
+    /// `draw` unless it is set here, and at most 100,000,000. Ten times the places show a feature a
+    /// tenth as wide. 0 turns every scan off.
+    pub fn scan(mut self, count: usize) -> Self {
+        self.settings.scan = Some(count);
         self
     }
 

@@ -20,7 +20,7 @@ const MAX_MENDS: u32 = 16;
 /// Draws are still exact. The few that fall between the squeeze and the envelope evaluate the
 /// target, under a lock, so any `FnMut` will do, and this is `Send + Sync` if the closure is
 /// `Send`. A draw depends only on the generator, not on earlier draws or other threads, unless one
-/// has found a feature that the survey of `any_shape` missed. The bounds are then mended for all.
+/// has found a feature that the scan of `any_shape` missed. The bounds are then mended for all.
 pub struct Frozen<T: Target> {
     target: Mutex<Watched<T>>,
     fixed: Fixed<T::Method>,
@@ -31,6 +31,7 @@ pub struct Frozen<T: Target> {
 struct Watched<T: ?Sized> {
     /// An estimate of the draws so far, as counting them would make threads wait for each other.
     draws: f64,
+    max_points: usize,
     mends: u32,
     /// The worst breach that was not mended, which becomes an error in time.
     misplaced: Misplaced,
@@ -55,11 +56,11 @@ impl Watched<dyn Function + '_> {
         }
         // Anything odd is judged as an adapting sampler would, on a copy of the points.
         let mut copy = hull.clone();
-        let mut work = Workspace::new(&mut copy, target, hull.points.len() + M::MAX_POINTS);
+        let mut work = Workspace::new(&mut copy, target, self.max_points);
         let h = M::evaluate_proposal(&mut work, hull.points.index_of(x), x)?;
         let misplaced = work.misplaced;
         misplaced.check(self.draws as u64)?;
-        if misplaced.share > 0.0 && self.mends < MAX_MENDS {
+        if misplaced.matters() && self.mends < MAX_MENDS {
             self.mends += 1;
             return Ok((h, Some(Fixed::new(copy))));
         }
@@ -97,9 +98,9 @@ impl<M: Method> Fixed<M> {
 }
 
 impl<T: Target> Frozen<T> {
-    pub(crate) fn new(function: T, hull: Hull<T::Method>, draws: u64) -> Self {
+    pub(crate) fn new(function: T, hull: Hull<T::Method>, max_points: usize, draws: u64) -> Self {
         let misplaced = Misplaced::default();
-        let watched = Watched { draws: draws as f64, mends: 0, misplaced, function };
+        let watched = Watched { draws: draws as f64, max_points, mends: 0, misplaced, function };
         Self { target: Mutex::new(watched), fixed: Fixed::new(hull) }
     }
 

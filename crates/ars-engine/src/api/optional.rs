@@ -91,16 +91,21 @@ impl<T: TakesAnyShape> Builder<T> {
     /// Drops the promise of log-concavity: the target may have heavy tails, poles, several modes,
     /// jumps and gaps. It needs the feature `dfree`, and takes no derivative.
     ///
-    /// A survey of some hundreds of evaluations comes before the first draw, and before every
-    /// [`draw`](Self::draw). **Draws are exact if the survey has resolved the shape**, so that the
-    /// log-density has at most one inflection across any three neighbouring intervals. It can miss a
-    /// spike that is far narrower than what lies around it, and a far mode whose density underflows
-    /// on the way there. A [`start`](Self::start) at such a feature finds it, and
-    /// [`min_points`](Self::min_points) makes the survey finer. Strict starts count as hints.
+    /// A survey of some hundreds of evaluations puts bounds on the target. A scan then compares it
+    /// with those bounds at 4,096 more places (512 for each [`draw`](Self::draw)), and is repeated
+    /// until it finds nothing new. **Draws are exact if the target is within the bounds between those
+    /// places too.** A feature is sure to be seen if it is wider than
     ///
-    /// Every later evaluation is tested against the bounds. A breach is mended, or is
-    /// [`MissedMass`](Error::MissedMass) if it has affected earlier draws. A target too wild for
-    /// the cap on points is [`Unresolved`](Error::Unresolved).
+    /// - 1/2000 of a bounded support;
+    /// - on an open one, 1/400 of the range from the 0.1% to the 99.9% quantile if it is in that
+    ///   range, and otherwise 1/70 of its distance from the median, out to 1,000 times the distance
+    ///   between the quartiles.
+    ///
+    /// A narrower one needs a larger [`scan`](Self::scan), or a [`start`](Self::start) on it. Strict
+    /// starts count as hints. The scan is made finer as the draws mount up, to at least 12√draws
+    /// places, and every other evaluation is tested against the bounds too. A late find is mended,
+    /// and is [`MissedMass`](Error::MissedMass) only if it has spoiled the draws of earlier calls. A
+    /// target too wild for the cap on points is [`Unresolved`](Error::Unresolved).
     ///
     /// The bounds follow Botts, Hörmann and Leydold (2013), *Transformed density rejection with
     /// inflection points*, with chords in place of their derivatives.

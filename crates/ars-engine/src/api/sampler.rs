@@ -7,11 +7,13 @@ use super::state::State;
 use super::{Frozen, Stats, Target};
 use crate::Error;
 use crate::error::invalid_parameter;
-use crate::place::{Strategy, Workspace};
+use crate::place::Strategy;
 use crate::target::Evaluator;
 
 /// With this many points, about one draw in 5,000 needs an evaluation.
 const FROZEN_POINTS: usize = 200;
+/// A frozen sampler does not count its draws, so it scans as if for this many.
+const FROZEN_DRAWS: u64 = 1_000_000;
 
 /// Exact, independent draws from one target.
 ///
@@ -19,8 +21,9 @@ const FROZEN_POINTS: usize = 200;
 /// draws the sampler moves onto a table, from which nearly every draw costs one word from the
 /// generator and no evaluation.
 ///
-/// One seed gives one stream of draws, however it is cut into calls. The stream repeats within a
-/// version of this library, and may differ between versions.
+/// One seed gives one stream of draws, however it is cut into calls, unless the bounds of
+/// `any_shape` had to be mended. The stream repeats within a version of this library, and may differ
+/// between versions.
 ///
 /// A sampler that has found its target invalid keeps returning that error, and its earlier draws
 /// should be discarded. Do not build it again to retry: the runs that succeed are biased.
@@ -51,10 +54,13 @@ impl<T: Target> Sampler<T> {
 
     /// Fills `draws`. This is the fastest way to draw.
     ///
+    /// With `any_shape` it first scans as finely as that many draws need. If it still finds a feature
+    /// on the way, it mends the bounds and begins the slice again.
+    ///
     /// # Errors
     /// As [`sample`](Self::sample). The slice is then only partly written, and should be discarded.
     pub fn fill<R: Rng + ?Sized>(&mut self, rng: &mut R, draws: &mut [f64]) -> Result<(), Error> {
-        self.fill_with(rng, draws, |x, _| x)
+        self.fill_with(rng, draws, |x, _| x, &mut || {})
     }
 
     /// `count` draws, in a new vector.
@@ -102,7 +108,8 @@ impl<T: Target> Sampler<T> {
 
     /// Stops adapting, and returns a sampler that draws through `&self`.
     ///
-    /// It first refines the envelope to 200 points, or `max_points` if that is fewer.
+    /// It first refines the envelope to 200 points, or `max_points` if that is fewer. With
+    /// `any_shape` it scans as for a million draws, and no further after that.
     ///
     /// The closure is then called under a lock. **If it runs rayon jobs itself, do not share one
     /// frozen sampler among rayon jobs**: a thread that waits inside the closure takes up another
@@ -112,13 +119,13 @@ impl<T: Target> Sampler<T> {
     /// # Errors
     /// As [`sample`](Self::sample), from those evaluations or earlier ones.
     pub fn freeze(mut self) -> Result<Frozen<T>, Error> {
-        self.state.check_fault()?;
-        let State { mut hull, max_points, draws, .. } = self.state;
-        let mut work = Workspace::new(&mut hull, Evaluator::new(&mut self.target), max_points);
-        T::Method::tighten(&mut work)?;
-        work.misplaced.check(draws)?;
-        T::Method::refine(&mut work, FROZEN_POINTS.min(max_points))?;
-        Ok(Frozen::new(self.target, *hull, draws))
+        let State { max_points, draws, .. } = self.state;
+        self.state.work_on(&mut self.target, draws, |work| {
+            T::Method::tighten(work)?;
+            T::Method::refine(work, FROZEN_POINTS.min(max_points))?;
+            T::Method::scan_for(work, FROZEN_DRAWS)
+        })?;
+        Ok(Frozen::new(self.target, *self.state.hull, max_points, draws))
     }
 }
 
@@ -145,14 +152,16 @@ impl<T: Target> Sampler<T> {
         &mut self.target
     }
 
+    /// `pause` is called every few milliseconds.
     #[inline]
     pub fn fill_with<R: Rng + ?Sized, V>(
         &mut self,
         rng: &mut R,
         draws: &mut [V],
         convert: impl Fn(f64, &mut R) -> V,
+        pause: &mut dyn FnMut(),
     ) -> Result<(), Error> {
-        self.state.fill(&mut self.target, rng, draws, convert)
+        self.state.fill(&mut self.target, rng, draws, convert, pause)
     }
 
     /// The log-density at `x`. It is not counted, and changes no later draw.

@@ -7,9 +7,13 @@ use crate::error::invalid_parameter;
 use crate::place::{Starts, Strategy};
 use crate::target::Support;
 
-/// No sampler holds more points than this, which is some 25 MB.
+/// No sampler begins with more points than this, so that the default cap leaves room to go on.
 pub const POINTS_LIMIT: usize = 100_000;
-const WITHIN_LIMIT: &str = "a sampler holds at most 100,000 points; ask for fewer";
+const WITHIN_LIMIT: &str = "a sampler begins with at most 100,000 points; ask for fewer";
+/// No sampler holds more points than this, which is some 200 MB.
+pub const LARGEST_CAP: usize = 1_000_000;
+/// No scan has more places than this, which take seconds on the cheapest target.
+pub const LARGEST_SCAN: usize = 100_000_000;
 
 #[derive(Clone, Debug)]
 #[doc(hidden)]
@@ -20,6 +24,7 @@ pub struct Settings {
     is_strict: bool,
     pub min_points: usize,
     pub max_points: Option<usize>,
+    pub scan: Option<usize>,
 }
 
 impl Default for Settings {
@@ -38,6 +43,7 @@ impl Settings {
             is_strict: false,
             min_points: 0,
             max_points: None,
+            scan: None,
         }
     }
 
@@ -55,6 +61,9 @@ impl Settings {
     #[inline]
     pub fn check<M: Strategy>(&self) -> Result<usize, Error> {
         self.support.check()?;
+        if let Some(count) = self.scan {
+            check_scan(count, M::SCANS)?;
+        }
         if self.starts.is_empty() && self.min_points == 0 && self.max_points.is_none() {
             return Ok(M::MAX_POINTS);
         }
@@ -82,13 +91,23 @@ impl Settings {
         } else if self.is_strict && max_points < self.starts.len() {
             "it must be at least the number of points given to `strict_start`"
         } else {
-            return Ok(max_points.min(POINTS_LIMIT));
+            return Ok(max_points.min(LARGEST_CAP));
         };
         Err(invalid_parameter("max_points", max_points as f64, requirement))
     }
 
     #[inline]
     pub fn starts(&self) -> Starts<'_> {
-        Starts { places: &self.starts, is_strict: self.is_strict, min_points: self.min_points }
+        let Self { is_strict, min_points, scan, .. } = *self;
+        Starts { places: &self.starts, is_strict, min_points, scan }
     }
+}
+
+fn check_scan(count: usize, method_scans: bool) -> Result<(), Error> {
+    let requirement = match count {
+        1.. if !method_scans => "only a target of any shape is scanned; add `.any_shape()`",
+        ..=LARGEST_SCAN => return Ok(()),
+        _ => "a scan has at most 100,000,000 places; ask for fewer",
+    };
+    Err(invalid_parameter("scan", count as f64, requirement))
 }

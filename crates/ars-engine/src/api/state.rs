@@ -8,8 +8,11 @@ use super::stats::stats;
 use crate::Error;
 use crate::bounds::{Hull, Points};
 use crate::draw::{Adapting, Proposal, Schedule, Table, accept};
-use crate::place::{Strategy, Workspace};
+use crate::place::{Misplaced, Strategy, Workspace};
 use crate::target::{Evaluator, Function, Support};
+
+/// `fill` pauses after at most this many draws: a few milliseconds of work.
+const LONGEST_RUN: u64 = 1 << 20;
 
 #[derive(Clone)]
 pub(super) struct State<M: Strategy> {
@@ -18,6 +21,10 @@ pub(super) struct State<M: Strategy> {
     pub max_points: usize,
     table: Option<Table>,
     schedule: Schedule,
+    /// How many draws the last scan is good for.
+    scanned_for: u64,
+    /// Whether a late find has spoiled the draws that the call in progress has made.
+    is_spoiled: bool,
     evaluations: u64,
     rejections: u64,
     pub draws: u64,
@@ -32,6 +39,8 @@ impl<M: Strategy> State<M> {
             max_points: 0,
             table: None,
             schedule: Schedule::first(0),
+            scanned_for: 0,
+            is_spoiled: false,
             evaluations: 0,
             rejections: 0,
             draws: 0,
@@ -56,8 +65,11 @@ impl<M: Strategy> State<M> {
         target: &mut dyn Function,
         rng: &mut R,
     ) -> Result<f64, Error> {
+        if M::SCANS && self.draws >= self.scanned_for {
+            self.scan_for(target, self.draws + 1)?;
+        }
         if self.draws >= self.schedule.at_draw {
-            self.lay_table(target)?;
+            self.lay_table(target, self.draws)?;
         }
         match self.table.as_ref().map(|table| table.draw(rng)) {
             Some(Ok(x)) => {
@@ -68,22 +80,35 @@ impl<M: Strategy> State<M> {
         }
     }
 
+    /// `pause` is called between runs of draws.
     pub fn fill<R: Rng + ?Sized, V>(
         &mut self,
         target: &mut dyn Function,
         rng: &mut R,
         draws: &mut [V],
         convert: impl Fn(f64, &mut R) -> V,
+        pause: &mut dyn FnMut(),
     ) -> Result<(), Error> {
         self.check_fault()?;
-        let mut rest = draws;
-        while !rest.is_empty() {
+        let (earlier, end) = (self.draws, self.draws + draws.len() as u64);
+        if M::SCANS && end > self.scanned_for {
+            self.scan_for(target, end)?;
+        }
+        self.is_spoiled = false;
+        while self.draws < end {
             if self.draws >= self.schedule.at_draw {
-                self.lay_table(target)?;
+                self.lay_table(target, earlier)?;
             }
-            let length = (self.schedule.at_draw - self.draws).min(rest.len() as u64) as usize;
-            let filled = self.run(target, None, rng, &mut rest[..length], &convert)?;
-            rest = &mut rest[filled..];
+            let stop = self.schedule.at_draw.min(end).min(self.draws + LONGEST_RUN);
+            let part = &mut draws[(self.draws - earlier) as usize..(stop - earlier) as usize];
+            if self.run(target, None, rng, part, &convert, earlier)? as u64 == LONGEST_RUN {
+                pause();
+            }
+            if std::mem::take(&mut self.is_spoiled) {
+                self.rejections += self.draws - earlier;
+                self.draws = earlier;
+                self.drop_table();
+            }
         }
         Ok(())
     }
@@ -97,15 +122,37 @@ impl<M: Strategy> State<M> {
         self.fault.as_ref().map_or(Ok(()), |fault| Err(fault.clone()))
     }
 
-    #[cold]
-    fn lay_table(&mut self, target: &mut dyn Function) -> Result<(), Error> {
+    /// Does some work on the bounds, after `earlier` draws have been handed out.
+    pub fn work_on<T>(
+        &mut self,
+        target: &mut dyn Function,
+        earlier: u64,
+        job: impl FnOnce(&mut Workspace<'_, M>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         self.check_fault()?;
         let mut work = Workspace::new(&mut self.hull, Evaluator::new(target), self.max_points);
-        let outcome = M::prepare_for_table(&mut work, 1.0 / self.schedule.slots as f64)
-            .and_then(|()| work.misplaced.check(self.draws));
+        let outcome = job(&mut work);
         self.evaluations += work.target.count;
-        outcome.map_err(|error| self.note_failure(error))?;
-        self.table = Table::new(&self.hull, self.schedule.slots);
+        let misplaced = work.misplaced;
+        self.conclude(outcome, misplaced, earlier)
+    }
+
+    /// A scan that finds nothing leaves the bounds and the table alone, and so changes no draw.
+    #[cold]
+    fn scan_for(&mut self, target: &mut dyn Function, draws: u64) -> Result<(), Error> {
+        let revision = self.hull.points.revision;
+        self.scanned_for = self.work_on(target, self.draws, |work| M::scan_for(work, draws))?;
+        if self.hull.points.revision != revision && self.table.is_some() {
+            self.drop_table();
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn lay_table(&mut self, target: &mut dyn Function, earlier: u64) -> Result<(), Error> {
+        let slots = self.schedule.slots;
+        self.work_on(target, earlier, |work| M::prepare_for_table(work, 1.0 / slots as f64))?;
+        self.table = Table::new(&self.hull, slots);
         self.schedule = self.schedule.next(self.draws, self.hull.points.len());
         Ok(())
     }
@@ -120,11 +167,11 @@ impl<M: Strategy> State<M> {
     ) -> Result<f64, Error> {
         self.check_fault()?;
         let mut draw = [0.0];
-        self.run(target, first, rng, &mut draw, &|x, _| x).map(|_| draw[0])
+        self.run(target, first, rng, &mut draw, &|x, _| x, self.draws).map(|_| draw[0])
     }
 
     /// Writes draws until the table goes out of date, and gives how many. `first` is a proposal that
-    /// the table has left undecided.
+    /// the table has left undecided, and `earlier` counts the draws of earlier calls.
     #[inline(never)]
     fn run<R: Rng + ?Sized, V>(
         &mut self,
@@ -133,6 +180,7 @@ impl<M: Strategy> State<M> {
         rng: &mut R,
         draws: &mut [V],
         convert: &impl Fn(f64, &mut R) -> V,
+        earlier: u64,
     ) -> Result<usize, Error> {
         let mut work = Workspace::new(&mut self.hull, Evaluator::new(target), self.max_points);
         let mut test = Adapting::new(&mut work);
@@ -147,7 +195,7 @@ impl<M: Strategy> State<M> {
                 };
                 (filled, first) = (filled + before, Some(proposal));
             }
-            test.begin_draw(self.draws + filled as u64);
+            test.begin_draw();
             match accept(&mut test, first.take(), rng) {
                 Ok(x) => draws[filled] = convert(x, rng),
                 Err(error) => {
@@ -158,24 +206,41 @@ impl<M: Strategy> State<M> {
             filled += 1;
         }
         let keeps_table = test.table.is_some();
-        self.draws += filled as u64;
         self.rejections += test.failures;
         self.evaluations += work.target.count;
+        let misplaced = work.misplaced;
+        self.draws += filled as u64;
         if !keeps_table && self.table.is_some() {
-            (self.table, self.schedule.at_draw) = (None, self.draws);
+            self.drop_table();
         }
-        failure.map_or(Ok(filled), |error| Err(self.note_failure(error)))
+        self.conclude(failure.map_or(Ok(filled), Err), misplaced, earlier)
+    }
+
+    /// Takes in how some work ended, and any mass that it found outside the bounds.
+    #[inline]
+    fn conclude<T>(
+        &mut self,
+        outcome: Result<T, Error>,
+        misplaced: Misplaced,
+        earlier: u64,
+    ) -> Result<T, Error> {
+        self.is_spoiled |= misplaced.matters();
+        let outcome = outcome.and_then(|value| misplaced.check(earlier).map(|()| value));
+        outcome.map_err(|error| self.note_failure(error))
+    }
+
+    fn drop_table(&mut self) {
+        (self.table, self.schedule.at_draw) = (None, self.draws);
     }
 
     #[cold]
     fn note_failure(&mut self, error: Error) -> Error {
         self.hull.fit();
-        self.table = None;
+        self.drop_table();
         // A stall may be the generator's fault, and says nothing of the target.
         if !(matches!(error, Error::Stalled { .. }) && self.hull.is_fitted()) {
             self.fault = Some(error.clone());
         }
-        self.schedule.at_draw = self.draws;
         error
     }
 }

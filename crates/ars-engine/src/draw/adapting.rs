@@ -23,8 +23,6 @@ pub struct Adapting<'w, 'a, M: Method> {
     rejections: u64,
     /// Proposals that were rejected or discarded, in every draw so far.
     pub(crate) failures: u64,
-    /// The draws that the sampler made before this one.
-    earlier_draws: u64,
     /// Whether the hull outlives the draw, so that the accepted point should tighten it too.
     pub(crate) draws_again: bool,
     /// The log-density at the last proposal that was evaluated.
@@ -39,7 +37,6 @@ impl<'w, 'a, M: Strategy> Adapting<'w, 'a, M> {
             table: None,
             rejections: 0,
             failures: 0,
-            earlier_draws: 0,
             draws_again: false,
             last_value: f64::NEG_INFINITY,
         }
@@ -47,8 +44,8 @@ impl<'w, 'a, M: Strategy> Adapting<'w, 'a, M> {
 
     /// Renews the caps on work, for another draw.
     #[inline]
-    pub(crate) fn begin_draw(&mut self, earlier_draws: u64) {
-        (self.rejections, self.earlier_draws) = (0, earlier_draws);
+    pub(crate) fn begin_draw(&mut self) {
+        self.rejections = 0;
         self.work.renew_steps();
     }
 
@@ -63,7 +60,7 @@ impl<'w, 'a, M: Strategy> Adapting<'w, 'a, M> {
         let revision = self.work.hull.points.revision;
         M::tighten(self.work)?;
         self.drop_table_if_outdated(revision);
-        self.work.misplaced.check(self.earlier_draws)
+        Ok(())
     }
 
     /// Brings the envelope up to date, with no search unless it is needed.
@@ -114,7 +111,6 @@ impl<M: Strategy> AcceptTest for Adapting<'_, '_, M> {
         self.failures += u64::from(!is_accepted);
         // An envelope that has to rise cannot be left to lag.
         if self.drop_table_if_outdated(revision) {
-            self.work.misplaced.check(self.earlier_draws)?;
             self.refit()?;
         }
         // Each search rebuilds the envelope, so a draw that is going nowhere asks ever more seldom.

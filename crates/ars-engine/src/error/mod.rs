@@ -139,11 +139,11 @@ pub enum Error {
         part: Option<ChainPart>,
     },
 
-    /// The survey of a target of any shape needs more points than the cap allows.
+    /// A target of any shape needs more points than the cap allows, or every scan shows more of it.
     #[error(
         "{}the target's shape is still not resolved near x = {x:?} with {points} points: it oscillates \
-         or is noisy there; smooth it, leave that place out with `.support(..)`, or raise \
-         `max_points`",
+         or is noisy there, or has more features than the cap allows; smooth it, take its log \
+         without underflow, leave that place out with `.support(..)`, or raise `max_points`",
         during(*part)
     )]
     #[non_exhaustive]
@@ -156,10 +156,12 @@ pub enum Error {
         part: Option<ChainPart>,
     },
 
-    /// An evaluation showed a feature that the survey had missed, too late for earlier draws.
+    /// An evaluation showed a feature that the scan had missed, too late for earlier calls' draws.
     #[error(
-        "the survey missed a feature near x = {x:?} that holds {share:.1e} of the mass, so the {draws} \
-         or so draws made so far are biased: discard them, and build again with `.start([{x:?}])`"
+        "the scan missed a feature near x = {x:?} that holds {share:.1e} of the mass, so the {draws} \
+         or so draws made so far are biased: discard them, and build again with \
+         `.start([{x:?}])` beside any starts that you gave; if there may be more such features, \
+         raise `scan` too"
     )]
     #[non_exhaustive]
     MissedMass {

@@ -23,6 +23,7 @@ pub struct Starts<'a> {
     pub places: &'a [f64],
     pub is_strict: bool,
     pub min_points: usize,
+    pub scan: Option<usize>,
 }
 
 pub(super) fn start_cold<M: Guide>(

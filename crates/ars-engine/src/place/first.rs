@@ -146,7 +146,8 @@ pub fn no_mass<M: Method>(work: &Workspace<'_, M>) -> Error {
         "the density was zero or underflowed, so pass its log to `log_density`, or give a \
          starting point where it is positive with `.start([x])`"
     } else {
-        "the log-density was −∞, so give a starting point where it is finite with `.start([x])`"
+        "the log-density was −∞ or underflowed, so take the log term by term if it is the log of a \
+         tiny density, or give a starting point where it is finite with `.start([x])`"
     };
     Error::NoMass { low, high, evaluations: work.target.count, advice, part: None }
 }

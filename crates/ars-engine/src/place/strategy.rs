@@ -19,6 +19,8 @@ use crate::target::Side;
 pub trait Strategy: Method {
     /// The cap on points, unless the caller sets one.
     const MAX_POINTS: usize;
+    /// Whether its bounds rest on a scan, and not on a promise.
+    const SCANS: bool = false;
 
     /// Makes the first envelope with no warm start.
     fn start(work: &mut Workspace<'_, Self>, starts: Starts<'_>) -> Result<(), Error>;
@@ -43,6 +45,11 @@ pub trait Strategy: Method {
 
     /// Refines a fitted envelope to `wanted` points, or as many as there is room for.
     fn refine(work: &mut Workspace<'_, Self>, wanted: usize) -> Result<(), Error>;
+
+    /// Scans as finely as this many `draws` need, and gives how many draws the scan is good for.
+    fn scan_for(_: &mut Workspace<'_, Self>, _draws: u64) -> Result<u64, Error> {
+        Ok(u64::MAX)
+    }
 
     /// Readies the bounds for a table whose columns each hold this `share` of the mass.
     fn prepare_for_table(_: &mut Workspace<'_, Self>, _share: f64) -> Result<(), Error> {

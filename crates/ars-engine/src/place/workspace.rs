@@ -1,9 +1,14 @@
 use crate::Error;
 use crate::bounds::{Hull, Method};
-use crate::target::Evaluator;
+use crate::target::{Evaluator, Stake};
 
 /// The cap on search steps for one build or one draw. Crossing the floats takes about 150.
 const MAX_STEPS: u32 = 1_000;
+/// Earlier draws stand if a late find has at most this share of the mass, which no test could see
+/// in a million of them,
+const TOLERATED_SHARE: f64 = 1e-6;
+/// or if at most this many belonged there, which is about what chance alone could leave out.
+const TOLERATED_DRAWS: f64 = 10.0;
 
 /// An odd value that is still to be decided on.
 #[derive(Debug)]
@@ -25,11 +30,17 @@ pub struct Misplaced {
 }
 
 impl Misplaced {
-    /// An error if at least one of the `draws` so far is expected to have gone astray.
+    /// Whether it is enough to be worth making draws again for.
+    #[inline]
+    pub fn matters(self) -> bool {
+        self.share > 0.0 && Stake::matters(self.share.ln())
+    }
+
+    /// An error if it has spoiled the `draws` that were handed out before it was found.
     #[inline]
     pub(crate) fn check(self, draws: u64) -> Result<(), Error> {
         let Self { x, share } = self;
-        if share * draws as f64 >= 1.0 {
+        if share > TOLERATED_SHARE && share * draws as f64 > TOLERATED_DRAWS {
             Err(Error::MissedMass { x, share, draws })
         } else {
             Ok(())

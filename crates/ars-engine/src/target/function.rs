@@ -14,6 +14,13 @@ pub trait Function {
     /// The value at `x` and its derivative, or 0 for a method that takes none.
     fn call(&mut self, x: f64) -> (f64, f64);
 
+    /// The values at these places, which are in order and distinct.
+    fn call_all(&mut self, places: &[f64], values: &mut [f64]) {
+        for (&x, value) in places.iter().zip(values) {
+            *value = self.call(x).0;
+        }
+    }
+
     /// Whether the value is the density itself rather than its log.
     fn is_density(&self) -> bool {
         false
@@ -41,6 +48,19 @@ impl<'a> Evaluator<'a> {
     pub fn evaluate(&mut self, x: f64) -> Result<(f64, f64), Error> {
         self.count += 1;
         let (value, derivative) = self.function.call(x);
+        self.check(x, value, derivative)
+    }
+
+    /// The closure's own values at these places, which are in order and distinct. Each has yet to
+    /// go through [`check`](Self::check).
+    pub fn call_all(&mut self, places: &[f64], values: &mut [f64]) {
+        self.count += places.len() as u64;
+        self.function.call_all(places, values);
+    }
+
+    /// What the closure gave at `x`, as a log-density and its slope.
+    #[inline(always)]
+    pub fn check(&self, x: f64, value: f64, derivative: f64) -> Result<(f64, f64), Error> {
         let (h, slope) =
             if self.is_density { (value.ln(), derivative / value) } else { (value, derivative) };
         // A subnormal density has too few digits to test for concavity.

@@ -24,6 +24,8 @@ pub struct Hull<M: Method> {
     fitted_points: usize,
     /// Proposals thrown away since the last `fit`.
     discards: usize,
+    /// The places in the last scan, which found the target within these bounds; 0 for no scan.
+    pub scanned: usize,
 }
 
 impl<M: Method> Hull<M> {
@@ -40,6 +42,7 @@ impl<M: Method> Hull<M> {
             is_fitted: false,
             fitted_points: 0,
             discards: 0,
+            scanned: 0,
         }
     }
 

@@ -3,6 +3,8 @@
 //! The accept loop draws from min(target, envelope), and a Metropolis–Hastings test corrects for
 //! where the envelope is too low. Nothing that shapes the envelope may look at the current value.
 
+mod look;
+
 use ars_engine::seam::{
     Adapting, Envelope, Evaluator, Floats, Function, Hull, Line, Method, Segment, Settings, Starts,
     Strategy, TakesMetropolis, Workspace, open_unit,
@@ -12,7 +14,7 @@ use rand::Rng;
 
 use crate::Closure;
 use crate::survey::{
-    self, Bend, Edge, Look, Note, Notes, Resolution, Stencil, Survey, Surveyed, UpperLines,
+    self, Bend, Edge, Note, Notes, Resolution, Stencil, Survey, Surveyed, UpperLines,
 };
 
 /// With no starts: enough for most steps to move, and for the tails to hold a chain only seldom.
@@ -27,7 +29,6 @@ const COARSE: Resolution = Resolution {
 /// With starts: only what proposals would be slow to mend, an interval with 12 times the mass.
 const SPARSE: Resolution =
     Resolution { mass: 2.5, doubt: 2.5, inflected: 2.5, unsettled: 2.5, edge: 2.5, tail: 2.5 };
-const LOOK: Look = Look { ratio: 3.0, dense_reach: 0.0, reach: 700.0, halvings: 0, parts: 6 };
 /// This many starts are taken to show where all the mass is.
 const ENOUGH_STARTS: usize = 3;
 
@@ -87,7 +88,7 @@ impl Strategy for ProposalChords {
         survey.find_first(starts.places)?;
         let resolution = if starts.places.len() < ENOUGH_STARTS {
             survey.resolve(COARSE)?;
-            survey.look(LOOK, survey.spread())?;
+            look::look(&mut survey)?;
             COARSE
         } else {
             SPARSE

@@ -1,0 +1,41 @@
+//! A brief look for other mass, for a step that has too few starts.
+
+use ars_engine::Error;
+use ars_engine::seam::Side;
+
+use super::ProposalChords;
+use crate::survey::{Spread, Survey};
+
+/// The nearest place is this many spreads from the centre. It is not round, as formulas' zeros are.
+const NEAREST: f64 = 0.83;
+/// Each of this many places on a side is this many times as far as the last: 600 spreads in all.
+const OUTWARD: (i32, f64) = (7, 3.0);
+/// A support with two bounds gets a point in each of this many equal parts.
+const PARTS: u32 = 6;
+/// A place is left out if a point is already within this share of the step to the next.
+const COVERED: f64 = 0.3;
+
+/// Adds points at growing distances from the mass, and across the support.
+pub(super) fn look(survey: &mut Survey<'_, '_, ProposalChords>) -> Result<(), Error> {
+    let (points, Spread { centre, width }) = (survey.points(), survey.spread());
+    let (support, mut places) = (points.support, Vec::new());
+    let mut visit = |x: f64, step: f64| {
+        let index = points.index_of(x);
+        let mut neighbours =
+            [index.wrapping_sub(1), index].into_iter().filter_map(|i| points.get(i));
+        if support.can_start_at(x) && neighbours.all(|point| (point.x - x).abs() > COVERED * step) {
+            places.push(x);
+        }
+    };
+    for side in Side::BOTH {
+        for distance in (0..OUTWARD.0).map(|rank| NEAREST * OUTWARD.1.powi(rank) * width) {
+            visit(centre + side.sign() * distance, distance - distance / OUTWARD.1);
+        }
+    }
+    let part = support.width() / f64::from(PARTS);
+    for index in (0..PARTS).filter(|_| part.is_finite()) {
+        visit(support.low + part * (f64::from(index) + 0.5 * NEAREST), part);
+    }
+    survey.keep_new(&mut places);
+    survey.add_within_cap(&places)
+}

@@ -1,0 +1,87 @@
+//! The scan: comparing the target with its bounds at many places that those did not choose.
+//!
+//! A survey puts points where its bounds show mass, so it cannot find mass that they do not show.
+//! `places` says where the scan looks, `finds` which of those places become points, and
+//! `misplaced` how much mass that has moved.
+
+mod finds;
+mod misplaced;
+mod places;
+
+use ars_engine::Error;
+use ars_engine::seam::{LARGEST_SCAN, Support, unresolved};
+
+use crate::survey::{Resolution, Survey, Surveyed};
+use places::Plan;
+
+/// A larger scan is made of interleaved parts of about this many places, which bounds its memory.
+const LARGEST_PART: usize = 1 << 16;
+/// A target that still shows something new to a scan 128 times as fine has features without end.
+const MOST_SCANS: u32 = 8;
+/// Finds that move less than this share of the mass are kept, but are nothing new. A tail that
+/// oscillates has ever smaller ones for every scan.
+const NOTHING_NEW: f64 = 1e-7;
+/// The golden ratio, less 1. Its multiples shift each scan's places off those of the others.
+const SHIFT: f64 = 0.618_033_988_749_895;
+
+impl<M: Surveyed> Survey<'_, '_, M> {
+    /// Scans at `count` places and at the `hints`, resolves what that finds, and scans again at twice
+    /// as many, until a scan finds nothing new. Says whether the bounds have changed.
+    pub fn scan(
+        &mut self,
+        mut count: usize,
+        hints: &[f64],
+        resolution: Resolution,
+    ) -> Result<bool, Error> {
+        let mut last_find = 0.0;
+        for round in 0..MOST_SCANS {
+            self.work.hull.scanned = count;
+            let mut finds = self.scan_once(count, hints);
+            let Some(&first) = finds.first() else { return Ok(round > 0) };
+            // Under a small cap, some of the first finds may show the survey the rest.
+            let room = self.work.max_points - self.points().len();
+            let is_thinned = round == 0 && finds.len() > room;
+            if is_thinned {
+                let stride = (2 * finds.len()).div_ceil(room.max(1));
+                finds = finds.into_iter().step_by(stride).collect();
+            }
+            if !self.follow_up(&finds, resolution)? && !is_thinned {
+                return Ok(true);
+            }
+            (last_find, count) = (first, (2 * count).min(LARGEST_SCAN));
+        }
+        Err(unresolved(last_find, self.points().len()))
+    }
+
+    /// Makes the bounds allow for these finds, and says whether they were anything new.
+    fn follow_up(&mut self, finds: &[f64], resolution: Resolution) -> Result<bool, Error> {
+        let spans: Vec<_> = finds.windows(2).map(|x| Support { low: x[0], high: x[1] }).collect();
+        if self.learn_noise(&spans) {
+            return self.resolve_with_poles(resolution).map(|()| true);
+        }
+        self.work.hull.fit();
+        let before = self.work.hull.clone();
+        self.add_within_cap(finds)?;
+        self.resolve_with_poles(resolution)?;
+        Ok(self.misplaced(&before, 0.0).share > NOTHING_NEW)
+    }
+
+    /// The new points that one scan calls for, in order.
+    fn scan_once(&mut self, count: usize, hints: &[f64]) -> Vec<f64> {
+        self.weigh();
+        let (plan, parts) = (Plan::new(self, count), count.div_ceil(LARGEST_PART).max(1));
+        let shift = ((count + self.points().len()) as f64 * SHIFT).fract();
+        let (mut hints, mut finds) = (hints.to_vec(), Vec::new());
+        self.keep_new(&mut hints);
+        for part in 0..parts {
+            let hints = std::mem::take(&mut hints);
+            let places = plan.places::<M::Grid>(self.points(), hints, part, parts, shift);
+            self.find_among(&places, &mut finds);
+            if finds.len() > self.work.max_points {
+                break;
+            }
+        }
+        self.keep_new(&mut finds);
+        finds
+    }
+}

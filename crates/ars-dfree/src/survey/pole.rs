@@ -1,0 +1,134 @@
+//! Poles: how the density rises toward a place that floats cannot close in on.
+
+use ars_engine::seam::{Floats, Grid, Side};
+
+use super::noise::ROUNDED_X;
+use super::{Edge, Notes, Survey, Surveyed, has_room, valued};
+
+/// A power is measured between distances at least this many times apart, which averages out
+/// rounding.
+const BASELINE: f64 = 64.0;
+/// Powers that differ by less than this may be the same. So a slower rise is flat, not a pole.
+pub(super) const POWER_TOLERANCE: f64 = 0.02;
+
+/// A density in proportion to distance^−power.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PowerLaw {
+    pub power: f64,
+    /// How far the power may be off.
+    pub error: f64,
+    /// The log of the density × the distance, at the edge: the mass for each factor of e.
+    pub ln_mass_per_e: f64,
+}
+
+impl Edge {
+    /// The points behind the edge, as (distance from `centre`, log-density).
+    fn behind(&self, points: &Notes, centre: f64) -> impl Iterator<Item = (f64, f64)> {
+        let point = move |count| valued(points, self.side.opposite().step(self.index, count));
+        (1..).map_while(point).map(move |point| ((point.x - centre).abs(), point.h))
+    }
+
+    /// How the density rises toward the far end, if that is a pole. A closure may be infinite for a
+    /// stretch around one, and the pole is then in the middle of that, or at the bound that ends it.
+    pub fn pole(&self, points: &Notes) -> Option<PowerLaw> {
+        let beyond = |count: usize| points.get(self.side.step(self.index, count));
+        let odd = (1..).map_while(beyond).take_while(|point| point.local.is_odd).count();
+        let centre = match beyond(odd + 1) {
+            None if points.end(self.side).is_finite() => points.end(self.side),
+            _ => self.far.midpoint(beyond(odd.max(1))?.x),
+        };
+        self.rise_toward(points, centre)
+    }
+
+    fn rise_toward(&self, points: &Notes, centre: f64) -> Option<PowerLaw> {
+        let mut behind = self.behind(points, centre);
+        let mut farther = |from: (f64, f64)| {
+            let to = behind.find(|to| to.0 >= BASELINE * from.0)?;
+            Some((to, power_between(from, to)))
+        };
+        let near = ((self.near.x - centre).abs(), self.near.h);
+        let (mut anchor, local) = farther(near)?;
+        let (second, mut power) = farther(anchor)?;
+        if !(local > POWER_TOLERANCE && power < 2.0 * local && local < 2.0 * power) {
+            return None;
+        }
+        // The true pole may be between two floats, which matters less at each baseline.
+        let mut error = 2.0 * (power - local).abs();
+        if let Some((_, outer)) = farther(second).filter(|o| (o.1 - power).abs() < POWER_TOLERANCE)
+        {
+            (anchor, error, power) =
+                (second, error / BASELINE + 2.0 * (outer - power).abs(), outer);
+        }
+        let ln_mass_per_e = anchor.1 + anchor.0.ln() + (1.0 - power) * (near.0 / anchor.0).ln();
+        Some(PowerLaw { power, error: error.min(POWER_TOLERANCE), ln_mass_per_e })
+    }
+
+    /// How the density falls with the distance from `centre`.
+    pub fn tail(&self, points: &Notes, centre: f64) -> PowerLaw {
+        let near = ((self.near.x - centre).abs(), self.near.h);
+        let inner = self.behind(points, centre).find(|inner| inner.0 * BASELINE <= near.0);
+        let power = inner.map_or(0.0, |inner| power_between(inner, near));
+        PowerLaw { power, error: 0.0, ln_mass_per_e: near.1 + near.0.ln() }
+    }
+
+    /// The flat log-density that stands for the mass in an edge too narrow for another point.
+    pub fn last_height(&self, points: &Notes) -> f64 {
+        match self.pole(points) {
+            Some(PowerLaw { power, ln_mass_per_e, .. }) if power < 1.0 => {
+                ln_mass_per_e - (1.0 - power).ln() - self.width().ln()
+            }
+            _ => self.near.h,
+        }
+    }
+}
+
+/// From two (distance, log-density) pairs.
+fn power_between(a: (f64, f64), b: (f64, f64)) -> f64 {
+    (a.1 - b.1) / (b.0.ln() - a.0.ln())
+}
+
+impl<M: Surveyed> Survey<'_, '_, M> {
+    /// A pole between two floats shows as a finite peak, a few floats wide if the closure rounds x.
+    /// This makes such points odd, as they are where a closure is infinite, and says if there were any.
+    pub(super) fn mark_poles(&mut self) -> bool {
+        let (mut first, mut is_marked) = (0, false);
+        while M::Grid::CELL == 0.0 && first < self.points().len() {
+            let points = self.points();
+            let level = points[first..].iter().take_while(|point| point.h == points[first].h);
+            let last = first + level.count() - 1;
+            if is_pole(points, [first, last]) {
+                for point in &mut self.work.hull.points.locals_mut()[first..=last] {
+                    (point.h, point.local.is_odd, point.local.is_pole) =
+                        (f64::NEG_INFINITY, true, true);
+                }
+                is_marked = true;
+            }
+            first = last + 1;
+        }
+        if is_marked {
+            self.forget_claims();
+        }
+        is_marked
+    }
+}
+
+/// Whether the level points between these two indices are the top of a pole.
+fn is_pole(points: &Notes, ends: [usize; 2]) -> bool {
+    let end = |side: Side| ends[side as usize];
+    let is_cliff = |side: Side| {
+        let top = &points[end(side)];
+        !has_room::<Floats>(top.x, points.next_place(end(side), side))
+            && points.get(side.step(end(side), 1)).is_none_or(|next| next.h < top.h)
+    };
+    let [low, high] = ends.map(|index| points[index].x);
+    let foot = |side: Side| valued(points, side.step(end(side), 1));
+    let rises = |side: Side| {
+        let edge = Edge::new(points, side.step(end(side), 1), side.opposite());
+        edge.rise_toward(points, low.midpoint(high)).is_some()
+    };
+    Side::BOTH.into_iter().all(is_cliff)
+        // A wider top is a step of the target's own, and one float beside an edge is that edge's.
+        && high - low <= ROUNDED_X * low.abs()
+        && (low < high || Side::BOTH.into_iter().all(|side| foot(side).is_some()))
+        && Side::BOTH.into_iter().any(|side| foot(side).is_some() && rises(side))
+}
