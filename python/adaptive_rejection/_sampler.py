@@ -136,7 +136,7 @@ class Sampler(_Base):
     derivative
         The derivative of `logpdf`. It promises that the target is log-concave.
     start
-        Places to look: for a spike too narrow for the scan, or for mass that is far from 0 and underflows.
+        Places to look: for a spike too narrow for the scan, or far mass that underflows on the way.
     min_points, max_points
         The fewest points to start with, and the most to keep.
     scan

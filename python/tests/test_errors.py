@@ -140,7 +140,7 @@ def test_threads_take_turns_on_one_sampler():
 
 def test_other_threads_run_during_a_large_fill_and_ctrl_c_stops_it():
     # The target is a builtin, so no Python code runs to let a thread or a handler in.
-    sampler, is_over = ars.Sampler(abs, support=(0, 1)), threading.Event()
+    sampler, is_over = ars.Sampler(abs, support=(0, 1), scan=0), threading.Event()
 
     def interrupt():
         while not is_over.wait(0.02):

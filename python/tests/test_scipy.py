@@ -80,8 +80,8 @@ def test_a_distribution_that_underflows_wherever_the_search_looks():
     check_whole_and_truncated(ars.Sampler, stats.laplace(1234.5, 1e-4))
 
 
-def test_parts_that_the_survey_misses_are_found_from_the_quantiles():
-    for far in [stats.Normal(mu=1e4, sigma=0.01), stats.Uniform(a=100, b=101)]:
+def test_parts_that_the_scan_misses_are_found_from_the_quantiles():
+    for far in [stats.Normal(mu=1e4, sigma=0.01), stats.Uniform(a=1000, b=1001)]:
         mixture = stats.Mixture([stats.Normal(), far], weights=[0.9, 0.1])
         assert ars.Sampler(mixture.logpdf).sample(1000, rng=1).max() < 10
         check_whole_and_truncated(ars.Sampler, mixture)
