@@ -4,7 +4,8 @@
 
 use ars_engine::seam::{Grid, Point, Side, Stake, Support};
 
-use crate::survey::{Band, Survey, Surveyed, has_room, inside};
+use super::band::Band;
+use crate::survey::{Survey, Surveyed, has_room, inside};
 
 /// A peak is climbed until the log-density on both sides is within this of its top.
 const LEVEL: f64 = 0.5;

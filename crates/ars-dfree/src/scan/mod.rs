@@ -1,9 +1,10 @@
 //! The scan: comparing the target with its bounds at many places that those did not choose.
 //!
 //! A survey puts points where its bounds show mass, so it cannot find mass that they do not show.
-//! `places` says where the scan looks, `finds` which of those places become points, and
-//! `misplaced` how much mass that has moved.
+//! `places` says where the scan looks, `band` what the bounds allow there, `finds` which of those
+//! places become points, and `misplaced` how much mass that has moved.
 
+mod band;
 mod finds;
 mod misplaced;
 mod places;

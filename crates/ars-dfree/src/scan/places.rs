@@ -54,7 +54,7 @@ impl Plan {
         }
         let count = if support.width().is_finite() { 0.5 * whole } else { whole };
         plan.evenly(support, whole - count);
-        plan.among_points = points.len().max((count / 8.0) as usize);
+        plan.among_points = (points.len() / 2).max((count / 8.0) as usize);
 
         let Spread { centre, width } = survey.spread();
         let [far_left, left, right, far_right] =

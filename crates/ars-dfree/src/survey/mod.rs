@@ -26,7 +26,7 @@ use ars_engine::seam::{
 use smallvec::SmallVec;
 
 use claim::Claim;
-pub(crate) use cover::{Band, cover, lower_ends, upper};
+pub(crate) use cover::{cover, lower_ends, upper};
 pub(crate) use edge::{Edge, has_room};
 pub(crate) use finish::OUT_OF_RANGE;
 pub(crate) use lines::UpperLines;
@@ -45,7 +45,7 @@ pub struct Note {
     /// Whether the value was NaN or +∞.
     is_odd: bool,
     /// Whether it only counts as odd, being the top of a pole.
-    is_pole: bool,
+    pub(crate) is_pole: bool,
     /// The claim of the interval before the point, unless that has changed.
     claim: Option<Claim>,
     /// The mass of that interval and of the point's own cell, ÷ exp(the survey's reference).
