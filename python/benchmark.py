@@ -1,9 +1,9 @@
-"""Prints the Python package's speed beside NumPy's and SciPy's, as a Markdown table."""
+"""Prints the Python package's speed beside NumPy's and SciPy's, as Markdown tables."""
 
 import math
 import statistics
-import time
 from collections.abc import Callable
+from timeit import timeit
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,15 +18,14 @@ Floats = NDArray[np.float64]
 rng = np.random.default_rng(1)
 
 
+def medians(ours: Work, peer: Work, calls: int = 1) -> list[float]:
+    """Seconds for one call. The two take turns, so that a busy moment hits them alike."""
+    rounds = [[timeit(work, number=calls) / calls for work in (ours, peer)] for _ in range(ROUNDS)]
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+
 def report(name: str, ours: Work, peer_name: str, peer: Work) -> None:
-    """The two take turns, so that a busy moment hits them alike."""
-    times: tuple[list[float], list[float]] = [], []
-    for _ in range(ROUNDS):
-        for work, taken in zip((ours, peer), times, strict=True):
-            start = time.perf_counter()
-            work()
-            taken.append(1e3 * (time.perf_counter() - start))
-    mine, theirs = map(statistics.median, times)
+    mine, theirs = (1e3 * seconds for seconds in medians(ours, peer))
     print(f"| {name} | {mine:.3g} ms | {peer_name} | {theirs:.3g} ms | {theirs / mine:.1f}× |")
 
 
@@ -38,14 +37,39 @@ class StudentT3:
         return (1 + x * x / 3) ** -2
 
 
-def set_up_and_draw(size: int) -> None:
+def set_up_and_draw(size: int, vectorized: bool) -> None:
     target = StudentT3()
+    logpdf = (lambda x: -2 * np.log1p(x * x / 3)) if vectorized else target.logpdf
     report(
-        f"Set-up plus {size:,} draws of a t₃",
-        lambda: ars.Sampler(target.logpdf).sample(size, rng=rng),
+        f"Set-up plus {size:,} draws of a t₃, {'an array' if vectorized else 'a scalar'} function",
+        lambda: ars.Sampler(logpdf, vectorized=vectorized).sample(size, rng=rng),
         "`NumericalInversePolynomial`",
         lambda: NumericalInversePolynomial(target, random_state=rng).rvs(size),
     )
+
+
+def truncated(name: str, target: object, low: float, high: float) -> None:
+    # Without a centre in its domain, numerical inversion warns.
+    inside = {"domain": (low, high), "center": low + 0.5, "random_state": rng}
+    report(
+        f"Set-up plus 1,000 draws of `stats.{name}` on ({low}, {high})",
+        lambda: ars.Sampler(target, support=(low, high)).sample(1_000, rng=rng),
+        "`NumericalInversePolynomial`",
+        lambda: NumericalInversePolynomial(target, **inside).rvs(1_000),
+    )
+
+
+def single_calls() -> None:
+    print("\n| One call | Time | `rng.normal(1.0, 2.0)` | In times of that |\n|---|--:|--:|--:|")
+    sampler, warm = ars.Sampler(lambda x: -0.5 * x * x), ars.WarmStart()
+    calls: dict[str, Work] = {
+        "`sample()`": lambda: sampler.sample(rng=rng),
+        "A warm `draw` of a trivial lambda": lambda: ars.draw(lambda x: -x * x, warm, rng=rng),
+        "A scalar `truncated_normal`": lambda: ars.truncated_normal(1.0, 2.0, 0.0, np.inf, rng=rng),
+    }
+    for name, call in calls.items():
+        mine, theirs = (1e6 * each for each in medians(call, lambda: rng.normal(1.0, 2.0), 10_000))
+        print(f"| {name} | {mine:.2f} µs | {theirs:.2f} µs | {mine / theirs:.1f} |")
 
 
 def logistic_effects(count: int, rows: int) -> None:
@@ -84,8 +108,12 @@ def main() -> None:
         "`Generator.standard_normal`",
         lambda: rng.standard_normal(1_000_000),
     )
-    set_up_and_draw(1_000)
-    set_up_and_draw(1_000_000)
+    truncated("norm()", stats.norm(), 1, 4)
+    truncated("gamma(3)", stats.gamma(3), 2, 10)
+    truncated("t(4)", stats.t(4), 3, np.inf)
+    for size in (1_000, 1_000_000):
+        for vectorized in (True, False):
+            set_up_and_draw(size, vectorized)
     means = rng.normal(size=100_000)
     report(
         "`truncated_normal`, 100,000 means",
@@ -94,6 +122,7 @@ def main() -> None:
         lambda: stats.truncnorm.rvs(-means, np.inf, means, random_state=rng),
     )
     logistic_effects(5_000, 20)
+    single_calls()
 
 
 if __name__ == "__main__":

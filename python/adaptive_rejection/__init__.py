@@ -8,7 +8,9 @@
 `draw_many` and `metropolis` make one step of a Gibbs loop, and `Chain` runs a whole one.
 """
 
+from . import _bridge as _bridge
 from ._chain import Chain
+from ._core import VERSION as _VERSION
 from ._errors import (
     Error,
     Improper,
@@ -26,9 +28,11 @@ from ._errors import (
 from ._gibbs import MetropolisStep, draw, draw_discrete, draw_many, metropolis
 from ._sampler import DiscreteSampler, Sampler
 from ._stats import Stats
+from ._stored import _blank as _blank
 from ._truncated import truncated_normal
 from ._warm import WarmStart
 
+__version__ = _VERSION
 __all__ = [
     "Chain",
     "DiscreteSampler",
@@ -54,7 +58,3 @@ __all__ = [
     "metropolis",
     "truncated_normal",
 ]
-
-# Pickles and tracebacks then name the package, not a private module that may move.
-for _name in __all__:
-    globals()[_name].__module__ = __name__

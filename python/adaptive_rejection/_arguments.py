@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from ._errors import InvalidSupport, invalid
 
 Floats = NDArray[np.float64]
-Seed = list[int]
 Size = SupportsIndex | Sequence[SupportsIndex]
-Support = tuple[SupportsFloat | None, SupportsFloat | None] | Sequence[SupportsFloat | None]
+Support = Sequence[SupportsFloat | None] | NDArray[Any]
 Rng = (
     int
     | np.integer[Any]
@@ -21,18 +20,14 @@ Rng = (
     | np.random.SeedSequence
     | np.random.BitGenerator
     | np.random.Generator
+    | np.random.RandomState
+    | NDArray[np.integer[Any]]
     | None
 )
-# The bounds, the hints, min_points, max_points, scan and any_shape.
-Settings = tuple[Any, Any, list[Any], int, int | None, int | None, bool]
+SETTINGS = "support", "start", "min_points", "max_points", "scan", "any_shape"
+Settings = tuple[Any, Any, Any, Any, Any, Any]
 
 _LARGEST_INTEGER = 2**63 - 1
-
-
-def seed(rng: Rng) -> Seed:
-    """Four words from the generator. It is not held after this, so a callback may use it too."""
-    words: Seed = np.random.default_rng(rng).bit_generator.random_raw(4).tolist()
-    return words
 
 
 def number(name: str, value: Any) -> float:
@@ -46,11 +41,19 @@ def number(name: str, value: Any) -> float:
     raise invalid(name, value, "it must be one real number")
 
 
+def floats(array: NDArray[Any]) -> Floats:
+    """The one way in for arrays: contiguous, aligned, native float64, with NaN where masked."""
+    if type(array) is not np.ndarray and np.ma.isMaskedArray(array):
+        array = np.ma.filled(array.astype(np.float64), np.nan)
+    array = np.asarray(array, np.float64, order="C")
+    return array if array.flags.aligned else array.copy()
+
+
 def numbers(name: str, values: ArrayLike) -> Floats:
-    array = np.asarray(values)
+    array = np.asanyarray(values)
     if array.dtype.kind not in "fiub":
         raise invalid(name, values, "it must hold real numbers")
-    return array.astype(np.float64, copy=False)
+    return floats(array)
 
 
 def count(name: str, value: Any) -> int:
@@ -112,41 +115,23 @@ def _integer_hint(value: Any) -> int:
     return hint
 
 
-def unpack(target: Any, method: str) -> tuple[Any, Any]:
-    """A distribution's `logpdf` or `logpmf` and its support, or else the target and no support."""
-    if not hasattr(target, method):
-        return target, None
-    support = getattr(target, "support", None)
-    return getattr(target, method), support() if callable(support) else None
-
-
-def settings(
-    support: Any,
-    own_support: Any,
-    start: ArrayLike | None,
-    min_points: int = 0,
-    max_points: int | None = None,
-    scan: int | None = None,
-    any_shape: bool = False,
-    *,
-    discrete: bool = False,
-) -> Settings:
-    """`own_support` is the target's, which `support` can only narrow."""
+def settings(given: Settings, own_support: Any, *, is_discrete: bool) -> Settings:
+    """The same, checked and in the usual types. The `support` can only narrow the target's own."""
+    support, start, min_points, max_points, scan, any_shape = given
     hints: list[Any] = [] if start is None else np.ravel(start).tolist()
     ends: tuple[Any, Any]
-    if discrete:
+    if is_discrete:
         ends, hints = _integer_bounds(support, own_support), [_integer_hint(k) for k in hints]
     else:
-        ends, hints = bounds(support), [number("start", x) for x in hints]
-        if own_support is not None:
-            low, high = bounds(own_support)
-            # NumPy's maximum keeps a NaN, which is then refused.
-            ends = np.maximum(ends[0], low), np.minimum(ends[1], high)
-    cap = None if max_points is None else count("max_points", max_points)
-    places = None if scan is None else count("scan", scan)
-    return ends[0], ends[1], hints, count("min_points", min_points), cap, places, bool(any_shape)
-
-
-def empty(size: Size | None, dtype: type[Any]) -> NDArray[Any]:
-    """An array of this size, with one element if that is None."""
-    return np.empty(() if size is None else size, dtype)
+        lows, highs = zip(bounds(support), bounds(own_support), strict=True)
+        # NumPy's maximum keeps a NaN, which is then refused.
+        ends = float(np.maximum(*lows)), float(np.minimum(*highs))
+        hints = [number("start", x) for x in hints]
+    return (
+        ends,
+        hints,
+        count("min_points", min_points),
+        None if max_points is None else count("max_points", max_points),
+        None if scan is None else count("scan", scan),
+        bool(any_shape),
+    )

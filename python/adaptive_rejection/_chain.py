@@ -1,21 +1,22 @@
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _callbacks, _core
+from . import _arguments, _core, _targets
 from ._arguments import Floats, Rng, Support
 from ._errors import invalid
 from ._stats import Stats
-from ._turns import Turns
-
-_FIRST_WARM_UP = 1_000
+from ._stored import Stored
 
 
-class Chain:
+class Chain(Stored):
     """A Gibbs chain from a joint log-density, which needs no gradient and no tuning.
+
+    A pickle or a copy goes on exactly where the chain stopped, with what it has learned.
 
     Parameters
     ----------
@@ -40,14 +41,16 @@ class Chain:
     (500, 2)
     """
 
+    _OWN_ATTRIBUTES = {"_function", "_dimension", "_layout", "_target", "_compiled"}
+
     def __init__(
         self,
         logpdf: Callable[[Floats], Any] | Any,
         start: ArrayLike,
         *,
         support: Mapping[int, Support] | None = None,
-        blocks: Iterable[Iterable[int]] = (),
-        metropolis: Iterable[int] = (),
+        blocks: Iterable[Iterable[SupportsIndex]] = (),
+        metropolis: Iterable[SupportsIndex] = (),
     ) -> None:
         state = _arguments.numbers("start", start)
         if state.ndim != 1:
@@ -56,27 +59,29 @@ class Chain:
             raise invalid(
                 "support", support, "it must map indices to bounds, as in {2: (0, np.inf)}"
             )
-        # The function is kept so that a compiled one's address stays valid.
         self._function, self._dimension = logpdf, len(state)
-        self._callback = _callbacks.prepare(
-            "logpdf", getattr(logpdf, "logpdf", logpdf), _callbacks.VECTOR
-        )
-        self._turns, self._is_warm = Turns(), False
         supports = [
             (_arguments.count("support", index), *_arguments.bounds(ends))
             for index, ends in (support or {}).items()
         ]
         lists = [self._indices("blocks", block) for block in blocks]
-        with self._turns.take():
-            self._compiled = _core.Chain(
-                self._callback,
-                state.tolist(),
-                supports,
-                lists,
-                self._indices("metropolis", metropolis),
-            )
+        self._layout = supports, lists, self._indices("metropolis", metropolis)
+        self._compiled = _core.Chain(self._target, self._layout, state.tolist())
 
-    def _indices(self, name: str, indices: Iterable[int]) -> list[int]:
+    @cached_property
+    def _target(self) -> _core.Target:
+        return _targets.Source(self._function, vectorized=False).prepare(_targets.VECTOR)
+
+    def _save(self) -> dict[str, Any]:
+        layout = dict(zip(("supports", "blocks", "metropolis"), self._layout, strict=True))
+        return {"function": self._function, **layout, **self._compiled.progress()}
+
+    def _load(self, saved: dict[str, Any]) -> None:
+        self._function, self._dimension = saved["function"], len(saved["state"])
+        self._layout = saved["supports"], saved["blocks"], saved["metropolis"]
+        self._compiled = _core.Chain.resume(self._layout, saved)
+
+    def _indices(self, name: str, indices: Iterable[SupportsIndex]) -> list[int]:
         if not isinstance(indices, Iterable):
             raise invalid(
                 name, indices, "it takes lists of indices, as in blocks=[[0, 1]], metropolis=[2]"
@@ -84,37 +89,30 @@ class Chain:
         # More than this must repeat an index or run out of range, and the iterable may be endless.
         return [_arguments.count(name, index) for index in islice(indices, 2 * self._dimension + 1)]
 
-    def run(self, draws: int, *, warm_up: int | None = None, rng: Rng = None) -> Floats:
+    def run(
+        self, draws: SupportsIndex, *, warm_up: SupportsIndex | None = None, rng: Rng = None
+    ) -> Floats:
         """The states after each of `draws` sweeps, in an array of shape (draws, dimension).
 
         `warm_up` sweeps come first, in which the blocks learn their directions. By default there
         are 1,000 in the first run, and none in a later one, which goes on from the last state.
         """
-        out, seed = (
-            np.empty((_arguments.count("draws", draws), self._dimension)),
-            _arguments.seed(rng),
-        )
-        with self._turns.take():
-            if warm_up is None:
-                warm_up = 0 if self._is_warm else _FIRST_WARM_UP
-            self._compiled.run(
-                self._callback, _arguments.count("warm_up", warm_up), seed, out.reshape(-1)
-            )
-            self._is_warm = True
+        out = np.empty((_arguments.count("draws", draws), self._dimension))
+        sweeps = None if warm_up is None else _arguments.count("warm_up", warm_up)
+        self._compiled.run(self._target, sweeps, rng, out.reshape(-1))
         return out
 
     @property
     def state(self) -> Floats:
         """Where the chain is."""
-        with self._turns.take():
-            return np.array(self._compiled.state())
+        return np.array(self._compiled.state())
 
     @property
     def stats(self) -> Stats:
         """The work done so far, the warm-up's included."""
-        with self._turns.take():
-            return Stats(*self._compiled.stats())
+        return Stats(*self._compiled.stats())
 
     def __repr__(self) -> str:
-        work = "" if self._turns.is_taken else f", {self.stats.evaluations} evaluations so far"
+        counts = self._compiled.stats_if_idle()
+        work = f", {counts[0]} evaluations so far" if counts else ""
         return f"<Chain in {self._dimension} dimensions{work}>"

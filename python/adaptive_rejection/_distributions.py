@@ -1,43 +1,141 @@
-"""What a distribution knows beyond its log-density, for when the scan alone falls short."""
+"""What a distribution knows beyond its log-density: its kind, its support and its CDF."""
 
-import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ._arguments import Floats
+from . import _core
+from ._compiled import is_a
+from ._errors import invalid
 
-# Hints at this many quantiles fall in every part that has 0.2% of the mass.
-_QUANTILES = 512
-# A shortfall of less than this share may be the error in the CDF or the density.
-_TOLERANCE = 1e-4
-# Below this, a difference of two values of a CDF, which may come from quadrature, is less exact.
-_SMALLEST_MASS = 1e-4
+# Less than this share of the mass, or than this much in all, may be the error in a CDF.
+_TOLERANCE = 1e-6, 1e-8
+# One search follows this many intervals at most, those that lack the most first.
+_MOST_INTERVALS = 512
+# A density beside a pole shows at least this share of the mass between two floats.
+_POLE = 1e-6
+# Up to here, every integer is a float, which is what a CDF takes.
+_EXACT = 2**53
+_SIGN = np.int64(-(2**63))
+
+
+def is_scipys(target: Any) -> bool:
+    return any(kind.__module__.startswith("scipy.") for kind in type(target).__mro__)
+
+
+def is_discrete(target: Any) -> bool | None:
+    """None if that is unknown. SciPy's newer objects have both `logpdf` and `logpmf`."""
+    if is_scipys(target) and is_a(target, "UnivariateDistribution", "Mixture"):
+        return is_a(target, "DiscreteDistribution")
+    has_mass, has_density = (hasattr(type(target), name) for name in ("logpmf", "logpdf"))
+    return None if has_mass == has_density else has_mass
+
+
+def support(name: str, target: Any) -> Any:
+    """The target's own support, if it has one."""
+    method = getattr(target, "support", None)
+    if not callable(method) or not is_scipys(target):
+        return method() if callable(method) else None
+    try:
+        ends = method()
+    except TypeError as error:
+        raise invalid(name, target, "it needs its parameters, as in `stats.gamma(3)`") from error
+    if np.ndim(ends) > 1:
+        requirement = "its parameters are arrays; give one real number for each, or use `draw_many`"
+        raise invalid(name, target, requirement)
+    if np.isnan(ends).any():
+        raise invalid(name, target, "its parameters are out of range, so its support is NaN")
+    if is_discrete(target) and hasattr(target, "ppf"):
+        some = [end for end in ends if np.isfinite(end)] or [target.ppf(0.5)]
+        if (np.append(some, getattr(getattr(target, "dist", target), "xk", [])) % 1 > 0).any():
+            requirement = "its values are not integers; draw with a whole `loc`, or draw an index"
+            raise invalid(name, target, requirement)
+    return ends
 
 
 class Distribution:
-    """A SciPy distribution, or anything with its CDF and quantiles, between two bounds.
+    """Anything with a CDF and quantiles, above `low` and up to `high`."""
 
-    The lower bound is left out, and the upper one is included.
-    """
-
-    def __init__(self, target: Any, low: float, high: float) -> None:
-        self._quantile = getattr(target, "ppf", None) or target.icdf
-        # Those of `rv_discrete(values=...)`.
-        self._atoms = getattr(target, "xk", [])
-        self._below = float(target.cdf(low)) if math.isfinite(low) else 0.0
-        self._mass = (float(target.cdf(high)) if math.isfinite(high) else 1.0) - self._below
+    def __init__(self, target: Any, low: float, high: float, is_discrete: bool) -> None:
+        self._target, self._is_discrete = target, is_discrete
+        self._family = getattr(target, "dist", target)
+        self._ends = np.array([low, high], dtype=np.float64)
 
     @staticmethod
     def describes(target: Any) -> bool:
         return hasattr(target, "cdf") and (hasattr(target, "ppf") or hasattr(target, "icdf"))
 
-    def has_more_mass_than(self, ln_mass: float) -> bool:
-        return self._mass > _SMALLEST_MASS and ln_mass < math.log(self._mass) - _TOLERANCE
+    def _cdf(self, places: NDArray[Any]) -> NDArray[np.float64]:
+        shares, inner = (places > 0).astype(np.float64), np.isfinite(places)
+        try:
+            shares[inner] = self._target.cdf(places[inner]) if inner.any() else []
+        except (TypeError, ValueError):
+            shares[inner] = [self._target.cdf(x) for x in places[inner].tolist()]
+        return shares
 
-    def median(self) -> Floats:
-        return np.ravel(self._quantile(self._below + self._mass / 2))
+    def median(self) -> list[Any]:
+        quantile = getattr(self._target, "ppf", None) or self._target.icdf
+        return self._hints(np.ravel(quantile(self._cdf(self._ends).mean())))
 
-    def quantiles(self) -> Floats:
-        shares = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
-        return np.append(self._quantile(self._below + self._mass * shares), self._atoms)
+    def missed(self, sampler: _core.Sampler, target: _core.Target) -> list[Any]:
+        """Places where the CDF has mass that the sampler's envelope lacks."""
+        cdf = getattr(type(self._family), "_cdf", None)
+        if getattr(cdf, "__qualname__", "").startswith(("rv_continuous.", "rv_discrete.")):
+            # This CDF only integrates the density, slowly, and sees less than the scan.
+            return []
+        # SciPy's own families have no small hidden parts, and some have slow CDFs.
+        is_family = type(self._family).__module__.startswith("scipy.") and not is_a(
+            self._family, "Mixture", "rv_histogram", "rv_sample"
+        )
+        edges = np.insert(self._ends, 1, [] if is_family else sampler.points(target))
+        shares = self._cdf(edges)
+        least = max(_TOLERANCE[0] * (shares[-1] - shares[0]), _TOLERANCE[1])
+
+        def lacking(places: NDArray[Any], shares: NDArray[Any]) -> NDArray[Any]:
+            return np.asarray(shares - sampler.masses_through(target, self._numbers(places)))
+
+        # Each row is an interval: its two ends, and the mass that is lacking up to each.
+        lacks = lacking(edges, shares)
+        rows, hints = np.column_stack([edges[:-1], edges[1:], lacks[:-1], lacks[1:]]), []
+        while len(rows := rows[rows[:, 3] - rows[:, 2] > least]):
+            rows = rows[np.argsort(rows[:, 2] - rows[:, 3])[:_MOST_INTERVALS]]
+            middles = self._middles(rows[:, 0], rows[:, 1])
+            _, values, uppers = np.transpose(sampler.curves(target, self._numbers(middles)))
+            is_found = values > uppers + 1e-3
+            is_last = (middles <= rows[:, 0]) | (middles >= rows[:, 1])
+            shown = np.exp(values) * (rows[:, 1] - rows[:, 0])
+            for x in middles[is_last & ~is_found & (shown < _POLE * (rows[:, 3] - rows[:, 2]))]:
+                requirement = f"its `cdf` has mass at {x} that its density or masses do not show"
+                raise invalid(
+                    "logpmf" if self._is_discrete else "logpdf", self._target, requirement
+                )
+            hints += self._hints(middles[is_found])
+            rows, middles = (each[~is_found & ~is_last] for each in (rows, middles))
+            left, right = rows.copy(), rows.copy()
+            left[:, 1] = right[:, 0] = middles
+            left[:, 3] = right[:, 2] = lacking(middles, self._cdf(middles))
+            rows = np.concatenate([left, right])
+        # Those of `rv_discrete(values=...)` may be too many to find one by one.
+        atoms = np.asarray(getattr(self._family, "xk", []) if hints else [], dtype=np.float64)
+        return hints + self._hints(
+            atoms + (self._target.support()[0] - atoms[0] if len(atoms) else 0)
+        )
+
+    def _middles(self, lows: NDArray[Any], highs: NDArray[Any]) -> NDArray[Any]:
+        """With as many floats, or integers, on each side."""
+        if self._is_discrete:
+            return np.asarray(np.ceil(np.clip([lows, highs], -_EXACT, _EXACT).mean(axis=0)))
+        bits = np.array([lows, highs]).view(np.int64)
+        ranks = np.where(bits < 0, _SIGN - bits, bits)
+        middle = (ranks[0] >> 1) + (ranks[1] >> 1) + (ranks[0] & ranks[1] & 1)
+        return np.asarray(np.where(middle < 0, _SIGN - middle, middle)).view(np.float64)
+
+    def _numbers(self, places: NDArray[Any]) -> list[Any]:
+        if self._is_discrete:
+            places = np.clip(places, -(2.0**62), 2.0**62).astype(np.int64)
+        return list(places.tolist())
+
+    def _hints(self, places: NDArray[Any]) -> list[Any]:
+        low, high = self._ends + [0, self._is_discrete]
+        return self._numbers(places[(low < places) & (places < high)])

@@ -41,7 +41,7 @@ class InvalidParameter(Error):
 
 
 class InvalidDensity(Error):
-    """The target was NaN or +inf where that matters."""
+    """The target was NaN or +inf where that matters, or has changed since set-up."""
 
     x: float | None
     value: float
@@ -108,6 +108,8 @@ _BY_NAME = {kind.__name__: kind for kind in Error.__subclasses__()}
 _REMEDIES = [
     (r"add `\.any_shape\(\)`( to sample it as it is)?", "use `any_shape=True` with no derivative"),
     (r"if you passed a density to `log_density`, pass", "if the function is a density, pass"),
+    (r"pass its log to `log_density`", "pass its log to `Sampler` or `DiscreteSampler`"),
+    (r"`log_density` if the closure returns", "`Sampler` or `DiscreteSampler` if it returns"),
     (r"the Metropolis step \(`dfree::.*?`\)", "`metropolis`"),
     (r"pass the log to `log_density`", "pass the log of the density"),
     (r"use the chord method, which needs none", "leave `derivative` out"),

@@ -7,22 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments, _callbacks, _core
+from . import _arguments, _bridge, _core
 from ._arguments import Floats, Rng, Support
-from ._errors import InvalidReturn, invalid
-from ._sampler import prepare_derivative
+from ._errors import invalid
 from ._warm import WarmStart
 
 
-def _single(warm: WarmStart | None) -> Floats:
-    """A view of the centre and the sd."""
+def _new(warm: object) -> WarmStart:
+    """In place of what is not a `WarmStart()`."""
     if warm is None:
-        return np.zeros(2)
-    if not isinstance(warm, WarmStart) or warm._size is not None:
-        raise invalid(
-            "warm", warm, "one draw takes a `WarmStart()`; `WarmStart(m)` is for `draw_many`"
-        )
-    return warm._places[:, 0]
+        return WarmStart()
+    raise invalid("warm", warm, "one draw takes a `WarmStart()`; `WarmStart(m)` is for `draw_many`")
 
 
 def draw(
@@ -49,17 +44,10 @@ def draw(
     >>> [abs(draw(lambda x: -((x - m) ** 4), warm, rng=1) - m) < 2 for m in (0, 1e6)]
     [True, True]
     """
-    function, own_support = _arguments.unpack(logpdf, "logpdf")
-    callbacks = (
-        _callbacks.prepare("logpdf", function, _callbacks.REAL),
-        prepare_derivative(derivative, any_shape),
-    )
-    settings = _arguments.settings(
-        support, own_support, start, min_points, max_points, scan, any_shape
-    )
-    place = _single(warm)
-    with np.errstate(all="ignore"):
-        x, place[:] = _core.draw(callbacks, settings, (place[0], place[1]), _arguments.seed(rng))
+    if not isinstance(warm, WarmStart) or warm._size is not None:
+        warm = _new(warm)
+    settings = support, start, min_points, max_points, scan, any_shape
+    x, warm._place = _core.draw(logpdf, derivative, settings, warm._place, rng)
     return x
 
 
@@ -82,16 +70,10 @@ def draw_discrete(
     >>> draw_discrete(lambda k: -50.0 * abs(k - 7), WarmStart(), support=(0, 10), rng=1)
     7
     """
-    function, own_support = _arguments.unpack(logpmf, "logpmf")
-    callback = _callbacks.prepare("logpmf", function, _callbacks.INTEGER)
-    settings = _arguments.settings(
-        support, own_support, start, min_points, max_points, scan, any_shape, discrete=True
-    )
-    place = _single(warm)
-    with np.errstate(all="ignore"):
-        k, place[:] = _core.draw_discrete(
-            callback, settings, (place[0], place[1]), _arguments.seed(rng)
-        )
+    if not isinstance(warm, WarmStart) or warm._size is not None:
+        warm = _new(warm)
+    settings = support, start, min_points, max_points, scan, any_shape
+    k, warm._place = _core.draw_discrete(logpmf, settings, warm._place, rng)
     return k
 
 
@@ -122,12 +104,19 @@ def draw_many(
     low, high = _arguments.pair(support)
     columns = [_each("support", low, warm._size), _each("support", high, warm._size)]
     columns.append(_each("start", np.nan if start is None else start, warm._size))
-    batch = _core.Batch([*warm._places, *columns], _arguments.seed(rng))
+    batch = _core.Batch([*warm._places, *columns], rng)
 
-    with np.errstate(all="ignore"):
+    def run() -> None:
         x, index = batch.advance(np.empty(0))
         while len(index):
-            x, index = batch.advance(_evaluate(logpdf, x, index))
+            try:
+                values = logpdf(x, index)
+            except Exception as error:
+                _bridge.note(error, f"x = {x}, with index = {index}")
+                raise
+            x, index = batch.advance(_bridge.as_numbers(values, len(x)))
+
+    _core.quietly(run)
     draws, warm._places[0], warm._places[1] = batch.results()
     return draws
 
@@ -136,24 +125,7 @@ def _each(name: str, values: ArrayLike, size: int) -> Floats:
     array = _arguments.numbers(name, values)
     if array.shape not in [(), (1,), (size,)]:
         raise invalid(name, values, f"it takes one number, or one for each of {size} coordinates")
-    return np.broadcast_to(array, size)
-
-
-def _evaluate(logpdf: Callable[..., ArrayLike], x: Floats, index: NDArray[np.intp]) -> Floats:
-    try:
-        returned = logpdf(x, index)
-    except Exception as error:
-        error.add_note(f"The targets were being evaluated at x = {x}, with index = {index}.")
-        raise
-    values = np.asarray(returned)
-    if values.shape != x.shape or values.dtype.kind not in "fiu":
-        raise InvalidReturn(
-            f"`logpdf(x, index)` must return real numbers of shape {x.shape}, one for each x, "
-            f"but it gave {values.dtype} of shape {values.shape}; select each coordinate's data "
-            "with `index`",
-            value=returned,
-        )
-    return values.astype(np.float64)
+    return _arguments.floats(np.broadcast_to(array, size))
 
 
 @dataclass(frozen=True)
@@ -184,11 +156,7 @@ def metropolis(
     >>> metropolis(lambda x: -x * x, 0.5, rng=1).accepted
     True
     """
-    function, own_support = _arguments.unpack(logpdf, "logpdf")
-    callback = _callbacks.prepare("logpdf", function, _callbacks.REAL)
-    settings = _arguments.settings(support, own_support, start)
-    with np.errstate(all="ignore"):
-        step = _core.metropolis(
-            callback, settings, _arguments.number("current", current), _arguments.seed(rng)
-        )
-    return MetropolisStep(*step)
+    settings = support, start, 0, None, None, False
+    return MetropolisStep(
+        *_core.metropolis(logpdf, settings, _arguments.number("current", current), rng)
+    )

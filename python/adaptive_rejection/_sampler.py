@@ -3,127 +3,151 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, overload
+from dataclasses import fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments, _callbacks, _core, _plot
+from . import _arguments, _core, _plot, _targets
 from ._arguments import Floats, Rng, Settings, Size, Support
 from ._distributions import Distribution
-from ._errors import Error, InvalidDensity, NoMass, invalid
+from ._errors import Improper, InvalidDensity, MissedMass, NoMass, NotLogConcave
 from ._stats import Stats
-from ._turns import Turns
+from ._stored import Stored
+from ._targets import Source
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-
-def prepare_derivative(derivative: Any, any_shape: bool | None) -> _callbacks.Callback | None:
-    if derivative is None:
-        return None
-    if any_shape:
-        raise invalid(
-            "any_shape", any_shape, "a derivative promises log-concavity; drop one of them"
-        )
-    return _callbacks.prepare("derivative", derivative, _callbacks.REAL)
+# A CDF that still has mass which the sampler lacks after this many searches has parts without end.
+_MOST_SEARCHES = 16
 
 
-class _Base:
+class _Plain(NamedTuple):
+    """Marks a target that is given as a density or a mass."""
+
+    function: Any
+
+
+class _Options(TypedDict, total=False):
+    support: Support | None
+    start: ArrayLike | None
+    min_points: int
+    max_points: int | None
+    scan: int | None
+    vectorized: bool | None
+
+
+class _RealOptions(_Options, total=False):
+    derivative: Any
+    any_shape: bool | None
+
+
+class _IntegerOptions(_Options, total=False):
+    any_shape: bool
+
+
+class _Base(Stored):
+    _OWN_ATTRIBUTES = {"_source", "_settings", "_target", "_compiled"}
+    _kind: ClassVar[_targets.Kind]
     _compiled_class: ClassVar[type[_core.Sampler]]
-    _dtype: ClassVar[type[Any]]
 
     def __init__(
-        self,
-        target: Any,
-        derivative: Any,
-        callbacks: tuple[_callbacks.Callback, _callbacks.Callback | None],
-        settings: Settings,
+        self, target: Any, derivative: Any, vectorized: bool | None, settings: Settings
     ) -> None:
-        # The functions are kept so that a compiled one's address stays valid.
-        self._functions = target, derivative
-        self._callbacks, self._settings = callbacks, settings
-        self._turns = Turns()
-        self._compiled: _core.Sampler | None = None
-        with self._turns.take():
-            if Distribution.describes(target):
-                self._set_up_with_checks(target)
-            else:
-                self._ready()
-
-    def _set_up_with_checks(self, target: Any) -> None:
-        """A distribution's mass is known, so a part that the scan has missed shows."""
-        low, high = self._ends()
-        distribution = Distribution(target, low - (self._dtype is np.int64), high)
+        is_plain = isinstance(target, _Plain)
+        function = target.function if is_plain else target
+        vectorized = None if vectorized is None else bool(vectorized)
+        self._source = Source(function, derivative, is_plain, vectorized)
+        self._target = self._source.prepare(self._kind)
+        self._configure(self._source.settings(self._kind, settings))
         try:
-            self._ready()
+            if Distribution.describes(function):
+                _core.quietly(self._set_up_with_checks)
+            else:
+                self._compiled.stats(self._target)
+        except (Improper, NotLogConcave) as error:
+            if not is_plain:
+                remedy = self._kind.plain_entry_point
+                error.args = (f"{error}; if the function is not a log, use {remedy}",)
+            raise
+
+    @cached_property
+    def _target(self) -> _core.Target:
+        return self._source.prepare(self._kind)
+
+    @property
+    def _is_discrete(self) -> bool:
+        return self._kind is _targets.INTEGER
+
+    def _configure(self, settings: Settings) -> None:
+        """The sampler then sets up when it is next used."""
+        self._settings, self._compiled = settings, self._compiled_class(settings)
+
+    def _add_hints(self, hints: list[Any]) -> None:
+        support, starts, min_points, max_points, scan, any_shape = self._settings
+        self._configure((support, starts + hints, min_points, max_points, scan, any_shape))
+
+    def _set_up_with_checks(self) -> None:
+        """A distribution's mass is known, so a part that the scan has missed shows."""
+        (low, high), is_discrete = _arguments.pair(self._settings[0]), self._is_discrete
+        distribution = Distribution(self._source.function, low - is_discrete, high, is_discrete)
+        try:
+            self._compiled.stats(self._target)
         except (NoMass, InvalidDensity):
             # One that is far from 0 may underflow or overflow wherever the search looks.
-            if not self._add_hints(distribution.median()):
-                raise
-        if distribution.has_more_mass_than(self._ready().ln_normalizer_bounds()[1]):
-            self._add_hints(distribution.quantiles())
-            self._ready()
+            self._add_hints(distribution.median())
+            self._compiled.stats(self._target)
+        for _ in range(_MOST_SEARCHES):
+            if not (hints := distribution.missed(self._compiled, self._target)):
+                return
+            self._add_hints(hints)
+        message = f"its `cdf` still has mass that the scan misses, at {hints[0]}; give `start=`"
+        raise MissedMass(message, x=hints[0], share=np.nan, draws=0)
 
-    def _add_hints(self, places: Floats) -> bool:
-        """Says whether any is in the support. The sampler then sets up again when next used."""
-        low, high, hints, min_points, max_points, scan, any_shape = self._settings
-        first, last = self._ends()
-        inside = (first < places) & (places < last)
-        hints = hints + places[inside].astype(self._dtype).tolist()
-        self._settings = (low, high, hints, min_points, max_points, scan, any_shape)
-        self._compiled = None
-        return bool(inside.any())
+    def _save(self) -> dict[str, Any]:
+        return vars(self._source) | dict(zip(_arguments.SETTINGS, self._settings, strict=True))
 
-    def _ends(self) -> tuple[Any, Any]:
-        return _arguments.pair(self._settings[:2])
+    def _load(self, saved: dict[str, Any]) -> None:
+        self._source = Source(*(saved[field.name] for field in fields(Source)))
+        given: Any = tuple(saved[name] for name in _arguments.SETTINGS)
+        self._configure(_arguments.settings(given, None, is_discrete=self._is_discrete))
 
-    def _ready(self) -> _core.Sampler:
-        if self._compiled is None:
-            self._compiled = self._compiled_class(self._callbacks, self._settings)
-        return self._compiled
-
-    def _sample(self, size: Size | None, rng: Rng) -> Any:
-        out, seed = _arguments.empty(size, self._dtype), _arguments.seed(rng)
-        with self._turns.take():
-            try:
-                self._ready().fill(self._callbacks, seed, out.reshape(-1))
-            except BaseException as error:
-                # A verdict on the target stays. Anything else may have cut an update short.
-                is_verdict = isinstance(error, Error) and not hasattr(error, "__notes__")
-                if not is_verdict:
-                    self._compiled = None
-                raise
-        return out.item() if size is None else out
+    def _fill(self, size: Size, rng: Rng) -> Any:
+        out = np.empty(size, np.int64 if self._is_discrete else np.float64)
+        self._compiled.fill(self._target, rng, out.reshape(-1))
+        return out
 
     @property
     def stats(self) -> Stats:
         """The work done since the sampler was set up."""
-        with self._turns.take():
-            return Stats(*self._ready().stats())
+        return Stats(*self._compiled.stats(self._target))
 
     def ln_normalizer_bounds(self) -> tuple[float, float]:
         """(low, high) around the log of the target's integral or sum."""
-        with self._turns.take():
-            return self._ready().ln_normalizer_bounds()
+        return self._compiled.ln_normalizer_bounds(self._target)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the target between its squeeze and its envelope, on `ax` or the current axes.
 
         This needs matplotlib, which is the extra `plot`.
         """
-        with self._turns.take():
-            return _plot.plot(self._ready(), self._callbacks, self._dtype is np.int64, ax)
+        return _plot.plot(self._compiled, self._target, self._is_discrete, ax)
 
     def __repr__(self) -> str:
-        (low, high), any_shape = self._ends(), self._settings[-1]
-        work = "" if self._turns.is_taken or self._compiled is None else f", {self.stats}"
-        shape = "any shape" if any_shape else "log-concave"
+        (low, high), counts = _arguments.pair(self._settings[0]), self._compiled.stats_if_idle()
+        work = f", {Stats(*counts)}" if counts else ""
+        shape = "any shape" if self._settings[-1] else "log-concave"
         return f"<{type(self).__name__} on ({low}, {high}), {shape}{work}>"
 
 
 class Sampler(_Base):
     """Exact, independent draws from a density of one variable.
+
+    The target must not change while the sampler is in use. A sampler pickles and copies if its
+    function does, and the copy sets up again when it is first used.
 
     Parameters
     ----------
@@ -146,6 +170,9 @@ class Sampler(_Base):
     any_shape
         True unless there is a derivative. Draws are then exact unless the target has a feature too
         narrow for the scan. False promises log-concavity, and needs no scan.
+    vectorized
+        True if `logpdf`, and any `derivative`, takes an array and returns one of the same shape. It
+        is then always given an array. None tries arrays on SciPy's objects alone.
 
     Examples
     --------
@@ -155,7 +182,7 @@ class Sampler(_Base):
     3.0
     """
 
-    _compiled_class, _dtype = _core.Sampler, np.float64
+    _kind, _compiled_class = _targets.REAL, _core.Sampler
 
     def __init__(
         self,
@@ -168,17 +195,26 @@ class Sampler(_Base):
         max_points: int | None = None,
         scan: int | None = None,
         any_shape: bool | None = None,
+        vectorized: bool | None = None,
     ) -> None:
-        function, own_support = _arguments.unpack(logpdf, "logpdf")
-        callbacks = (
-            _callbacks.prepare("logpdf", function, _callbacks.REAL),
-            prepare_derivative(derivative, any_shape),
-        )
-        is_surveyed = derivative is None if any_shape is None else any_shape
-        settings = _arguments.settings(
-            support, own_support, start, min_points, max_points, scan, is_surveyed
-        )
-        super().__init__(logpdf, derivative, callbacks, settings)
+        any_shape = derivative is None if any_shape is None else any_shape
+        settings = support, start, min_points, max_points, scan, any_shape
+        super().__init__(logpdf, derivative, vectorized, settings)
+
+    @classmethod
+    def from_density(cls, pdf: Callable[[Any], Any] | Any, **options: Unpack[_RealOptions]) -> Self:
+        """A sampler of the density that is in proportion to `pdf`, with the same options.
+
+        A `derivative` is then that of the density. Values below 2e-308 count as 0, and a density
+        that peaks below 2e-301 is `NoMass`: give a likelihood as its log.
+
+        Examples
+        --------
+        >>> parabola = Sampler.from_density(lambda x: x * (1 - x), support=(0, 1))
+        >>> round(float(parabola.sample(100_000, rng=1).var()), 2)
+        0.05
+        """
+        return cls(_Plain(pdf), **options)
 
     @overload
     def sample(self, size: None = None, *, rng: Rng = None) -> float: ...
@@ -189,7 +225,7 @@ class Sampler(_Base):
 
         `rng` is whatever `numpy.random.default_rng` takes.
         """
-        return self._sample(size, rng)
+        return self._compiled.sample(self._target, rng) if size is None else self._fill(size, rng)
 
 
 class DiscreteSampler(_Base):
@@ -206,7 +242,7 @@ class DiscreteSampler(_Base):
     0.6
     """
 
-    _compiled_class, _dtype = _core.DiscreteSampler, np.int64
+    _kind, _compiled_class = _targets.INTEGER, _core.DiscreteSampler
 
     def __init__(
         self,
@@ -218,13 +254,15 @@ class DiscreteSampler(_Base):
         max_points: int | None = None,
         scan: int | None = None,
         any_shape: bool = True,
+        vectorized: bool | None = None,
     ) -> None:
-        function, own_support = _arguments.unpack(logpmf, "logpmf")
-        callback = _callbacks.prepare("logpmf", function, _callbacks.INTEGER)
-        settings = _arguments.settings(
-            support, own_support, start, min_points, max_points, scan, any_shape, discrete=True
-        )
-        super().__init__(logpmf, None, (callback, None), settings)
+        settings = support, start, min_points, max_points, scan, any_shape
+        super().__init__(logpmf, None, vectorized, settings)
+
+    @classmethod
+    def from_mass(cls, pmf: Callable[[Any], Any] | Any, **options: Unpack[_IntegerOptions]) -> Self:
+        """A sampler of the masses that are in proportion to `pmf`, as `Sampler.from_density` is."""
+        return cls(_Plain(pmf), **options)
 
     @overload
     def sample(self, size: None = None, *, rng: Rng = None) -> int: ...
@@ -235,4 +273,4 @@ class DiscreteSampler(_Base):
 
         `rng` is whatever `numpy.random.default_rng` takes.
         """
-        return self._sample(size, rng)
+        return self._compiled.sample(self._target, rng) if size is None else self._fill(size, rng)

@@ -11,35 +11,38 @@ from ._errors import invalid
 def truncated_normal(
     mean: ArrayLike = 0.0,
     sd: ArrayLike = 1.0,
-    low: ArrayLike = -np.inf,
-    high: ArrayLike = np.inf,
+    low: ArrayLike | None = -np.inf,
+    high: ArrayLike | None = np.inf,
     size: Size | None = None,
     *,
     rng: Rng = None,
 ) -> Any:
     """Draws from normals restricted to (low, high), exact in far tails and on tiny intervals.
 
-    The bounds are values, not numbers of sds. The arguments broadcast as in NumPy, and the result
-    is a float if all are scalars and `size` is None.
+    The bounds are values, not numbers of sds, and None is no bound. The arguments broadcast as in
+    NumPy, and the result is a float if all are scalars and `size` is None.
 
     Examples
     --------
     >>> bool((truncated_normal([0, -40], 1, 0, np.inf, rng=1) > 0).all())
     True
     """
-    named = {"mean": mean, "sd": sd, "low": low, "high": high}
+    if size is None and (x := _core.one_truncated_normal(mean, sd, low, high, rng)) is not None:
+        return x
+    low, high = _arguments.pair((low, high))
+    named: dict[str, Any] = {"mean": mean, "sd": sd, "low": low, "high": high}
     arrays = [_arguments.numbers(name, values) for name, values in named.items()]
     shapes = [array.shape for array in arrays]
     try:
-        out = _arguments.empty(np.broadcast_shapes(*shapes) if size is None else size, np.float64)
+        out = np.empty(np.broadcast_shapes(*shapes) if size is None else size)
         spread = [np.broadcast_to(array, out.shape) for array in arrays]
     except ValueError as error:
         raise invalid(
             "size", size, f"the shapes {shapes} must broadcast together, and to any size given"
         ) from error
     flat = [
-        np.require((array if array.size == 1 else full).ravel(), requirements=["C", "A"])
+        _arguments.floats(array if array.size == 1 else full).ravel()
         for array, full in zip(arrays, spread, strict=True)
     ]
-    _core.truncated_normal(flat, _arguments.seed(rng), out.reshape(-1))
+    _core.truncated_normal(flat, rng, out.reshape(-1))
     return out.item() if size is None and out.ndim == 0 else out

@@ -3,13 +3,10 @@ from typing import Any, SupportsIndex
 import numpy as np
 
 from . import _arguments
-from ._errors import Error
-
-# Pickles outlive releases: change what they hold only with a new version, and keep reading the old.
-_PICKLE_VERSION = 1
+from ._stored import Stored
 
 
-class WarmStart:
+class WarmStart(Stored):
     """Where a target's mass was at the last draw. However stale it is, draws stay exact.
 
     Keep a `WarmStart()` for each coordinate that `draw` updates, or a `WarmStart(m)` for the m
@@ -21,23 +18,29 @@ class WarmStart:
     (<WarmStart, unused>, <WarmStart for 21 coordinates>)
     """
 
+    _OWN_ATTRIBUTES = {"_size", "_place", "_places"}
+
     def __init__(self, size: SupportsIndex | None = None) -> None:
         self._size = None if size is None else _arguments.count("size", size)
-        # A row of centres and a row of sds, which are 0 until the first draw.
-        self._places = np.zeros((2, 1 if self._size is None else self._size))
+        # A centre and an sd, which are 0 until the first draw; or for many, a row of each.
+        self._place, self._places = (0.0, 0.0), np.zeros((2, self._size or 0))
 
-    def __getstate__(self) -> dict[str, Any]:
-        centres, sds = self._places.tolist()
-        return {"version": _PICKLE_VERSION, "size": self._size, "centres": centres, "sds": sds}
+    def _save(self) -> dict[str, Any]:
+        rows = [[each] for each in self._place] if self._size is None else self._places.tolist()
+        return {"size": self._size, "centres": rows[0], "sds": rows[1]}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["version"] > _PICKLE_VERSION:
-            raise Error("this WarmStart was saved by a newer release; upgrade adaptive-rejection")
-        self._size = state["size"]
-        self._places = np.array([state["centres"], state["sds"]], dtype=np.float64)
+    def _load(self, saved: dict[str, Any]) -> None:
+        size, rows = saved["size"], _arguments.numbers("centres", [saved["centres"], saved["sds"]])
+        if rows.shape != (2, 1 if size is None else size):
+            raise ValueError(f"its size is {size}, but it has {rows.shape[1:]} centres")
+        WarmStart.__init__(self, size)
+        if size is None:
+            self._place = rows.item(0), rows.item(1)
+        else:
+            self._places = rows
 
     def __repr__(self) -> str:
         if self._size is not None:
             return f"<WarmStart for {self._size} coordinates>"
-        centre, sd = self._places[:, 0]
+        centre, sd = self._place
         return f"<WarmStart at {centre:.6g} ± {sd:.3g}>" if sd > 0 else "<WarmStart, unused>"

@@ -19,6 +19,7 @@ pub use integers::{DiscreteBuilder, DiscreteFrozen, DiscreteSampler, Shape, log_
 pub mod seam {
     pub use crate::any_shape::InflectingChords;
     pub use crate::chords::Chords;
+    pub use crate::integers::Calling;
 
     pub const ANY_SHAPE: crate::AnyShape = crate::AnyShape;
 }

@@ -10,7 +10,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
 use crate::errors::exception;
-use crate::settings::{Seed, generator};
+use crate::generator::generator;
 use crate::single::place_of;
 
 /// A warm draw seldom takes more evaluations than this.
@@ -84,9 +84,10 @@ pub struct Batch {
 impl Batch {
     /// The arrays are the warm starts' centres and sds, the bounds, and the hints.
     #[new]
-    fn new(arrays: [PyReadonlyArray1<'_, f64>; 5], seed: Seed) -> Self {
+    fn new(arrays: [PyReadonlyArray1<'_, f64>; 5], rng: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let [centre, sd, low, high, hint] = arrays.each_ref().map(|array| array.as_slice());
         let ([centre, sd, low, high, hint], mut rng) =
-            (arrays.each_ref().map(|array| array.as_array()), generator(seed));
+            ([centre?, sd?, low?, high?, hint?], generator(rng)?);
         let draw = |index: usize| Draw {
             warm: WarmStart::at(centre[index], sd[index]),
             seed: rng.next_u64(),
@@ -96,7 +97,10 @@ impl Batch {
             values: Vec::with_capacity(USUAL_VALUES),
             x: f64::NAN,
         };
-        Self { draws: (0..centre.len()).map(draw).collect(), waiting: (0..centre.len()).collect() }
+        Ok(Self {
+            draws: (0..centre.len()).map(draw).collect(),
+            waiting: (0..centre.len()).collect(),
+        })
     }
 
     /// Takes the values at the last round's places, and gives the next places with their indices.
@@ -105,7 +109,7 @@ impl Batch {
         py: Python<'py>,
         values: PyReadonlyArray1<'py, f64>,
     ) -> PyResult<(Array<'py, f64>, Array<'py, isize>)> {
-        for (&index, &value) in self.waiting.iter().zip(values.as_array()) {
+        for (&index, &value) in self.waiting.iter().zip(values.as_slice()?) {
             let draw = &mut self.draws[index];
             draw.values.push((draw.x, value));
         }

@@ -4,6 +4,8 @@ use ars::{ChainPart, Error};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::interpreter::bridge;
+
 /// The exception for `error`. `index` is the element of an array call that it arose in.
 pub fn exception(py: Python<'_>, error: &Error, index: Option<usize>) -> PyErr {
     make(py, error, index).map_or_else(|failure| failure, PyErr::from_value)
@@ -40,6 +42,5 @@ fn make<'py>(py: Python<'py>, error: &Error, index: Option<usize>) -> PyResult<B
         _ => {}
     }
     let place = index.map(|index| format!("in coordinate {index}: ")).unwrap_or_default();
-    let errors = py.import("adaptive_rejection._errors")?;
-    errors.call_method1("from_rust", (name, format!("{place}{error}"), values))
+    bridge(py, "from_rust", (name, format!("{place}{error}"), values))
 }

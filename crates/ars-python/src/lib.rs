@@ -1,24 +1,37 @@
-//! The compiled part of the Python package. It is private: the Python layer checks and converts the
-//! arguments, and holds the callbacks, so that nothing here keeps a Python object alive.
+//! The compiled part of the Python package. It is private. It takes the usual arguments as they
+//! come, and has the Python layer check and convert any others.
+//!
+//! `interpreter` is the one way to run Python code, `target` owns the user's functions, and
+//! `callback` calls them. `generator`, `settings`, `turns` and `errors` serve the entry points, which
+//! are in the other modules.
 #![allow(missing_debug_implementations, reason = "no Rust code uses these types")]
 
 mod batch;
 mod callback;
 mod chain;
 mod errors;
+mod generator;
+mod interpreter;
 mod sampler;
 mod settings;
 mod single;
+mod target;
+mod turns;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 mod _core {
     #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
     use super::{
         batch::Batch,
         chain::Chain,
+        interpreter::quietly,
         sampler::{DiscreteSampler, Sampler},
-        single::{draw, draw_discrete, metropolis, truncated_normal},
+        single::{draw, draw_discrete, metropolis, one_truncated_normal, truncated_normal},
+        target::Target,
     };
 }

@@ -1,31 +1,42 @@
 //! Samplers for many draws.
 
-use ars::generic::{self, Shape, Target};
-use ars::{Error, Stats};
-use numpy::{Element, PyReadwriteArray1};
+use ars::generic::{self, Shape};
+use ars::{Error, Stats, view};
+use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
-use rand::rngs::Xoshiro256PlusPlus;
 
-use crate::callback::{self, Callback, stop_on_signal, with_callbacks};
-use crate::settings::{Counts, Integer, Real, Seed, Settings, counts, generator};
+use crate::callback::{stop_on_signal, with_target};
+use crate::generator::{Generator, generator};
+use crate::settings::{Counts, Integer, Settings, counts, with_method};
+use crate::target::Target;
+use crate::turns::Turns;
 
 /// Fewer draws than this are not worth letting go of the interpreter for.
 const WORTH_DETACHING: usize = 1 << 14;
+/// A picture shows about this many integers at most, apart from narrow modes.
+const MOST_DOTS: u64 = 200;
 
 /// A sampler by any method.
-trait Draws<V>: Send + Sync {
+trait Draws<V>: Send {
+    fn sample(&mut self, rng: &mut Generator) -> Result<V, Error>;
     /// In one call, so that a late find can make all of `out` again. Ctrl-C stops it.
-    fn fill(&mut self, rng: &mut Xoshiro256PlusPlus, out: &mut [V]) -> Result<(), Error>;
+    fn fill(&mut self, rng: &mut Generator, out: &mut [V]) -> Result<(), Error>;
     fn stats(&self) -> Stats;
     fn ln_normalizer_bounds(&self) -> (f64, f64);
-    /// The place with this share of the envelope's mass below it.
-    fn quantile(&self, share: f64) -> V;
+    fn points(&self) -> Vec<V>;
+    /// The envelope's mass up to and including each place.
+    fn masses_through(&self, places: Vec<V>) -> Vec<f64>;
+    fn places_to_plot(&mut self) -> Result<Vec<V>, Error>;
     /// The squeeze, the target and the envelope, as logs.
     fn curves(&mut self, x: V) -> [f64; 3];
 }
 
 macro_rules! shared_methods {
-    () => {
+    ($value:ty) => {
+        fn sample(&mut self, rng: &mut Generator) -> Result<$value, Error> {
+            self.sample(rng)
+        }
+
         fn stats(&self) -> Stats {
             self.stats()
         }
@@ -33,18 +44,30 @@ macro_rules! shared_methods {
         fn ln_normalizer_bounds(&self) -> (f64, f64) {
             self.ln_normalizer_bounds()
         }
+
+        fn points(&self) -> Vec<$value> {
+            self.points()
+        }
     };
 }
 
-impl<T: Target + Send + Sync> Draws<f64> for generic::Sampler<T> {
-    shared_methods!();
+impl<T: generic::Target + Send> Draws<f64> for generic::Sampler<T> {
+    shared_methods!(f64);
 
-    fn fill(&mut self, rng: &mut Xoshiro256PlusPlus, out: &mut [f64]) -> Result<(), Error> {
+    fn fill(&mut self, rng: &mut Generator, out: &mut [f64]) -> Result<(), Error> {
         self.fill_with(rng, out, |x, _| x, &mut stop_on_signal)
     }
 
-    fn quantile(&self, share: f64) -> f64 {
-        self.envelope().quantile(share).unwrap_or(f64::NAN)
+    fn masses_through(&self, places: Vec<f64>) -> Vec<f64> {
+        let envelope = self.envelope();
+        places.into_iter().map(|x| envelope.cdf(x) * envelope.ln_mass().exp()).collect()
+    }
+
+    fn places_to_plot(&mut self) -> Result<Vec<f64>, Error> {
+        let vertices = view::target(self)?;
+        // The two ends may be on a bound, or beside a pole.
+        let inner = vertices.get(1..vertices.len() - 1).filter(|inner| !inner.is_empty());
+        Ok(inner.unwrap_or(&vertices).iter().map(|vertex| vertex.0).collect())
     }
 
     fn curves(&mut self, x: f64) -> [f64; 3] {
@@ -52,15 +75,25 @@ impl<T: Target + Send + Sync> Draws<f64> for generic::Sampler<T> {
     }
 }
 
-impl<S: Shape + Send + Sync> Draws<i64> for ars::DiscreteSampler<Integer, S> {
-    shared_methods!();
+impl<S: Shape + Send> Draws<i64> for ars::DiscreteSampler<Integer, S> {
+    shared_methods!(i64);
 
-    fn fill(&mut self, rng: &mut Xoshiro256PlusPlus, out: &mut [i64]) -> Result<(), Error> {
+    fn fill(&mut self, rng: &mut Generator, out: &mut [i64]) -> Result<(), Error> {
         self.fill_with_pauses(rng, out, &mut stop_on_signal)
     }
 
-    fn quantile(&self, share: f64) -> i64 {
-        self.quantile(share)
+    fn masses_through(&self, places: Vec<i64>) -> Vec<f64> {
+        let envelope = self.envelope();
+        let through = |k| envelope.cdf(self.place(k) + 1.0) * envelope.ln_mass().exp();
+        places.into_iter().map(through).collect()
+    }
+
+    fn places_to_plot(&mut self) -> Result<Vec<i64>, Error> {
+        let ([low, high], mut places) = view::integers(self);
+        places.extend((low..=high).step_by((high.abs_diff(low) / MOST_DOTS + 1) as usize));
+        places.sort_unstable();
+        places.dedup();
+        Ok(places)
     }
 
     fn curves(&mut self, k: i64) -> [f64; 3] {
@@ -68,101 +101,117 @@ impl<S: Shape + Send + Sync> Draws<i64> for ars::DiscreteSampler<Integer, S> {
     }
 }
 
-fn fill<V: Element + Send>(
-    py: Python<'_>,
-    sampler: &mut dyn Draws<V>,
-    (value, derivative): Callbacks,
-    seed: Seed,
-    mut out: PyReadwriteArray1<'_, V>,
-) -> PyResult<()> {
-    let (out, mut rng) = (out.as_slice_mut()?, generator(seed));
-    with_callbacks(py, value, derivative, || {
-        let is_short = out.len() < WORTH_DETACHING;
-        let mut fill = || sampler.fill(&mut rng, out);
-        if is_short { fill() } else { py.detach(fill) }
-    })
+fn build_real(target: &Target, settings: &Settings<f64>) -> Result<Box<dyn Draws<f64>>, Error> {
+    Ok(with_method!(target, settings, |builder| Box::new(builder.build()?)))
 }
 
-/// The target, and its derivative if it has one.
-type Callbacks = (Callback, Option<Callback>);
-
-fn build_real(
-    settings: &Settings<f64, f64>,
-    has_derivative: bool,
-) -> Result<Box<dyn Draws<f64>>, Error> {
-    Ok(match settings.builder() {
-        builder if has_derivative => {
-            Box::new(builder.derivative(callback::derivative as Real).build()?)
-        }
-        builder if settings.is_any_shape() => Box::new(builder.any_shape().build()?),
-        builder => Box::new(builder.build()?),
-    })
-}
-
-fn build_integer(
-    settings: &Settings<Option<i64>, i64>,
-    _: bool,
-) -> Result<Box<dyn Draws<i64>>, Error> {
-    Ok(match settings.builder() {
-        builder if settings.is_any_shape() => Box::new(builder.any_shape().build()?),
+fn build_integer(target: &Target, settings: &Settings<i64>) -> Result<Box<dyn Draws<i64>>, Error> {
+    Ok(match settings.builder(target) {
+        builder if settings.is_any_shape => Box::new(builder.any_shape().build()?),
         builder => Box::new(builder.build()?),
     })
 }
 
 /// A Python class cannot be generic.
 macro_rules! sampler_class {
-    ($name:ident, $bound:ty, $value:ty, $build:ident) => {
-        #[pyclass]
-        pub struct $name(Box<dyn Draws<$value>>);
+    ($name:ident, $value:ty, $build:ident) => {
+        /// It is set up when it is first used. Python holds the target, and passes it to each method.
+        #[pyclass(frozen)]
+        pub struct $name {
+            settings: Settings<$value>,
+            sampler: Turns<Option<Box<dyn Draws<$value>>>>,
+        }
+
+        impl $name {
+            /// An exception from the target may cut an update short, so it drops the sampler. An
+            /// error of the library's is a verdict on the target, and stays with it.
+            fn with<T>(
+                &self,
+                target: &Bound<'_, Target>,
+                work: impl FnOnce(&mut dyn Draws<$value>) -> Result<T, Error>,
+            ) -> PyResult<T> {
+                self.sampler.take(target.py(), |slot| {
+                    with_target(target, || {
+                        let build = || $build(target.get(), &self.settings);
+                        let mut sampler = slot.take().map_or_else(build, Ok)?;
+                        let outcome = work(&mut *sampler);
+                        *slot = Some(sampler);
+                        outcome
+                    })
+                })
+            }
+        }
 
         #[pymethods]
         impl $name {
             #[new]
-            fn new(
-                py: Python<'_>,
-                callbacks: Callbacks,
-                settings: Settings<$bound, $value>,
-            ) -> PyResult<Self> {
-                let has_derivative = callbacks.1.is_some();
-                with_callbacks(py, callbacks.0, callbacks.1, || $build(&settings, has_derivative))
-                    .map(Self)
+            fn new(settings: Settings<$value>) -> Self {
+                Self { settings, sampler: Turns::new(None) }
+            }
+
+            fn sample(
+                &self,
+                target: &Bound<'_, Target>,
+                rng: &Bound<'_, PyAny>,
+            ) -> PyResult<$value> {
+                let mut rng = generator(rng)?;
+                self.with(target, |sampler| sampler.sample(&mut rng))
             }
 
             fn fill(
-                &mut self,
-                py: Python<'_>,
-                callbacks: Callbacks,
-                seed: Seed,
-                out: PyReadwriteArray1<'_, $value>,
+                &self,
+                target: &Bound<'_, Target>,
+                rng: &Bound<'_, PyAny>,
+                mut out: PyReadwriteArray1<'_, $value>,
             ) -> PyResult<()> {
-                fill(py, &mut *self.0, callbacks, seed, out)
+                let (py, out, mut rng) = (target.py(), out.as_slice_mut()?, generator(rng)?);
+                self.with(target, |sampler| {
+                    let is_short = out.len() < WORTH_DETACHING;
+                    let mut fill = || sampler.fill(&mut rng, out);
+                    if is_short { fill() } else { py.detach(fill) }
+                })
             }
 
-            fn stats(&self) -> Counts {
-                counts(self.0.stats())
+            fn stats(&self, target: &Bound<'_, Target>) -> PyResult<Counts> {
+                self.with(target, |sampler| Ok(counts(sampler.stats())))
             }
 
-            fn ln_normalizer_bounds(&self) -> (f64, f64) {
-                self.0.ln_normalizer_bounds()
+            fn stats_if_idle(&self) -> Option<Counts> {
+                Some(counts(self.sampler.if_idle()?.as_ref()?.stats()))
             }
 
-            fn quantile(&self, share: f64) -> $value {
-                self.0.quantile(share)
+            fn ln_normalizer_bounds(&self, target: &Bound<'_, Target>) -> PyResult<(f64, f64)> {
+                self.with(target, |sampler| Ok(sampler.ln_normalizer_bounds()))
+            }
+
+            fn points(&self, target: &Bound<'_, Target>) -> PyResult<Vec<$value>> {
+                self.with(target, |sampler| Ok(sampler.points()))
+            }
+
+            fn masses_through(
+                &self,
+                target: &Bound<'_, Target>,
+                places: Vec<$value>,
+            ) -> PyResult<Vec<f64>> {
+                self.with(target, |sampler| Ok(sampler.masses_through(places)))
+            }
+
+            fn places_to_plot(&self, target: &Bound<'_, Target>) -> PyResult<Vec<$value>> {
+                self.with(target, |sampler| sampler.places_to_plot())
             }
 
             fn curves(
-                &mut self,
-                py: Python<'_>,
-                callbacks: Callbacks,
+                &self,
+                target: &Bound<'_, Target>,
                 places: Vec<$value>,
             ) -> PyResult<Vec<[f64; 3]>> {
-                with_callbacks(py, callbacks.0, callbacks.1, || {
-                    Ok(places.into_iter().map(|x| self.0.curves(x)).collect())
+                self.with(target, |sampler| {
+                    Ok(places.into_iter().map(|x| sampler.curves(x)).collect())
                 })
             }
         }
     };
 }
 
-sampler_class!(Sampler, f64, f64, build_real);
-sampler_class!(DiscreteSampler, Option<i64>, i64, build_integer);
+sampler_class!(Sampler, f64, build_real);
+sampler_class!(DiscreteSampler, i64, build_integer);

@@ -1,65 +1,145 @@
-//! What the Python layer passes in, as the library's builders and generators.
+//! The settings, as the library's builders.
 
-use std::ops::Bound;
+use std::ops::Bound as End;
 
-use ars::generic::{Builder, Target};
+use ars::generic::Builder;
 use ars::{DiscreteBuilder, Stats};
+use ars_dfree::seam::Calling;
+use ars_engine::seam::{Strategy, builder};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{Rng, SeedableRng};
+use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyTuple};
 
-use crate::callback;
+use crate::callback::{self, Real};
+use crate::target::Target;
 
-pub type Real = fn(f64) -> f64;
 pub type Integer = fn(i64) -> f64;
-/// Four words from a NumPy generator.
-pub type Seed = [u64; 4];
 
-/// Some NumPy generators give 32 bits in a word, so the words are mixed before they become the
-/// state.
-pub fn generator(seed: Seed) -> Xoshiro256PlusPlus {
-    let (mut state, mut carried) = ([0; 32], 0);
-    for (bytes, word) in state.chunks_mut(8).zip(seed) {
-        carried = Xoshiro256PlusPlus::seed_from_u64(carried ^ word).next_u64();
-        bytes.copy_from_slice(&carried.to_le_bytes());
-    }
-    Xoshiro256PlusPlus::from_seed(state)
+/// A float or an integer, from those of Python's types that need no check and run no code.
+pub trait Number: Sized + Copy {
+    fn usual(object: &Bound<'_, PyAny>) -> Option<Self>;
 }
 
-/// The bounds, the hints, `min_points`, `max_points`, `scan` and `any_shape`.
-#[derive(FromPyObject)]
-pub struct Settings<B, X>(B, B, Vec<X>, usize, Option<usize>, Option<usize>, bool);
-
-impl<B, X> Settings<B, X> {
-    pub fn is_any_shape(&self) -> bool {
-        self.6
+impl Number for f64 {
+    fn usual(object: &Bound<'_, PyAny>) -> Option<Self> {
+        match object.cast::<PyFloat>() {
+            Ok(float) => Some(float.value()),
+            Err(_) => i64::usual(object).map(|k| k as f64),
+        }
     }
 }
 
-impl Settings<f64, f64> {
-    pub fn builder(&self) -> ars::Builder<Real> {
-        self.apply(ars::log_density(callback::log_density))
-    }
-
-    pub fn apply<T: Target>(&self, builder: Builder<T>) -> Builder<T> {
-        let Self(low, high, ref starts, min_points, max_points, scan, _) = *self;
-        let builder =
-            builder.support(low..high).start(starts.iter().copied()).min_points(min_points);
-        let builder = max_points.into_iter().fold(builder, Builder::max_points);
-        scan.into_iter().fold(builder, Builder::scan)
+impl Number for i64 {
+    fn usual(object: &Bound<'_, PyAny>) -> Option<Self> {
+        object.cast_exact::<PyInt>().ok()?.extract().ok()
     }
 }
 
-impl Settings<Option<i64>, i64> {
-    pub fn builder(&self) -> DiscreteBuilder<Integer> {
-        let Self(low, high, ref starts, min_points, max_points, scan, _) = *self;
-        let [low, high] = [low, high].map(|end| end.map_or(Bound::Unbounded, Bound::Included));
-        let builder = ars::log_mass(callback::log_mass as Integer).support((low, high));
-        let builder = builder.start(starts.iter().copied()).min_points(min_points);
-        let builder = max_points.into_iter().fold(builder, DiscreteBuilder::max_points);
-        scan.into_iter().fold(builder, DiscreteBuilder::scan)
+/// A bound on the side where `open` stands for none.
+pub fn usual_end<X: Number>(object: &Bound<'_, PyAny>, open: f64) -> Option<End<X>> {
+    let is_open = object.is_none() || object.cast::<PyFloat>().is_ok_and(|x| x.value() == open);
+    if is_open { Some(End::Unbounded) } else { X::usual(object).map(End::Included) }
+}
+
+pub struct Settings<X> {
+    support: (End<X>, End<X>),
+    starts: Vec<X>,
+    min_points: usize,
+    max_points: Option<usize>,
+    scan: Option<usize>,
+    pub is_any_shape: bool,
+}
+
+impl<X: Number> Settings<X> {
+    /// From `(support, start, min_points, max_points, scan, any_shape)`, if each is of a usual type.
+    /// `_arguments.settings` makes them so.
+    pub fn usual(settings: &Bound<'_, PyAny>) -> Option<Self> {
+        let [support, start, min_points, max_points, scan, any_shape] = items(settings)?;
+        let support = if support.is_none() {
+            (End::Unbounded, End::Unbounded)
+        } else {
+            let [low, high] = items(&support)?;
+            (usual_end(&low, f64::NEG_INFINITY)?, usual_end(&high, f64::INFINITY)?)
+        };
+        let starts = match start.cast_exact::<PyList>() {
+            Ok(list) => list.iter().map(|x| X::usual(&x)).collect::<Option<_>>()?,
+            Err(_) if start.is_none() => Vec::new(),
+            Err(_) => vec![X::usual(&start)?],
+        };
+        let count = |object: &Bound<'_, PyAny>| usize::try_from(i64::usual(object)?).ok();
+        let optional = |object: &Bound<'_, PyAny>| {
+            if object.is_none() { Some(None) } else { count(object).map(Some) }
+        };
+        Some(Self {
+            support,
+            starts,
+            min_points: count(&min_points)?,
+            max_points: optional(&max_points)?,
+            scan: optional(&scan)?,
+            is_any_shape: any_shape.cast::<PyBool>().ok()?.is_true(),
+        })
     }
 }
+
+fn items<'py, const N: usize>(object: &Bound<'py, PyAny>) -> Option<[Bound<'py, PyAny>; N]> {
+    let tuple = object.cast::<PyTuple>().ok().filter(|tuple| tuple.len() == N)?;
+    let mut items = tuple.iter();
+    Some(std::array::from_fn(|_| items.next().expect("its length is N")))
+}
+
+impl<'py, X: Number> FromPyObject<'_, 'py> for Settings<X> {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        Self::usual(&object).ok_or_else(|| PyTypeError::new_err("the settings are not checked"))
+    }
+}
+
+/// The two kinds of builder have the same methods, but no trait.
+macro_rules! apply {
+    ($settings:expr, $builder:expr) => {{
+        let (settings, mut builder) = ($settings, $builder);
+        builder = builder.support(settings.support).min_points(settings.min_points);
+        builder = builder.start(settings.starts.iter().copied());
+        builder = settings.max_points.into_iter().fold(builder, |b, count| b.max_points(count));
+        settings.scan.into_iter().fold(builder, |b, count| b.scan(count))
+    }};
+}
+
+impl Settings<f64> {
+    pub fn apply<T: ars_engine::Target>(&self, builder: Builder<T>) -> Builder<T> {
+        apply!(self, builder)
+    }
+
+    pub fn builder<M: Strategy>(&self) -> Builder<Real<M>> {
+        self.apply(builder(Real::NEW))
+    }
+}
+
+impl Settings<i64> {
+    pub fn builder(&self, target: &Target) -> DiscreteBuilder<Integer> {
+        let all_at_once = target.takes_arrays().then_some(callback::at_integers as fn(&_, &mut _));
+        let calling = Calling { all_at_once, is_mass: target.is_plain };
+        apply!(self, ars::log_mass(callback::at_integer as Integer).calling(calling))
+    }
+}
+
+/// Gives `$finish` the builder for a density, by the method that the target and the settings call for.
+macro_rules! with_method {
+    ($target:expr, $settings:expr, |$builder:ident| $finish:expr) => {
+        if $target.derivative.is_some() {
+            let $builder = $settings.builder::<ars_core::seam::Tangents>();
+            $finish
+        } else if $settings.is_any_shape {
+            let $builder = $settings.builder::<ars_dfree::seam::InflectingChords>();
+            $finish
+        } else {
+            let $builder = $settings.builder::<ars_dfree::seam::Chords>();
+            $finish
+        }
+    };
+}
+pub(crate) use with_method;
 
 pub type Counts = (u64, u64, u64, usize);
 

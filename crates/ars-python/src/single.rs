@@ -3,11 +3,15 @@
 use ars::{Error, TruncatedNormal, WarmStart};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
+use pyo3::types::PyFunction;
 use rand::RngExt;
 
-use crate::callback::{self, Callback, with_callbacks};
+use crate::callback::{self, with_target};
 use crate::errors::exception;
-use crate::settings::{Real, Seed, Settings, generator};
+use crate::generator::generator;
+use crate::interpreter::bridge;
+use crate::settings::{Number, Settings, usual_end, with_method};
+use crate::target::{Function, Target};
 
 /// Truncated normals between checks for Ctrl-C: a few milliseconds of work.
 const CHUNK: usize = 1 << 17;
@@ -19,54 +23,92 @@ pub fn place_of(warm: WarmStart) -> Place {
     warm.place().unwrap_or((0.0, 0.0))
 }
 
+/// The target and the settings: as they are if they are of the usual types, and otherwise as
+/// `_bridge.prepare` makes them for the argument with this `name`.
+fn prepare<'py, X: Number>(
+    name: &str,
+    function: &Bound<'py, PyAny>,
+    derivative: Option<&Bound<'py, PyAny>>,
+    settings: &Bound<'py, PyAny>,
+) -> PyResult<(Bound<'py, Target>, Settings<X>)> {
+    let py = function.py();
+    let is_usual = |function: &Bound<'_, PyAny>| function.is_exact_instance_of::<PyFunction>();
+    if let Some(settings) = Settings::usual(settings)
+        && is_usual(function)
+        && derivative.is_none_or(|derivative| is_usual(derivative) && !settings.is_any_shape)
+    {
+        let own = |function: &Bound<'_, PyAny>| Function(function.clone().unbind(), None);
+        let target = Target::new(own(function), derivative.map(own), false, Some(false));
+        return Ok((Bound::new(py, target)?, settings));
+    }
+    let (target, settings): (Bound<'py, PyAny>, _) =
+        bridge(py, "prepare", (name, function, derivative, settings))?.extract()?;
+    Ok((target.cast_into()?, settings))
+}
+
+/// The draw, and the warm start's new place.
 #[pyfunction]
-pub fn draw(
-    py: Python<'_>,
-    callbacks: (Callback, Option<Callback>),
-    settings: Settings<f64, f64>,
+pub fn draw<'py>(
+    logpdf: &Bound<'py, PyAny>,
+    derivative: Option<&Bound<'py, PyAny>>,
+    settings: &Bound<'py, PyAny>,
     place: Place,
-    seed: Seed,
+    rng: &Bound<'py, PyAny>,
 ) -> PyResult<(f64, Place)> {
-    let (mut warm, rng, has_derivative) =
-        (WarmStart::at(place.0, place.1), &mut generator(seed), callbacks.1.is_some());
-    let x = with_callbacks(py, callbacks.0, callbacks.1, || match settings.builder() {
-        builder if has_derivative => {
-            builder.derivative(callback::derivative as Real).draw(&mut warm, rng)
-        }
-        builder if settings.is_any_shape() => builder.any_shape().draw(&mut warm, rng),
-        builder => builder.draw(&mut warm, rng),
+    let (target, settings) = prepare::<f64>("logpdf", logpdf, derivative, settings)?;
+    let (mut warm, rng) = (WarmStart::at(place.0, place.1), &mut generator(rng)?);
+    let x = with_target(&target, || {
+        with_method!(target.get(), settings, |builder| builder.draw(&mut warm, rng))
     })?;
     Ok((x, place_of(warm)))
 }
 
 #[pyfunction]
-pub fn draw_discrete(
-    py: Python<'_>,
-    callback: Callback,
-    settings: Settings<Option<i64>, i64>,
+pub fn draw_discrete<'py>(
+    logpmf: &Bound<'py, PyAny>,
+    settings: &Bound<'py, PyAny>,
     place: Place,
-    seed: Seed,
+    rng: &Bound<'py, PyAny>,
 ) -> PyResult<(i64, Place)> {
-    let (mut warm, rng) = (WarmStart::at(place.0, place.1), &mut generator(seed));
-    let k = with_callbacks(py, callback, None, || match settings.builder() {
-        builder if settings.is_any_shape() => builder.any_shape().draw(&mut warm, rng),
+    let (target, settings) = prepare::<i64>("logpmf", logpmf, None, settings)?;
+    let (mut warm, rng) = (WarmStart::at(place.0, place.1), &mut generator(rng)?);
+    let k = with_target(&target, || match settings.builder(target.get()) {
+        builder if settings.is_any_shape => builder.any_shape().draw(&mut warm, rng),
         builder => builder.draw(&mut warm, rng),
     })?;
     Ok((k, place_of(warm)))
 }
 
 #[pyfunction]
-pub fn metropolis(
-    py: Python<'_>,
-    callback: Callback,
-    settings: Settings<f64, f64>,
+pub fn metropolis<'py>(
+    logpdf: &Bound<'py, PyAny>,
+    settings: &Bound<'py, PyAny>,
     current: f64,
-    seed: Seed,
+    rng: &Bound<'py, PyAny>,
 ) -> PyResult<(f64, bool)> {
-    let builder = settings.apply(ars::dfree::log_density(callback::log_density));
-    let step =
-        with_callbacks(py, callback, None, || builder.metropolis(current, &mut generator(seed)))?;
+    let (target, settings) = prepare::<f64>("logpdf", logpdf, None, settings)?;
+    let (builder, rng) = (ars::dfree::log_density(callback::at_real), &mut generator(rng)?);
+    let step = with_target(&target, || settings.apply(builder).metropolis(current, rng))?;
     Ok((step.value, step.accepted))
+}
+
+/// One draw, or `None` unless every parameter is one number of a usual type.
+#[pyfunction]
+pub fn one_truncated_normal(
+    mean: &Bound<'_, PyAny>,
+    sd: &Bound<'_, PyAny>,
+    low: &Bound<'_, PyAny>,
+    high: &Bound<'_, PyAny>,
+    rng: &Bound<'_, PyAny>,
+) -> PyResult<Option<f64>> {
+    let support =
+        usual_end::<f64>(low, f64::NEG_INFINITY).zip(usual_end::<f64>(high, f64::INFINITY));
+    let Some(((mean, sd), support)) = f64::usual(mean).zip(f64::usual(sd)).zip(support) else {
+        return Ok(None);
+    };
+    let normal = TruncatedNormal::new(mean, sd, support);
+    let normal = normal.map_err(|error| exception(rng.py(), &error, None))?;
+    Ok(Some(generator(rng)?.sample(normal)))
 }
 
 /// Each parameter has one value, or one for each draw.
@@ -74,12 +116,12 @@ pub fn metropolis(
 pub fn truncated_normal(
     py: Python<'_>,
     parameters: [PyReadonlyArray1<'_, f64>; 4],
-    seed: Seed,
+    rng: &Bound<'_, PyAny>,
     mut out: PyReadwriteArray1<'_, f64>,
 ) -> PyResult<()> {
     let [mean, sd, low, high] = &parameters;
     let parameters = [mean.as_slice()?, sd.as_slice()?, low.as_slice()?, high.as_slice()?];
-    let (mut rng, is_array) = (generator(seed), parameters.iter().any(|values| values.len() > 1));
+    let (mut rng, is_array) = (generator(rng)?, parameters.iter().any(|values| values.len() > 1));
     let mut fill = |first: usize, chunk: &mut [f64]| -> Result<(), (usize, Error)> {
         for (index, draw) in (first..).zip(chunk) {
             let [mean, sd, low, high] =

@@ -11,6 +11,9 @@ mod front_door;
 pub mod plot;
 #[cfg(feature = "reject")]
 mod truncated_normal;
+#[doc(hidden)]
+#[cfg(any(feature = "plot", feature = "dfree"))]
+pub mod view;
 
 #[cfg(feature = "reject")]
 pub use accept_reject::AcceptReject;
@@ -25,6 +28,9 @@ pub use ars_dfree::{
     AnyShape, DiscreteBuilder, DiscreteFrozen, DiscreteSampler, LogConcave, log_mass,
 };
 pub use ars_engine::{ChainPart, Error, Stats, WarmStart};
+#[cfg(any(feature = "tangent", feature = "dfree"))]
+#[doc(hidden)]
+pub use chain::Learned;
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 pub use chain::{Chain, ChainBuilder, joint_log_density};
 #[cfg(any(feature = "tangent", feature = "dfree"))]

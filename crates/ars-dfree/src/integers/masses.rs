@@ -34,12 +34,24 @@ impl Shape for AnyShape {
     type Method = InflectingChords<Cells>;
 }
 
+type AllAtOnce = fn(&[i64], &mut [f64]);
+
+/// What the Python package changes in how the closure is called. No compatibility promise.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Calling {
+    /// Gives the values at many integers in one call, in place of the closure.
+    pub all_at_once: Option<AllAtOnce>,
+    /// Whether the values are masses, and not their logs.
+    pub is_mass: bool,
+}
+
 /// The caller's closure, with the values that it has given, so that none is asked for twice.
 #[derive(Clone)]
 pub struct Masses<F, S> {
     function: F,
+    calling: Calling,
     pub(super) axis: Axis,
-    /// In order.
+    /// In order, as the closure gave them.
     known: SmallVec<[(i64, f64); 16]>,
     capacity: usize,
     pub(super) evaluations: u64,
@@ -47,9 +59,10 @@ pub struct Masses<F, S> {
 }
 
 impl<F: FnMut(i64) -> f64, S> Masses<F, S> {
-    pub(super) fn new(function: F, axis: Axis, capacity: usize) -> Self {
+    pub(super) fn new(function: F, calling: Calling, axis: Axis, capacity: usize) -> Self {
         Self {
             function,
+            calling,
             axis,
             known: SmallVec::new(),
             capacity,
@@ -62,7 +75,7 @@ impl<F: FnMut(i64) -> f64, S> Masses<F, S> {
         match self.known.binary_search_by_key(&k, |known| known.0) {
             Ok(index) => self.known[index].1,
             Err(index) => {
-                let h = self.peek(k);
+                let h = (self.function)(k);
                 self.evaluations += 1;
                 if self.known.len() < self.capacity {
                     self.known.insert(index, (k, h));
@@ -74,13 +87,29 @@ impl<F: FnMut(i64) -> f64, S> Masses<F, S> {
 
     /// The log-mass, neither counted nor kept.
     pub(super) fn peek(&mut self, k: i64) -> f64 {
-        (self.function)(k)
+        let value = (self.function)(k);
+        self.log_of(value)
+    }
+
+    fn log_of(&self, value: f64) -> f64 {
+        if self.calling.is_mass { value.ln() } else { value }
+    }
+
+    fn log_mass(&mut self, k: i64) -> f64 {
+        let value = self.evaluate(k);
+        self.log_of(value)
+    }
+
+    /// The value that stands for no mass.
+    fn nothing(&self) -> f64 {
+        if self.calling.is_mass { 0.0 } else { f64::NEG_INFINITY }
     }
 
     /// The highest integer seen, its log-mass, and about how many are nearly as high.
     fn bulk(&self) -> Option<(i64, f64, f64)> {
-        let valued = self.known.iter().filter(|known| known.1.is_finite());
-        let &(mode, peak) = valued.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let logs = self.known.iter().map(|&(k, value)| (k, self.log_of(value)));
+        let valued = logs.filter(|known| known.1.is_finite());
+        let (mode, peak) = valued.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
         let mut top = valued.filter(|known| known.1 >= peak - WIDTH_DEPTH).map(|known| known.0);
         let first = top.next()?;
         Some((mode, peak, top.next_back().unwrap_or(first).abs_diff(first) as f64 + 1.0))
@@ -110,11 +139,11 @@ impl<F: FnMut(i64) -> f64, S> Masses<F, S> {
                 && places.iter().all(|&k| self.axis.contains(k.into()))
                 && let Some((mode, peak, width)) = self.bulk()
             {
-                let [far, near] = places.map(|k| self.evaluate(k));
+                let [far, near] = places.map(|k| self.log_mass(k));
                 let power = (near - far) / (TAIL_PLACES[0] / TAIL_PLACES[1]).ln();
                 let beyond = far + TAIL_PLACES[0].ln() - (power - 1.0).max(1e-3).ln();
                 let is_piled_at_the_end = mode as f64 * side.sign() > TAIL_PLACES[0]
-                    && self.evaluate(side.pick(i64::MIN, i64::MAX)) >= peak + OUT_OF_RANGE;
+                    && self.log_mass(side.pick(i64::MIN, i64::MAX)) >= peak + OUT_OF_RANGE;
                 if is_piled_at_the_end || beyond > peak + width.ln() + OUT_OF_RANGE {
                     let reason = "more than 1e−9 of its mass is beyond the largest integer; \
                                   declare the support with `.support(..)`, check the signs, or add \
@@ -129,33 +158,50 @@ impl<F: FnMut(i64) -> f64, S> Masses<F, S> {
 
 impl<F: FnMut(i64) -> f64, S> Function for Masses<F, S> {
     fn call(&mut self, x: f64) -> (f64, f64) {
-        (self.axis.cell(x).map_or(f64::NEG_INFINITY, |k| self.evaluate(k)), 0.0)
+        (self.axis.cell(x).map_or(self.nothing(), |k| self.evaluate(k)), 0.0)
     }
 
     /// The new values are merged in at once, since inserting each would take quadratic time.
     fn call_all(&mut self, places: &[f64], values: &mut [f64]) {
-        let (old, mut index) = (self.known.len(), 0);
-        for (&x, value) in places.iter().zip(values) {
-            let Some(k) = self.axis.cell(x) else {
-                *value = f64::NEG_INFINITY;
-                continue;
-            };
-            if self.known[..old].get(index).is_some_and(|known| known.0 < k) {
-                index += self.known[index..old].partition_point(|known| known.0 < k);
+        let (mut index, mut ranks, mut wanted) = (0, Vec::new(), Vec::new());
+        values.fill(self.nothing());
+        for (rank, k) in
+            places.iter().enumerate().filter_map(|(i, &x)| Some((i, self.axis.cell(x)?)))
+        {
+            if self.known.get(index).is_some_and(|known| known.0 < k) {
+                index += self.known[index..].partition_point(|known| known.0 < k);
             }
-            let known = self.known[..old].get(index).filter(|known| known.0 == k);
-            *value = known.map(|known| known.1).unwrap_or_else(|| {
-                let h = self.peek(k);
-                self.evaluations += 1;
-                if self.known.len() < self.capacity {
-                    self.known.push((k, h));
-                }
-                h
-            });
+            match self.known.get(index).filter(|known| known.0 == k) {
+                Some(known) => values[rank] = known.1,
+                None => (ranks.push(rank), wanted.push(k)).1,
+            }
         }
-        if self.known.len() > old {
-            self.known.sort_by_key(|known| known.0);
+        if wanted.is_empty() {
+            return;
         }
+        let mut new = vec![0.0; wanted.len()];
+        match self.calling.all_at_once {
+            Some(all_at_once) => all_at_once(&wanted, &mut new),
+            None => new.iter_mut().zip(&wanted).for_each(|(value, &k)| *value = (self.function)(k)),
+        }
+        self.evaluations += wanted.len() as u64;
+        ranks.into_iter().zip(&new).for_each(|(rank, &value)| values[rank] = value);
+        let room = self.capacity.saturating_sub(self.known.len());
+        self.known.extend(wanted.into_iter().zip(new).take(room));
+        self.known.sort_by_key(|known| known.0);
+    }
+
+    fn call_again(&mut self, x: f64) -> f64 {
+        self.evaluations += 1;
+        (self.function)(self.axis.integer(x))
+    }
+
+    fn is_vectorized(&self) -> bool {
+        self.calling.all_at_once.is_some()
+    }
+
+    fn is_density(&self) -> bool {
+        self.calling.is_mass
     }
 }
 

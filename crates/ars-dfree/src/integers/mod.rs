@@ -11,5 +11,5 @@ mod masses;
 mod sampler;
 
 pub use builder::{DiscreteBuilder, log_mass};
-pub use masses::Shape;
+pub use masses::{Calling, Shape};
 pub use sampler::{DiscreteFrozen, DiscreteSampler};

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use ars_engine::seam::{buffer, stats};
+use ars_engine::seam::{Envelope, buffer, stats};
 use ars_engine::{Error, Frozen, Sampler, Stats};
 use rand::Rng;
 use rand::distr::Distribution;
@@ -109,10 +109,22 @@ impl<F: FnMut(i64) -> f64, S: Shape> DiscreteSampler<F, S> {
         if self.axis().contains(k.into()) { self.0.target_mut().peek(k) } else { f64::NEG_INFINITY }
     }
 
-    /// The integer with about this share of the mass below it, for plots.
+    /// The envelope, on places that count from some origin.
     #[doc(hidden)]
-    pub fn quantile(&self, share: f64) -> i64 {
-        self.axis().integer(self.0.envelope().quantile(share).unwrap_or(0.0))
+    pub fn envelope(&self) -> Envelope {
+        self.0.envelope()
+    }
+
+    /// The integer whose cell holds this place of the envelope.
+    #[doc(hidden)]
+    pub fn integer(&self, place: f64) -> i64 {
+        self.axis().integer(place)
+    }
+
+    /// The place where the cell of `k` begins.
+    #[doc(hidden)]
+    pub fn place(&self, k: i64) -> f64 {
+        self.axis().place(k)
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A narrow mode may show only as a peak with next to no mass, so such a peak is climbed first.
 
-use ars_engine::seam::{Grid, Point, Side, Stake, Support};
+use ars_engine::seam::{Grid, HIDDEN_NOISE, Point, Side, Stake, Support};
 
 use super::band::Band;
 use crate::survey::{Survey, Surveyed, has_room, inside};
@@ -15,9 +15,17 @@ const STEPS_TO_TOP: u32 = 2 * f64::MANTISSA_DIGITS;
 /// A place between its two neighbours.
 type Triple = [Point; 3];
 
+#[derive(Default)]
+pub(super) struct Finds {
+    /// Each find with its neighbours.
+    pub places: Vec<f64>,
+    /// How many of those are for a breach that noise could explain.
+    pub slight: usize,
+}
+
 impl<M: Surveyed> Survey<'_, '_, M> {
-    /// Evaluates the sorted `places`, and adds to `finds` those that are, each with its neighbours.
-    pub(super) fn find_among(&mut self, places: &[f64], finds: &mut Vec<f64>) {
+    /// Evaluates the sorted `places`, and adds to `finds` those that are.
+    pub(super) fn find_among(&mut self, places: &[f64], finds: &mut Finds) {
         let values = self.log_densities(places);
         let at = |rank: usize| {
             let rank = rank.min(places.len() - 1);
@@ -42,7 +50,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             let (last, before) = (at(outer), at(side.opposite().step(outer, 1)));
             let is_beyond = (before.x - points[points.outer(side)].x) * side.sign() > 0.0;
             if is_beyond && points.end(side).is_infinite() && last.h >= before.h.max(f64::MIN) {
-                finds.extend([before.x, last.x]);
+                finds.places.extend([before.x, last.x]);
             }
         }
         self.climb(peaks, finds);
@@ -50,12 +58,13 @@ impl<M: Surveyed> Survey<'_, '_, M> {
 
     /// Notes the middle place as a find, or else as a peak to climb, if it is either.
     #[inline(always)]
-    fn judge(&self, triple: Triple, band: &Band, finds: &mut Vec<f64>, peaks: &mut Vec<Triple>) {
+    fn judge(&self, triple: Triple, band: &Band, finds: &mut Finds, peaks: &mut Vec<Triple>) {
         let [left, Point { x, h, .. }, right] = triple;
         let allowed = band.nearest_to(x, h);
         let width = || band.span.width().min(0.5 * (right.x - left.x));
         if allowed != h && Stake::matters(self.ln_share_between(h, allowed, width())) {
-            finds.extend([left.x, x, right.x]);
+            finds.places.extend([left.x, x, right.x]);
+            finds.slight += 3 * usize::from((h - allowed).abs() < 2.0 * HIDDEN_NOISE);
         } else if h > left.h.min(right.h) + LEVEL
             && h >= left.h.max(right.h)
             && (allowed < h || !self.is_known_peak(triple))
@@ -72,7 +81,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     }
 
     /// Halves the wider side of every peak, until each is a find, is level, or has no room.
-    fn climb(&mut self, mut peaks: Vec<Triple>, finds: &mut Vec<f64>) {
+    fn climb(&mut self, mut peaks: Vec<Triple>, finds: &mut Finds) {
         for _ in 0..STEPS_TO_TOP {
             if peaks.is_empty() {
                 break;
@@ -95,16 +104,6 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                 self.judge(triple, &band, finds, &mut peaks);
             }
         }
-    }
-
-    /// An odd value counts as no density. If that is a find, the survey judges it.
-    fn log_densities(&mut self, places: &[f64]) -> Vec<f64> {
-        let (target, mut values) = (&mut self.work.target, vec![0.0; places.len()]);
-        target.call_all(places, &mut values);
-        for (&x, value) in places.iter().zip(&mut values) {
-            *value = target.check(x, *value, 0.0).map_or(f64::NEG_INFINITY, |checked| checked.0);
-        }
-        values
     }
 }
 

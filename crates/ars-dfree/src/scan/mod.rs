@@ -13,6 +13,7 @@ use ars_engine::Error;
 use ars_engine::seam::{LARGEST_SCAN, Support, unresolved};
 
 use crate::survey::{Resolution, Survey, Surveyed};
+use finds::Finds;
 use places::Plan;
 
 /// A larger scan is made of interleaved parts of about this many places, which bounds its memory.
@@ -37,7 +38,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         let mut last_find = 0.0;
         for round in 0..MOST_SCANS {
             self.work.hull.scanned = count;
-            let mut finds = self.scan_once(count, hints);
+            let (mut finds, is_slight) = self.scan_once(count, hints);
             let Some(&first) = finds.first() else { return Ok(round > 0) };
             // Under a small cap, some of the first finds may show the survey the rest.
             let room = self.work.max_points - self.points().len();
@@ -46,7 +47,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                 let stride = (2 * finds.len()).div_ceil(room.max(1));
                 finds = finds.into_iter().step_by(stride).collect();
             }
-            if !self.follow_up(&finds, resolution)? && !is_thinned {
+            if !self.follow_up(&finds, is_slight, resolution)? && !is_thinned {
                 return Ok(true);
             }
             (last_find, count) = (first, (2 * count).min(LARGEST_SCAN));
@@ -55,9 +56,9 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     }
 
     /// Makes the bounds allow for these finds, and says whether they were anything new.
-    fn follow_up(&mut self, finds: &[f64], resolution: Resolution) -> Result<bool, Error> {
+    fn follow_up(&mut self, finds: &[f64], is_slight: bool, resolution: Resolution) -> Result<bool, Error> {
         let spans: Vec<_> = finds.windows(2).map(|x| Support { low: x[0], high: x[1] }).collect();
-        if self.learn_noise(&spans) {
+        if is_slight && self.learn_noise(&spans) {
             return self.resolve_with_poles(resolution).map(|()| true);
         }
         self.work.hull.fit();
@@ -67,22 +68,23 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         Ok(self.misplaced(&before, 0.0).share > NOTHING_NEW)
     }
 
-    /// The new points that one scan calls for, in order.
-    fn scan_once(&mut self, count: usize, hints: &[f64]) -> Vec<f64> {
+    /// The new points that one scan calls for, in order, and whether most could be noise.
+    fn scan_once(&mut self, count: usize, hints: &[f64]) -> (Vec<f64>, bool) {
         self.weigh();
         let (plan, parts) = (Plan::new(self, count), count.div_ceil(LARGEST_PART).max(1));
         let shift = ((count + self.points().len()) as f64 * SHIFT).fract();
-        let (mut hints, mut finds) = (hints.to_vec(), Vec::new());
+        let (mut hints, mut finds) = (hints.to_vec(), Finds::default());
         self.keep_new(&mut hints);
         for part in 0..parts {
             let hints = std::mem::take(&mut hints);
             let places = plan.places::<M::Grid>(self.points(), hints, part, parts, shift);
             self.find_among(&places, &mut finds);
-            if finds.len() > self.work.max_points {
+            if finds.places.len() > 3 * self.work.max_points {
                 break;
             }
         }
-        self.keep_new(&mut finds);
-        finds
+        let is_slight = 2 * finds.slight > finds.places.len();
+        self.keep_new(&mut finds.places);
+        (finds.places, is_slight)
     }
 }

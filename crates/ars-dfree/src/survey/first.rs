@@ -5,6 +5,9 @@ use ars_engine::seam::{Grid, first_guess, no_mass, trial_places};
 
 use super::{Batch, Survey, Surveyed};
 
+/// A vectorized target is tried at this many places at once, so that all take some 15 calls.
+const TRIALS_IN_AN_ARRAY: usize = 256;
+
 impl<M: Surveyed> Survey<'_, '_, M> {
     /// Evaluates the sorted `hints`, and looks further if none of them has any density.
     pub fn find_first(&mut self, hints: &[f64]) -> Result<(), Error> {
@@ -25,16 +28,22 @@ impl<M: Surveyed> Survey<'_, '_, M> {
 
         let centre = hints[hints.len() - 1];
         let skipped = hints.iter().copied().filter(|_| stride > 1);
-        for x in skipped.chain(trial_places(support, centre, scale.max(centre.abs() * 1e-6))) {
-            let (x, earlier_odd) = (M::Grid::snap(x), self.odd.len());
-            let is_known = self.points().iter().any(|point| point.x == x);
-            if let Some(point) = (support.contains(x) && !is_known).then(|| self.evaluate(x))
-                && point.h > f64::NEG_INFINITY
-            {
+        let trials = trial_places(support, centre, scale.max(centre.abs() * 1e-6));
+        let mut trials = skipped.chain(trials).map(M::Grid::snap).filter(|&x| support.contains(x));
+        let at_once = if self.work.target.is_vectorized() { TRIALS_IN_AN_ARRAY } else { 1 };
+        while let mut places = trials.by_ref().take(at_once).collect::<Vec<f64>>()
+            && !places.is_empty()
+        {
+            self.keep_new(&mut places);
+            let values = self.log_densities(&places);
+            let valued = places.into_iter().zip(values).filter(|trial| trial.1.is_finite());
+            // The nearest, as it would be one by one.
+            let distance = |trial: &(f64, f64)| (trial.0 - centre).abs();
+            if let Some((x, h)) = valued.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
+                let point = self.point(x, Ok((h, 0.0)));
                 self.insert(&[point]);
                 return Ok(());
             }
-            self.odd.truncate(earlier_odd);
         }
         Err(self.odd.first().map_or_else(|| no_mass(self.work), |odd| odd.1.clone()))
     }

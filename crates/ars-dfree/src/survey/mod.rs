@@ -145,6 +145,19 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
         Point { x, h, local }
     }
 
+    /// The values at these places, in order, which are not to be points. An odd one counts as −∞.
+    pub fn log_densities(&mut self, places: &[f64]) -> Vec<f64> {
+        if places.is_empty() {
+            return Vec::new();
+        }
+        let (target, mut values) = (&mut self.work.target, vec![0.0; places.len()]);
+        target.call_all(places, &mut values);
+        for (&x, value) in places.iter().zip(&mut values) {
+            *value = target.check(x, *value, 0.0).map_or(f64::NEG_INFINITY, |checked| checked.0);
+        }
+        values
+    }
+
     /// A point to use instead, if the last odd value, at `x`, is a formula's 0/0.
     #[cold]
     fn beside_lone_nan(&mut self, x: f64, within: Support) -> Option<Point<Note>> {

@@ -1,9 +1,9 @@
 //! Telling rounding noise from fine detail. At a kink or a bend, the values on the two sides meet as
 //! the places do. Noise keeps them apart however close the places are.
 
-use ars_engine::seam::{HIDDEN_NOISE, Stake, Support};
+use ars_engine::seam::{Grid, HIDDEN_NOISE, Stake, Support};
 
-use super::{Notes, Survey, Surveyed, has_room, inside, valued};
+use super::{Notes, Survey, Surveyed, valued};
 
 /// The noise is the median of this many measurements, so that a few true jumps do not count.
 const PROBES: usize = 5;
@@ -28,7 +28,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     /// allow for, but is tolerable. Says whether it did.
     pub fn learn_noise(&mut self, spans: &[Support]) -> bool {
         let probed = spans.iter().step_by(spans.len().div_ceil(PROBES).max(1));
-        let mut jumps: Vec<f64> = probed.map(|&span| self.jump_within(span)).collect();
+        let mut jumps = self.jumps_within(probed.copied().collect());
         jumps.sort_unstable_by(f64::total_cmp);
         let jump = jumps.get(jumps.len() / 2).copied().unwrap_or(0.0);
         let is_noise = (LEAST_NOISE..=2.0 * HIDDEN_NOISE).contains(&jump);
@@ -41,24 +41,34 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         is_learned
     }
 
-    /// The change in the log-density that remains as `span` is halved toward its larger change, beyond
-    /// what the slope explains. It is ∞ if that leads out of the mass, where any noise is allowed.
-    fn jump_within(&mut self, mut span: Support) -> f64 {
-        let mut value = |x: f64| self.work.target.evaluate(x).map_or(f64::NAN, |value| value.0);
-        let [mut low, mut high] = [span.low, span.high].map(&mut value);
-        let (slope, ln_width) = ((high - low) / span.width(), span.width().ln());
+    /// The change in the log-density that remains as each span is halved toward its larger change,
+    /// beyond what the slope explains. It is ∞ if that leads out of the mass, where any noise will do.
+    fn jumps_within(&mut self, spans: Vec<Support>) -> Vec<f64> {
+        let mut ends_at = |place: &dyn Fn(&Support) -> f64, spans: &[Support]| {
+            let mut places: Vec<f64> = spans.iter().map(place).collect();
+            places.dedup();
+            let values = self.log_densities(&places);
+            let at = |x: f64| (x, values[places.partition_point(|&other| other < x)]);
+            spans.iter().map(|span| at(place(span))).collect::<Vec<_>>()
+        };
+        let first = [ends_at(&|span| span.low, &spans), ends_at(&|span| span.high, &spans)];
+        let [mut lows, mut highs] = first.clone();
         for _ in 0..HALVINGS {
-            if !has_room::<M::Grid>(span.low, span.high) {
-                break;
-            }
-            let x = inside::<M::Grid>(span.low.midpoint(span.high), span);
-            match value(x) {
-                h if (h - low).abs() > (high - h).abs() => (span.high, high) = (x, h),
-                h => (span.low, low) = (x, h),
+            let spans: Vec<_> =
+                lows.iter().zip(&highs).map(|(a, b)| Support { low: a.0, high: b.0 }).collect();
+            let middles = ends_at(&|span| M::Grid::snap(span.low.midpoint(span.high)), &spans);
+            for ((low, high), middle) in lows.iter_mut().zip(&mut highs).zip(middles) {
+                let is_left = (middle.1 - low.1).abs() > (high.1 - middle.1).abs();
+                *(if is_left { high } else { low }) = middle;
             }
         }
-        let has_mass = Stake::matters(low.min(high) + ln_width - self.ln_total);
-        let jump = (high - low - slope * span.width()).abs();
-        if has_mass && jump.is_finite() { jump } else { f64::INFINITY }
+        let jump = |(index, span): (usize, &Support)| {
+            let (low, high) = (lows[index], highs[index]);
+            let slope = (first[1][index].1 - first[0][index].1) / span.width();
+            let jump = (high.1 - low.1 - slope * (high.0 - low.0)).abs();
+            let has_mass = Stake::matters(low.1.min(high.1) + span.width().ln() - self.ln_total);
+            if has_mass && jump.is_finite() { jump } else { f64::INFINITY }
+        };
+        spans.iter().enumerate().map(jump).collect()
     }
 }

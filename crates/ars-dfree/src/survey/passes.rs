@@ -4,7 +4,7 @@ use ars_engine::Error;
 use ars_engine::seam::{FARTHEST, Grid, NOT_FALLING, Side, improper, is_open};
 
 use super::claim::{Claim, Kind};
-use super::split::{interval_to_split, split, step_into_tail};
+use super::split::{interval_to_split, split, step_into_tail, step_to_bound};
 use super::weigh::Overview;
 use super::{Batch, Edge, Resolution, Survey, Surveyed, has_room};
 
@@ -28,8 +28,12 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             let mut places = self.tail_places(resolution, &overview)?;
             if places.is_empty() {
                 let is_climbing = overview.most_doubt > self.ln_total + CLIMBING;
-                let least_doubt =
-                    if is_climbing { overview.most_doubt - CLIMBING } else { f64::NEG_INFINITY };
+                let least_doubt = match is_climbing {
+                    false => f64::NEG_INFINITY,
+                    // Calls are then dearer than points.
+                    true if self.work.target.is_vectorized() => self.ln_total + CLIMBING,
+                    true => overview.most_doubt - CLIMBING,
+                };
                 wanted.clear();
                 wanted.extend((1..self.points().len()).filter(|&index| {
                     self.wants_split(index, resolution, overview.highest, least_doubt)
@@ -167,7 +171,18 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                     f64::INFINITY
                 };
                 let steps = &mut self.steps[side as usize];
+                let (first, to_bound) = (places.len(), steps[1]);
                 places.push(step_into_tail::<M::Grid>(points, &edge, longest, steps));
+                // The steps to a bound do not depend on the values, so one array can take them all.
+                let least = edge.width() * (self.ln_total + resolution.tail - mass).exp();
+                while let Some(&x) = places.last().filter(|_| steps[1] > to_bound)
+                    && self.work.target.is_vectorized()
+                    && (edge.far - x).abs() > least
+                    && has_room::<M::Grid>(x, edge.far)
+                {
+                    places.push(step_to_bound::<M::Grid>(x, edge.far, &mut steps[1]));
+                }
+                places[first..].sort_unstable_by(f64::total_cmp);
             }
         }
         Ok(places)

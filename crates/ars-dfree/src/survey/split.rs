@@ -92,13 +92,19 @@ pub(super) fn step_into_tail<G: Grid>(
         steps[0] += i32::from(points.len() > 1);
         near + sign * stride
     } else {
-        steps[1] += 1;
-        edge.far - sign * edge.width() * 0.5f64.powi(steps[1])
+        return step_to_bound::<G>(near, edge.far, &mut steps[1]);
     };
-    let within = edge
-        .side
-        .pick(Support { low: edge.far, high: near }, Support { low: near, high: edge.far });
-    inside::<G>(x.clamp(-FARTHEST, FARTHEST), within)
+    between::<G>(x, near, edge.far)
+}
+
+/// The next place on the way from `near` to a `bound`, after this many `steps`.
+pub(super) fn step_to_bound<G: Grid>(near: f64, bound: f64, steps: &mut i32) -> f64 {
+    *steps += 1;
+    between::<G>(bound - (bound - near) * 0.5f64.powi(*steps), near, bound)
+}
+
+fn between<G: Grid>(x: f64, a: f64, b: f64) -> f64 {
+    inside::<G>(x.clamp(-FARTHEST, FARTHEST), Support { low: a.min(b), high: a.max(b) })
 }
 
 /// How far to this side of a point a parabola through it has passed its mode and fallen by 1.

@@ -6,6 +6,7 @@ use super::Stats;
 use super::settings::Settings;
 use super::stats::stats;
 use crate::Error;
+use crate::bounds::noise::HIDDEN_NOISE;
 use crate::bounds::{Hull, Points};
 use crate::draw::{Adapting, Proposal, Schedule, Table, accept};
 use crate::place::{Misplaced, Strategy, Workspace};
@@ -25,6 +26,8 @@ pub(super) struct State<M: Strategy> {
     scanned_for: u64,
     /// Whether a late find has spoiled the draws that the call in progress has made.
     is_spoiled: bool,
+    /// Two of the first points, as (place, log-density), which show if the target changes.
+    witnesses: [(f64, f64); 2],
     evaluations: u64,
     rejections: u64,
     pub draws: u64,
@@ -41,6 +44,7 @@ impl<M: Strategy> State<M> {
             schedule: Schedule::first(0),
             scanned_for: 0,
             is_spoiled: false,
+            witnesses: [(0.0, f64::NEG_INFINITY); 2],
             evaluations: 0,
             rejections: 0,
             draws: 0,
@@ -55,7 +59,12 @@ impl<M: Strategy> State<M> {
         let mut work = Workspace::new(&mut self.hull, Evaluator::new(target), self.max_points);
         M::start(&mut work, settings.starts())?;
         self.evaluations = work.target.count;
-        self.schedule = Schedule::first(self.hull.points.len());
+        let points = &self.hull.points;
+        self.schedule = Schedule::first(points.len());
+        // The peak alone would stay put if only the scale changed.
+        let peak = points.highest();
+        let other = if peak > points.len() / 2 { peak / 2 } else { peak.midpoint(points.len()) };
+        self.witnesses = [peak, other].map(|index| (points[index].x, points[index].h));
         Ok(())
     }
 
@@ -134,7 +143,7 @@ impl<M: Strategy> State<M> {
         let outcome = job(&mut work);
         self.evaluations += work.target.count;
         let misplaced = work.misplaced;
-        self.conclude(outcome, misplaced, earlier)
+        self.conclude(target, outcome, misplaced, earlier)
     }
 
     /// A scan that finds nothing leaves the bounds and the table alone, and so changes no draw.
@@ -213,20 +222,21 @@ impl<M: Strategy> State<M> {
         if !keeps_table && self.table.is_some() {
             self.drop_table();
         }
-        self.conclude(failure.map_or(Ok(filled), Err), misplaced, earlier)
+        self.conclude(target, failure.map_or(Ok(filled), Err), misplaced, earlier)
     }
 
     /// Takes in how some work ended, and any mass that it found outside the bounds.
     #[inline]
     fn conclude<T>(
         &mut self,
+        target: &mut dyn Function,
         outcome: Result<T, Error>,
         misplaced: Misplaced,
         earlier: u64,
     ) -> Result<T, Error> {
         self.is_spoiled |= misplaced.matters();
         let outcome = outcome.and_then(|value| misplaced.check(earlier).map(|()| value));
-        outcome.map_err(|error| self.note_failure(error))
+        outcome.map_err(|error| self.note_failure(target, error))
     }
 
     fn drop_table(&mut self) {
@@ -234,7 +244,17 @@ impl<M: Strategy> State<M> {
     }
 
     #[cold]
-    fn note_failure(&mut self, error: Error) -> Error {
+    fn note_failure(&mut self, target: &mut dyn Function, mut error: Error) -> Error {
+        if matches!(
+            error,
+            Error::NotLogConcave { .. } | Error::Unresolved { .. } | Error::MissedMass { .. }
+        ) {
+            let mut target = Evaluator::new(target);
+            let noise = |h: f64| 2.0 * (HIDDEN_NOISE + self.hull.points.noise(h));
+            let mut known = self.witnesses.into_iter().filter(|witness| witness.1.is_finite());
+            error = known.find_map(|(x, h)| target.change_at(x, h, noise(h))).unwrap_or(error);
+            self.evaluations += target.count;
+        }
         self.hull.fit();
         self.drop_table();
         // A stall may be the generator's fault, and says nothing of the target.

@@ -60,7 +60,7 @@ pub enum Error {
         requirement: &'static str,
     },
 
-    /// A closure returned NaN, +∞ or a negative density.
+    /// A closure returned NaN, +∞ or a negative density, or has changed since the sampler was built.
     #[error("{}a closure returned {value:?}{}: {reason}",
         during(*part), place(*x)
     )]

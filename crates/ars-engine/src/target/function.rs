@@ -21,6 +21,16 @@ pub trait Function {
         }
     }
 
+    /// The value at `x`, from the closure itself and not from memory.
+    fn call_again(&mut self, x: f64) -> f64 {
+        self.call(x).0
+    }
+
+    /// Whether a call costs about as much for many places as for one.
+    fn is_vectorized(&self) -> bool {
+        false
+    }
+
     /// Whether the value is the density itself rather than its log.
     fn is_density(&self) -> bool {
         false
@@ -56,6 +66,21 @@ impl<'a> Evaluator<'a> {
     pub fn call_all(&mut self, places: &[f64], values: &mut [f64]) {
         self.count += places.len() as u64;
         self.function.call_all(places, values);
+    }
+
+    pub fn is_vectorized(&self) -> bool {
+        self.function.is_vectorized()
+    }
+
+    /// The error for a target whose log-density at `x` is no longer `h`, beyond this much `noise`.
+    #[cold]
+    pub(crate) fn change_at(&mut self, x: f64, h: f64, noise: f64) -> Option<Error> {
+        self.count += 1;
+        let value = self.function.call_again(x);
+        let is_same = self.check(x, value, 0.0).is_ok_and(|now| (now.0 - h).abs() <= noise);
+        let reason = "it gave another value there when the sampler was built, so the target has \
+                      changed; it must stay fixed, so build a new sampler, or use `draw`";
+        (!is_same).then(|| invalid_density(Some(x), value, reason))
     }
 
     /// What the closure gave at `x`, as a log-density and its slope.

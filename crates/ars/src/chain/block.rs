@@ -3,6 +3,7 @@
 use ars_engine::seam::Support;
 use rand::Rng;
 
+use super::learned::Directions;
 use super::update::{Coordinate, Joint, State, Step};
 use super::window::{Triangle, Window};
 use crate::{Error, WarmStart};
@@ -14,7 +15,7 @@ const START_RADIUS: f64 = 1.2;
 #[derive(Clone)]
 pub(super) struct Block {
     /// Until there is a factor these move one by one. Then their warm starts are those of z.
-    members: Vec<Coordinate>,
+    pub members: Vec<Coordinate>,
     is_metropolis: bool,
     mean: Vec<f64>,
     factor: Option<Triangle>,
@@ -57,6 +58,22 @@ impl Block {
             (self.mean, self.factor) = (mean, Some(factor));
             self.members.iter_mut().for_each(|member| member.warm = WarmStart::at(0.0, 1.0));
         }
+    }
+
+    pub fn directions(&self) -> Option<Directions> {
+        self.factor.as_ref().map(|factor| (self.mean.clone(), factor.0.clone()))
+    }
+
+    /// Takes these directions, if they are usable and of this block's size.
+    pub fn resume(&mut self, (mean, columns): Directions) -> bool {
+        let factor = Triangle(columns);
+        let fits = mean.len() == self.len()
+            && factor.0.iter().map(Vec::len).eq((1..=self.len()).rev())
+            && factor.can_move(&mean);
+        if fits {
+            (self.mean, self.factor) = (mean, Some(factor));
+        }
+        fits
     }
 
     pub fn sweep<R: Rng + ?Sized>(

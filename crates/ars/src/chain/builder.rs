@@ -73,7 +73,25 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
     /// blocks that overlap; [`InvalidSupport`](Error::InvalidSupport) for bad bounds;
     /// [`InvalidStart`](Error::InvalidStart) if the start is outside them or has no density;
     /// [`InvalidDensity`](Error::InvalidDensity) if the closure is NaN or +∞ there.
-    pub fn chain(mut self, start: &[f64]) -> Result<Chain<F>, Error> {
+    pub fn chain(self, start: &[f64]) -> Result<Chain<F>, Error> {
+        let mut chain = self.assemble(start)?;
+        let value = (chain.function)(start);
+        if value == f64::NEG_INFINITY {
+            let reason = "the joint density is zero at the chain's start, whose first coordinate \
+                          this is; start where it is positive";
+            return Err(chain.state.supports[0].invalid_start(start[0], reason));
+        } else if !value.is_finite() {
+            let reason = "the joint log-density must be finite at the chain's start; move the \
+                          start, or declare the bounds with `.support(..)`";
+            return Err(invalid_density(None, value, reason));
+        }
+        Ok(chain)
+    }
+}
+
+impl<F> ChainBuilder<F> {
+    /// Checks the settings, and makes the chain without calling the closure.
+    pub(super) fn assemble(self, start: &[f64]) -> Result<Chain<F>, Error> {
         self.check_indices(start.len())?;
         let mut supports = vec![Support::WHOLE_LINE; start.len()];
         self.supports.iter().for_each(|&(index, support)| supports[index] = support);
@@ -85,16 +103,6 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
                               move the start";
                 return Err(here(support.invalid_start(x, reason)));
             }
-        }
-        let value = (self.function)(start);
-        if value == f64::NEG_INFINITY {
-            let reason = "the joint density is zero at the chain's start, whose first coordinate \
-                          this is; start where it is positive";
-            return Err(supports[0].invalid_start(start[0], reason));
-        } else if !value.is_finite() {
-            let reason = "the joint log-density must be finite at the chain's start; move the \
-                          start, or declare the bounds with `.support(..)`";
-            return Err(invalid_density(None, value, reason));
         }
 
         let mut coordinates: Vec<Option<Coordinate>> =

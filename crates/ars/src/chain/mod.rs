@@ -1,10 +1,11 @@
 //! A Gibbs chain from a joint log-density.
 //!
 //! `builder` checks the settings, `update` moves along one line, `block` holds a block's directions,
-//! and `window` learns them.
+//! and `window` learns them. `learned` takes all that out of a chain, and puts it back.
 
 mod block;
 mod builder;
+mod learned;
 mod update;
 mod window;
 
@@ -16,6 +17,7 @@ use rand::Rng;
 use crate::{ChainPart, Error, Stats};
 use block::Block;
 pub use builder::{ChainBuilder, joint_log_density};
+pub use learned::Learned;
 use update::{Coordinate, State};
 use window::Window;
 

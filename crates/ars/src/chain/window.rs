@@ -9,7 +9,7 @@ const SMALLEST_MOVE: f64 = 1e-11;
 
 /// A lower triangular matrix, as columns that start at the diagonal.
 #[derive(Clone)]
-pub(super) struct Triangle(Vec<Vec<f64>>);
+pub(super) struct Triangle(pub Vec<Vec<f64>>);
 
 impl Triangle {
     pub fn column(&self, index: usize) -> &[f64] {

@@ -12,6 +12,8 @@ pub(super) struct Axis {
     pub range: Range<f64>,
     origin: f64,
     unit: f64,
+    /// Whether a tick between two integers goes without a label.
+    pub is_integer: bool,
 }
 
 impl Axis {
@@ -34,7 +36,12 @@ impl Axis {
             label = format!("{label}, in units of {unit:e}");
         }
         let start = (low - origin) / unit;
-        Self { label, range: start..start + length / unit, origin, unit }
+        Self { label, range: start..start + length / unit, origin, unit, is_integer: false }
+    }
+
+    #[cfg_attr(not(feature = "dfree"), expect(dead_code))]
+    pub fn of_integers(self) -> Self {
+        Self { is_integer: self.unit == 1.0, ..self }
     }
 
     /// The value this share of the way along.

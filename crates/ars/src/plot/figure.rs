@@ -84,9 +84,18 @@ impl Figure<'_> {
             builder.caption(title, font(16));
         }
         let mut chart = builder.build_cartesian_2d(self.x.range.clone(), self.y.range.clone())?;
-        chart
-            .configure_mesh()
-            .x_labels(8)
+        let whole = |x: &f64| {
+            if (x - x.round()).abs() < 1e-6 {
+                format!("{}", x.round() + 0.0)
+            } else {
+                String::new()
+            }
+        };
+        let mut mesh = chart.configure_mesh();
+        if self.x.is_integer {
+            mesh.x_label_formatter(&whole);
+        }
+        mesh.x_labels(8)
             .y_labels(8)
             .max_light_lines(0)
             .bold_line_style(GRID.stroke_width(ZOOM))

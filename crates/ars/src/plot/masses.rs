@@ -4,9 +4,9 @@ use super::axis::Axis;
 use super::curve::Curve;
 use super::figure::{Figure, Mark};
 use crate::generic::Shape;
-use crate::{DiscreteSampler, Error};
+use crate::{DiscreteSampler, Error, view};
 
-/// The share of the mass, and of the draws, that may be left out at each end.
+/// The share of the draws that may be left out at each end.
 const TAIL: f64 = 0.005;
 /// With more integers than this, each bar holds several.
 const MOST_BARS: i128 = 100;
@@ -32,18 +32,22 @@ pub fn masses<F: FnMut(i64) -> f64, S: Shape>(
     let mut sorted = draws.to_vec();
     sorted.sort_unstable();
     let skipped = (TAIL * draws.len() as f64) as usize;
-    let low = i128::from(sampler.quantile(TAIL).min(sorted[skipped]));
-    let high = i128::from(sampler.quantile(1.0 - TAIL).max(sorted[draws.len() - 1 - skipped]));
+    let ([low, high], _) = view::integers(sampler);
+    let low = i128::from(low.min(sorted[skipped]));
+    let high = i128::from(high.max(sorted[draws.len() - 1 - skipped]));
     let (width, (least, most)) = ((high - low) / MOST_BARS + 1, sampler.ln_normalizer_bounds());
     let ln_total = if most - least < 1.0 { least.midpoint(most) } else { most };
 
+    let points = sampler.points();
     let (mut bars, mut dots) = (Vec::new(), Vec::new());
     for first in (0..=(high - low) / width).map(|bar| low + bar * width) {
         let (mut sum, mut counted) = (0.0, 0);
         // Each value stands for a run of integers. The runs lengthen, as a mass may pile against a
-        // bound.
+        // bound. A point may be an atom, so it is a run by itself.
         while counted < width {
             let run = (counted / 16 + 1).min(width / MOST_VALUES + 1).min(width - counted);
+            let next = points.get(points.partition_point(|&k| i128::from(k) < first + counted));
+            let run = next.map_or(run, |&k| run.min(i128::from(k) - first - counted).max(1));
             let k = first + counted + run / 2;
             let h = i64::try_from(k).map_or(f64::NEG_INFINITY, |k| sampler.peek(k));
             if !(h < f64::INFINITY) {
@@ -80,7 +84,8 @@ pub fn masses<F: FnMut(i64) -> f64, S: Shape>(
     let [bars, dots] =
         [bars, dots].map(|curve| Curve(curve.into_iter().map(|(x, y)| (x + shift, y)).collect()));
     let margin = 0.3 * width as f64;
-    let x = Axis::new(&name, bars.range().start() - margin..=bars.range().end() + margin);
+    let x =
+        Axis::new(&name, bars.range().start() - margin..=bars.range().end() + margin).of_integers();
     let y = Axis::new("probability", 0.0..=1.08 * bars.peak().max(dots.peak()));
     Ok(Figure { title, x, y, layers: vec![(Mark::Bars, bars), (Mark::Masses, dots)] }.to_svg())
 }

@@ -22,8 +22,8 @@ mod masses;
 
 use ars_engine::seam::invalid_parameter;
 
-use crate::Error;
 use crate::generic::{Sampler, Target};
+use crate::{Error, view};
 use axis::Axis;
 use curve::Curve;
 use figure::{Figure, Mark};
@@ -56,7 +56,7 @@ pub fn envelope<T: Target>(
     scale: Scale,
     title: &str,
 ) -> Result<String, Error> {
-    let target = Curve::of_target(sampler)?;
+    let target = Curve(view::target(sampler)?);
     let (range, peak) = (target.range(), target.peak());
     let places = sampler.points().into_iter().filter(|x| range.contains(x));
     let points: Vec<(f64, f64)> = places.map(|x| (x, sampler.lower(x))).collect();
@@ -110,10 +110,10 @@ pub fn histogram<T: Target>(
             "each draw must be a number within ±1e300",
         ));
     }
-    let mut target = Curve::of_target(sampler)?;
+    let mut target = Curve(view::target(sampler)?);
     let (low, high) = target.range().into_inner();
     let (least, most) = sampler.ln_normalizer_bounds();
-    let is_tight = most - least < curve::TIGHT;
+    let is_tight = most - least < view::TIGHT;
     if is_tight {
         target.exponentiate(least.midpoint(most));
     } else {

@@ -1,0 +1,124 @@
+//! Calling the user's functions.
+//!
+//! Samplers are built on the plain functions here, which call the target that [`with_target`] has put
+//! in place on this thread. An exception unwinds straight back to it. `one` makes a call at one
+//! place and has the rule for errors, and `many` makes one on an array.
+
+mod many;
+mod one;
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::marker::PhantomData;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::rc::Rc;
+
+use ars_engine::seam::{Function, Strategy};
+use pyo3::prelude::*;
+
+use crate::errors::exception;
+use crate::interpreter::Quiet;
+use crate::target::{Argument, Target};
+
+/// One call from Python, in progress.
+struct Current {
+    target: Py<Target>,
+    /// Set at the first evaluation, since most calls of a sampler make none.
+    quiet: OnceCell<Quiet>,
+    /// The last exception that counted as NaN, with its place if that is one number.
+    passed_over: RefCell<Option<(PyErr, Option<Argument<'static>>)>>,
+    calls: Cell<u32>,
+}
+
+thread_local! {
+    static CURRENT: RefCell<Option<Rc<Current>>> = const { RefCell::new(None) };
+}
+
+/// Runs `work` with this target in place, and turns whatever stops it into an exception.
+pub fn with_target<T>(
+    target: &Bound<'_, Target>,
+    work: impl FnOnce() -> Result<T, ars::Error>,
+) -> PyResult<T> {
+    let py = target.py();
+    let current = Rc::new(Current {
+        target: target.clone().unbind(),
+        quiet: OnceCell::new(),
+        passed_over: RefCell::new(None),
+        calls: Cell::new(0),
+    });
+    // A callback may itself draw from another target.
+    let outer = CURRENT.replace(Some(Rc::clone(&current)));
+    let explain = |error: ars::Error| current.explain(py, &error, exception(py, &error, None));
+    let outcome = catch_unwind(AssertUnwindSafe(|| work().map_err(explain)));
+    CURRENT.set(outer);
+    outcome.unwrap_or_else(|payload| {
+        Err(*payload.downcast::<PyErr>().unwrap_or_else(|panic| resume_unwind(panic)))
+    })
+}
+
+/// Unwinds to [`with_target`] if a signal's handler raises, as Ctrl-C's does.
+pub fn stop_on_signal() {
+    Python::attach(|py| py.check_signals()).unwrap_or_else(|error| stop(error));
+}
+
+fn stop(error: PyErr) -> ! {
+    resume_unwind(Box::new(error))
+}
+
+fn current() -> Rc<Current> {
+    CURRENT.with_borrow(Clone::clone).expect("targets are evaluated only within `with_target`")
+}
+
+/// The target in place, as a function of one float that the method `M` samples.
+pub struct Real<M>(PhantomData<M>);
+
+impl<M> Real<M> {
+    pub const NEW: Self = Self(PhantomData);
+}
+
+impl<M> Function for Real<M> {
+    fn call(&mut self, x: f64) -> (f64, f64) {
+        let current = current();
+        let target = current.target.get();
+        let value = current.evaluate(&target.value, Argument::Real(x));
+        let has_density = value > if target.is_plain { 0.0 } else { f64::NEG_INFINITY };
+        let derivative = target.derivative.as_ref().filter(|_| has_density);
+        (value, derivative.map_or(0.0, |slope| current.evaluate(slope, Argument::Real(x))))
+    }
+
+    fn call_all(&mut self, places: &[f64], values: &mut [f64]) {
+        current().evaluate_all(places, values, Argument::Real);
+    }
+
+    fn is_vectorized(&self) -> bool {
+        current().target.get().takes_arrays()
+    }
+
+    fn is_density(&self) -> bool {
+        current().target.get().is_plain
+    }
+}
+
+impl<M: Strategy> ars_engine::Target for Real<M> {
+    type Method = M;
+}
+
+fn value_at(argument: Argument<'_>) -> f64 {
+    let current = current();
+    current.evaluate(&current.target.get().value, argument)
+}
+
+pub fn at_real(x: f64) -> f64 {
+    value_at(Argument::Real(x))
+}
+
+pub fn at_integer(k: i64) -> f64 {
+    value_at(Argument::Integer(k))
+}
+
+pub fn at_integers(places: &[i64], values: &mut [f64]) {
+    current().evaluate_all(places, values, Argument::Integer);
+}
+
+pub fn at_vector(theta: &[f64]) -> f64 {
+    value_at(Argument::Vector(theta))
+}

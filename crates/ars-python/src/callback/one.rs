@@ -1,0 +1,127 @@
+//! One evaluation, and the one rule for what a function raises.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use numpy::PyArray1;
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use pyo3::types::PyFloat;
+
+use super::{Current, stop, stop_on_signal};
+use crate::interpreter::{Quiet, bridge, call};
+use crate::target::{Argument, Function};
+
+/// Signals are checked after this many calls, since only Python code checks them itself.
+const CALLS_BETWEEN_CHECKS: u32 = 256;
+
+impl Current {
+    pub(super) fn evaluate(&self, function: &Function, argument: Argument<'_>) -> f64 {
+        self.calls.set(self.calls.get().wrapping_add(1));
+        if self.calls.get().is_multiple_of(CALLS_BETWEEN_CHECKS) {
+            stop_on_signal();
+        }
+        if let Some(compiled) = &function.1 {
+            return compiled.call(argument);
+        }
+        Python::attach(|py| {
+            let outcome = self.call_at(function.0.bind(py), argument);
+            outcome.unwrap_or_else(|error| self.judge(py, error, argument))
+        })
+    }
+
+    /// What a Python function returns, as it is.
+    pub(super) fn call<'py>(
+        &self,
+        function: &Bound<'py, PyAny>,
+        argument: Bound<'py, PyAny>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        if self.quiet.get().is_none() {
+            _ = self.quiet.set(Quiet::begin(function.py())?);
+        }
+        call(function, &[argument])
+    }
+
+    fn call_at(&self, function: &Bound<'_, PyAny>, argument: Argument<'_>) -> PyResult<f64> {
+        let (py, target, mut value) = (function.py(), self.target.get(), [0.0]);
+        let needs_numpy = target.needs_numpy.load(Relaxed);
+        let object = match argument {
+            Argument::Vector(theta) => PyArray1::from_slice(py, theta).into_any(),
+            Argument::Real(x) if target.needs_arrays => {
+                return self.call_on(function, &[x], &mut value).map(|()| value[0]);
+            }
+            Argument::Integer(k) if target.needs_arrays => {
+                return self.call_on(function, &[k], &mut value).map(|()| value[0]);
+            }
+            number if needs_numpy => bridge(py, "numpy_scalar", (number,))?,
+            number => number.into_bound_py_any(py)?,
+        };
+        match self.call(function, object) {
+            Ok(value) => match value.cast::<PyFloat>() {
+                Ok(float) => Ok(float.value()),
+                Err(_) => bridge(py, "as_number", (value,))?.extract(),
+            },
+            Err(error) if !needs_numpy && is(py, "for_want_of_numpy", &error) => {
+                target.needs_numpy.store(true, Relaxed);
+                self.call_at(function, argument)
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// NaN for an arithmetic or a domain error, which the sampler then judges. Any other exception
+    /// ends the call.
+    #[cold]
+    pub(super) fn judge(&self, py: Python<'_>, error: PyErr, argument: Argument<'_>) -> f64 {
+        let place = match argument {
+            Argument::Real(x) => Some(Argument::Real(x)),
+            Argument::Integer(k) => Some(Argument::Integer(k)),
+            Argument::Vector(_) => None,
+        };
+        let error = with_note(py, error, argument);
+        if !is(py, "an_odd_value", &error) {
+            stop(error);
+        }
+        self.passed_over.replace(Some((error, place)));
+        f64::NAN
+    }
+
+    /// The exception behind a NaN that has turned out to matter, or else `raised` as it is.
+    #[cold]
+    pub(super) fn explain(&self, py: Python<'_>, error: &ars::Error, raised: PyErr) -> PyErr {
+        let (ars::Error::InvalidDensity { x, value, .. }, Some((mut last, place))) =
+            (error, self.passed_over.take())
+        else {
+            return raised;
+        };
+        let at_fault = x.zip(place).map(|(x, place)| match place {
+            Argument::Integer(_) => Argument::Integer(x as i64),
+            _ => Argument::Real(x),
+        });
+        // Keeping every exception would keep all their frames, so an earlier one is raised anew.
+        if let Some(argument) = at_fault.filter(|_| value.is_nan() && at_fault != place) {
+            self.evaluate(&self.target.get().value, argument);
+            let Some((again, _)) = self.passed_over.take() else { return raised };
+            last = again;
+        }
+        if !value.is_nan() {
+            return raised;
+        }
+        last.set_cause(py, Some(raised));
+        last
+    }
+}
+
+/// Asks `_bridge.py` about an exception. Ctrl-C may come while that runs.
+fn is(py: Python<'_>, question: &str, error: &PyErr) -> bool {
+    let answer = bridge(py, question, (error.value(py),)).and_then(|answer| answer.extract());
+    answer.unwrap_or_else(|interruption| stop(interruption))
+}
+
+/// Says where the target was being evaluated.
+pub(super) fn with_note<'py>(
+    py: Python<'py>,
+    error: PyErr,
+    place: impl IntoPyObject<'py>,
+) -> PyErr {
+    bridge(py, "add_note", (error.value(py), place)).err().unwrap_or(error)
+}

@@ -1,0 +1,103 @@
+//! The user's functions, and the one owner that keeps them alive.
+
+use std::ffi::{c_int, c_void};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use pyo3::prelude::*;
+use pyo3::{PyTraverseError, PyVisit};
+
+/// What a function is evaluated at.
+#[derive(Clone, Copy, Debug, PartialEq, IntoPyObject)]
+pub enum Argument<'a> {
+    Real(f64),
+    Integer(i64),
+    Vector(&'a [f64]),
+}
+
+/// A function, and if it is compiled, what `_compiled.py` has read from that very object.
+#[derive(FromPyObject)]
+pub struct Function(pub Py<PyAny>, pub Option<Compiled>);
+
+/// A C function that returns a double: its place in `_compiled.SIGNATURES`, its address, and the
+/// user data for it. It is valid for as long as the `Function` that holds it.
+#[derive(FromPyObject)]
+pub struct Compiled(usize, usize, usize);
+
+#[pyclass(frozen)]
+pub struct Target {
+    pub value: Function,
+    pub derivative: Option<Function>,
+    /// Whether the value is a density or a mass, and not its log.
+    pub is_plain: bool,
+    /// Whether the user has said that it takes only arrays.
+    pub needs_arrays: bool,
+    /// Whether it is thought to take arrays as well as numbers, and whether that has been checked.
+    pub tries_arrays: AtomicBool,
+    pub is_checked: AtomicBool,
+    /// Whether it has been seen to need NumPy's scalars in place of Python's.
+    pub needs_numpy: AtomicBool,
+}
+
+#[pymethods]
+impl Target {
+    /// `vectorized` is `None` to try arrays.
+    #[new]
+    pub fn new(
+        value: Function,
+        derivative: Option<Function>,
+        is_plain: bool,
+        vectorized: Option<bool>,
+    ) -> Self {
+        Self {
+            value,
+            derivative,
+            is_plain,
+            needs_arrays: vectorized == Some(true),
+            tries_arrays: vectorized.is_none().into(),
+            is_checked: false.into(),
+            needs_numpy: false.into(),
+        }
+    }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
+        [&self.value].into_iter().chain(&self.derivative).try_for_each(|f| visit.call(&f.0))
+    }
+}
+
+impl Target {
+    pub fn takes_arrays(&self) -> bool {
+        self.needs_arrays || self.tries_arrays.load(Relaxed)
+    }
+}
+
+impl Compiled {
+    #[allow(unsafe_code, reason = "a compiled function is known only by its address")]
+    pub fn call(&self, argument: Argument<'_>) -> f64 {
+        use std::mem::transmute as cast;
+        type Address = *const c_void;
+        type Data = *mut c_void;
+        let (address, data) = (self.1 as Address, self.2 as Data);
+        // The C signature allows writes, so the function gets a copy.
+        let (x, k, mut vector) = match argument {
+            Argument::Real(x) => (x, x as i64, Vec::new()),
+            Argument::Integer(k) => (k as f64, k, Vec::new()),
+            Argument::Vector(theta) => (f64::NAN, 0, theta.to_vec()),
+        };
+        let (n, start) = (vector.len() as c_int, vector.as_mut_ptr());
+        // SAFETY: the signature, the address and the data were read from one numba cfunc or
+        // LowLevelCallable, which the `Function` around `self` keeps alive. The user answers for what
+        // the function does, which may be to read a null `data` if a LowLevelCallable was given none.
+        unsafe {
+            match self.0 {
+                0 => cast::<Address, extern "C" fn(f64) -> f64>(address)(x),
+                1 => cast::<Address, extern "C" fn(f64, Data) -> f64>(address)(x, data),
+                2 => cast::<Address, extern "C" fn(i64) -> f64>(address)(k),
+                3 => cast::<Address, extern "C" fn(i64, Data) -> f64>(address)(k, data),
+                4 => cast::<Address, extern "C" fn(c_int, *mut f64) -> f64>(address)(n, start),
+                _ => cast::<Address, extern "C" fn(c_int, *mut f64, Data) -> f64>(address)(
+                    n, start, data,
+                ),
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+"""From what the user gives as a target, to the function that the compiled part calls."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from . import _arguments, _compiled, _core, _distributions
+from ._arguments import Settings
+from ._errors import invalid
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a target is a function of."""
+
+    log: str
+    """The name of the argument, and of the method that gives the log."""
+    plain: str
+    """The name of the method that gives the density or the mass."""
+    signatures: list[str]
+    entry_points: str
+    plain_entry_point: str
+
+
+_C = _compiled.SIGNATURES
+REAL = Kind("logpdf", "pdf", _C[:2], "`Sampler` or `draw`", "`Sampler.from_density`")
+INTEGER = Kind(
+    "logpmf", "pmf", _C[:4], "`DiscreteSampler` or `draw_discrete`", "`DiscreteSampler.from_mass`"
+)
+VECTOR = Kind("logpdf", "pdf", _C[4:], "`Chain`", "")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A target as the user gave it."""
+
+    function: Any
+    derivative: Any = None
+    is_plain: bool = False
+    """Whether it was given as a density or a mass, and not as its log."""
+    vectorized: bool | None = None
+
+    def prepare(self, kind: Kind) -> _core.Target:
+        """The target, which owns the very objects that are called."""
+        name, function, is_plain = self._method(kind)
+        value = _owned(name, function, kind)
+        slope = None if self.derivative is None else _owned("derivative", self.derivative, kind)
+        vectorized = self.vectorized
+        if vectorized and any(each and each[1] for each in (value, slope)):
+            raise invalid("vectorized", vectorized, "a compiled function takes one number")
+        if vectorized is None and not _distributions.is_scipys(_owner(function)):
+            vectorized = False
+        return _core.Target(value, slope, is_plain, vectorized)
+
+    def _method(self, kind: Kind) -> tuple[str, Any, bool]:
+        """The function to call, with its name, and whether it is plain. A property is read once."""
+        given, name = self.function, kind.plain if self.is_plain else kind.log
+        if kind is not VECTOR:
+            other = INTEGER if kind is REAL else REAL
+            if _distributions.is_discrete(given) is (kind is REAL):
+                raise invalid(name, given, f"a function of that kind is for {other.entry_points}")
+        # A log does not underflow, but a derivative is that of what the user has named.
+        names = [kind.log] if not self.is_plain or self.derivative is None else []
+        for method in names + [kind.plain] * self.is_plain:
+            if (function := getattr(given, method, None)) is not None:
+                return name, function, method == kind.plain
+        own_name = getattr(getattr(given, "func", given), "__name__", None)
+        if self.is_plain and own_name == kind.log and hasattr(_owner(given), kind.plain):
+            raise invalid(name, given, f"that is a log already; pass it to {kind.entry_points}")
+        is_twin = own_name in (kind.plain, "evaluate") and hasattr(_owner(given), kind.log)
+        if not self.is_plain and (is_twin or not callable(given) and hasattr(given, kind.plain)):
+            remedy = f", or use {kind.plain_entry_point}" if kind.plain_entry_point else ""
+            raise invalid(name, given, f"that is not a log; pass a `{kind.log}`{remedy}")
+        return name, given, self.is_plain
+
+    def settings(self, kind: Kind, given: Settings) -> Settings:
+        """The settings checked, within the target's own support if it has one."""
+        if self.derivative is not None and given[-1]:
+            requirement = "a derivative promises log-concavity; drop one of them"
+            raise invalid("any_shape", given[-1], requirement)
+        is_object = hasattr(self.function, kind.log) or hasattr(self.function, kind.plain)
+        own = _distributions.support(kind.log, self.function) if is_object else None
+        return _arguments.settings(given, own, is_discrete=kind is INTEGER)
+
+
+def _owner(function: Any) -> Any:
+    """The object whose method this is, through any `functools.partial`."""
+    return getattr(getattr(function, "func", function), "__self__", None)
+
+
+def _owned(name: str, function: Any, kind: Kind) -> tuple[Any, tuple[int, int, int] | None]:
+    compiled = _compiled.read(name, function, kind.signatures)
+    if compiled is None and not callable(function):
+        raise invalid(name, function, f"it must be a function, or have the method `{name}`")
+    return function, compiled
