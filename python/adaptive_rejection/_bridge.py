@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _arguments, _core, _targets
 from ._arguments import Floats, Settings
-from ._errors import Error, InvalidReturn
+from ._errors import Error, InvalidReturn, invalid
 from ._errors import from_rust as from_rust
 
 _NOTE = "The target was being evaluated at"
@@ -47,6 +47,12 @@ def bit_generator(rng: Any) -> np.random.BitGenerator:
 
 def called_by_its_target() -> Error:
     return Error("a target cannot use the sampler or chain that is calling it; make a second one")
+
+
+def not_for_one_draw(warm: object) -> Error:
+    return invalid(
+        "warm", warm, "one draw takes a `WarmStart()`; `WarmStart(m)` is for `draw_many`"
+    )
 
 
 def as_number(value: Any) -> float:

@@ -2,7 +2,6 @@
 
 import ctypes
 import dis
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -24,12 +23,12 @@ _C_NAMES: dict[object, str] = {
     ctypes.c_int: "int",
     ctypes.POINTER(ctypes.c_double): "double *",
 }
-_INT64 = r"\blong long\b" + (r"|\blong\b" if ctypes.sizeof(ctypes.c_long) == 8 else "")
+_INT64 = "(long" if ctypes.sizeof(ctypes.c_long) == 8 else "(long long"
 
 
 def is_a(value: Any, *names: str) -> bool:
     """Whether its class or a base has one of these names, which needs no import of SciPy."""
-    return any(kind.__name__ in names for kind in type(value).__mro__)
+    return not {kind.__name__ for kind in type(value).__mro__}.isdisjoint(names)
 
 
 def read(name: str, function: Any, signatures: list[str]) -> tuple[int, int, int] | None:
@@ -47,7 +46,7 @@ def read(name: str, function: Any, signatures: list[str]) -> tuple[int, int, int
         own_name = _capsule_function("GetName", text)(capsule)
         address = _capsule_function("GetPointer", ctypes.c_void_p, text)(capsule, own_name)
         data = _capsule_function("GetContext", ctypes.c_void_p)(capsule) or 0
-        signature = re.sub(_INT64, "int64_t", own_name.decode())
+        signature = own_name.decode().replace("(long long", _INT64).replace(_INT64, "(int64_t")
     else:
         return None
     if signature not in signatures:

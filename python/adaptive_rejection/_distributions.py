@@ -21,7 +21,7 @@ _SIGN = np.int64(-(2**63))
 
 
 def is_scipys(target: Any) -> bool:
-    return any(kind.__module__.startswith("scipy.") for kind in type(target).__mro__)
+    return "scipy" in {kind.__module__.partition(".")[0] for kind in type(target).__mro__}
 
 
 def is_discrete(target: Any) -> bool | None:
@@ -78,17 +78,19 @@ class Distribution:
         quantile = getattr(self._target, "ppf", None) or self._target.icdf
         return self._hints(np.ravel(quantile(self._cdf(self._ends).mean())))
 
+    def _may_hide_parts(self) -> bool:
+        """SciPy's own families have none, and a CDF that only integrates the density shows none."""
+        kind = type(self._family)
+        if kind.__module__.startswith("scipy."):
+            return is_a(self._family, "Mixture", "rv_histogram", "rv_sample")
+        owner = getattr(getattr(kind, "_cdf", None), "__qualname__", "")
+        return not owner.startswith(("rv_continuous.", "rv_discrete."))
+
     def missed(self, sampler: _core.Sampler, target: _core.Target) -> list[Any]:
         """Places where the CDF has mass that the sampler's envelope lacks."""
-        cdf = getattr(type(self._family), "_cdf", None)
-        if getattr(cdf, "__qualname__", "").startswith(("rv_continuous.", "rv_discrete.")):
-            # This CDF only integrates the density, slowly, and sees less than the scan.
+        if not self._may_hide_parts():
             return []
-        # SciPy's own families have no small hidden parts, and some have slow CDFs.
-        is_family = type(self._family).__module__.startswith("scipy.") and not is_a(
-            self._family, "Mixture", "rv_histogram", "rv_sample"
-        )
-        edges = np.insert(self._ends, 1, [] if is_family else sampler.points(target))
+        edges = np.insert(self._ends, 1, sampler.points(target))
         shares = self._cdf(edges)
         least = max(_TOLERANCE[0] * (shares[-1] - shares[0]), _TOLERANCE[1])
 
@@ -116,11 +118,10 @@ class Distribution:
             left[:, 1] = right[:, 0] = middles
             left[:, 3] = right[:, 2] = lacking(middles, self._cdf(middles))
             rows = np.concatenate([left, right])
-        # Those of `rv_discrete(values=...)` may be too many to find one by one.
-        atoms = np.asarray(getattr(self._family, "xk", []) if hints else [], dtype=np.float64)
-        return hints + self._hints(
-            atoms + (self._target.support()[0] - atoms[0] if len(atoms) else 0)
-        )
+        if hints and hasattr(self._family, "xk"):
+            # The values of `rv_discrete(values=...)` may be too many to find one by one.
+            hints += self._hints(self._family.xk - self._family.xk[0] + self._target.support()[0])
+        return hints
 
     def _middles(self, lows: NDArray[Any], highs: NDArray[Any]) -> NDArray[Any]:
         """With as many floats, or integers, on each side."""

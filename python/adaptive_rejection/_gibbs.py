@@ -13,13 +13,6 @@ from ._errors import invalid
 from ._warm import WarmStart
 
 
-def _new(warm: object) -> WarmStart:
-    """In place of what is not a `WarmStart()`."""
-    if warm is None:
-        return WarmStart()
-    raise invalid("warm", warm, "one draw takes a `WarmStart()`; `WarmStart(m)` is for `draw_many`")
-
-
 def draw(
     logpdf: Callable[[float], Any] | Any,
     warm: WarmStart | None = None,
@@ -44,11 +37,8 @@ def draw(
     >>> [abs(draw(lambda x: -((x - m) ** 4), warm, rng=1) - m) < 2 for m in (0, 1e6)]
     [True, True]
     """
-    if not isinstance(warm, WarmStart) or warm._size is not None:
-        warm = _new(warm)
     settings = support, start, min_points, max_points, scan, any_shape
-    x, warm._place = _core.draw(logpdf, derivative, settings, warm._place, rng)
-    return x
+    return _core.draw(logpdf, derivative, settings, warm, rng)
 
 
 def draw_discrete(
@@ -70,11 +60,8 @@ def draw_discrete(
     >>> draw_discrete(lambda k: -50.0 * abs(k - 7), WarmStart(), support=(0, 10), rng=1)
     7
     """
-    if not isinstance(warm, WarmStart) or warm._size is not None:
-        warm = _new(warm)
     settings = support, start, min_points, max_points, scan, any_shape
-    k, warm._place = _core.draw_discrete(logpmf, settings, warm._place, rng)
-    return k
+    return _core.draw_discrete(logpmf, settings, warm, rng)
 
 
 def draw_many(

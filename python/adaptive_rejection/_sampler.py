@@ -112,6 +112,8 @@ class _Base(Stored):
 
     def _load(self, saved: dict[str, Any]) -> None:
         self._source = Source(*(saved[field.name] for field in fields(Source)))
+        if saved["is_plain"] not in (False, True) or saved["vectorized"] not in (None, False, True):
+            raise TypeError("`is_plain` and `vectorized` must be True or False")
         given: Any = tuple(saved[name] for name in _arguments.SETTINGS)
         self._configure(_arguments.settings(given, None, is_discrete=self._is_discrete))
 

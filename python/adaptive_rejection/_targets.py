@@ -66,7 +66,8 @@ class Source:
         own_name = getattr(getattr(given, "func", given), "__name__", None)
         if self.is_plain and own_name == kind.log and hasattr(_owner(given), kind.plain):
             raise invalid(name, given, f"that is a log already; pass it to {kind.entry_points}")
-        is_twin = own_name in (kind.plain, "evaluate") and hasattr(_owner(given), kind.log)
+        is_kde = own_name == "evaluate" and _compiled.is_a(_owner(given), "gaussian_kde")
+        is_twin = is_kde or own_name == kind.plain and hasattr(_owner(given), kind.log)
         if not self.is_plain and (is_twin or not callable(given) and hasattr(given, kind.plain)):
             remedy = f", or use {kind.plain_entry_point}" if kind.plain_entry_point else ""
             raise invalid(name, given, f"that is not a log; pass a `{kind.log}`{remedy}")
@@ -77,7 +78,7 @@ class Source:
         if self.derivative is not None and given[-1]:
             requirement = "a derivative promises log-concavity; drop one of them"
             raise invalid("any_shape", given[-1], requirement)
-        is_object = hasattr(self.function, kind.log) or hasattr(self.function, kind.plain)
+        is_object = hasattr(self.function, kind.log) or self.is_plain
         own = _distributions.support(kind.log, self.function) if is_object else None
         return _arguments.settings(given, own, is_discrete=kind is INTEGER)
 

@@ -1,13 +1,14 @@
-"""Shapes, types, generators, pickles and pictures."""
+"""Shapes, types, generators and pictures."""
 
-import copy
+import inspect
 import math
-import pickle
+from importlib import metadata
 
 import arviz as az
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from mypy import api as mypy
 from scipy import stats
 
 import adaptive_rejection as ars
@@ -149,25 +150,6 @@ def test_a_chain_is_right_and_goes_into_arviz():
     assert str(chain.stats.evaluations) in repr(chain)
 
 
-def test_a_warm_start_pickles():
-    one, many = ars.WarmStart(), ars.WarmStart(2)
-    ars.draw(lambda x: normal(x - 9), one, rng=1)
-    ars.draw_many(lambda x, i: normal(x - 9 * i), many, rng=1)
-    for warm in [one, many, ars.WarmStart()]:
-        assert pickle.loads(pickle.dumps(warm)).__getstate__() == warm.__getstate__()
-    assert ars.draw(normal, copy.deepcopy(one), rng=2) == ars.draw(normal, one, rng=2)
-
-
-def test_a_pickle_of_format_1_still_opens():
-    saved = (
-        b"cadaptive_rejection\nWarmStart\n)\x81}(Vversion\nI1\nVsize\nN"
-        b"Vcentres\n](F9.5\neVsds\n](F2.0\neub."
-    )
-    assert repr(pickle.loads(saved)) == "<WarmStart at 9.5 ± 2>"
-    with pytest.raises(ars.Error, match="newer release"):
-        pickle.loads(saved.replace(b"I1", b"I2"))
-
-
 def test_pictures_show_the_normalised_target():
     for sampler, peak in [
         (ars.Sampler(stats.cauchy()), 1 / math.pi),
@@ -176,3 +158,53 @@ def test_pictures_show_the_normalised_target():
         ax = sampler.plot(Figure().subplots())
         target = next(line for line in ax.lines if line.get_label() == "target")
         assert target.get_ydata().max() == pytest.approx(peak, rel=0.01)
+
+
+def peaks_in_picture(sampler):
+    ax = sampler.plot(Figure().subplots())
+    x, y = next(line for line in ax.lines if line.get_label() == "target").get_data()
+    assert 0.9 * ax.get_ylim()[1] < max(y) < ax.get_ylim()[1]
+    padded = np.pad(y, 1)
+    is_peak = (padded[1:-1] > padded[:-2]) & (padded[1:-1] >= padded[2:]) & (y > 0.02 * max(y))
+    return np.round(np.array(x)[is_peak]).tolist(), ax
+
+
+def test_pictures_show_every_mode():
+    minor = ars.Sampler(lambda x: np.logaddexp(normal(x), np.log(0.04) + normal(x - 20)))
+    assert peaks_in_picture(minor)[0] == [0, 20]
+    narrow = ars.Sampler(
+        lambda x: math.log(math.exp(-99 * x * x) + math.exp(-99 * (x - 1e3) ** 2)), start=1e3
+    )
+    assert peaks_in_picture(narrow)[0] == [0, 1_000]
+    atoms = [1, 5_003, 6_007, 70_000]
+    far = ars.DiscreteSampler(stats.rv_discrete(values=(atoms, [0.2, 0.29, 0.02, 0.49])))
+    assert peaks_in_picture(far)[0] == atoms
+    ticks = peaks_in_picture(ars.DiscreteSampler(stats.binom(2, 0.5)))[1].get_xticks()
+    assert (ticks % 1 == 0).all()
+
+
+def test_the_package_behaves_as_python_code_does():
+    assert ars.__version__ == metadata.version("adaptive-rejection")
+    assert all(name in inspect.getsource(getattr(ars, name)) for name in ars.__all__)
+    assert ars.truncated_normal(0, 1, 0, None, rng=1) > 0
+    assert (ars.truncated_normal([0, 9], 1, None, 0, rng=1) < 0).all()
+    assert ars.truncated_normal(0, 1, 0, 1, rng=1) == ars.truncated_normal(0, 1, 0, 1, 1, rng=1)[0]
+    assert ars.truncated_normal() != ars.truncated_normal()
+
+
+TYPED = """
+import numpy as np
+import adaptive_rejection as ars
+
+support = np.quantile(np.arange(9.0), [0.1, 0.9])
+x: float = ars.Sampler(abs, support=support).sample(rng=np.random.RandomState(1))
+ars.Sampler.from_density(abs, support=(0, 1), vectorized=True).sample(np.int64(3))
+ars.Chain(lambda t: -t @ t, [0.0], blocks=[np.arange(1)]).run(np.int64(3), warm_up=np.int64(1))
+ars.truncated_normal(0, 1, 0, None)
+"""
+
+
+def test_what_runs_passes_mypy(tmp_path):
+    exec(TYPED, {})
+    report, _, status = mypy.run(["--cache-dir", str(tmp_path), "--config-file=", "-c", TYPED])
+    assert status == 0, report

@@ -1,7 +1,9 @@
 """Compiled callbacks."""
 
 import ctypes
+import gc
 import sys
+import weakref
 
 import numba
 import numpy as np
@@ -54,3 +56,40 @@ def test_integers_derivatives_and_chains_take_them_too():
 def test_a_wrong_signature_is_refused():
     with pytest.raises(ars.InvalidParameter, match="signature"):
         ars.Sampler(numba.cfunc("float32(float32)")(lambda x: -x * x))
+
+
+def test_a_function_that_a_property_makes_is_kept_alive():
+    made = []
+
+    class Model:
+        def __init__(self, *arguments):
+            self.prototype = ctypes.CFUNCTYPE(ctypes.c_double, *arguments)
+
+        @property
+        def logpdf(self):
+            function = self.prototype(lambda *x: -((x[1][0] if x[1:] else x[0]) ** 2))
+            made.append(weakref.ref(function))
+            return LowLevelCallable(function)
+
+    sampler = ars.Sampler(Model(ctypes.c_double), any_shape=False)
+    chain = ars.Chain(Model(ctypes.c_int, ctypes.POINTER(ctypes.c_double)), [0])
+    gc.collect()
+    assert sum(function() is not None for function in made) == 2
+    for draws in [sampler.sample(9_999, rng=1), chain.run(999, rng=1)[:, 0]]:
+        assert stats.kstest(draws * 2**0.5, "norm").pvalue > 1e-5
+
+
+def test_a_bare_cfunc_is_refused_if_it_would_read_data():
+    with pytest.raises(ars.InvalidParameter, match="LowLevelCallable"):
+        ars.Sampler(shifted)
+    assert abs(ars.draw(numba.cfunc("float64(float64, voidptr)")(lambda x, _: -x * x), rng=1)) < 4
+
+
+def test_a_low_level_callable_of_an_integer_and_a_subclass_are_accepted():
+    class Mine(LowLevelCallable):
+        pass
+
+    geometric = numba.cfunc("float64(int64)")(lambda k: -1.0 * k)
+    for kind in [LowLevelCallable, Mine]:
+        draws = ars.DiscreteSampler(kind(geometric.ctypes), support=(0, None)).sample(99_999, rng=1)
+        assert (draws == 0).mean() == pytest.approx(1 - np.exp(-1), abs=0.007)

@@ -1,5 +1,6 @@
 """Errors, and callbacks that misbehave."""
 
+import dataclasses
 import gc
 import math
 import os
@@ -37,6 +38,45 @@ BAD_CALLS = [
     (ars.InvalidParameter, "real number", lambda: ars.Sampler(normal, support=("0", 1))),
     (ars.InvalidParameter, "real number", lambda: ars.Sampler(stats.expon([0, 1]))),
     (ars.InvalidParameter, "function", lambda: ars.Sampler(stats.poisson(3))),
+    (ars.InvalidParameter, "parameters are arrays", lambda: ars.Sampler(stats.norm([0, 1, 2]))),
+    (ars.InvalidParameter, "out of range", lambda: ars.Sampler(stats.norm(0, -1))),
+    (ars.InvalidParameter, "needs its parameters", lambda: ars.Sampler(stats.gamma)),
+    (ars.InvalidParameter, "DiscreteSampler", lambda: ars.Sampler(stats.Binomial(n=5, p=0.5))),
+    (ars.InvalidParameter, "`Sampler`", lambda: ars.DiscreteSampler(stats.Normal())),
+    (ars.InvalidParameter, "not integers", lambda: ars.DiscreteSampler(stats.poisson(3, loc=0.5))),
+    (ars.InvalidParameter, "not integers", lambda: ars.DiscreteSampler(stats.dlaplace(1, loc=0.5))),
+    (
+        ars.InvalidParameter,
+        "not integers",
+        lambda: ars.DiscreteSampler(stats.rv_discrete(values=([1, 2.5, 4], [0.3, 0.3, 0.4]))),
+    ),
+    (
+        ars.InvalidParameter,
+        "from_density",
+        lambda: ars.Sampler(stats.beta(2, 5).pdf, support=(0, 1)),
+    ),
+    (
+        ars.InvalidParameter,
+        "from_density",
+        lambda: ars.Sampler(stats.gaussian_kde([0, 1]).evaluate),
+    ),
+    (ars.InvalidParameter, "from_mass", lambda: ars.DiscreteSampler(stats.binom(9, 0.5).pmf)),
+    (ars.InvalidParameter, "log already", lambda: ars.Sampler.from_density(stats.norm.logpdf)),
+    (ars.InvalidParameter, "WarmStart", lambda: ars.draw_discrete(normal, "warm")),
+    (ars.Improper, "from_density", lambda: ars.Sampler(lambda x: np.exp(-x * x))),
+    (ars.InvalidDensity, "negative", lambda: ars.Sampler.from_density(lambda x: -x * x - 1)),
+    (ars.InvalidDensity, "negative", lambda: ars.DiscreteSampler.from_mass(lambda k: -1.0)),
+    (ars.NoMass, "underflow", lambda: ars.Sampler.from_density(stats.norm.pdf, support=(39, 50))),
+    (ars.NoMass, "underflow", lambda: ars.Sampler.from_density(lambda x: np.exp(-705 - x * x))),
+    (
+        ars.NoMass,
+        "underflow",
+        lambda: ars.DiscreteSampler.from_mass(lambda k: np.exp(-705 - k * k)),
+    ),
+    (ars.InvalidReturn, r"shape \(1,\)", lambda: ars.Sampler(np.sum, vectorized=True)),
+    (ars.InvalidReturn, "shape", lambda: ars.Sampler(lambda x: normal(x[:1]), vectorized=True)),
+    (ars.InvalidReturn, "complex", lambda: ars.Sampler(lambda x: x * 1j, vectorized=True)),
+    (ars.InvalidReturn, "object", lambda: ars.Sampler(lambda x: None, vectorized=True)),
     (ars.InvalidParameter, "min_points", lambda: ars.Sampler(normal, min_points=-1)),
     (ars.InvalidParameter, "min_points", lambda: ars.Sampler(normal, min_points=10**9)),
     (ars.InvalidParameter, "drop", lambda: ars.Sampler(normal, derivative=abs, any_shape=True)),
@@ -110,6 +150,64 @@ def test_an_overflow_is_raised_only_if_it_matters():
         ars.Sampler(lambda x: x - math.log(1 + math.exp(x)) - x * x / 2e6)
 
 
+@pytest.mark.parametrize(
+    ("logpdf", "cdf"),
+    [
+        (lambda x: -x * x - 1 / x**2, None),
+        (lambda x: math.log(math.exp(-x * x)), stats.norm(0, 0.5**0.5).cdf),
+        (lambda x: normal(x[..., None] - np.ones(1)).sum(-1), stats.norm(1).cdf),
+        (lambda x: normal(x.item()), stats.norm.cdf),
+        (lambda x: 2 * math.log(x) - x, stats.gamma(3).cdf),
+        (lambda x: np.ma.log(1 - x * x), stats.beta(2, 2, -1, 2).cdf),
+    ],
+)
+def test_what_python_raises_or_masks_is_an_odd_value(logpdf, cdf):
+    draws = ars.Sampler(logpdf).sample(50_000, rng=1)
+    if cdf is None:
+        draws, cdf = draws**2, stats.geninvgauss(0.5, 2).cdf
+    assert stats.kstest(draws[:3_000], cdf).pvalue > 1e-5
+
+
+def test_an_odd_value_that_matters_is_raised_with_its_own_place():
+    def holed(x):
+        return normal(x) + 0 * math.sqrt(abs(x - 1.2) - 0.1) + 0 * math.sqrt(50 - abs(x))
+
+    with pytest.raises(ValueError, match="domain|nonnegative") as caught:
+        ars.Sampler(holed)
+    x = caught.value.__cause__.x
+    assert 1.1 < x < 1.3 and repr(x) in caught.value.__notes__[0]
+
+
+def test_a_frozen_exception_comes_out_as_itself():
+    @dataclasses.dataclass(frozen=True)
+    class Frozen(Exception):
+        code: int
+
+    def failing(*_):
+        raise Frozen(7)
+
+    for call in [
+        lambda: ars.Sampler(failing),
+        lambda: ars.Sampler(failing, vectorized=True),
+        lambda: ars.draw(failing),
+        lambda: ars.draw_many(failing, ars.WarmStart(2)),
+        lambda: ars.Chain(failing, [0]),
+    ]:
+        with pytest.raises(Frozen):
+            call()
+
+
+@pytest.mark.parametrize("any_shape", [True, False])
+@pytest.mark.parametrize("kind", [ars.Sampler, ars.DiscreteSampler])
+def test_a_target_that_changes_is_named(kind, any_shape):
+    mean = [0]
+    sampler = kind(lambda x: normal((x - mean[0]) / 1e5), any_shape=any_shape)
+    sampler.sample(100, rng=1)
+    mean[0] = 1e5
+    with pytest.raises(ars.InvalidDensity, match="has changed"):
+        sampler.sample(1_000_000, rng=1)
+
+
 def test_a_callback_may_use_the_same_generator_and_other_samplers():
     rng, other = np.random.default_rng(1), ars.Sampler(cauchy)
 
@@ -144,7 +242,8 @@ def test_other_threads_run_during_a_large_fill_and_ctrl_c_stops_it():
 
     def interrupt():
         while not is_over.wait(0.02):
-            if sampler._turns.is_taken:
+            # A sampler that is in use shows no statistics.
+            if "Stats" not in repr(sampler):
                 return os.kill(os.getpid(), signal.SIGINT)
 
     # A process started in the background inherits an ignored SIGINT.
@@ -175,8 +274,3 @@ def test_a_cycle_through_a_callback_is_collected():
     model = weakref.ref(Model())
     gc.collect()
     assert model() is None
-
-
-def test_pickling_a_sampler_says_what_to_do_instead():
-    with pytest.raises(TypeError, match="same arguments"):
-        pickle.dumps(ars.Sampler(abs, support=(0, 1)))

@@ -80,13 +80,45 @@ def test_a_distribution_that_underflows_wherever_the_search_looks():
     check_whole_and_truncated(ars.Sampler, stats.laplace(1234.5, 1e-4))
 
 
-def test_parts_that_the_scan_misses_are_found_from_the_quantiles():
+def test_parts_that_the_scan_misses_are_found_from_the_cdf():
     for far in [stats.Normal(mu=1e4, sigma=0.01), stats.Uniform(a=1000, b=1001)]:
         mixture = stats.Mixture([stats.Normal(), far], weights=[0.9, 0.1])
         assert ars.Sampler(mixture.logpdf).sample(1000, rng=1).max() < 10
         check_whole_and_truncated(ars.Sampler, mixture)
     atoms = stats.rv_discrete(values=([1, 5003, 6007, 70000], [0.2, 0.299, 0.001, 0.5]))
     assert set(ars.DiscreteSampler(atoms).sample(DRAWS, rng=1)) == set(atoms.xk)
+
+
+@pytest.mark.parametrize("weight", [0.0009, 1e-5])
+@pytest.mark.parametrize("place", [-3e7, 0.3, 1e4])
+def test_a_light_narrow_part_is_found_from_the_cdf(weight, place):
+    parts = [stats.Normal(), stats.Uniform(a=place, b=place + 1e-6)]
+    sampler = ars.Sampler(stats.Mixture(parts, weights=[1 - weight, weight]))
+    hits = (abs(sampler.sample(5_000_000, rng=1) - place - 5e-7) < 6e-7).sum()
+    assert abs(hits - 5e6 * weight) < 4.5 * np.sqrt(5e6 * weight) + 3
+
+
+def test_mass_that_only_the_cdf_has_is_an_error():
+    class WithAtom:
+        logpdf = staticmethod(lambda x: stats.norm.logpdf(x) + np.log(0.9))
+        cdf = staticmethod(lambda x: 0.9 * stats.norm.cdf(x) + 0.1 * (x >= 2))
+        ppf = staticmethod(stats.norm.ppf)
+
+    with pytest.raises(ars.InvalidParameter, match=r"has mass at (2\.0|1\.99)"):
+        ars.Sampler(WithAtom())
+
+
+def test_a_density_that_is_not_normalised_needs_no_quadrature():
+    class Unnormalised(stats.rv_continuous):
+        calls = 0
+
+        def _pdf(self, x):
+            Unnormalised.calls += 1
+            return 1e-3 * np.exp(-0.5 * x * x)
+
+    assert_follows(ars.Sampler(Unnormalised()).sample(DRAWS, rng=1), stats.norm.cdf)
+    ars.Sampler(Unnormalised()(loc=2), support=(1, 3))
+    assert Unnormalised.calls < 150
 
 
 def test_a_chain_takes_a_multivariate_distribution():

@@ -153,3 +153,39 @@ fn masses_are_drawn_for_narrow_wide_and_far_targets() {
         assert!(plot::masses(&mut sampler, &[], "").is_err());
     }
 }
+
+/// How many times a line rises well above the bottom of its picture.
+fn peaks(line: &[(i32, i32)]) -> usize {
+    let (top, bottom) = line.iter().fold((i32::MAX, 0), |(a, b), &(_, y)| (a.min(y), b.max(y)));
+    let is_high = |vertex: (i32, i32)| 50 * (bottom - vertex.1) > bottom - top;
+    line.windows(2).filter(|pair| is_high(pair[1]) && !is_high(pair[0])).count()
+}
+
+#[test]
+fn every_mode_is_shown() {
+    for (weight, place, sd) in [(0.04, 20.0, 1.0), (1.0, 1e3, 0.1), (0.3, -1e6, 1.0)] {
+        let g = |x: f64| normal_h(x / sd).exp() + weight * normal_h((x - place) / sd).exp();
+        let mut sampler = ars::density(g).start([0.0, place]).any_shape().build().unwrap();
+        let svg = plot::envelope(&mut sampler, Scale::Density, "").unwrap();
+        assert_eq!(peaks(&line(&svg, INK)), 2, "{place}");
+    }
+}
+
+#[test]
+fn far_atoms_are_shown_and_integers_have_whole_ticks() {
+    let atoms = [(1, 0.2), (5_003, 0.297), (6_007, 0.5), (70_000, 0.003)];
+    let h = |k: i64| atoms.iter().find(|atom| atom.0 == k).map_or(0.0f64, |atom| atom.1).ln();
+    let mut sampler = ars::log_mass(h).support(0..100_000).any_shape().build().unwrap();
+    let svg = plot::masses(&mut sampler, &[1], "").unwrap();
+    let picture = roxmltree::Document::parse(&svg).unwrap();
+    let dots = picture.descendants().filter(|node| node.has_tag_name("circle"));
+    let mut heights: Vec<&str> = dots.filter_map(|dot| dot.attribute("cy")).collect();
+    heights.sort_unstable();
+    heights.dedup();
+    // One for each atom, one for the integers with no mass, and one for the legend.
+    assert_eq!(heights.len(), atoms.len() + 2);
+
+    let mut coin = ars::log_mass(|_| 0.0).support(7..=8).build().unwrap();
+    let labels = texts(&plot::masses(&mut coin, &[7, 8], "").unwrap());
+    assert!(labels.contains(&"7".into()) && !labels.iter().any(|text| text.starts_with("7.")));
+}

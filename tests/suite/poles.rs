@@ -82,7 +82,7 @@ fn a_random_pole_is_refused_if_and_only_if_it_does_not_integrate() {
             let built = build(power);
             assert!(matches!(built, Err(Error::Improper { .. })), "{seed:?}, {power}: {built:?}");
         }
-        let power = rng.random_range(0.1..0.97);
+        let power = rng.random_range(0.1..0.995);
         let draws = build(power).unwrap().sample_n(&mut rng, 20_000).unwrap();
         let near = draws.iter().filter(|x| (place(-0.01)..place(0.01)).contains(x)).count();
         let share = Beta::new(0.5 - 0.5 * power, 0.5).unwrap().cdf(0.01f64.sin().powi(2));

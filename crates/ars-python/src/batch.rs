@@ -11,7 +11,7 @@ use rand::{Rng, SeedableRng};
 
 use crate::errors::exception;
 use crate::generator::generator;
-use crate::single::place_of;
+use crate::warm::centre_and_sd;
 
 /// A warm draw seldom takes more evaluations than this.
 const USUAL_VALUES: usize = 8;
@@ -129,8 +129,8 @@ impl Batch {
             |value: fn(&Draw) -> f64| PyArray1::from_iter(py, self.draws.iter().map(value));
         [
             column(|draw| draw.x),
-            column(|draw| place_of(draw.warm).0),
-            column(|draw| place_of(draw.warm).1),
+            column(|draw| centre_and_sd(draw.warm).0),
+            column(|draw| centre_and_sd(draw.warm).1),
         ]
     }
 }

@@ -2,8 +2,8 @@
 //! come, and has the Python layer check and convert any others.
 //!
 //! `interpreter` is the one way to run Python code, `target` owns the user's functions, and
-//! `callback` calls them. `generator`, `settings`, `turns` and `errors` serve the entry points, which
-//! are in the other modules.
+//! `callback` calls them. `generator`, `settings`, `turns`, `warm` and `errors` serve the entry points,
+//! which are in the other modules.
 #![allow(missing_debug_implementations, reason = "no Rust code uses these types")]
 
 mod batch;
@@ -17,6 +17,7 @@ mod settings;
 mod single;
 mod target;
 mod turns;
+mod warm;
 
 use pyo3::prelude::*;
 
@@ -33,5 +34,6 @@ mod _core {
         sampler::{DiscreteSampler, Sampler},
         single::{draw, draw_discrete, metropolis, one_truncated_normal, truncated_normal},
         target::Target,
+        warm::Place,
     };
 }

@@ -1,6 +1,6 @@
 //! Calls that keep no sampler.
 
-use ars::{Error, TruncatedNormal, WarmStart};
+use ars::{Error, TruncatedNormal};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyFunction;
@@ -12,16 +12,10 @@ use crate::generator::generator;
 use crate::interpreter::bridge;
 use crate::settings::{Number, Settings, usual_end, with_method};
 use crate::target::{Function, Target};
+use crate::warm::with_warm;
 
 /// Truncated normals between checks for Ctrl-C: a few milliseconds of work.
 const CHUNK: usize = 1 << 17;
-
-/// A warm start's centre and sd.
-pub type Place = (f64, f64);
-
-pub fn place_of(warm: WarmStart) -> Place {
-    warm.place().unwrap_or((0.0, 0.0))
-}
 
 /// The target and the settings: as they are if they are of the usual types, and otherwise as
 /// `_bridge.prepare` makes them for the argument with this `name`.
@@ -46,37 +40,38 @@ fn prepare<'py, X: Number>(
     Ok((target.cast_into()?, settings))
 }
 
-/// The draw, and the warm start's new place.
 #[pyfunction]
 pub fn draw<'py>(
     logpdf: &Bound<'py, PyAny>,
     derivative: Option<&Bound<'py, PyAny>>,
     settings: &Bound<'py, PyAny>,
-    place: Place,
+    warm: &Bound<'py, PyAny>,
     rng: &Bound<'py, PyAny>,
-) -> PyResult<(f64, Place)> {
+) -> PyResult<f64> {
     let (target, settings) = prepare::<f64>("logpdf", logpdf, derivative, settings)?;
-    let (mut warm, rng) = (WarmStart::at(place.0, place.1), &mut generator(rng)?);
-    let x = with_target(&target, || {
-        with_method!(target.get(), settings, |builder| builder.draw(&mut warm, rng))
-    })?;
-    Ok((x, place_of(warm)))
+    let rng = &mut generator(rng)?;
+    with_warm(warm, |warm| {
+        with_target(&target, || {
+            with_method!(target.get(), settings, |builder| builder.draw(warm, rng))
+        })
+    })
 }
 
 #[pyfunction]
 pub fn draw_discrete<'py>(
     logpmf: &Bound<'py, PyAny>,
     settings: &Bound<'py, PyAny>,
-    place: Place,
+    warm: &Bound<'py, PyAny>,
     rng: &Bound<'py, PyAny>,
-) -> PyResult<(i64, Place)> {
+) -> PyResult<i64> {
     let (target, settings) = prepare::<i64>("logpmf", logpmf, None, settings)?;
-    let (mut warm, rng) = (WarmStart::at(place.0, place.1), &mut generator(rng)?);
-    let k = with_target(&target, || match settings.builder(target.get()) {
-        builder if settings.is_any_shape => builder.any_shape().draw(&mut warm, rng),
-        builder => builder.draw(&mut warm, rng),
-    })?;
-    Ok((k, place_of(warm)))
+    let rng = &mut generator(rng)?;
+    with_warm(warm, |warm| {
+        with_target(&target, || match settings.builder(target.get()) {
+            builder if settings.is_any_shape => builder.any_shape().draw(warm, rng),
+            builder => builder.draw(warm, rng),
+        })
+    })
 }
 
 #[pyfunction]

@@ -1,4 +1,6 @@
-use ars_engine::seam::{Grid, HIDDEN_NOISE, LARGEST_SCAN, Starts, Strategy, Workspace, no_mass};
+use ars_engine::seam::{
+    Grid, HIDDEN_NOISE, LARGEST_SCAN, Starts, Strategy, Workspace, first_guess, no_mass,
+};
 use ars_engine::{Error, WarmStart};
 
 use super::InflectingChords;
@@ -65,8 +67,10 @@ impl<G: Grid> InflectingChords<G> {
                 survey.resolve_with_poles(Self::FINE)?;
             }
         }
-        // The starts that there was no room for become points only if the bounds need them.
-        survey.scan(scan, starts.places, Self::FINE).map(drop)
+        // The scan takes any starts that there was no room for, and the place where the search would
+        // have begun with none, so that a start at a far mode does not hide a near one.
+        let guess = G::snap(first_guess(survey.points().support).0);
+        survey.scan(scan, &[starts.places, &[guess]].concat(), Self::FINE).map(drop)
     }
 
     /// Does a `job` on bounds that draws may have come from, and notes any mass that they left out.

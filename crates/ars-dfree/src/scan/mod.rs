@@ -56,7 +56,12 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     }
 
     /// Makes the bounds allow for these finds, and says whether they were anything new.
-    fn follow_up(&mut self, finds: &[f64], is_slight: bool, resolution: Resolution) -> Result<bool, Error> {
+    fn follow_up(
+        &mut self,
+        finds: &[f64],
+        is_slight: bool,
+        resolution: Resolution,
+    ) -> Result<bool, Error> {
         let spans: Vec<_> = finds.windows(2).map(|x| Support { low: x[0], high: x[1] }).collect();
         if is_slight && self.learn_noise(&spans) {
             return self.resolve_with_poles(resolution).map(|()| true);

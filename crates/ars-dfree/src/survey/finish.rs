@@ -12,8 +12,6 @@ use super::{Edge, Interval, Survey, Surveyed, valued};
 pub(crate) const OUT_OF_RANGE: f64 = -20.7;
 /// Beyond this, x² overflows, so a zero may be the formula's and not the target's.
 const SQUARE_OVERFLOWS: f64 = 1e150;
-/// A power within this of 1 is taken as 1, which does not integrate.
-const POWER_NOISE: f64 = 1e-9;
 /// A density with a lower log than this is subnormal, and has lost more than half of its digits.
 const FEW_DIGITS: f64 = -727.0;
 /// A tail's mass is within this many times what its extension shows, for powers from 1⅓ up.
@@ -82,7 +80,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             // An edge has room left if the closure overflows on the way, and then has to be clear.
             if let Some(pole) = edge.pole(points)
                 && (self.claim(index).kind == Kind::Full || pole.error < POWER_TOLERANCE)
-                && pole.power + pole.error > 1.0 - POWER_NOISE
+                && pole.power + pole.error > 1.0
                 && Stake::matters(pole.ln_mass_per_e - self.ln_total)
             {
                 return refuse(

@@ -10,6 +10,8 @@ use super::{Edge, Notes, Survey, Surveyed, has_room, valued};
 const BASELINE: f64 = 64.0;
 /// Powers that differ by less than this may be the same. So a slower rise is flat, not a pole.
 pub(super) const POWER_TOLERANCE: f64 = 0.02;
+/// No power is measured more exactly than this.
+const POWER_NOISE: f64 = 1e-9;
 
 /// A density in proportion to distance^−power.
 #[derive(Clone, Copy, Debug)]
@@ -48,19 +50,23 @@ impl Edge {
         };
         let near = ((self.near.x - centre).abs(), self.near.h);
         let (mut anchor, local) = farther(near)?;
-        let (second, mut power) = farther(anchor)?;
+        let (mut outer, mut power) = farther(anchor)?;
         if !(local > POWER_TOLERANCE && power < 2.0 * local && local < 2.0 * power) {
             return None;
         }
-        // The true pole may be between two floats, which matters less at each baseline.
-        let mut error = 2.0 * (power - local).abs();
-        if let Some((_, outer)) = farther(second).filter(|o| (o.1 - power).abs() < POWER_TOLERANCE)
+        // The true pole may be between two floats, which matters less at each baseline, until the
+        // rest of the density starts to count.
+        let mut change = (power - local).abs();
+        let mut error = 2.0 * change;
+        while error > POWER_NOISE
+            && let Some((to, next)) = farther(outer)
+            && (next - power).abs() < change.min(POWER_TOLERANCE)
         {
-            (anchor, error, power) =
-                (second, error / BASELINE + 2.0 * (outer - power).abs(), outer);
+            change = (next - power).abs();
+            (anchor, outer, power, error) = (outer, to, next, error / BASELINE + 2.0 * change);
         }
         let ln_mass_per_e = anchor.1 + anchor.0.ln() + (1.0 - power) * (near.0 / anchor.0).ln();
-        Some(PowerLaw { power, error: error.min(POWER_TOLERANCE), ln_mass_per_e })
+        Some(PowerLaw { power, error: error.clamp(POWER_NOISE, POWER_TOLERANCE), ln_mass_per_e })
     }
 
     /// How the density falls with the distance from `centre`.
@@ -74,7 +80,7 @@ impl Edge {
     /// The flat log-density that stands for the mass in an edge too narrow for another point.
     pub fn last_height(&self, points: &Notes) -> f64 {
         match self.pole(points) {
-            Some(PowerLaw { power, ln_mass_per_e, .. }) if power < 1.0 => {
+            Some(PowerLaw { power, error, ln_mass_per_e }) if power + error <= 1.0 => {
                 ln_mass_per_e - (1.0 - power).ln() - self.width().ln()
             }
             _ => self.near.h,

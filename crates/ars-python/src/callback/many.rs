@@ -14,6 +14,8 @@ use crate::target::Argument;
 /// An array's value may differ from that of one number by this share, as vector instructions round
 /// differently.
 const AGREEMENT: f64 = 1e-9;
+/// On a shorter array than this, such as the two sides of a mode, they may agree by symmetry.
+const CONVINCING: usize = 8;
 
 impl Current {
     pub(super) fn evaluate_all<X: Element + Copy>(
@@ -85,16 +87,16 @@ impl Current {
         values: &mut [f64],
         argument: fn(X) -> Argument<'static>,
     ) -> bool {
-        let (target, last) = (self.target.get(), places.len() - 1);
+        let (target, middle) = (self.target.get(), places.len() / 2);
         match self.call_on(target.value.0.bind(py), places, values) {
             Err(error) if error.is_instance_of::<PyException>(py) => false,
             Err(interruption) => stop(interruption),
             Ok(()) if target.is_checked.load(Relaxed) => true,
             Ok(()) => {
-                let alone = self.evaluate(&target.value, argument(places[last]));
-                target.is_checked.store(alone.is_finite(), Relaxed);
-                !((alone - values[last]).abs() > AGREEMENT * (1.0 + alone.abs()))
-                    && alone.is_finite() == values[last].is_finite()
+                let alone = self.evaluate(&target.value, argument(places[middle]));
+                target.is_checked.store(alone.is_finite() && places.len() >= CONVINCING, Relaxed);
+                !((alone - values[middle]).abs() > AGREEMENT * (1.0 + alone.abs()))
+                    && alone.is_finite() == values[middle].is_finite()
             }
         }
     }

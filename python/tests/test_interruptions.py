@@ -1,0 +1,90 @@
+"""Ctrl-C at any moment, and threads at the end of a program."""
+
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import adaptive_rejection as ars
+
+
+def normal(x):
+    return -0.5 * x * x
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="it needs a fine timer")
+def test_ctrl_c_jams_nothing_and_leaves_numpys_warnings_on():
+    rng, before, kept = np.random.default_rng(1), np.geterr(), []
+    sampler, chain = ars.Sampler(normal, any_shape=False), ars.Chain(lambda t: normal(t[0]), [0])
+    mixture = stats.Mixture([stats.Normal(), stats.Normal(mu=3)])
+    calls = [
+        lambda: sampler.sample(rng=rng),
+        lambda: sampler.sample(3, rng=rng),
+        lambda: ars.draw(normal, rng=rng),
+        lambda: ars.draw(lambda x: normal(x) + 0 / x, rng=rng),
+        lambda: ars.draw_many(lambda x, _: normal(x), ars.WarmStart(2), rng=rng),
+        lambda: chain.run(1, warm_up=0, rng=rng),
+        lambda: ars.Sampler(mixture, scan=0),
+    ]
+    inherited = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for trial in range(3_000):
+            try:
+                signal.setitimer(signal.ITIMER_REAL, 1e-5 * (1 + trial % 31))
+                for _ in range(100_000):
+                    calls[trial % len(calls)]()
+                pytest.fail("an interruption was lost")
+            except KeyboardInterrupt as error:
+                # As a REPL does.
+                kept.append(error)
+            assert np.geterr() == before
+            assert np.isfinite(sampler.sample(rng=rng)) and np.isfinite(chain.state[0])
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, inherited)
+
+
+PROGRAM = """
+import threading, time
+import numpy as np
+import adaptive_rejection as ars
+
+def slow(x):
+    time.sleep(0.0005)
+    return -x * x
+
+def forever(call):
+    while True:
+        call()
+
+shared, rng = ars.Sampler(slow, any_shape=False), np.random.default_rng()
+for call in [
+    lambda: ars.Sampler(slow),
+    lambda: ars.Sampler(lambda x: np.array(-x * x)),
+    lambda: ars.Sampler(slow, vectorized=True),
+    lambda: ars.draw(slow, rng=rng),
+    lambda: rng.random(1_000_000),
+    lambda: ars.draw_many(lambda x, _: slow(x), ars.WarmStart(2)),
+    lambda: ars.Chain(lambda t: slow(t[0]), [0]).run(10),
+    lambda: shared.sample(1_000_000),
+    lambda: shared.sample(rng=1),
+]:
+    threading.Thread(target=forever, args=[call], daemon=True).start()
+
+class Lingering:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.1)
+
+# The threads wake while the interpreter is ending.
+lingering = Lingering()
+time.sleep(0.2)
+"""
+
+
+def test_a_program_ends_cleanly_while_daemon_threads_are_drawing():
+    for _ in range(3):
+        ended = subprocess.run([sys.executable, "-c", PROGRAM], capture_output=True, timeout=60)
+        assert (ended.returncode, ended.stderr) == (0, b"")

@@ -1,0 +1,168 @@
+"""Pickles and copies."""
+
+import copy
+import multiprocessing
+import pickle
+from operator import methodcaller
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pytest
+from scipy import stats
+
+import adaptive_rejection as ars
+
+# Written once, by the release that introduced each format. Never write them again.
+STORED = Path(__file__).parent / "stored"
+COPIERS = [copy.copy, copy.deepcopy, lambda item: pickle.loads(pickle.dumps(item))]
+
+
+def normal(x):
+    return -0.5 * x * x
+
+
+def joint(t):
+    return (
+        normal(t[0])
+        + normal((t[1] - t[0]) / 0.01)
+        - t[2]
+        + normal(t[3])
+        + normal(t[4] - t[5])
+        - abs(t[5])
+    )
+
+
+def new_chain():
+    layout = {"support": {2: (0, None)}, "blocks": [[1, 0], [4, 5]], "metropolis": [3, 4]}
+    return ars.Chain(joint, [0, 0, 1, 0, 0, 0], **layout)
+
+
+def test_a_warm_start_pickles():
+    one, many = ars.WarmStart(), ars.WarmStart(2)
+    ars.draw(lambda x: normal(x - 9), one, rng=1)
+    ars.draw_many(lambda x, i: normal(x - 9 * i), many, rng=1)
+    for warm in [one, many, ars.WarmStart()]:
+        assert pickle.loads(pickle.dumps(warm)).__getstate__() == warm.__getstate__()
+    assert ars.draw(normal, copy.deepcopy(one), rng=2) == ars.draw(normal, one, rng=2)
+
+
+def test_a_pickle_of_format_1_still_opens():
+    saved = (
+        b"cadaptive_rejection\nWarmStart\n)\x81}(Vversion\nI1\nVsize\nN"
+        b"Vcentres\n](F9.5\neVsds\n](F2.0\neub."
+    )
+    assert repr(pickle.loads(saved)) == "<WarmStart at 9.5 ± 2>"
+    with pytest.raises(ars.Error, match="newer release"):
+        pickle.loads(saved.replace(b"I1", b"I2"))
+
+
+@pytest.mark.parametrize("copier", COPIERS)
+def test_a_copy_of_a_sampler_has_its_target_and_settings(copier):
+    hidden = stats.Mixture([stats.Normal(), stats.Uniform(a=1e3, b=1e3 + 0.01)], weights=[0.5, 0.5])
+    for sampler in [
+        ars.Sampler(normal, support=(1, 3), scan=99, min_points=300),
+        ars.Sampler(normal, derivative=np.negative, vectorized=True),
+        ars.Sampler.from_density(abs, support=(0, 1)),
+        ars.Sampler(hidden),
+        ars.DiscreteSampler(stats.poisson(3), support=(2, None), any_shape=False),
+        ars.DiscreteSampler.from_mass(abs, support=(-3, 3)),
+    ]:
+        other = copier(sampler)
+        assert np.array_equal(other.sample(99, rng=1), sampler.sample(99, rng=1))
+        assert type(other) is type(sampler) and repr(other) == repr(sampler)
+
+
+@pytest.mark.parametrize("copier", COPIERS)
+def test_a_copy_of_a_chain_goes_on_exactly_and_by_itself(copier):
+    chain = new_chain()
+    for _ in range(2):
+        other, before = copier(chain), chain.state
+        draws = other.run(50, rng=1)
+        assert np.array_equal(chain.state, before)
+        assert np.array_equal(chain.run(50, rng=1), draws) and chain.stats == other.stats
+
+
+class Model:
+    def __init__(self):
+        self.mean = 5
+        self.sampler = Named(self.logpdf)
+        self.sampler.name = "prior"
+        self.chain = ars.Chain(self.joint, [0])
+
+    def logpdf(self, x):
+        return normal(x - self.mean)
+
+    def joint(self, t):
+        return self.logpdf(t[0])
+
+
+class Named(ars.Sampler):
+    pass
+
+
+def test_a_subclass_and_a_cycle_through_the_function_are_restored():
+    model = pickle.loads(pickle.dumps(Model()))
+    assert type(model.sampler) is Named and model.sampler.name == "prior"
+    assert abs(model.sampler.sample(999, rng=1).mean() - 5) < 0.2
+    assert abs(model.chain.run(999, rng=1).mean() - 5) < 0.2
+
+
+def test_other_processes_draw_from_them():
+    sampler, chain = ars.Sampler(stats.t(3)), ars.Chain(stats.multivariate_normal([0, 1]), [0, 0])
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        draws = pool.apply(methodcaller("sample", 9, rng=1), [sampler])
+        states = pool.apply(methodcaller("run", 9, warm_up=0, rng=1), [chain])
+    assert np.array_equal(draws, sampler.sample(9, rng=1))
+    assert np.array_equal(states, chain.run(9, warm_up=0, rng=1))
+    counts = ars.DiscreteSampler(lambda k: -k, support=(0, None))
+    [draws, _] = joblib.Parallel(2)(joblib.delayed(counts.sample)(9, rng=i) for i in range(2))
+    assert np.array_equal(draws, counts.sample(9, rng=0))
+
+
+def test_a_pickle_names_no_private_module():
+    for item in [ars.Sampler(normal), ars.DiscreteSampler(normal), new_chain(), ars.WarmStart()]:
+        assert b"adaptive_rejection." not in pickle.dumps(item)
+
+
+def test_pickles_of_samplers_and_chains_of_format_1_still_open():
+    sampler, counts, chain = (
+        pickle.loads((STORED / f"{name}-1.pickle").read_bytes())
+        for name in ["sampler", "discrete-sampler", "chain"]
+    )
+    # The density |x| on (0, 2), the log-masses -k from 3, and e^(x + y + z) on (-1, 0)³.
+    assert stats.kstest(sampler.sample(9_999, rng=1), lambda x: x * x / 4).pvalue > 1e-5
+    assert abs((counts.sample(9_999, rng=1) == 3).mean() - 0.632) < 0.02
+    saved = chain.__getstate__()
+    assert saved["has_run"] and saved["directions"][0] and chain.stats.proposals == 330
+    assert stats.kstest(chain.run(3_000, rng=1)[:, 2] * -1, stats.truncexpon(1).cdf).pvalue > 1e-5
+
+
+DAMAGE = [
+    (ars.WarmStart(2), {"size": 3}),
+    (ars.WarmStart(2), {"size": None}),
+    (ars.WarmStart(2), {"sds": [1.0]}),
+    (ars.WarmStart(), {"centres": ["a"]}),
+    (ars.WarmStart(), {"version": 0}),
+    (ars.WarmStart(), {"version": "1"}),
+    (ars.Sampler(normal), {"support": 3}),
+    (ars.Sampler(normal), {"vectorized": "yes"}),
+    (ars.DiscreteSampler(normal), {"start": [0.5]}),
+    (new_chain(), {"state": [0.0]}),
+    (new_chain(), {"state": [0, 0, -1, 0, 0, 0]}),
+    (new_chain(), {"places": []}),
+    (new_chain(), {"counts": [-1, 0, 0]}),
+    (new_chain(), {"directions": [([0, 0], [[1], [1]]), None]}),
+    (new_chain(), {"directions": [([0, 0], [[1, 0], [0]]), None]}),
+]
+
+
+@pytest.mark.parametrize(("item", "changes"), DAMAGE)
+def test_a_damaged_pickle_is_refused_as_it_is_loaded(item, changes):
+    make, arguments, saved = item.__reduce__()
+    lacking = [{key: saved[key] for key in saved if key != missing} for missing in saved]
+    for damaged in [saved | changes, *lacking, [], "text"]:
+        with pytest.raises(ars.Error, match="damaged"):
+            make(*arguments).__setstate__(damaged)
+    with pytest.raises(ars.Error, match="newer release"):
+        make(*arguments).__setstate__(saved | {"version": 2})
