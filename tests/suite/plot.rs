@@ -172,6 +172,14 @@ fn every_mode_is_shown() {
 }
 
 #[test]
+fn a_line_on_a_continuum_is_shown() {
+    let g = |x: f64| 1.0 + 50.0 * normal_h((x - 661.7) / 0.5).exp();
+    let mut sampler = ars::density(g).support(0.0..3e3).any_shape().build().unwrap();
+    let target = line(&plot::envelope(&mut sampler, Scale::Density, "").unwrap(), INK);
+    assert!(target.iter().any(|vertex| vertex.1 < 150) && peaks(&target) == 1);
+}
+
+#[test]
 fn far_atoms_are_shown_and_integers_have_whole_ticks() {
     let atoms = [(1, 0.2), (5_003, 0.297), (6_007, 0.5), (70_000, 0.003)];
     let h = |k: i64| atoms.iter().find(|atom| atom.0 == k).map_or(0.0f64, |atom| atom.1).ln();

@@ -25,7 +25,7 @@ const VALLEY: f64 = 1.0;
 /// Each zoom narrows the range up to 200 times, so this many cross all the floats.
 const MAX_ZOOMS: u32 = 300;
 
-/// The range that shows every mode with any mass, and the medians of those too narrow for a pixel.
+/// The range that shows every mode with any mass, and places on what may be too narrow for a pixel.
 fn range_and_spikes(envelope: &Envelope) -> ([f64; 2], Vec<f64>) {
     let quantile = |share: f64| envelope.quantile(share.min(1.0)).unwrap_or(0.0);
     let modes = modes(envelope).into_iter().filter(|mode| mode.end - mode.start > SHOWN);
@@ -40,7 +40,18 @@ fn range_and_spikes(envelope: &Envelope) -> ([f64; 2], Vec<f64>) {
         high = high.max((last + reach).min(quantile(1.0 - SHOWN).max(last)));
     }
     let pixel = (high - low) / f64::from(CELLS);
-    ([low, high], cores.iter().filter(|c| c[2] - c[0] < 8.0 * pixel).map(|core| core[1]).collect())
+    let medians = cores.iter().filter(|core| core[2] - core[0] < 8.0 * pixel).map(|core| core[1]);
+    // A line on a continuum has no valley beside it, so it shows only as a top.
+    let middles: Vec<f64> = envelope
+        .pieces()
+        .map(|piece| piece.interval().start.midpoint(piece.interval().end))
+        .collect();
+    let tops = middles.windows(3).filter(|near| {
+        let [before, top, after] = [0, 1, 2].map(|index| envelope.ln_density(near[index]));
+        top > before && top >= after && envelope.cdf(near[2]) - envelope.cdf(near[0]) > SHOWN
+    });
+    let tops = tops.map(|near| near[1]).filter(|x| (low..high).contains(x));
+    ([low, high], medians.chain(tops).collect())
 }
 
 /// Each mode, as the shares of the mass below its two ends.
