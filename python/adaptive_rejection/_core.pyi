@@ -20,6 +20,7 @@ class Target:
         derivative: _Function | None,
         is_plain: bool,
         vectorized: bool | None,
+        is_trusted: bool,
     ) -> None: ...
 
 class Place:

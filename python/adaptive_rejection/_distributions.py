@@ -24,6 +24,11 @@ def is_scipys(target: Any) -> bool:
     return "scipy" in {kind.__module__.partition(".")[0] for kind in type(target).__mro__}
 
 
+def is_built_in(target: Any) -> bool:
+    """Whether it is SciPy's own, and not of a user's subclass."""
+    return type(getattr(target, "dist", target)).__module__.startswith("scipy.")
+
+
 def is_discrete(target: Any) -> bool | None:
     """None if that is unknown. SciPy's newer objects have both `logpdf` and `logpmf`."""
     if is_scipys(target) and is_a(target, "UnivariateDistribution", "Mixture"):
@@ -41,10 +46,11 @@ def support(name: str, target: Any) -> Any:
         ends = method()
     except TypeError as error:
         raise invalid(name, target, "it needs its parameters, as in `stats.gamma(3)`") from error
-    if np.ndim(ends) > 1:
+    low, high = ends
+    if np.ndim(low) or np.ndim(high):
         requirement = "its parameters are arrays; give one real number for each, or use `draw_many`"
         raise invalid(name, target, requirement)
-    if np.isnan(ends).any():
+    if not low <= high:
         raise invalid(name, target, "its parameters are out of range, so its support is NaN")
     if is_discrete(target) and hasattr(target, "ppf"):
         some = [end for end in ends if np.isfinite(end)] or [target.ppf(0.5)]
@@ -80,10 +86,9 @@ class Distribution:
 
     def _may_hide_parts(self) -> bool:
         """SciPy's own families have none, and a CDF that only integrates the density shows none."""
-        kind = type(self._family)
-        if kind.__module__.startswith("scipy."):
+        if is_built_in(self._target):
             return is_a(self._family, "Mixture", "rv_histogram", "rv_sample")
-        owner = getattr(getattr(kind, "_cdf", None), "__qualname__", "")
+        owner = getattr(getattr(type(self._family), "_cdf", None), "__qualname__", "")
         return not owner.startswith(("rv_continuous.", "rv_discrete."))
 
     def missed(self, sampler: _core.Sampler, target: _core.Target) -> list[Any]:

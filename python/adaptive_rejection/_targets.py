@@ -49,7 +49,9 @@ class Source:
             raise invalid("vectorized", vectorized, "a compiled function takes one number")
         if vectorized is None and not _distributions.is_scipys(_owner(function)):
             vectorized = False
-        return _core.Target(value, slope, is_plain, vectorized)
+        return _core.Target(
+            value, slope, is_plain, vectorized, _distributions.is_built_in(_owner(function))
+        )
 
     def _method(self, kind: Kind) -> tuple[str, Any, bool]:
         """The function to call, with its name, and whether it is plain. A property is read once."""

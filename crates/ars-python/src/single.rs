@@ -32,7 +32,7 @@ fn prepare<'py, X: Number>(
         && derivative.is_none_or(|derivative| is_usual(derivative) && !settings.is_any_shape)
     {
         let own = |function: &Bound<'_, PyAny>| Function(function.clone().unbind(), None);
-        let target = Target::new(own(function), derivative.map(own), false, Some(false));
+        let target = Target::new(own(function), derivative.map(own), false, Some(false), false);
         return Ok((Bound::new(py, target)?, settings));
     }
     let (target, settings): (Bound<'py, PyAny>, _) =

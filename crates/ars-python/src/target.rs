@@ -40,13 +40,14 @@ pub struct Target {
 
 #[pymethods]
 impl Target {
-    /// `vectorized` is `None` to try arrays.
+    /// `vectorized` is `None` to try arrays, whose values are checked unless it `is_trusted`.
     #[new]
     pub fn new(
         value: Function,
         derivative: Option<Function>,
         is_plain: bool,
         vectorized: Option<bool>,
+        is_trusted: bool,
     ) -> Self {
         Self {
             value,
@@ -54,7 +55,7 @@ impl Target {
             is_plain,
             needs_arrays: vectorized == Some(true),
             tries_arrays: vectorized.is_none().into(),
-            is_checked: false.into(),
+            is_checked: is_trusted.into(),
             needs_numpy: false.into(),
         }
     }
