@@ -2,8 +2,8 @@
 //!
 //! `first` finds a point with density. `stencil`, `lines` and `edge` describe one interval, `claim`
 //! gives its mass, and `weigh` adds those up. `resolution` says whether an interval needs a point,
-//! `split` where, and `passes` adds those points. `pole` and `finish` deal with what floats cannot
-//! reach and with odd values, and `cover` makes the bounds.
+//! `split` where, and `passes` adds those points. `noise`, `pole` and `finish` deal with rounding, with
+//! what floats cannot reach and with odd values, and `cover` makes the bounds.
 
 mod claim;
 mod cover;

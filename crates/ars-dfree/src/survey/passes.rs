@@ -1,10 +1,10 @@
 //! Adding points in passes, wherever an interval's claim is too large a share of the mass.
 
 use ars_engine::Error;
-use ars_engine::seam::{FARTHEST, Grid, NOT_FALLING, Side, improper, is_open};
+use ars_engine::seam::{FARTHEST, Grid, NOT_FALLING, Side, Support, improper, is_open};
 
 use super::claim::{Claim, Kind};
-use super::split::{interval_to_split, split, step_into_tail, step_to_bound};
+use super::split::{interval_to_split, split, step_into_tail, step_to_bound, stride_past_the_mass};
 use super::weigh::Overview;
 use super::{Batch, Edge, Resolution, Survey, Surveyed, has_room};
 
@@ -47,13 +47,13 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                     is_renewed = true;
                     continue;
                 }
-                let unsettled = wanted.iter().filter(|&&i| self.claim(i).kind == Kind::Unsettled);
-                let spans: Batch<_> =
-                    unsettled.map(|&i| self.points().interval_before(i)).collect();
-                if spans.len() >= NOISY_INTERVALS && self.points().len() > 2 * points_at_probe {
-                    points_at_probe = self.points().len();
-                    if self.learn_noise(&spans) {
-                        continue;
+                if wanted.len() >= NOISY_INTERVALS && self.points().len() > 2 * points_at_probe {
+                    let spans = self.unsettled_among(&wanted);
+                    if spans.len() >= NOISY_INTERVALS {
+                        points_at_probe = self.points().len();
+                        if self.learn_noise(&spans) {
+                            continue;
+                        }
                     }
                 }
                 for index in &mut wanted {
@@ -84,6 +84,11 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             Ok(()) | Err(Error::Unresolved { .. }) => self.check_edges().and(outcome),
             other => other,
         }
+    }
+
+    fn unsettled_among(&self, wanted: &[usize]) -> Vec<Support> {
+        let unsettled = wanted.iter().filter(|&&index| self.claim(index).kind == Kind::Unsettled);
+        unsettled.map(|&index| self.points().interval_before(index)).collect()
     }
 
     /// An interval whose bounds are close is cut at once into as many equal parts as its mass needs,
@@ -161,28 +166,26 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             let per_e = edge.near.h + (edge.near.x - overview.highest).abs().ln();
             let mass = if edge.far.is_finite() { claim.doubt } else { claim.doubt.max(per_e) };
             if is_open || claim.kind == Kind::Unbounded || mass > self.ln_total + resolution.tail {
-                // A falling power says how far out the mass ends. A formula for integers may be noise
-                // far beyond that.
-                let fall = edge.tail(points, overview.highest).power - 1.0;
-                let factor = 2.0 * ((mass - self.ln_total - resolution.tail) / fall).exp();
-                let longest = if M::Grid::CELL > 0.0 && fall > 0.0 && !is_open {
-                    factor * (edge.near.x - overview.highest).abs()
+                let excess = mass - self.ln_total - resolution.tail;
+                // A formula for integers may be noise far beyond where its mass ends.
+                let longest = if M::Grid::CELL > 0.0 && !is_open {
+                    stride_past_the_mass(points, &edge, overview.highest, excess)
                 } else {
                     f64::INFINITY
                 };
                 let steps = &mut self.steps[side as usize];
                 let (first, to_bound) = (places.len(), steps[1]);
-                places.push(step_into_tail::<M::Grid>(points, &edge, longest, steps));
+                let mut x = step_into_tail::<M::Grid>(points, &edge, longest, steps);
+                places.push(x);
                 // The steps to a bound do not depend on the values, so one array can take them all.
-                let least = edge.width() * (self.ln_total + resolution.tail - mass).exp();
-                while let Some(&x) = places.last().filter(|_| steps[1] > to_bound)
-                    && self.work.target.is_vectorized()
-                    && (edge.far - x).abs() > least
-                    && has_room::<M::Grid>(x, edge.far)
-                {
-                    places.push(step_to_bound::<M::Grid>(x, edge.far, &mut steps[1]));
+                if steps[1] > to_bound && self.work.target.is_vectorized() {
+                    let least = edge.width() * (-excess).exp();
+                    while (edge.far - x).abs() > least && has_room::<M::Grid>(x, edge.far) {
+                        x = step_to_bound::<M::Grid>(x, edge.far, &mut steps[1]);
+                        places.push(x);
+                    }
+                    places[first..].sort_unstable_by(f64::total_cmp);
                 }
-                places[first..].sort_unstable_by(f64::total_cmp);
             }
         }
         Ok(places)

@@ -97,6 +97,16 @@ pub(super) fn step_into_tail<G: Grid>(
     between::<G>(x, near, edge.far)
 }
 
+/// Twice the distance at which a tail that falls as a power has e^`excess` times less mass left.
+pub(super) fn stride_past_the_mass(points: &Notes, edge: &Edge, centre: f64, excess: f64) -> f64 {
+    let fall = edge.tail(points, centre).power - 1.0;
+    if fall > 0.0 {
+        2.0 * (excess / fall).exp() * (edge.near.x - centre).abs()
+    } else {
+        f64::INFINITY
+    }
+}
+
 /// The next place on the way from `near` to a `bound`, after this many `steps`.
 pub(super) fn step_to_bound<G: Grid>(near: f64, bound: f64, steps: &mut i32) -> f64 {
     *steps += 1;

@@ -93,18 +93,18 @@ impl Current {
         else {
             return raised;
         };
+        if !value.is_nan() {
+            return raised;
+        }
         let at_fault = x.zip(place).map(|(x, place)| match place {
             Argument::Integer(_) => Argument::Integer(x as i64),
             _ => Argument::Real(x),
         });
         // Keeping every exception would keep all their frames, so an earlier one is raised anew.
-        if let Some(argument) = at_fault.filter(|_| value.is_nan() && at_fault != place) {
+        if let Some(argument) = at_fault.filter(|_| at_fault != place) {
             self.evaluate(&self.target.get().value, argument);
             let Some((again, _)) = self.passed_over.take() else { return raised };
             last = again;
-        }
-        if !value.is_nan() {
-            return raised;
         }
         last.set_cause(py, Some(raised));
         last
