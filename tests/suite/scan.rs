@@ -55,6 +55,7 @@ fn a_feature_of_the_promised_width_is_seen_on_a_bounded_support() {
     assert!(seen(30, 1.0 / 2_000.0, 0, 0) < 15);
 }
 
+/// Plants boxes on the background's own support, and twice as wide ones within two far bounds.
 fn plant_on_an_open_support<D: Continuous<f64, f64> + ContinuousCDF<f64, f64>>(background: D) {
     let (mut rng, support) = (seeded(2), background.min()..background.max());
     let [low, lower, median, upper, high] =
@@ -69,6 +70,9 @@ fn plant_on_an_open_support<D: Continuous<f64, f64> + ContinuousCDF<f64, f64>>(b
             ..1e3 => distance / 70.0,
             _ => distance / 10.0,
         };
+        let bounded = support.start.max(median - 1e8 * width)..median + 1e8 * width;
+        let wider = x - promised..x + promised;
+        assert!(is_seen(|x| background.ln_pdf(x), bounded, wider, 4_096, 0), "{x}, with bounds");
         let the_box = x - 0.5 * promised..x + 0.5 * promised;
         assert!(
             is_seen(|x| background.ln_pdf(x), support.clone(), the_box, 4_096, 0),
