@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Callable
 from timeit import timeit
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +57,45 @@ def truncated(name: str, target: object, low: float, high: float) -> None:
         lambda: ars.Sampler(target, support=(low, high)).sample(1_000, rng=rng),
         "`NumericalInversePolynomial`",
         lambda: NumericalInversePolynomial(target, **inside).rvs(1_000),
+    )
+
+
+def tables(rows: int, size: int) -> None:
+    """The heights are uniform noise, which is the worst case for this library's columns."""
+    x, y = np.linspace(0, 1, rows + 1), rng.random(rows + 1)
+    weights, work = y[1:], f"Set-up plus {size:,} draws of {rows:,} rows"
+
+    def interpolated(masses: Floats) -> Floats:
+        sums = np.concatenate([[0], np.cumsum(masses)])
+        return np.interp(rng.random(size), sums / sums[-1], x)
+
+    report(
+        f"{work}, `from_tabulated`",
+        lambda: ars.Sampler.from_tabulated(x, y).sample(size, rng=rng),
+        "`np.interp` on the sums",
+        lambda: interpolated(y[:-1] + y[1:]),
+    )
+    report(
+        f"{work}, `from_histogram`",
+        lambda: ars.Sampler.from_histogram(weights, x).sample(size, rng=rng),
+        "`np.interp` on the sums",
+        lambda: interpolated(weights),
+    )
+    report(
+        f"{work}, `from_weights`",
+        lambda: ars.DiscreteSampler.from_weights(weights).sample(size, rng=rng),
+        "`Generator.choice`",
+        lambda: rng.choice(rows, size, p=weights / weights.sum()),
+    )
+
+
+def quantiles(name: str, target: Any) -> None:
+    ours, peer, shares = ars.Sampler(target), NumericalInversePolynomial(target), rng.random(10**6)
+    report(
+        f"A million quantiles of `stats.{name}`",
+        lambda: ours.ppf(shares),
+        "`NumericalInversePolynomial`",
+        lambda: peer.ppf(shares),
     )
 
 
@@ -114,6 +154,10 @@ def main() -> None:
     for size in (1_000, 1_000_000):
         for vectorized in (True, False):
             set_up_and_draw(size, vectorized)
+    quantiles("norm()", stats.norm())
+    quantiles("t(3)", stats.t(3))
+    for rows in (3_000, 100_000, 1_000_000):
+        tables(rows, 1_000_000)
     means = rng.normal(size=100_000)
     report(
         "`truncated_normal`, 100,000 means",

@@ -4,8 +4,9 @@
 >>> ars.Sampler(lambda x: -(x**4)).sample(1000, rng=1).shape
 (1000,)
 
-`Sampler` and `DiscreteSampler` make many draws from one target. `draw`, `draw_discrete`,
-`draw_many` and `metropolis` make one step of a Gibbs loop, and `Chain` runs a whole one.
+`Sampler` and `DiscreteSampler` make many draws from one target or table, and give its CDF and
+quantiles. `draw`, `draw_discrete`, `draw_many` and `metropolis` make one step of a Gibbs loop, and
+`Chain` runs a whole one.
 """
 
 from . import _bridge as _bridge
@@ -19,6 +20,7 @@ from ._errors import (
     InvalidReturn,
     InvalidStart,
     InvalidSupport,
+    InvalidTable,
     MissedMass,
     NoMass,
     NotLogConcave,
@@ -43,6 +45,7 @@ __all__ = [
     "InvalidReturn",
     "InvalidStart",
     "InvalidSupport",
+    "InvalidTable",
     "MetropolisStep",
     "MissedMass",
     "NoMass",

@@ -87,7 +87,7 @@ class Distribution:
     def _may_hide_parts(self) -> bool:
         """SciPy's own families have none, and a CDF that only integrates the density shows none."""
         if is_built_in(self._target):
-            return is_a(self._family, "Mixture", "rv_histogram", "rv_sample")
+            return is_a(self._family, "Mixture")
         owner = getattr(getattr(type(self._family), "_cdf", None), "__qualname__", "")
         return not owner.startswith(("rv_continuous.", "rv_discrete."))
 
@@ -123,9 +123,6 @@ class Distribution:
             left[:, 1] = right[:, 0] = middles
             left[:, 3] = right[:, 2] = lacking(middles, self._cdf(middles))
             rows = np.concatenate([left, right])
-        if hints and hasattr(self._family, "xk"):
-            # The values of `rv_discrete(values=...)` may be too many to find one by one.
-            hints += self._hints(self._family.xk - self._family.xk[0] + self._target.support()[0])
         return hints
 
     def _middles(self, lows: NDArray[Any], highs: NDArray[Any]) -> NDArray[Any]:

@@ -102,6 +102,14 @@ class Stalled(Error):
     value: float
 
 
+class InvalidTable(Error):
+    """A row of a table is negative, not finite, out of order or missing. Rows count from 0."""
+
+    column: str
+    row: int
+    value: float | None
+
+
 _BY_NAME = {kind.__name__: kind for kind in Error.__subclasses__()}
 
 # Each remedy that names a Rust method, with its Python form.

@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypedDict, Un
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments, _core, _plot, _targets
+from . import _arguments, _core, _plot, _tables, _targets
 from ._arguments import Floats, Rng, Settings, Size, Support
+from ._cumulative import Cumulative
 from ._distributions import Distribution
 from ._errors import Improper, InvalidDensity, MissedMass, NoMass, NotLogConcave
 from ._stats import Stats
 from ._stored import Stored
+from ._tables import Table, column
 from ._targets import Source
 
 if TYPE_CHECKING:
@@ -49,8 +51,9 @@ class _IntegerOptions(_Options, total=False):
     any_shape: bool
 
 
-class _Base(Stored):
-    _OWN_ATTRIBUTES = {"_source", "_settings", "_target", "_compiled"}
+class _Base(Stored, Cumulative):
+    _VERSION = 2
+    _OWN_ATTRIBUTES = {"_source", "_settings", "_table", "_target", "_compiled"}
     _kind: ClassVar[_targets.Kind]
     _compiled_class: ClassVar[type[_core.Sampler]]
 
@@ -60,11 +63,12 @@ class _Base(Stored):
         is_plain = isinstance(target, _Plain)
         function = target.function if is_plain else target
         vectorized = None if vectorized is None else bool(vectorized)
+        if isinstance(target, Table):
+            function, self._table = None, target
         self._source = Source(function, derivative, is_plain, vectorized)
-        self._target = self._source.prepare(self._kind)
         self._configure(self._source.settings(self._kind, settings))
         try:
-            if Distribution.describes(function):
+            if Distribution.describes(function) and not self._table:
                 _core.quietly(self._set_up_with_checks)
             else:
                 self._compiled.stats(self._target)
@@ -75,16 +79,22 @@ class _Base(Stored):
             raise
 
     @cached_property
-    def _target(self) -> _core.Target:
-        return self._source.prepare(self._kind)
+    def _table(self) -> Table | None:
+        return _tables.within(self._source.function, self._is_discrete)
 
-    @property
-    def _is_discrete(self) -> bool:
-        return self._kind is _targets.INTEGER
+    @cached_property
+    def _target(self) -> _core.Target:  # type: ignore[override]
+        return self._table.target() if self._table else self._source.prepare(self._kind)
+
+    @cached_property
+    def _compiled(self) -> _core.Sampler:  # type: ignore[override]
+        table, settings = self._table, self._settings
+        return table.sampler(settings[0]) if table else self._compiled_class(settings)
 
     def _configure(self, settings: Settings) -> None:
         """The sampler then sets up when it is next used."""
-        self._settings, self._compiled = settings, self._compiled_class(settings)
+        self._settings = settings
+        vars(self).pop("_compiled", None)
 
     def _add_hints(self, hints: list[Any]) -> None:
         support, starts, min_points, max_points, scan, any_shape = self._settings
@@ -108,12 +118,16 @@ class _Base(Stored):
         raise MissedMass(message, x=hints[0], share=np.nan, draws=0)
 
     def _save(self) -> dict[str, Any]:
-        return vars(self._source) | dict(zip(_arguments.SETTINGS, self._settings, strict=True))
+        settings = dict(zip(_arguments.SETTINGS, self._settings, strict=True))
+        table = self._table if self._source.function is None else None
+        return vars(self._source) | settings | {"table": table and table.saved()}
 
     def _load(self, saved: dict[str, Any]) -> None:
         self._source = Source(*(saved[field.name] for field in fields(Source)))
         if saved["is_plain"] not in (False, True) or saved["vectorized"] not in (None, False, True):
             raise TypeError("`is_plain` and `vectorized` must be True or False")
+        if saved["version"] > 1 and saved["table"] is not None:
+            self._table = _tables.load(saved["table"], self._is_discrete)
         given: Any = tuple(saved[name] for name in _arguments.SETTINGS)
         self._configure(_arguments.settings(given, None, is_discrete=self._is_discrete))
 
@@ -141,7 +155,7 @@ class _Base(Stored):
     def __repr__(self) -> str:
         (low, high), counts = _arguments.pair(self._settings[0]), self._compiled.stats_if_idle()
         work = f", {Stats(*counts)}" if counts else ""
-        shape = "any shape" if self._settings[-1] else "log-concave"
+        shape = "a table" if self._table else "any shape" if self._settings[-1] else "log-concave"
         return f"<{type(self).__name__} on ({low}, {high}), {shape}{work}>"
 
 
@@ -184,7 +198,7 @@ class Sampler(_Base):
     3.0
     """
 
-    _kind, _compiled_class = _targets.REAL, _core.Sampler
+    _kind, _compiled_class, _is_discrete = _targets.REAL, _core.Sampler, False
 
     def __init__(
         self,
@@ -218,6 +232,38 @@ class Sampler(_Base):
         """
         return cls(_Plain(pdf), **options)
 
+    @classmethod
+    def from_tabulated(cls, x: ArrayLike, y: ArrayLike, support: Support | None = None) -> Self:
+        """A sampler of the density that joins the rows (x, y) by straight lines.
+
+        Its draws rest on no assumption. `x` may increase or decrease, and a repeated one is a jump.
+
+        Examples
+        --------
+        >>> float(Sampler.from_tabulated([0, 1, 2], [0, 7, 0]).cdf(0.5).round(9))
+        0.125
+        """
+        return cls(Table("curve", column("y", y), column("x", x)), support=support)
+
+    @classmethod
+    def from_histogram(
+        cls, counts: ArrayLike, edges: ArrayLike, support: Support | None = None
+    ) -> Self:
+        """A sampler of the density that is flat in each bin, from what `np.histogram` returns.
+
+        The counts are masses, and the bins may be uneven. Multiply heights by `np.diff(edges)`.
+        """
+        table = Table("histogram", column("counts", counts), column("edges", edges))
+        return cls(table, support=support)
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        """The target at `x`, normalised. At a bound it is evaluated just inside."""
+        return self._log_densities(x)
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The exponential of `logpdf`."""
+        return np.exp(self._log_densities(x))
+
     @overload
     def sample(self, size: None = None, *, rng: Rng = None) -> float: ...
     @overload
@@ -244,7 +290,7 @@ class DiscreteSampler(_Base):
     0.6
     """
 
-    _kind, _compiled_class = _targets.INTEGER, _core.DiscreteSampler
+    _kind, _compiled_class, _is_discrete = _targets.INTEGER, _core.DiscreteSampler, True
 
     def __init__(
         self,
@@ -265,6 +311,19 @@ class DiscreteSampler(_Base):
     def from_mass(cls, pmf: Callable[[Any], Any] | Any, **options: Unpack[_IntegerOptions]) -> Self:
         """A sampler of the masses that are in proportion to `pmf`, as `Sampler.from_density` is."""
         return cls(_Plain(pmf), **options)
+
+    @classmethod
+    def from_weights(cls, weights: ArrayLike, support: Support | None = None) -> Self:
+        """A sampler of an index of `weights`, in proportion to its weight."""
+        return cls(Table("weights", column("weights", weights)), support=support)
+
+    def logpmf(self, k: ArrayLike) -> Any:
+        """The target at `k`, normalised."""
+        return self._log_densities(k)
+
+    def pmf(self, k: ArrayLike) -> Any:
+        """The exponential of `logpmf`."""
+        return np.exp(self._log_densities(k))
 
     @overload
     def sample(self, size: None = None, *, rng: Rng = None) -> int: ...

@@ -165,4 +165,4 @@ def test_a_damaged_pickle_is_refused_as_it_is_loaded(item, changes):
         with pytest.raises(ars.Error, match="damaged"):
             make(*arguments).__setstate__(damaged)
     with pytest.raises(ars.Error, match="newer release"):
-        make(*arguments).__setstate__(saved | {"version": 2})
+        make(*arguments).__setstate__(saved | {"version": saved["version"] + 1})

@@ -5,7 +5,7 @@ mod differences;
 mod tangents;
 
 use ars_engine::seam::{Function, builder};
-pub use ars_engine::{Error, Stats, WarmStart};
+pub use ars_engine::{Error, Integral, Stats, WarmStart};
 
 /// The methods, for the front door. No compatibility promise.
 #[doc(hidden)]

@@ -7,12 +7,16 @@ mod integers;
 mod metropolis;
 mod scan;
 mod survey;
+mod tabulated;
 
 use std::marker::PhantomData;
 
 use ars_engine::seam::{Function, TakesAnyShape, builder};
-pub use ars_engine::{Error, MetropolisStep, Stats, WarmStart};
-pub use integers::{DiscreteBuilder, DiscreteFrozen, DiscreteSampler, Shape, log_mass};
+pub use ars_engine::{Error, Integral, MetropolisStep, Stats, WarmStart};
+pub use integers::{
+    DiscreteBuilder, DiscreteFrozen, DiscreteIntegral, DiscreteSampler, LogMass, Shape, log_mass,
+};
+pub use tabulated::{Tabulated, from_histogram, from_tabulated, from_weights};
 
 /// The method, for the front door. No compatibility promise.
 #[doc(hidden)]

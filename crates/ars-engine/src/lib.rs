@@ -12,10 +12,13 @@ mod place;
 
 mod draw;
 
+mod integral;
+
 mod api;
 
 pub use api::{Builder, Frozen, MetropolisStep, Sampler, Stats, Target};
 pub use error::{ChainPart, Error};
+pub use integral::Integral;
 pub use place::WarmStart;
 
 /// What the methods and the front door build on. No compatibility promise.
@@ -32,13 +35,13 @@ pub mod seam {
     };
     pub use crate::draw::{Adapting, NonConstant};
     pub use crate::error::{
-        NOT_FALLING, bound_violated, improper, in_chain, invalid_density, invalid_parameter,
-        on_integers, stalled, unresolved,
+        NOT_FALLING, bound_violated, empty_table, improper, in_chain, invalid_density,
+        invalid_parameter, invalid_table, on_integers, stalled, unresolved,
     };
     pub use crate::place::{
         Guess, Guide, Misplaced, Slope, Slopes, Starts, Strategy, Workspace, first_guess,
         is_near_underflow, is_round, no_mass, trial_places,
     };
-    pub use crate::target::{Evaluator, FARTHEST, Function, Side, Stake, Support};
+    pub use crate::target::{Evaluator, FARTHEST, Function, Row, Side, Stake, Support};
     pub use envelope::{Envelope, Piece, higher, lower, open_unit};
 }

@@ -34,6 +34,7 @@ fn make<'py>(py: Python<'py>, error: &Error, index: Option<usize>) -> PyResult<B
         NotLogConcave { x, value, limit, left, right, derivative_suspect } part,
         Unresolved { x, points } part,
         MissedMass { x, share, draws },
+        InvalidTable { column, row, value },
         Stalled { tries, x, value } part
     );
     match part.or(index.map(ChainPart::Coordinate)) {

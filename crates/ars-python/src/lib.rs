@@ -2,7 +2,7 @@
 //! come, and has the Python layer check and convert any others.
 //!
 //! `interpreter` is the one way to run Python code, `target` owns the user's functions, and
-//! `callback` calls them. `generator`, `settings`, `turns`, `warm` and `errors` serve the entry points,
+//! `callback` calls them. `generator`, `settings`, `integral`, `turns`, `warm` and `errors` serve the entry points,
 //! which are in the other modules.
 #![allow(missing_debug_implementations, reason = "no Rust code uses these types")]
 
@@ -11,6 +11,7 @@ mod callback;
 mod chain;
 mod errors;
 mod generator;
+mod integral;
 mod interpreter;
 mod sampler;
 mod settings;

@@ -1,13 +1,15 @@
 //! Samplers for many draws.
 
-use ars::generic::{self, Shape};
-use ars::{Error, Stats, view};
-use numpy::PyReadwriteArray1;
+use ars::generic::{self, LogMass, Shape};
+use ars::{DiscreteBuilder, Error, Stats, Tabulated, view};
+use ars_engine::seam::builder;
+use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
 use crate::callback::{stop_on_signal, with_target};
 use crate::generator::{Generator, generator};
-use crate::settings::{Counts, Integer, Settings, counts, with_method};
+use crate::integral::Cumulative;
+use crate::settings::{Counts, Settings, counts, with_method};
 use crate::target::Target;
 use crate::turns::Turns;
 
@@ -29,6 +31,11 @@ trait Draws<V>: Send {
     fn places_to_plot(&mut self) -> Result<Vec<V>, Error>;
     /// The squeeze, the target and the envelope, as logs.
     fn curves(&mut self, x: V) -> [f64; 3];
+    fn log_densities(&mut self, places: &[V]) -> Result<Vec<f64>, Error>;
+    /// `None` for an end that is not a number of this kind.
+    fn support(&self) -> [Option<V>; 2];
+    fn integrate(&mut self) -> Result<Box<dyn Cumulative<V>>, Error>;
+    fn revision(&self) -> u32;
 }
 
 macro_rules! shared_methods {
@@ -47,6 +54,18 @@ macro_rules! shared_methods {
 
         fn points(&self) -> Vec<$value> {
             self.points()
+        }
+
+        fn log_densities(&mut self, places: &[$value]) -> Result<Vec<f64>, Error> {
+            self.peek_all(places)
+        }
+
+        fn integrate(&mut self) -> Result<Box<dyn Cumulative<$value>>, Error> {
+            Ok(Box::new(self.integrate()?))
+        }
+
+        fn revision(&self) -> u32 {
+            self.revision()
         }
     };
 }
@@ -73,9 +92,13 @@ impl<T: generic::Target + Send> Draws<f64> for generic::Sampler<T> {
     fn curves(&mut self, x: f64) -> [f64; 3] {
         [self.lower(x), self.peek(x).unwrap_or(f64::NAN), self.upper(x)]
     }
+
+    fn support(&self) -> [Option<f64>; 2] {
+        [Some(self.declared().low), Some(self.declared().high)]
+    }
 }
 
-impl<S: Shape + Send> Draws<i64> for ars::DiscreteSampler<Integer, S> {
+impl<F: LogMass + Send, S: Shape + Send> Draws<i64> for ars::DiscreteSampler<F, S> {
     shared_methods!(i64);
 
     fn fill(&mut self, rng: &mut Generator, out: &mut [i64]) -> Result<(), Error> {
@@ -99,13 +122,42 @@ impl<S: Shape + Send> Draws<i64> for ars::DiscreteSampler<Integer, S> {
     fn curves(&mut self, k: i64) -> [f64; 3] {
         [self.lower(k), self.peek(k), self.upper(k)]
     }
+
+    fn support(&self) -> [Option<i64>; 2] {
+        self.support()
+    }
+}
+
+/// A sampler that has been set up.
+struct Ready<V> {
+    sampler: Box<dyn Draws<V>>,
+    /// With the sampler's revision when it was made.
+    integral: Option<(u32, Box<dyn Cumulative<V>>)>,
+}
+
+impl<V> Ready<V> {
+    /// It is made when it is first used, and again if the sampler has found mass since.
+    fn integral(&mut self) -> Result<&mut dyn Cumulative<V>, Error> {
+        let current = match self.integral.take() {
+            Some((revision, integral)) if revision == self.sampler.revision() => integral,
+            _ => self.sampler.integrate()?,
+        };
+        Ok(&mut *self.integral.insert((self.sampler.revision(), current)).1)
+    }
 }
 
 fn build_real(target: &Target, settings: &Settings<f64>) -> Result<Box<dyn Draws<f64>>, Error> {
+    if let Some(table) = &target.table {
+        return Ok(Box::new(builder(table.clone()).support(settings.support).build()?));
+    }
     Ok(with_method!(target, settings, |builder| Box::new(builder.build()?)))
 }
 
 fn build_integer(target: &Target, settings: &Settings<i64>) -> Result<Box<dyn Draws<i64>>, Error> {
+    if let Some(table) = &target.table {
+        let builder = DiscreteBuilder::<_, Tabulated>::new(table.clone());
+        return Ok(Box::new(builder.support(settings.support).build()?));
+    }
     Ok(match settings.builder(target) {
         builder if settings.is_any_shape => Box::new(builder.any_shape().build()?),
         builder => Box::new(builder.build()?),
@@ -119,26 +171,39 @@ macro_rules! sampler_class {
         #[pyclass(frozen)]
         pub struct $name {
             settings: Settings<$value>,
-            sampler: Turns<Option<Box<dyn Draws<$value>>>>,
+            sampler: Turns<Option<Ready<$value>>>,
         }
 
         impl $name {
             /// An exception from the target may cut an update short, so it drops the sampler. An
             /// error of the library's is a verdict on the target, and stays with it.
+            fn when_ready<T>(
+                &self,
+                target: &Bound<'_, Target>,
+                work: impl FnOnce(&mut Ready<$value>) -> Result<T, Error>,
+            ) -> PyResult<T> {
+                self.sampler.take(target.py(), |slot| {
+                    with_target(target, || {
+                        let mut ready = match slot.take() {
+                            Some(ready) => ready,
+                            None => Ready {
+                                sampler: $build(target.get(), &self.settings)?,
+                                integral: None,
+                            },
+                        };
+                        let outcome = work(&mut ready);
+                        *slot = Some(ready);
+                        outcome
+                    })
+                })
+            }
+
             fn with<T>(
                 &self,
                 target: &Bound<'_, Target>,
                 work: impl FnOnce(&mut dyn Draws<$value>) -> Result<T, Error>,
             ) -> PyResult<T> {
-                self.sampler.take(target.py(), |slot| {
-                    with_target(target, || {
-                        let build = || $build(target.get(), &self.settings);
-                        let mut sampler = slot.take().map_or_else(build, Ok)?;
-                        let outcome = work(&mut *sampler);
-                        *slot = Some(sampler);
-                        outcome
-                    })
-                })
+                self.when_ready(target, |ready| work(&mut *ready.sampler))
             }
         }
 
@@ -177,11 +242,56 @@ macro_rules! sampler_class {
             }
 
             fn stats_if_idle(&self) -> Option<Counts> {
-                Some(counts(self.sampler.if_idle()?.as_ref()?.stats()))
+                Some(counts(self.sampler.if_idle()?.as_ref()?.sampler.stats()))
             }
 
             fn ln_normalizer_bounds(&self, target: &Bound<'_, Target>) -> PyResult<(f64, f64)> {
                 self.with(target, |sampler| Ok(sampler.ln_normalizer_bounds()))
+            }
+
+            fn support(&self, target: &Bound<'_, Target>) -> PyResult<[Option<$value>; 2]> {
+                self.with(target, |sampler| Ok(sampler.support()))
+            }
+
+            fn probabilities<'py>(
+                &self,
+                target: &Bound<'py, Target>,
+                places: PyReadonlyArray1<'_, $value>,
+                is_upper: bool,
+            ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+                let places = places.as_slice()?;
+                let values = self.when_ready(target, |ready| {
+                    Ok(ready.integral()?.probabilities(places, is_upper))
+                })?;
+                Ok(PyArray1::from_vec(target.py(), values))
+            }
+
+            fn quantiles(
+                &self,
+                target: &Bound<'_, Target>,
+                probabilities: PyReadonlyArray1<'_, f64>,
+                is_upper: bool,
+                mut out: PyReadwriteArray1<'_, f64>,
+            ) -> PyResult<()> {
+                let (probabilities, out) = (probabilities.as_slice()?, out.as_slice_mut()?);
+                self.when_ready(target, |ready| {
+                    ready
+                        .integral()
+                        .map(|integral| integral.quantiles(probabilities, is_upper, out))
+                })
+            }
+
+            /// Normalised.
+            fn log_densities<'py>(
+                &self,
+                target: &Bound<'py, Target>,
+                places: PyReadonlyArray1<'_, $value>,
+            ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+                let places = places.as_slice()?;
+                let (ln_total, values) = self.when_ready(target, |ready| {
+                    Ok((ready.integral()?.ln_normalizer(), ready.sampler.log_densities(places)?))
+                })?;
+                Ok(PyArray1::from_iter(target.py(), values.into_iter().map(|h| h - ln_total)))
             }
 
             fn points(&self, target: &Bound<'_, Target>) -> PyResult<Vec<$value>> {

@@ -42,7 +42,7 @@ pub fn usual_end<X: Number>(object: &Bound<'_, PyAny>, open: f64) -> Option<End<
 }
 
 pub struct Settings<X> {
-    support: (End<X>, End<X>),
+    pub support: (End<X>, End<X>),
     starts: Vec<X>,
     min_points: usize,
     max_points: Option<usize>,

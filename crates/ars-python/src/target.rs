@@ -3,6 +3,8 @@
 use std::ffi::{c_int, c_void};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use ars::Tabulated;
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 
@@ -36,6 +38,8 @@ pub struct Target {
     pub is_checked: AtomicBool,
     /// Whether it has been seen to need NumPy's scalars in place of Python's.
     pub needs_numpy: AtomicBool,
+    /// A sampler takes this in place of the functions.
+    pub table: Option<Tabulated>,
 }
 
 #[pymethods]
@@ -57,7 +61,24 @@ impl Target {
             tries_arrays: vectorized.is_none().into(),
             is_checked: is_trusted.into(),
             needs_numpy: false.into(),
+            table: None,
         }
+    }
+
+    /// From the fields of `_tables.Table`. Weights have no `places`.
+    #[staticmethod]
+    fn of_table(
+        kind: &str,
+        heights: PyReadonlyArray1<'_, f64>,
+        places: Option<PyReadonlyArray1<'_, f64>>,
+    ) -> PyResult<Self> {
+        let table = match places {
+            Some(x) if kind == "curve" => Tabulated::of_curve(x.as_slice()?, heights.as_slice()?),
+            Some(edges) => Tabulated::of_histogram(heights.as_slice()?, edges.as_slice()?),
+            None => Tabulated::of_weights(heights.as_slice()?),
+        };
+        let nothing = Function(heights.py().None(), None);
+        Ok(Self { table: Some(table), ..Self::new(nothing, None, false, Some(false), false) })
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {

@@ -25,9 +25,10 @@ pub use ars_core as tangent;
 pub use ars_dfree as dfree;
 #[cfg(feature = "dfree")]
 pub use ars_dfree::{
-    AnyShape, DiscreteBuilder, DiscreteFrozen, DiscreteSampler, LogConcave, log_mass,
+    AnyShape, DiscreteBuilder, DiscreteFrozen, DiscreteIntegral, DiscreteSampler, LogConcave,
+    Tabulated, from_histogram, from_tabulated, from_weights, log_mass,
 };
-pub use ars_engine::{ChainPart, Error, Stats, WarmStart};
+pub use ars_engine::{ChainPart, Error, Integral, Stats, WarmStart};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 #[doc(hidden)]
 pub use chain::Learned;
@@ -56,6 +57,6 @@ pub use truncated_normal::TruncatedNormal;
 /// ```
 pub mod generic {
     #[cfg(feature = "dfree")]
-    pub use ars_dfree::Shape;
+    pub use ars_dfree::{LogMass, Shape};
     pub use ars_engine::{Builder, Frozen, Sampler, Target};
 }

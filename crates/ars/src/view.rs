@@ -161,7 +161,7 @@ pub(crate) fn sorted(places: impl Iterator<Item = f64>) -> impl Iterator<Item = 
 
 /// The first and the last integer to show, and the modes that a coarse grid would step over.
 #[cfg(feature = "dfree")]
-pub fn integers<F: FnMut(i64) -> f64, S: crate::generic::Shape>(
+pub fn integers<F: crate::generic::LogMass, S: crate::generic::Shape>(
     sampler: &crate::DiscreteSampler<F, S>,
 ) -> ([i64; 2], Vec<i64>) {
     let ([low, high], spikes) = range_and_spikes(&sampler.envelope());

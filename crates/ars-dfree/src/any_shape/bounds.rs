@@ -98,6 +98,14 @@ impl<G: Grid> Method for InflectingChords<G> {
         }
         (x, index)
     }
+
+    fn poles(points: &Notes) -> Vec<f64> {
+        let pole = |index: usize| match Interval::before(points, index) {
+            Interval::Edge(edge) => edge.pole(points).and(edge.pole_place(points)),
+            _ => None,
+        };
+        (0..=points.len()).filter(|_| G::CELL == 0.0).filter_map(pole).collect()
+    }
 }
 
 #[inline]

@@ -6,6 +6,8 @@ use ars_engine::Error;
 use ars_engine::seam::{Support, on_integers};
 use rand::Rng;
 
+use crate::Tabulated;
+
 /// Up to here, every integer is a float.
 const EXACT: f64 = (1u64 << 53) as f64;
 /// An end this far from the origin is only where the integers run out.
@@ -23,6 +25,8 @@ pub(super) struct Axis {
     pub ends: [i128; 2],
     pub is_unbounded: [bool; 2],
     pub origin: i64,
+    /// Whether it is that of a table, whose rows count from 0, so that the origin must not move.
+    is_pinned: bool,
     /// A power of 2: how many integers one place stands for, at the least.
     grain: u64,
     /// Places nearer to 0 than this are integers as they are.
@@ -30,18 +34,25 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    pub fn new(range: impl RangeBounds<i64>) -> Self {
+    pub fn new(range: impl RangeBounds<i64>, table: Option<&Tabulated>) -> Self {
         let end = |bound: Bound<&i64>, inward: i128, unbounded: i64| match bound {
             Bound::Included(&k) => (i128::from(k), false),
             Bound::Excluded(&k) => (i128::from(k) + inward, false),
             Bound::Unbounded => (i128::from(unbounded), true),
         };
-        let (low, high) =
+        let (mut low, mut high) =
             (end(range.start_bound(), 1, i64::MIN), end(range.end_bound(), -1, i64::MAX));
+        // A support that misses the table is left for the table to refuse.
+        if let Some(last) = table.map(|table| table.cells() as i128 - 1)
+            && low.0.max(0) <= high.0.min(last)
+        {
+            (low, high) = ((low.0.max(0), false), (high.0.min(last), false));
+        }
         let mut axis = Self {
             ends: [low.0, high.0],
             is_unbounded: [low.1, high.1],
             origin: 0,
+            is_pinned: table.is_some(),
             grain: 1,
             exact_within: EXACT,
         };
@@ -53,7 +64,8 @@ impl Axis {
     /// near enough.
     pub fn centre_on(&mut self, place: f64) {
         let nearest = (place as i128).min(self.ends[1]).max(self.ends[0]) as i64;
-        self.origin = if (nearest as f64).abs() > NEAR_WIDTHS { nearest } else { 0 };
+        let is_far = (nearest as f64).abs() > NEAR_WIDTHS && !self.is_pinned;
+        self.origin = if is_far { nearest } else { 0 };
     }
 
     pub fn set_width(&mut self, width: f64) {

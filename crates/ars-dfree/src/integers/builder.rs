@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::axis::Axis;
 use super::masses::{Calling, Masses};
-use super::{DiscreteSampler, Shape};
+use super::{DiscreteSampler, LogMass, Shape};
 use crate::{AnyShape, LogConcave};
 
 /// Values kept beyond the cap on points, for the places that are looked at but are not points.
@@ -31,16 +31,7 @@ const SPARE_VALUES: usize = 4_096;
 /// A target more than 2⁴⁰ integers wide is taken as flat across runs of 2⁻⁴⁰ of its width, and the
 /// low bits of its draws are uniform.
 pub fn log_mass<F: FnMut(i64) -> f64>(h: F) -> DiscreteBuilder<F> {
-    let options = Options {
-        axis: Axis::new(..),
-        starts: SmallVec::new(),
-        is_strict: false,
-        min_points: 0,
-        max_points: None,
-        scan: None,
-        calling: Calling::default(),
-    };
-    DiscreteBuilder { function: h, options, shape: PhantomData }
+    DiscreteBuilder::new(h)
 }
 
 /// What [`log_mass`] returns. Finish with [`build`](Self::build) for many draws, or
@@ -71,11 +62,26 @@ impl<F: FnMut(i64) -> f64> DiscreteBuilder<F> {
     }
 }
 
-impl<F: FnMut(i64) -> f64, S: Shape> DiscreteBuilder<F, S> {
+impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
+    #[doc(hidden)]
+    #[inline]
+    pub fn new(function: F) -> Self {
+        let options = Options {
+            axis: Axis::new(.., function.table()),
+            starts: SmallVec::new(),
+            is_strict: false,
+            min_points: 0,
+            max_points: None,
+            scan: None,
+            calling: Calling::default(),
+        };
+        Self { function, options, shape: PhantomData }
+    }
+
     /// Restricts the target to a range: `a..b` leaves out b, and `a..=b` holds it. The target is
     /// never evaluated outside. The default is every `i64`.
     pub fn support(mut self, support: impl RangeBounds<i64>) -> Self {
-        self.options.axis = Axis::new(support);
+        self.options.axis = Axis::new(support, self.function.table());
         self
     }
 
@@ -177,7 +183,7 @@ impl<F: FnMut(i64) -> f64, S: Shape> DiscreteBuilder<F, S> {
 }
 
 impl Options {
-    fn masses<F: FnMut(i64) -> f64, S: Shape>(&self, function: F) -> Masses<F, S> {
+    fn masses<F: LogMass, S: Shape>(&self, function: F) -> Masses<F, S> {
         let points = self
             .max_points
             .unwrap_or(S::Method::MAX_POINTS)

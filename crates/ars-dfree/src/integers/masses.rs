@@ -1,6 +1,6 @@
 use std::marker::PhantomData;
 
-use ars_engine::seam::{Function, Side, Strategy, improper};
+use ars_engine::seam::{Function, Row, Side, Strategy, improper};
 use ars_engine::{Error, Target};
 use smallvec::SmallVec;
 
@@ -9,7 +9,7 @@ use super::cells::Cells;
 use crate::any_shape::InflectingChords;
 use crate::chords::Chords;
 use crate::survey::OUT_OF_RANGE;
-use crate::{AnyShape, LogConcave};
+use crate::{AnyShape, LogConcave, Tabulated};
 
 /// The target's width is taken across the integers within this of its peak.
 const WIDTH_DEPTH: f64 = 3.0;
@@ -18,7 +18,28 @@ const FAR: f64 = 1e15;
 /// The two places at which that tail's power is measured: nearly 2⁶³, and 64 times less.
 const TAIL_PLACES: [f64; 2] = [9e18, 9e18 / 64.0];
 
-/// [`LogConcave`] or [`AnyShape`]. Use it as a bound to write code that serves both.
+/// A closure that gives the log-mass of an integer, or a table of weights. Use it as a bound to write
+/// code that serves both.
+///
+/// Only this library implements it.
+pub trait LogMass {
+    #[doc(hidden)]
+    fn at(&mut self, k: i64) -> f64;
+
+    #[doc(hidden)]
+    fn table(&self) -> Option<&Tabulated> {
+        None
+    }
+}
+
+impl<F: FnMut(i64) -> f64> LogMass for F {
+    #[inline]
+    fn at(&mut self, k: i64) -> f64 {
+        self(k)
+    }
+}
+
+/// [`LogConcave`], [`AnyShape`] or [`Tabulated`]. Use it as a bound to write code that serves all.
 ///
 /// Only this library implements it.
 pub trait Shape {
@@ -58,7 +79,7 @@ pub struct Masses<F, S> {
     shape: PhantomData<S>,
 }
 
-impl<F: FnMut(i64) -> f64, S> Masses<F, S> {
+impl<F: LogMass, S> Masses<F, S> {
     pub(super) fn new(function: F, calling: Calling, axis: Axis, capacity: usize) -> Self {
         Self {
             function,
@@ -75,7 +96,7 @@ impl<F: FnMut(i64) -> f64, S> Masses<F, S> {
         match self.known.binary_search_by_key(&k, |known| known.0) {
             Ok(index) => self.known[index].1,
             Err(index) => {
-                let h = (self.function)(k);
+                let h = self.function.at(k);
                 self.evaluations += 1;
                 if self.known.len() < self.capacity {
                     self.known.insert(index, (k, h));
@@ -87,7 +108,7 @@ impl<F: FnMut(i64) -> f64, S> Masses<F, S> {
 
     /// The log-mass, neither counted nor kept.
     pub(super) fn peek(&mut self, k: i64) -> f64 {
-        let value = (self.function)(k);
+        let value = self.function.at(k);
         self.log_of(value)
     }
 
@@ -156,7 +177,7 @@ impl<F: FnMut(i64) -> f64, S> Masses<F, S> {
     }
 }
 
-impl<F: FnMut(i64) -> f64, S> Function for Masses<F, S> {
+impl<F: LogMass, S> Function for Masses<F, S> {
     fn call(&mut self, x: f64) -> (f64, f64) {
         (self.axis.cell(x).map_or(self.nothing(), |k| self.evaluate(k)), 0.0)
     }
@@ -182,7 +203,9 @@ impl<F: FnMut(i64) -> f64, S> Function for Masses<F, S> {
         let mut new = vec![0.0; wanted.len()];
         match self.calling.all_at_once {
             Some(all_at_once) => all_at_once(&wanted, &mut new),
-            None => new.iter_mut().zip(&wanted).for_each(|(value, &k)| *value = (self.function)(k)),
+            None => {
+                new.iter_mut().zip(&wanted).for_each(|(value, &k)| *value = self.function.at(k))
+            }
         }
         self.evaluations += wanted.len() as u64;
         ranks.into_iter().zip(&new).for_each(|(rank, &value)| values[rank] = value);
@@ -193,7 +216,7 @@ impl<F: FnMut(i64) -> f64, S> Function for Masses<F, S> {
 
     fn call_again(&mut self, x: f64) -> f64 {
         self.evaluations += 1;
-        (self.function)(self.axis.integer(x))
+        self.function.at(self.axis.integer(x))
     }
 
     fn is_vectorized(&self) -> bool {
@@ -203,8 +226,17 @@ impl<F: FnMut(i64) -> f64, S> Function for Masses<F, S> {
     fn is_density(&self) -> bool {
         self.calling.is_mass
     }
+
+    fn rows(&self) -> Result<&[Row], Error> {
+        self.function.table().map_or(Ok(&[]), Function::rows)
+    }
+
+    fn remembered(&self, from: f64, to: f64) -> usize {
+        let below = |x: f64| self.known.partition_point(|known| self.axis.place(known.0) < x);
+        below(to) - below(from)
+    }
 }
 
-impl<F: FnMut(i64) -> f64, S: Shape> Target for Masses<F, S> {
+impl<F: LogMass, S: Shape> Target for Masses<F, S> {
     type Method = S::Method;
 }

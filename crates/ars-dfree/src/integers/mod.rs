@@ -2,14 +2,17 @@
 //! the search, the survey, the accept loop and the table serve unchanged.
 //!
 //! `cells` turns bounds into steps, `masses` is the closure as a target, `axis` goes between floats
-//! and integers, and `builder` and `sampler` are what users hold.
+//! and integers, and `builder`, `sampler` and `integral` are what users hold.
 
 mod axis;
 mod builder;
 mod cells;
+mod integral;
 mod masses;
 mod sampler;
 
 pub use builder::{DiscreteBuilder, log_mass};
-pub use masses::{Calling, Shape};
+pub(crate) use cells::Cells;
+pub use integral::DiscreteIntegral;
+pub use masses::{Calling, LogMass, Shape};
 pub use sampler::{DiscreteFrozen, DiscreteSampler};

@@ -5,18 +5,18 @@ use ars_engine::{Error, Frozen, Sampler, Stats};
 use rand::Rng;
 use rand::distr::Distribution;
 
-use super::Shape;
 use super::axis::Axis;
 use super::masses::Masses;
+use super::{DiscreteIntegral, LogMass, Shape};
 use crate::LogConcave;
 
 /// Exact, independent draws of integers. Made by [`log_mass`](crate::log_mass).
 ///
 /// Its methods and their errors are those of [a density's sampler](Sampler).
 #[derive(Clone)]
-pub struct DiscreteSampler<F: FnMut(i64) -> f64, S: Shape = LogConcave>(Sampler<Masses<F, S>>);
+pub struct DiscreteSampler<F: LogMass, S: Shape = LogConcave>(Sampler<Masses<F, S>>);
 
-impl<F: FnMut(i64) -> f64, S: Shape> DiscreteSampler<F, S> {
+impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     pub(super) fn new(sampler: Sampler<Masses<F, S>>) -> Self {
         Self(sampler)
     }
@@ -97,6 +97,11 @@ impl<F: FnMut(i64) -> f64, S: Shape> DiscreteSampler<F, S> {
         self.0.ln_normalizer_bounds()
     }
 
+    /// The target's CDF, quantiles and normalising constant.
+    pub fn integrate(&mut self) -> Result<DiscreteIntegral, Error> {
+        DiscreteIntegral::new(self.0.integrate(), *self.axis())
+    }
+
     /// Stops adapting, and returns a sampler that draws through `&self`.
     pub fn freeze(self) -> Result<DiscreteFrozen<F, S>, Error> {
         let axis = *self.axis();
@@ -107,6 +112,26 @@ impl<F: FnMut(i64) -> f64, S: Shape> DiscreteSampler<F, S> {
     #[doc(hidden)]
     pub fn peek(&mut self, k: i64) -> f64 {
         if self.axis().contains(k.into()) { self.0.target_mut().peek(k) } else { f64::NEG_INFINITY }
+    }
+
+    /// The same for many integers in one call.
+    #[doc(hidden)]
+    pub fn peek_all(&mut self, integers: &[i64]) -> Result<Vec<f64>, Error> {
+        let axis = *self.axis();
+        let places: Vec<f64> = integers.iter().map(|&k| axis.place(k)).collect();
+        self.0.peek_all(&places).map_err(|error| axis.explain(error))
+    }
+
+    /// The first and the last integer, where there is one.
+    #[doc(hidden)]
+    pub fn support(&self) -> [Option<i64>; 2] {
+        let Axis { ends, is_unbounded, .. } = self.axis();
+        [0, 1].map(|end| (!is_unbounded[end]).then_some(ends[end] as i64))
+    }
+
+    #[doc(hidden)]
+    pub fn revision(&self) -> u32 {
+        self.0.revision()
     }
 
     /// The envelope, on places that count from some origin.
@@ -131,21 +156,26 @@ impl<F: FnMut(i64) -> f64, S: Shape> DiscreteSampler<F, S> {
 /// An immutable sampler of integers: a [`Distribution<i64>`] that threads can share, as
 /// [`Frozen`] is for a density.
 #[derive(Clone)]
-pub struct DiscreteFrozen<F: FnMut(i64) -> f64, S: Shape = LogConcave> {
+pub struct DiscreteFrozen<F: LogMass, S: Shape = LogConcave> {
     places: Frozen<Masses<F, S>>,
     axis: Axis,
 }
 
-impl<F: FnMut(i64) -> f64, S: Shape> DiscreteFrozen<F, S> {
+impl<F: LogMass, S: Shape> DiscreteFrozen<F, S> {
     /// One draw, or the error that an evaluation has shown.
     #[inline]
     pub fn try_sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<i64, Error> {
         let x = self.places.try_sample(rng).map_err(|error| self.axis.explain(error))?;
         Ok(self.axis.draw(x, rng))
     }
+
+    /// The target's CDF, quantiles and normalising constant.
+    pub fn integrate(&self) -> Result<DiscreteIntegral, Error> {
+        DiscreteIntegral::new(self.places.integrate(), self.axis)
+    }
 }
 
-impl<F: FnMut(i64) -> f64, S: Shape> Distribution<i64> for DiscreteFrozen<F, S> {
+impl<F: LogMass, S: Shape> Distribution<i64> for DiscreteFrozen<F, S> {
     /// One draw.
     ///
     /// # Panics
@@ -156,7 +186,7 @@ impl<F: FnMut(i64) -> f64, S: Shape> Distribution<i64> for DiscreteFrozen<F, S> 
     }
 }
 
-impl<F: FnMut(i64) -> f64, S: Shape> fmt::Debug for DiscreteSampler<F, S> {
+impl<F: LogMass, S: Shape> fmt::Debug for DiscreteSampler<F, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("DiscreteSampler")
             .field("support", &self.axis().ends)
@@ -165,7 +195,7 @@ impl<F: FnMut(i64) -> f64, S: Shape> fmt::Debug for DiscreteSampler<F, S> {
     }
 }
 
-impl<F: FnMut(i64) -> f64, S: Shape> fmt::Debug for DiscreteFrozen<F, S> {
+impl<F: LogMass, S: Shape> fmt::Debug for DiscreteFrozen<F, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("DiscreteFrozen").field("support", &self.axis.ends).finish_non_exhaustive()
     }

@@ -30,16 +30,20 @@ impl Edge {
         (1..).map_while(point).map(move |point| ((point.x - centre).abs(), point.h))
     }
 
-    /// How the density rises toward the far end, if that is a pole. A closure may be infinite for a
-    /// stretch around one, and the pole is then in the middle of that, or at the bound that ends it.
+    /// How the density rises toward the far end, if that is a pole.
     pub fn pole(&self, points: &Notes) -> Option<PowerLaw> {
+        self.rise_toward(points, self.pole_place(points)?)
+    }
+
+    /// Where that pole would be. A closure may be infinite for a stretch around one, and the pole is
+    /// then in the middle of that, or at the bound that ends it.
+    pub fn pole_place(&self, points: &Notes) -> Option<f64> {
         let beyond = |count: usize| points.get(self.side.step(self.index, count));
         let odd = (1..).map_while(beyond).take_while(|point| point.local.is_odd).count();
-        let centre = match beyond(odd + 1) {
-            None if points.end(self.side).is_finite() => points.end(self.side),
-            _ => self.far.midpoint(beyond(odd.max(1))?.x),
-        };
-        self.rise_toward(points, centre)
+        match beyond(odd + 1) {
+            None if points.end(self.side).is_finite() => Some(points.end(self.side)),
+            _ => Some(self.far.midpoint(beyond(odd.max(1))?.x)),
+        }
     }
 
     fn rise_toward(&self, points: &Notes, centre: f64) -> Option<PowerLaw> {

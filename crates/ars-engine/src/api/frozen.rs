@@ -8,6 +8,7 @@ use super::Target;
 use crate::Error;
 use crate::bounds::{Hull, Method};
 use crate::draw::{AcceptTest, MAX_SLOTS, NonConstant, Proposal, Table, accept};
+use crate::integral::{Integral, integrate};
 use crate::place::{Misplaced, Strategy, Workspace};
 use crate::target::{Evaluator, Function};
 
@@ -117,6 +118,26 @@ impl<T: Target> Frozen<T> {
             outcome => Shared { target: &self.target, fixed: &self.fixed }
                 .draw(outcome.and_then(Result::err), rng),
         }
+    }
+
+    /// As [`Sampler::integrate`](crate::Sampler::integrate). Draws that need an evaluation wait
+    /// for it.
+    ///
+    /// # Errors
+    /// The same.
+    pub fn integrate(&self) -> Result<Integral, Error> {
+        let watched = &mut *lock(&self.target);
+        let latest = self.fixed.latest()?;
+        let (mut copy, target) = (latest.hull.clone(), Evaluator::new(&mut watched.function));
+        let mut work = Workspace::new(&mut copy, target, watched.max_points);
+        let (outcome, misplaced) = (integrate(&mut work), work.misplaced);
+        let outcome = outcome.and_then(|done| misplaced.check(watched.draws as u64).map(|()| done));
+        if let Err(error) = &outcome {
+            _ = latest.successor.set(Err(error.clone()));
+        } else if misplaced.matters() {
+            _ = latest.successor.set(Ok(Box::new(Fixed::new(copy))));
+        }
+        outcome?
     }
 }
 

@@ -6,9 +6,11 @@ use super::settings::Settings;
 use super::state::State;
 use super::{Frozen, Stats, Target};
 use crate::Error;
+use crate::bounds::{Grid, Method};
 use crate::error::invalid_parameter;
+use crate::integral::{Integral, integrate};
 use crate::place::Strategy;
-use crate::target::Evaluator;
+use crate::target::{Evaluator, Stake, Support};
 
 /// With this many points, about one draw in 5,000 needs an evaluation.
 const FROZEN_POINTS: usize = 200;
@@ -106,6 +108,19 @@ impl<T: Target> Sampler<T> {
         self.state.hull.ln_masses()
     }
 
+    /// The target's CDF, quantiles and normalising constant.
+    ///
+    /// A smooth density takes under 5,000 evaluations, a kink or a jump some hundreds more, and a
+    /// table none. They are checked against the bounds, and change no later draw unless they show a
+    /// feature that the scan had missed.
+    ///
+    /// # Errors
+    /// As [`sample`](Self::sample), or [`Unresolved`](Error::Unresolved) if the target has far more
+    /// than 10,000 kinks or jumps.
+    pub fn integrate(&mut self) -> Result<Integral, Error> {
+        self.state.check_bounds(&mut self.target, integrate)?
+    }
+
     /// Stops adapting, and returns a sampler that draws through `&self`.
     ///
     /// It first refines the envelope to 200 points, or `max_points` if that is fewer. With
@@ -171,6 +186,38 @@ impl<T: Target> Sampler<T> {
             return Ok(f64::NEG_INFINITY);
         }
         Ok(Evaluator::new(&mut self.target).evaluate(x)?.0)
+    }
+
+    /// The same at many places in one call, as a density is shown: from just inside at a bound, and
+    /// with an odd value as it is, unless there is next to no mass there.
+    pub fn peek_all(&mut self, places: &[f64]) -> Result<Vec<f64>, Error> {
+        self.state.check_fault()?;
+        let (hull, mut target) = (&self.state.hull, Evaluator::new(&mut self.target));
+        let (support, peak) = (hull.points.declared, hull.points.peak());
+        let inside = |&x: &f64| match x {
+            _ if x.is_infinite() || <T::Method as Method>::Grid::CELL > 0.0 => x,
+            _ if x == support.low => x.next_up(),
+            _ if x == support.high => x.next_down(),
+            _ => x,
+        };
+        let places: Vec<f64> = places.iter().map(inside).collect();
+        let values = target.call_any(&support, &places);
+        let shown =
+            |(x, value): (f64, f64)| match if target.is_density { value.ln() } else { value } {
+                _ if x.is_nan() => x,
+                h if h.is_nan() && !Stake::matters(hull.upper(x) - peak) => f64::NEG_INFINITY,
+                h => h,
+            };
+        Ok(places.into_iter().zip(values).map(shown).collect())
+    }
+
+    pub fn declared(&self) -> Support {
+        self.state.hull.points.declared
+    }
+
+    /// It changes when the bounds are mended, which outdates an `Integral`.
+    pub fn revision(&self) -> u32 {
+        self.state.hull.points.revision
     }
 
     pub fn envelope(&self) -> envelope::Envelope {

@@ -149,12 +149,22 @@ impl<M: Strategy> State<M> {
     /// A scan that finds nothing leaves the bounds and the table alone, and so changes no draw.
     #[cold]
     fn scan_for(&mut self, target: &mut dyn Function, draws: u64) -> Result<(), Error> {
+        self.scanned_for = self.check_bounds(target, |work| M::scan_for(work, draws))?;
+        Ok(())
+    }
+
+    /// Does some work that may move the bounds outward, and so leave the table behind.
+    pub fn check_bounds<T>(
+        &mut self,
+        target: &mut dyn Function,
+        job: impl FnOnce(&mut Workspace<'_, M>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let revision = self.hull.points.revision;
-        self.scanned_for = self.work_on(target, self.draws, |work| M::scan_for(work, draws))?;
+        let value = self.work_on(target, self.draws, job)?;
         if self.hull.points.revision != revision && self.table.is_some() {
             self.drop_table();
         }
-        Ok(())
+        Ok(value)
     }
 
     #[cold]

@@ -1,4 +1,7 @@
-use envelope::Piece;
+use envelope::{Envelope, Piece, higher, lower};
+
+/// Mass below e to the minus this is less than one word in 2⁶⁴ could pick.
+const DEEPEST: f64 = 50.0;
 
 /// A straight stretch of a bound on the log-density, anchored at its high end.
 #[derive(Clone, Copy, Debug)]
@@ -15,7 +18,7 @@ impl Segment {
     #[inline]
     pub fn between((from, start): (f64, f64), (to, end): (f64, f64)) -> Option<Self> {
         let slope = (end - start) / (to - from);
-        slope.is_finite().then_some(Self { from, to, top: envelope::higher(start, end), slope })
+        slope.is_finite().then_some(Self { from, to, top: higher(start, end), slope })
     }
 
     #[inline]
@@ -23,6 +26,26 @@ impl Segment {
         let (interval, slope) = (piece.interval(), piece.slope());
         let top = piece.ln_density(if slope > 0.0 { interval.end } else { interval.start });
         Self { from: interval.start, to: interval.end, top, slope }
+    }
+
+    /// The parts of an envelope that a draw could come from.
+    #[inline]
+    pub(crate) fn with_mass(envelope: &Envelope) -> impl Iterator<Item = Self> {
+        envelope.pieces_above((-DEEPEST).exp()).map(|piece| Self::of(piece).clipped())
+    }
+
+    /// The part within `DEEPEST` of its top.
+    #[inline]
+    fn clipped(mut self) -> Self {
+        if self.slope.abs() * (self.to - self.from) > DEEPEST {
+            let reach = DEEPEST / self.slope;
+            if reach > 0.0 {
+                self.from = higher(self.from, (self.to - reach).next_down());
+            } else {
+                self.to = lower(self.to, (self.from - reach).next_up());
+            }
+        }
+        self
     }
 
     #[inline]

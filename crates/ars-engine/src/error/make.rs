@@ -16,6 +16,25 @@ pub fn invalid_density(x: Option<f64>, value: f64, reason: &'static str) -> Erro
 
 #[cold]
 #[doc(hidden)]
+pub fn invalid_table(
+    column: &'static str,
+    row: usize,
+    value: Option<f64>,
+    reason: &'static str,
+) -> Error {
+    Error::InvalidTable { column, row, value, reason }
+}
+
+#[cold]
+#[doc(hidden)]
+pub fn empty_table(low: f64, high: f64) -> Error {
+    let advice = "every row of the table there is 0, or the rows there span no width; give rows \
+                  with mass, and a support that meets them";
+    Error::NoMass { low, high, evaluations: 0, advice, part: None }
+}
+
+#[cold]
+#[doc(hidden)]
 pub fn improper(x: f64, value: f64, reason: &'static str) -> Error {
     Error::Improper { x, value, reason, part: None }
 }

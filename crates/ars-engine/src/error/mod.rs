@@ -3,8 +3,8 @@
 mod make;
 
 pub use make::{
-    NOT_FALLING, bound_violated, improper, in_chain, invalid_density, invalid_parameter,
-    on_integers, stalled, unresolved,
+    NOT_FALLING, bound_violated, empty_table, improper, in_chain, invalid_density,
+    invalid_parameter, invalid_table, on_integers, stalled, unresolved,
 };
 
 /// Why a sampler could not be built, or could not draw.
@@ -209,6 +209,22 @@ pub enum Error {
         advice: &'static str,
         /// The part of a chain that was moving, if any.
         part: Option<ChainPart>,
+    },
+
+    /// A row of a table cannot be used, or is missing.
+    #[error("row {row} of `{column}` is {}, but {reason}",
+        value.map_or("missing".to_owned(), |value| format!("{value:?}"))
+    )]
+    #[non_exhaustive]
+    InvalidTable {
+        /// The argument that holds it.
+        column: &'static str,
+        /// Its index, from 0.
+        row: usize,
+        /// What it holds; `None` if the column is too short.
+        value: Option<f64>,
+        /// What is wrong with that, and the remedy.
+        reason: &'static str,
     },
 }
 

@@ -1,3 +1,4 @@
+use super::Support;
 use crate::Error;
 use crate::error::invalid_density;
 
@@ -7,6 +8,15 @@ const LARGEST_LOG: f64 = 1e250;
 const NUDGE: f64 = 0.001_7;
 /// That step is never a smaller share than this, which takes 9 tries.
 const SMALLEST_NUDGE: f64 = 1e-50;
+
+/// A row of a target that is given as a table, with the log-density on each side of its place.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct Row {
+    pub x: f64,
+    pub before: f64,
+    pub after: f64,
+}
 
 /// The caller's closures.
 #[doc(hidden)]
@@ -34,6 +44,16 @@ pub trait Function {
     /// Whether the value is the density itself rather than its log.
     fn is_density(&self) -> bool {
         false
+    }
+
+    /// A table's rows in increasing order, or what is wrong with them. A closure has none.
+    fn rows(&self) -> Result<&[Row], Error> {
+        Ok(&[])
+    }
+
+    /// About how many values from `from` up to `to` it can give from memory.
+    fn remembered(&self, _from: f64, _to: f64) -> usize {
+        0
     }
 }
 
@@ -68,8 +88,35 @@ impl<'a> Evaluator<'a> {
         self.function.call_all(places, values);
     }
 
+    /// The same, for places in any order. One that is not inside the support is not evaluated, and
+    /// has no density.
+    pub(crate) fn call_any(&mut self, support: &Support, places: &[f64]) -> Vec<f64> {
+        let mut sorted: Vec<f64> =
+            places.iter().copied().filter(|&x| support.contains(x)).collect();
+        sorted.sort_unstable_by(f64::total_cmp);
+        sorted.dedup();
+        let mut values = vec![0.0; sorted.len()];
+        if !sorted.is_empty() {
+            self.call_all(&sorted, &mut values);
+        }
+        let nothing = if self.is_density { 0.0 } else { f64::NEG_INFINITY };
+        let value = |&x: &f64| match support.contains(x) {
+            true => values[sorted.partition_point(|&other| other < x)],
+            false => nothing,
+        };
+        places.iter().map(value).collect()
+    }
+
     pub fn is_vectorized(&self) -> bool {
         self.function.is_vectorized()
+    }
+
+    pub fn rows(&self) -> Result<&[Row], Error> {
+        self.function.rows()
+    }
+
+    pub(crate) fn remembered(&self, from: f64, to: f64) -> usize {
+        self.function.remembered(from, to)
     }
 
     /// The error for a target whose log-density at `x` is no longer `h`, beyond this much `noise`.

@@ -3,7 +3,7 @@ use ars_engine::seam::{invalid_density, invalid_parameter};
 use super::axis::Axis;
 use super::curve::Curve;
 use super::figure::{Figure, Mark};
-use crate::generic::Shape;
+use crate::generic::{LogMass, Shape};
 use crate::{DiscreteSampler, Error, view};
 
 /// The share of the draws that may be left out at each end.
@@ -21,7 +21,7 @@ const FILLED: f64 = 0.8;
 /// # Errors
 /// [`InvalidParameter`](Error::InvalidParameter) if `draws` is empty, or
 /// [`InvalidDensity`](Error::InvalidDensity) if the target is invalid near its mass.
-pub fn masses<F: FnMut(i64) -> f64, S: Shape>(
+pub fn masses<F: LogMass, S: Shape>(
     sampler: &mut DiscreteSampler<F, S>,
     draws: &[i64],
     title: &str,

@@ -5,11 +5,9 @@
 
 use envelope::{Envelope, higher, lower};
 
-use super::{Column, FULL_HEIGHT, Table};
-use crate::bounds::{Hull, Method, Segment};
+use super::{Column, FULL_HEIGHT, MAX_SLOTS, Table};
+use crate::bounds::{Grid, Hull, Method, Segment};
 
-/// Mass below e to the minus this gets no column. That is less than one word in 2⁶⁴ could pick.
-const DEEPEST: f64 = 50.0;
 /// Covers the rounding in the products that carry a height from column to column.
 const MARGIN: f64 = 1e-9;
 /// A column is at least this many floats wide, and wide enough to divide by `FULL_HEIGHT`.
@@ -20,14 +18,13 @@ const LOWEST_BASE: f64 = 1.0 / 64.0;
 const FLATTEN: f64 = 1.0 - 1e-6;
 
 impl Table {
-    /// A table of a little over `slots` slots; `None` if the floats are too coarse for one.
+    /// A table of a little over `slots` slots, unless the method needs more; `None` if the floats
+    /// are too coarse for one.
     pub fn new<M: Method>(hull: &Hull<M>, slots: usize) -> Option<Self> {
-        let envelope = hull.envelope();
+        let (envelope, slots) = (hull.envelope(), M::slots(hull.points.len(), slots, MAX_SLOTS));
         let (reference, mass) = envelope.split_mass();
         let mut upper = Vec::with_capacity(envelope.pieces().len());
-        upper.extend(
-            envelope.pieces_above((-DEEPEST).exp()).map(|piece| clipped(Segment::of(piece))),
-        );
+        upper.extend(Segment::with_mass(envelope));
         let lower = hull.squeeze();
         let top =
             (0..upper.len()).reduce(|a, b| if upper[b].top > upper[a].top { b } else { a })?;
@@ -49,7 +46,10 @@ impl Table {
         layout.narrow.reverse();
         layout.lay::<false>(&upper[split..], &lower[on_right..])?;
 
-        let Layout { columns, narrow, .. } = layout;
+        let Layout { mut columns, narrow, .. } = layout;
+        if M::Grid::CELL > 0.0 {
+            columns.iter_mut().for_each(Column::keep_within_cell);
+        }
         let narrow = if narrow.is_empty() {
             None
         } else {
@@ -61,20 +61,6 @@ impl Table {
             columns.len() as u64 + narrow.as_ref().map_or(0, |narrow| narrow.1.ceil() as u64);
         (!columns.is_empty()).then_some(Self { columns, slots, area, reference, narrow })
     }
-}
-
-/// The part of a segment within `DEEPEST` of its top.
-#[inline]
-fn clipped(mut segment: Segment) -> Segment {
-    if segment.slope.abs() * (segment.to - segment.from) > DEEPEST {
-        let reach = DEEPEST / segment.slope;
-        if reach > 0.0 {
-            segment.from = higher(segment.from, (segment.to - reach).next_down());
-        } else {
-            segment.to = lower(segment.to, (segment.from - reach).next_up());
-        }
-    }
-    segment
 }
 
 struct Layout {

@@ -42,6 +42,17 @@ impl Column {
     fn width(&self) -> f64 {
         self.stretch * self.base.max(1) as f64
     }
+
+    /// Pulls in a right edge that ends a cell. Rounding could carry a draw from there into the next
+    /// cell, which may have no mass.
+    fn keep_within_cell(&mut self) {
+        let (width, right) = (self.width(), self.start + self.width().max(0.0));
+        let rounding = 2.0 * f64::EPSILON * right.abs();
+        if (right - right.round()).abs() <= rounding && rounding < 0.25 * width.abs().min(1.0) {
+            self.start -= if width < 0.0 { rounding } else { 0.0 };
+            self.stretch *= 1.0 - rounding / width.abs();
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

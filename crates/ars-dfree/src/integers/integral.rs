@@ -1,0 +1,54 @@
+use ars_engine::seam::Side;
+use ars_engine::{Error, Integral};
+
+use super::axis::Axis;
+
+/// The CDF and the quantiles of a target on the integers. Made by
+/// [`DiscreteSampler::integrate`](crate::DiscreteSampler::integrate).
+///
+/// It is as an [`Integral`] is for a density, but exact to rounding.
+#[derive(Clone, Debug)]
+pub struct DiscreteIntegral {
+    places: Integral,
+    axis: Axis,
+}
+
+impl DiscreteIntegral {
+    pub(super) fn new(places: Result<Integral, Error>, axis: Axis) -> Result<Self, Error> {
+        Ok(Self { places: places.map_err(|error| axis.explain(error))?, axis })
+    }
+
+    /// The probability of a draw at or below `k`.
+    pub fn cdf(&self, k: i64) -> f64 {
+        self.places.cdf(self.axis.place(k) + 1.0)
+    }
+
+    /// The probability of a draw above `k`.
+    pub fn sf(&self, k: i64) -> f64 {
+        self.places.sf(self.axis.place(k) + 1.0)
+    }
+
+    /// The least k at which [`cdf`](Self::cdf) reaches `p`. At 0 and 1 it is the first and the last
+    /// integer of the support, and outside 0..=1 it is `None`.
+    pub fn quantile(&self, p: f64) -> Option<i64> {
+        self.integer(p, Side::Left)
+    }
+
+    /// The least k at which [`sf`](Self::sf) has fallen to `p`, with the same ends.
+    pub fn inverse_sf(&self, p: f64) -> Option<i64> {
+        self.integer(p, Side::Right)
+    }
+
+    /// The log of the sum of the masses.
+    pub fn ln_normalizer(&self) -> f64 {
+        self.places.ln_normalizer()
+    }
+
+    fn integer(&self, p: f64, side: Side) -> Option<i64> {
+        if 0.0 < p && p < 1.0 {
+            return Some(self.axis.integer(self.places.cell(p, side)));
+        }
+        let is_last = (p == 1.0) == (side == Side::Left);
+        (p == 0.0 || p == 1.0).then(|| self.axis.ends[usize::from(is_last)] as i64)
+    }
+}

@@ -1,0 +1,229 @@
+//! Tails, and the ways to bounds and poles. Polynomials cannot follow those to their ends, and floats
+//! may run out first, so each is walked in geometric steps, and is a power law from some step on.
+
+use super::part::{Form, Part};
+use super::quadrature::Quadrature;
+use super::{NEGLIGIBLE, tolerance};
+use crate::bounds::{Grid, Segment};
+use crate::place::Strategy;
+use crate::target::{FARTHEST, Side, Support};
+
+/// The ratio of one step's distance to the next. One panel can follow a power law across it.
+const RATIO: f64 = 2.5;
+/// The steps in one call: in a tail, where a formula may soon be noise, and toward a bound.
+const STEPS: [usize; 2] = [6, 48];
+/// A power is measured across this many steps, and is tested across twice as many.
+const BASELINE: usize = 2;
+/// The error in probability allowed at one end.
+const ERROR: f64 = 1e-13;
+/// A closure may round x by this many floats, which beside a pole moves its value far.
+const ROUNDED_FLOATS: f64 = 16.0;
+/// Nearly a half, so that no place is the round number where a formula is 0/0.
+pub(super) const HALF: f64 = 0.487_1;
+/// The first panels end at these shares of the envelope, from each side.
+const SHARES: [f64; 6] = [HALF, 0.11, 3e-3, 1e-5, 1e-9, 1e-15];
+
+/// The steps along one end.
+struct Walk {
+    /// The bound or the pole, or for a tail the middle of the mass.
+    origin: f64,
+    /// The way that it goes.
+    side: Side,
+    is_tail: bool,
+    is_pole: bool,
+    /// The place of the next step, less the origin, unless the walk is over.
+    next: Option<f64>,
+    /// Each as (place, log-density).
+    steps: Vec<(f64, f64)>,
+}
+
+/// A power law from one step on, with its error as a multiple of what is allowed.
+struct Fit {
+    step: usize,
+    exponent: f64,
+    mass: f64,
+    excess: f64,
+}
+
+/// Adds a part for each end, and gives the spans between them, cut into first panels.
+pub(super) fn cut_off<M: Strategy>(
+    quadrature: &mut Quadrature<'_, '_, M>,
+    parts: &mut Vec<Part>,
+) -> Vec<Support> {
+    let envelope = quadrature.work.hull.envelope();
+    let quantile = |share: f64| M::Grid::snap(envelope.quantile(share).unwrap_or(0.0));
+    let mut cuts: Vec<f64> =
+        SHARES.iter().flat_map(|&p| [p, 1.0 - HALF * p]).map(quantile).collect();
+    let (centre, width) = (quantile(HALF), quantile(0.75) - quantile(0.25));
+    let width = width.max(4.0 * f64::EPSILON * centre.abs()).max(M::Grid::CELL).max(1.0 / FARTHEST);
+    let (mut spans, mut walks) = plan(quadrature, centre, width);
+
+    while walks.iter().flatten().flatten().any(|walk| walk.next.is_some()) {
+        let mut going: Vec<&mut Walk> = walks.iter_mut().flatten().flatten().collect();
+        let places: Vec<Vec<f64>> =
+            going.iter_mut().map(|walk| walk.advance::<M::Grid>()).collect();
+        let mut values = quadrature.evaluate(&places.concat()).into_iter();
+        for (walk, places) in going.into_iter().zip(places) {
+            let logs = values.by_ref().map(|h| h.max(f64::NEG_INFINITY));
+            walk.steps.extend(places.into_iter().zip(logs));
+            walk.next = walk.next.filter(|_| !walk.is_over(quadrature));
+        }
+    }
+
+    let mut passed = Vec::new();
+    for (span, walks) in spans.iter_mut().zip(&walks) {
+        for walk in walks.iter().flatten() {
+            let Some(Fit { step, exponent, mass, .. }) = walk.best_fit(quadrature) else {
+                continue;
+            };
+            let (&Walk { origin, side, .. }, x) = (walk, walk.steps[step].0);
+            let (from, to) = side.pick((span.low, x), (x, span.high));
+            parts.push(Part {
+                from,
+                to,
+                mass,
+                form: Form::Power { origin, exponent, outer: side },
+            });
+            *side.pick(&mut span.low, &mut span.high) = x;
+            passed.extend_from_slice(&walk.steps[..step]);
+        }
+    }
+    cuts.extend(passed.iter().map(|step| step.0));
+    cuts.sort_unstable_by(f64::total_cmp);
+    spans.into_iter().flat_map(|span| super::panels::cut(span, &cuts)).collect()
+}
+
+/// The spans between the bounds and the poles, each with the walks to its two ends. There is none to
+/// a bound of the integers, or to one that is far beyond the mass.
+fn plan<M: Strategy>(
+    quadrature: &Quadrature<'_, '_, M>,
+    centre: f64,
+    width: f64,
+) -> (Vec<Support>, Vec<[Option<Walk>; 2]>) {
+    let (hull, cell) = (&*quadrature.work.hull, M::Grid::CELL);
+    let (poles, Support { low, high }) = (M::poles(&hull.points), hull.points.support);
+    let (first, last) = Segment::with_mass(hull.envelope())
+        .fold((high, low), |(first, last), segment| {
+            (first.min(segment.from), last.max(segment.to))
+        });
+    let end = |bound: f64, last: f64| {
+        let is_far = bound.is_finite() && (bound - last).abs() > (last - centre).abs() + width;
+        if is_far { M::Grid::snap(last) } else { bound }
+    };
+    // The support of the integers begins one cell early.
+    let (low, high) = (end(low + cell, first), end(high, last + cell));
+    let inner = poles.iter().copied().filter(|&pole| low < pole && pole < high);
+    let mut ends: Vec<f64> = [low].into_iter().chain(inner).chain([high]).collect();
+    ends.dedup();
+
+    let walks = |span: &Support| {
+        let end = |side: Side| side.pick(span.low, span.high);
+        let near = |side: Side| HALF * span.width().min((centre - end(side)).abs() + width);
+        Side::BOTH.map(|side| {
+            let (is_tail, is_pole) = (end(side).is_infinite(), poles.contains(&end(side)));
+            let (origin, next) = if is_tail {
+                // It begins beyond the walk to the other end.
+                let taken = side.sign() * (end(side.opposite()) - centre) + near(side.opposite());
+                (centre, side.sign() * (width + taken.max(0.0)))
+            } else {
+                (end(side), -side.sign() * near(side))
+            };
+            let is_bound = cell == 0.0 && end(side) == hull.points.end(side);
+            let walk = Walk { origin, side, is_tail, is_pole, next: Some(next), steps: Vec::new() };
+            (is_tail || is_pole || is_bound).then_some(walk)
+        })
+    };
+    let spans: Vec<Support> = ends.windows(2).map(|e| Support { low: e[0], high: e[1] }).collect();
+    let walks = spans.iter().map(walks).collect();
+    (spans, walks)
+}
+
+impl Walk {
+    /// The places for one call.
+    fn advance<G: Grid>(&mut self) -> Vec<f64> {
+        let (mut places, mut last) = (Vec::new(), self.steps.last().map(|step| step.0));
+        while let Some(offset) =
+            self.next.filter(|_| places.len() < STEPS[usize::from(!self.is_tail)])
+        {
+            let x = G::snap(self.origin + offset);
+            let is_in_reach =
+                x != self.origin && (1.0 / FARTHEST..=FARTHEST).contains(&offset.abs());
+            if is_in_reach && last.replace(x) != Some(x) {
+                places.push(x);
+            }
+            self.next =
+                is_in_reach.then_some(offset * if self.is_tail { RATIO } else { 1.0 / RATIO });
+        }
+        places
+    }
+
+    /// A tail is left once a power law fits, since the points have shown all that is beyond. They
+    /// may not have shown the way to a bound, so that is walked until no mass is left.
+    fn is_over<M: Strategy>(&self, quadrature: &Quadrature<'_, '_, M>) -> bool {
+        if self.is_tail {
+            self.best_fit(quadrature).is_some_and(|fit| fit.excess <= 1.0)
+        } else {
+            self.steps.last().is_some_and(|&step| self.logs::<M::Grid>(step).1.exp() < NEGLIGIBLE)
+        }
+    }
+
+    /// The logs of a place's distance, and of the mass for each factor of e there.
+    fn logs<G: Grid>(&self, (x, h): (f64, f64)) -> (f64, f64) {
+        let ln_distance = (x + 0.5 * G::CELL - self.origin).abs().ln();
+        (ln_distance, h + ln_distance)
+    }
+
+    /// The first fit that is close enough, or else the closest, where rounding sets the limit.
+    fn best_fit<M: Strategy>(&self, quadrature: &Quadrature<'_, '_, M>) -> Option<Fit> {
+        let mut best: Option<Fit> = None;
+        // Unless the floats have run out, a fit waits for the steps that test it.
+        let untested = if self.next.is_some() { 2 * BASELINE } else { 0 };
+        for step in 0..self.steps.len().saturating_sub(untested) {
+            let fit = self.fit(quadrature, step);
+            if fit.excess <= 1.0 {
+                return Some(fit);
+            }
+            best = best.filter(|best| best.excess <= fit.excess).or(Some(fit));
+        }
+        best
+    }
+
+    fn fit<M: Strategy>(&self, quadrature: &Quadrature<'_, '_, M>, step: usize) -> Fit {
+        let (x, logs) = (self.steps[step].0, |place: &(f64, f64)| self.logs::<M::Grid>(*place));
+        let (first, ahead) = (logs(&self.steps[step]), &self.steps[step + 1..]);
+        let (tests, later) = ahead.split_at(ahead.len().min(2 * BASELINE));
+        let measured = tests.get(BASELINE - 1).or(tests.last()).map(logs);
+        let exponent = measured.map_or(1.0, |far| (far.1 - first.1) / (far.0 - first.0));
+        let is_proper = exponent.is_finite() && exponent != 0.0 && (exponent < 0.0) == self.is_tail;
+        let law = |ln_distance: f64| match is_proper {
+            true => first.1 + exponent * (ln_distance - first.0),
+            false => f64::NEG_INFINITY,
+        };
+        let mass = (law((x - self.origin).abs().ln())).exp() / exponent.abs();
+        let mass = if is_proper { mass } else { 0.0 };
+
+        let miss = |place: &(f64, f64), least: f64, excuse: f64| {
+            let (ln_distance, level) = logs(place);
+            let gap = (level - law(ln_distance)).abs();
+            let share = if gap < 1.0 { gap } else { 1.0 } - excuse;
+            level.max(law(ln_distance)).max(least).exp() * share
+        };
+        // An error in the power grows all the way to the end, which is far if the power is small.
+        let reach = if is_proper { 1.0 / exponent.abs().min(1.0) } else { 1.0 };
+        let error = match tests.len() > BASELINE {
+            true => tests.iter().map(|place| miss(place, first.1, 0.0)).fold(0.0, f64::max) * reach,
+            false => first.1.exp() * reach,
+        };
+        let end = if self.is_tail { self.side.sign() * f64::INFINITY } else { self.origin };
+        let known = quadrature.known_on(x.min(end), x.max(end)).iter();
+        let float = ROUNDED_FLOATS * f64::EPSILON * self.origin.abs();
+        let others = known.chain(later.iter().filter(|_| !self.is_tail));
+        // The top of a pole counts as having no density.
+        let others = others.filter(|place| !self.is_pole || place.1.is_finite());
+        let excused = |place: &(f64, f64)| {
+            miss(place, f64::NEG_INFINITY, float / (place.0 - self.origin).abs())
+        };
+        let error = others.map(excused).fold(error, f64::max);
+        Fit { step, exponent, mass, excess: error / tolerance(ERROR, mass) }
+    }
+}

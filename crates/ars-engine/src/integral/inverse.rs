@@ -1,0 +1,76 @@
+//! Cutting a density's series into parts on which a short polynomial inverts the CDF. This needs no
+//! evaluation.
+
+use std::array::from_fn;
+use std::f64::consts::PI;
+
+use super::part::{Form, Part};
+use super::series::Series;
+use super::{NEGLIGIBLE, tolerance};
+use crate::bounds::Grid;
+
+const TERMS: usize = 8;
+/// The error in probability allowed. It does not add up from part to part.
+const ERROR: f64 = 1e-11;
+/// The other terms take at most this share of the linear one's slope, so the polynomial rises.
+const MOST_BEND: f64 = 0.8;
+
+/// The share of a part's width that holds a share s of its mass, in powers of s − ½.
+#[derive(Clone, Debug)]
+pub(super) struct Inverse([f64; TERMS]);
+
+impl Inverse {
+    #[inline(always)]
+    pub fn at(&self, share: f64) -> f64 {
+        // Estrin's order, in which the products do not wait for each other.
+        let (s, [a, b, c, d, e, f, g, h]) = (share - 0.5, self.0);
+        let square = s * s;
+        let (low, high) = ((a + b * s) + (c + d * s) * square, (e + f * s) + (g + h * s) * square);
+        low + high * (square * square)
+    }
+
+    /// `None` unless it rises, and misses no share by more than `error`.
+    fn of(cdf: &Series, error: f64) -> Option<Self> {
+        let places: [f64; TERMS] =
+            from_fn(|k| 0.5 - 0.5 * (PI * k as f64 / (TERMS - 1) as f64).cos());
+        let shares = places.map(|t| cdf.at(t));
+        // Newton's divided differences, and then his form multiplied out.
+        let mut terms = places;
+        for order in 1..TERMS {
+            for k in (order..TERMS).rev() {
+                terms[k] = (terms[k] - terms[k - 1]) / (shares[k] - shares[k - order]);
+            }
+        }
+        for order in (0..TERMS - 1).rev() {
+            for k in order..TERMS - 1 {
+                terms[k] -= (shares[order] - 0.5) * terms[k + 1];
+            }
+        }
+        let bend: f64 =
+            (2..TERMS).map(|k| k as f64 * terms[k].abs() / f64::from(1 << (k - 1))).sum();
+        let inverse = Self(terms);
+        let is_close = |share: f64| (cdf.at(inverse.at(share)) - share).abs() <= error;
+        let mut middles = shares.windows(2).map(|pair| pair[0].midpoint(pair[1]));
+        (bend < MOST_BEND * terms[1] && middles.all(is_close)).then_some(inverse)
+    }
+}
+
+/// Adds the parts of `from..to`, where a `density` of 1 all the way across has the mass `unit`.
+pub(super) fn push_parts<G: Grid>(
+    parts: &mut Vec<Part>,
+    (from, to): (f64, f64),
+    density: &Series,
+    unit: f64,
+) {
+    let (cdf, mean) = density.integral();
+    let (mass, middle) = (unit * mean, G::snap(from.midpoint(to)));
+    if !(mass > NEGLIGIBLE && from < middle && middle < to) {
+        parts.push(Part { from, to, mass, form: Form::Flat });
+    } else if let Some(inverse) = Inverse::of(&cdf, tolerance(ERROR, mass) / mass) {
+        parts.push(Part { from, to, mass, form: Form::Curve(Box::new((cdf, inverse))) });
+    } else {
+        let cut = (middle - from) / (to - from);
+        push_parts::<G>(parts, (from, middle), &density.between(0.0, cut), unit * cut);
+        push_parts::<G>(parts, (middle, to), &density.between(cut, 1.0), unit * (1.0 - cut));
+    }
+}

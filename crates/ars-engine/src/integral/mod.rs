@@ -1,0 +1,181 @@
+//! The CDF and its inverse, which are approximations that no draw uses.
+//!
+//! `quadrature` runs the work and checks each value against the bounds. `ends` fits a power law to each
+//! tail and pole, and `panels` a `series` to the density between those. `inverse` cuts a series
+//! into `part`s that can be inverted quickly, and `sums` adds the parts up from each end.
+//!
+//! Uses `target`, `bounds` and `place`.
+
+mod ends;
+mod inverse;
+mod panels;
+mod part;
+mod quadrature;
+mod series;
+mod sums;
+
+use std::fmt;
+
+use part::Part;
+pub(crate) use quadrature::integrate;
+use sums::Sums;
+
+use crate::target::{Side, Support};
+
+/// A tail keeps its digits down to this share of the mass.
+const DEEPEST_TAIL: f64 = 1e-12;
+/// The relative error allowed in one stretch of such a tail. A hundred of them leave four digits.
+const TAIL_ERROR: f64 = 1e-6;
+/// Mass that no tail can show.
+const NEGLIGIBLE: f64 = DEEPEST_TAIL * TAIL_ERROR;
+
+/// The `error` allowed, or less in a stretch whose tail may hold as little as this `mass`.
+fn tolerance(error: f64, mass: f64) -> f64 {
+    error.min(TAIL_ERROR * mass.max(DEEPEST_TAIL))
+}
+
+/// The CDF and the quantiles of a target. Made by [`Sampler::integrate`](crate::Sampler::integrate).
+///
+/// It is immutable, is `Send + Sync`, and no longer needs the closure. Its probabilities are within
+/// 1e−10 where floats and the target's own noise allow, and each tail keeps four digits down to
+/// 1e−12. For a table they are exact to rounding.
+///
+/// The method follows Derflinger, Hörmann and Leydold (2010), *Random variate generation by
+/// numerical inversion when only the density is known*.
+#[derive(Clone)]
+pub struct Integral {
+    /// From left to right. Each has mass, and there may be gaps between them.
+    parts: Vec<Part>,
+    /// From the left and from the right.
+    sums: [Sums; 2],
+    support: Support,
+    /// The least and the greatest float inside the support.
+    inside: [f64; 2],
+    ln_normalizer: f64,
+}
+
+impl Integral {
+    /// `None` if there is no mass. The parts' masses are in units of exp(`ln_unit`).
+    fn new(mut parts: Vec<Part>, ln_unit: f64, support: Support) -> Option<Self> {
+        parts.retain(|part| part.mass > 0.0);
+        parts.sort_unstable_by(|a, b| a.from.total_cmp(&b.from));
+        let masses = || parts.iter().map(|part| part.mass);
+        let (from_left, total) = Sums::new(masses())?;
+        let sums = [from_left, Sums::new(masses().rev())?.0];
+        let inside = [support.low.next_up(), support.high.next_down()];
+        Some(Self { parts, sums, support, inside, ln_normalizer: ln_unit + total.ln() })
+    }
+
+    /// The probability of a draw at or below `x`; NaN if `x` is.
+    pub fn cdf(&self, x: f64) -> f64 {
+        self.beyond(x, Side::Left)
+    }
+
+    /// The probability of a draw above `x`, which keeps its digits where 1 − `cdf` would lose them.
+    pub fn sf(&self, x: f64) -> f64 {
+        self.beyond(x, Side::Right)
+    }
+
+    /// The least x at which [`cdf`](Self::cdf) reaches `p`. It never falls as `p` rises.
+    ///
+    /// It is strictly inside the support, except at 0 and 1, which give the support's ends. Outside
+    /// 0..=1 it is NaN.
+    #[inline]
+    pub fn quantile(&self, p: f64) -> f64 {
+        self.place(p, Side::Left)
+    }
+
+    /// The inverse of [`sf`](Self::sf), as [`quantile`](Self::quantile) is that of `cdf`.
+    #[inline]
+    pub fn inverse_sf(&self, p: f64) -> f64 {
+        self.place(p, Side::Right)
+    }
+
+    /// The log of the target's integral.
+    pub fn ln_normalizer(&self) -> f64 {
+        self.ln_normalizer
+    }
+
+    /// The mass on this side of `x`.
+    fn beyond(&self, x: f64, side: Side) -> f64 {
+        if x.is_nan() {
+            return x;
+        }
+        let passed = side.pick(
+            self.parts.partition_point(|part| part.to <= x),
+            self.parts.len() - self.parts.partition_point(|part| part.from < x),
+        );
+        if passed == self.parts.len() { 1.0 } else { self.beyond_within(passed, x, side) }
+    }
+
+    /// The same, for an `x` that is past this many parts, and not past the next.
+    #[inline]
+    fn beyond_within(&self, passed: usize, x: f64, side: Side) -> f64 {
+        let (before, through) = self.sums[side as usize].around(passed);
+        match self.part(passed, side).share(x, side) {
+            1.0 => through,
+            share => (before + share * (through - before)).min(through),
+        }
+    }
+
+    #[inline]
+    fn part(&self, passed: usize, side: Side) -> &Part {
+        &self.parts[side.pick(passed, self.parts.len() - 1 - passed)]
+    }
+
+    /// The least place with the mass `p` on this side, and how many parts that is past.
+    #[inline(always)]
+    fn locate(&self, p: f64, side: Side) -> (f64, usize) {
+        let sums = &self.sums[side as usize];
+        // The least place of a gap is its near end from the left, and its far end from the right.
+        let passed = sums.count_below(side.pick(p, p.next_up()));
+        let (before, through) = sums.around(passed);
+        (self.part(passed, side).place((p - before) / (through - before), side), passed)
+    }
+
+    #[inline(always)]
+    fn place(&self, p: f64, side: Side) -> f64 {
+        if 0.0 < p && p < 1.0 {
+            envelope::clamped(self.locate(p, side).0, self.inside[0], self.inside[1])
+        } else if p == 0.0 || p == 1.0 {
+            if (p == 0.0) == (side == Side::Left) { self.support.low } else { self.support.high }
+        } else {
+            f64::NAN
+        }
+    }
+
+    /// The first cell at whose end the mass on this side has come to `p`, which is between 0 and 1.
+    #[doc(hidden)]
+    pub fn cell(&self, p: f64, side: Side) -> f64 {
+        let (guess, passed) = self.locate(p, side);
+        let Part { from, to, .. } = *self.part(passed, side);
+        let is_reached = |end: f64| {
+            let mass = self.beyond_within(passed, end, side);
+            side.pick(mass >= p, mass <= p)
+        };
+        // The cell ends after `low`, and at or before `high`. The guess is seldom more than one off.
+        let (mut low, mut high) = (from.max(-BEYOND_INTEGERS), to.min(BEYOND_INTEGERS));
+        let mut guesses = [guess.floor(), guess.floor() + 1.0].into_iter();
+        loop {
+            let middle = low.midpoint(high).floor();
+            if middle <= low || middle >= high {
+                return low;
+            }
+            let end = guesses.find(|&end| low < end && end < high).unwrap_or(middle);
+            *(if is_reached(end) { &mut high } else { &mut low }) = end;
+        }
+    }
+}
+
+/// No `i64` is this far from another.
+const BEYOND_INTEGERS: f64 = 2e19;
+
+impl fmt::Debug for Integral {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Integral")
+            .field("support", &self.support)
+            .field("parts", &self.parts.len())
+            .field("ln_normalizer", &self.ln_normalizer)
+            .finish_non_exhaustive()
+    }
+}

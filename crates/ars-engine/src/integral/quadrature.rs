@@ -1,0 +1,133 @@
+//! Integrating a target, whose values are checked against its bounds on the way.
+
+use super::part::Part;
+use super::{Integral, ends, panels};
+use crate::Error;
+use crate::bounds::noise::HIDDEN_NOISE;
+use crate::bounds::{Method, Points};
+use crate::error::unresolved;
+use crate::place::{Misplaced, Strategy, Workspace};
+use crate::target::{Stake, Support};
+
+/// The work begins again this often at most, after it has found mass outside the bounds.
+const MOST_MENDS: usize = 8;
+/// Room to tighten the bounds in, whatever the cap.
+const LEAST_POINTS: usize = 1_024;
+
+/// The bounds are left as they were, so that no draw changes, unless they had to be mended.
+///
+/// An error in the target is the outer one. The inner one leaves the sampler as good as it was.
+pub(crate) fn integrate<M: Strategy>(
+    work: &mut Workspace<'_, M>,
+) -> Result<Result<Integral, Error>, Error> {
+    let (support, peak) = (work.hull.points.declared, work.hull.points.highest());
+    let failure = unresolved(work.hull.points[peak].x, work.hull.points.len());
+    if let Some((parts, ln_unit)) = straight_parts::<M>(&work.hull.points) {
+        return Ok(Integral::new(parts, ln_unit, support).ok_or(failure));
+    }
+    let (before, mut worst) = (work.hull.clone(), Misplaced::default());
+    work.max_points = work.max_points.max(LEAST_POINTS);
+    let mut outcome = Err(failure.clone());
+    for _ in 0..MOST_MENDS {
+        M::tighten(work)?;
+        let mut quadrature = Quadrature::new(work);
+        let (parts, ln_unit) = (quadrature.parts()?, quadrature.peak + quadrature.ln_width);
+        let found = std::mem::take(&mut work.misplaced);
+        if !found.matters() {
+            outcome = parts.and_then(|parts| Integral::new(parts, ln_unit, support).ok_or(failure));
+            break;
+        } else if found.share > worst.share {
+            worst = found;
+        }
+    }
+    work.misplaced = worst;
+    if !worst.matters() {
+        *work.hull = before;
+    }
+    Ok(outcome)
+}
+
+/// The parts of a table, with the log of their unit of mass.
+fn straight_parts<M: Method>(points: &Points<M::Local>) -> Option<(Vec<Part>, f64)> {
+    M::straight_ends(points, 1)?;
+    let stretches = || {
+        let stretch =
+            |end: usize| Some((points.interval_before(end), M::straight_ends(points, end)?));
+        (1..points.len()).filter_map(stretch)
+    };
+    let ln_masses = stretches().map(|(span, ends)| ends[0].max(ends[1]) + span.width().ln());
+    let ln_unit = ln_masses.fold(f64::NEG_INFINITY, f64::max);
+    let part = |(span, ends): (Support, [f64; 2])| {
+        Part::straight(span.low, span.high, ends.map(|h| h - ln_unit))
+    };
+    Some((stretches().map(part).collect(), ln_unit))
+}
+
+/// One attempt. Its log-densities are relative: the envelope has a mass of 1 under them.
+pub(super) struct Quadrature<'w, 'a, M: Strategy> {
+    pub work: &'w mut Workspace<'a, M>,
+    /// The envelope's mass is exp(`peak` + `ln_width`). The two are kept apart, as a large peak
+    /// would round the other.
+    peak: f64,
+    ln_width: f64,
+    /// Every (place, log-density) known before the panels, in order. A fit must agree with them all.
+    pub known: Vec<(f64, f64)>,
+}
+
+impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
+    fn new(work: &'w mut Workspace<'a, M>) -> Self {
+        let peak = work.hull.points.peak();
+        let ln_width = work.hull.envelope().ln_mass_over(peak);
+        let known = work.hull.points.iter().map(|point| (point.x, point.h - peak - ln_width));
+        Self { known: known.collect(), work, peak, ln_width }
+    }
+
+    fn parts(&mut self) -> Result<Result<Vec<Part>, Error>, Error> {
+        let mut parts = Vec::new();
+        let spans = ends::cut_off(self, &mut parts);
+        Ok(panels::fill(self, spans, &mut parts)?.map(|()| parts))
+    }
+
+    /// The known values on `from..=to`.
+    pub fn known_on(&self, from: f64, to: f64) -> &[(f64, f64)] {
+        let below = self.known.partition_point(|known| known.0 < from);
+        &self.known[below..self.known.partition_point(|known| known.0 <= to).max(below)]
+    }
+
+    /// The noise that the bounds allow for in this log-density.
+    pub fn noise(&self, h: f64) -> f64 {
+        self.work.hull.points.noise(h + self.ln_width + self.peak)
+    }
+
+    /// The log-densities at these places, in one call. An odd value is NaN.
+    pub fn evaluate(&mut self, places: &[f64]) -> Vec<f64> {
+        let mut values = self.work.target.call_any(&self.work.hull.points.declared, places);
+        for (&x, value) in places.iter().zip(&mut values) {
+            let checked = self.work.target.check(x, *value, 0.0);
+            *value = checked.map_or(f64::NAN, |(h, _)| h - self.peak - self.ln_width);
+        }
+        values
+    }
+
+    /// The log of the mass that a value at `x`, which stands for this `width`, puts at stake by being
+    /// odd or out of bounds.
+    pub fn stake(&self, x: f64, h: f64, width: f64) -> f64 {
+        let (hull, level) = (&*self.work.hull, self.peak + self.ln_width);
+        let (lower, upper) = (hull.lower(x) - level, hull.upper(x) - level);
+        let slack = HIDDEN_NOISE + self.noise(h.max(f64::MIN));
+        match h {
+            _ if h.is_nan() => upper + width.ln(),
+            _ if h > upper + slack || h < lower - slack => h.max(lower) + width.ln(),
+            _ => f64::NEG_INFINITY,
+        }
+    }
+
+    /// Puts a value whose `stake` matters to the sampler, which judges it as it would a proposal's.
+    /// Says whether that has found mass, so that the work has to begin again.
+    pub fn judge(&mut self, x: f64, stake: f64) -> Result<bool, Error> {
+        if Stake::matters(stake) && self.work.hull.points.admits(x) {
+            M::evaluate_proposal(self.work, self.work.hull.points.index_of(x), x)?;
+        }
+        Ok(self.work.misplaced.matters())
+    }
+}
