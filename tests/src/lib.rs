@@ -13,6 +13,7 @@ pub mod property;
 pub mod random_mixture;
 pub mod random_target;
 pub mod shapes;
+pub mod tables;
 
 use std::convert::Infallible;
 
@@ -55,6 +56,10 @@ mod manual {
     struct Gibbs;
     #[doc = include_str!("../../docs/shapes.md")]
     struct Shapes;
+    #[doc = include_str!("../../docs/tables.md")]
+    struct Tables;
+    #[doc = include_str!("../../docs/quantiles.md")]
+    struct Quantiles;
     #[doc = include_str!("../../docs/errors.md")]
     struct Errors;
     #[doc = include_str!("../../docs/internals.md")]

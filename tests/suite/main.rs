@@ -11,6 +11,7 @@ mod frozen;
 mod hidden_mass;
 mod hostile;
 mod integers;
+mod integral;
 mod late_finds;
 mod metropolis;
 mod odd_values;
@@ -21,6 +22,7 @@ mod properties;
 mod refused;
 mod scan;
 mod table;
+mod tabulated;
 mod truncated_normal;
 
 use statrs::distribution::{ContinuousCDF, Normal};

@@ -152,12 +152,6 @@ impl Envelope {
             .map(|weighed| &weighed.piece)
     }
 
-    /// The mass as `(level, factor)`, meaning exp(level) × factor.
-    #[inline]
-    pub fn split_mass(&self) -> (f64, f64) {
-        (self.reference, self.total)
-    }
-
     /// The log of the mass, less `level`.
     pub fn ln_mass_over(&self, level: f64) -> f64 {
         (self.reference - level) + self.total.ln()

@@ -130,6 +130,14 @@ impl Axis {
         }
     }
 
+    /// The same with less work, if every place of the support is from 0 up and is exact.
+    pub fn exact_cells(&self) -> Option<impl Fn(f64) -> i64 + use<>> {
+        let (origin, [first, last]) =
+            (self.origin, self.ends.map(|end| end - i128::from(self.origin)));
+        let is_exact = first >= 0 && (last as f64) < self.exact_within;
+        is_exact.then_some(move |x: f64| origin + (x as i64).min(last as i64).max(first as i64))
+    }
+
     #[inline(never)]
     fn with_low_bits(&self, x: f64, word: u64) -> i64 {
         let mask = i128::from(self.grain.max((x.abs().next_up() - x.abs()) as u64) - 1);

@@ -231,9 +231,10 @@ impl<F: LogMass, S> Function for Masses<F, S> {
         self.function.table().map_or(Ok(&[]), Function::rows)
     }
 
-    fn remembered(&self, from: f64, to: f64) -> usize {
-        let below = |x: f64| self.known.partition_point(|known| self.axis.place(known.0) < x);
-        below(to) - below(from)
+    /// Without the far places that `check_range` looks at, where a formula may be noise.
+    fn remembered(&self) -> Vec<(f64, f64)> {
+        let known = self.known.iter().map(|&(k, value)| (self.axis.place(k), value));
+        known.filter(|known| known.0.abs() < FAR).collect()
     }
 }
 

@@ -47,9 +47,12 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         pause: &mut dyn FnMut(),
     ) -> Result<(), Error> {
         let axis = *self.axis();
-        self.0
-            .fill_with(rng, draws, move |x, rng| axis.draw(x, rng), pause)
-            .map_err(|error| axis.explain(error))
+        // A conversion that cannot need the generator lets the loop keep that in registers.
+        let outcome = match axis.exact_cells() {
+            Some(convert) => self.0.fill_with(rng, draws, move |x, _| convert(x), pause),
+            None => self.0.fill_with(rng, draws, move |x, rng| axis.draw(x, rng), pause),
+        };
+        outcome.map_err(|error| axis.explain(error))
     }
 
     /// `count` draws, in a new vector.

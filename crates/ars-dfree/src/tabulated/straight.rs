@@ -14,14 +14,36 @@ use crate::survey::has_room;
 const NOTHING: f64 = f64::NEG_INFINITY;
 /// An interval is halved while more than this share of the mass is between its bounds.
 const MOST_DOUBT: f64 = 1e-5;
-/// A column that holds a jump has a low base, so the largest table has this many for each point,
-const SLOTS_PER_POINT: usize = 8;
-/// as far as they fit a 1 MB cache.
-const CACHED_SLOTS: usize = 32_768;
+/// A column that holds a point has a low base, so a table has from the first to the second of these
+/// slots for each point,
+const SLOTS_PER_POINT: [usize; 2] = [4, 16];
+/// but more than the first only while they fit a 2 MB cache.
+const CACHED_SLOTS: usize = 65_536;
 
-/// A point's `h` is the log-density just after it, and its `local` the one just before.
 #[derive(Clone, Debug)]
 pub struct Straight<G>(PhantomData<G>);
+
+/// What is kept with a point, whose own `h` is the log-density just after it.
+#[derive(Clone, Copy, Debug)]
+pub struct Note {
+    /// The log-density just before it.
+    before: f64,
+    /// With the range cut into as many equal bins as there are points: how many points are in the
+    /// bins before the one with this point's index. It saves most of a search.
+    guide: usize,
+}
+
+fn point(x: f64, before: f64, after: f64) -> Point<Note> {
+    Point { x, h: after, local: Note { before, guide: 0 } }
+}
+
+/// The bin of the guide that holds `x`. It never falls as `x` rises.
+#[inline]
+fn bin(points: &[Point<Note>], x: f64) -> usize {
+    let last = points.len() - 1;
+    let share = (x - points[0].x) / (points[last].x - points[0].x);
+    ((share * last as f64) as usize).min(last)
+}
 
 /// The density between two rows, with the logs at its ends.
 #[derive(Clone, Copy)]
@@ -38,9 +60,9 @@ impl Stretch {
 
     /// The one that ends at the point at `index`.
     #[inline]
-    fn before(points: &Points<f64>, index: usize) -> Option<Self> {
+    fn before(points: &Points<Note>, index: usize) -> Option<Self> {
         let (left, right) = (points.get(index.wrapping_sub(1))?, points.get(index)?);
-        Some(Self { from: left.x, to: right.x, ends: [left.h, right.local] })
+        Some(Self { from: left.x, to: right.x, ends: [left.h, right.local.before] })
     }
 
     #[inline]
@@ -84,7 +106,7 @@ impl Stretch {
     }
 
     /// Adds the points from its start up to its end, with enough to keep its bounds close.
-    fn push_points<G: Grid>(&self, ln_total: f64, before: f64, points: &mut Vec<Point<f64>>) {
+    fn push_points<G: Grid>(&self, ln_total: f64, before: f64, points: &mut Vec<Point<Note>>) {
         let fall = (self.ends[0] - self.ends[1]).abs();
         // The bounds of a gentle line are a mean of fall² ÷ 8 apart.
         let doubt = || (self.ln_mass() - ln_total).exp() * (fall * fall / 8.0).min(1.0);
@@ -93,18 +115,18 @@ impl Stretch {
             self.part(self.from, middle).push_points::<G>(ln_total, before, points);
             self.part(middle, self.to).push_points::<G>(ln_total, self.at(middle), points);
         } else {
-            points.push(Point { x: self.from, h: self.ends[0], local: before });
+            points.push(point(self.from, before, self.ends[0]));
         }
     }
 }
 
 impl<G: Grid> Method for Straight<G> {
-    type Local = f64;
+    type Local = Note;
     type Grid = G;
 
     const MIN_POINTS: usize = 1;
 
-    fn cover(points: &Points<f64>, envelope: &mut Envelope) -> bool {
+    fn cover(points: &Points<Note>, envelope: &mut Envelope) -> bool {
         envelope.clear();
         envelope.reserve(points.len());
         let stretches = (1..points.len()).filter_map(|index| Stretch::before(points, index));
@@ -118,18 +140,18 @@ impl<G: Grid> Method for Straight<G> {
 
     /// The density itself. A float at a jump stands for mass on both sides.
     #[inline]
-    fn upper(points: &Points<f64>, index: usize, x: f64) -> f64 {
+    fn upper(points: &Points<Note>, index: usize, x: f64) -> f64 {
         let h = match points.get(index) {
             _ if !points.admits(x) => NOTHING,
             Some(point) if point.x == x && G::CELL > 0.0 => point.h,
-            Some(point) if point.x == x => higher(point.h, point.local),
+            Some(point) if point.x == x => higher(point.h, point.local.before),
             _ => Stretch::before(points, index).map_or(NOTHING, |stretch| stretch.at(x)),
         };
         if h > NOTHING { h + points.noise(h) } else { h }
     }
 
     /// It stops short of a bound, which must not be drawn.
-    fn squeeze(points: &Points<f64>, index: usize) -> Option<Segment> {
+    fn squeeze(points: &Points<Note>, index: usize) -> Option<Segment> {
         let (stretch, Support { low, high }) =
             (Stretch::before(points, index + 1)?, points.support);
         let lowered = |x: f64| (x, stretch.at(x) - points.noise(stretch.at(x)));
@@ -138,26 +160,29 @@ impl<G: Grid> Method for Straight<G> {
     }
 
     #[inline]
-    fn is_under_squeeze(points: &Points<f64>, index: usize, x: f64, level: f64) -> bool {
-        level <= Self::upper(points, index, x)
+    fn is_under_squeeze(points: &Points<Note>, index: usize, x: f64, level: f64) -> bool {
+        // The chord needs no logarithm.
+        let is_under_chord =
+            Stretch::before(points, index).is_some_and(|Stretch { from, to, ends }| {
+                x < to && (ends[0] - level) * (to - x) > (level - ends[1]) * (x - from)
+            });
+        is_under_chord || level <= Self::upper(points, index, x)
     }
 
-    /// Rows are often evenly spaced, and a search of a million is slow.
     #[inline]
-    fn locate(points: &Points<f64>, x: f64) -> (f64, usize) {
-        let (x, last) = (G::snap(x), points.len() - 1);
-        let share = (x - points[0].x) / (points[last].x - points[0].x);
-        let guess = (share * last as f64 + (1.0 - 0.5 * G::CELL)) as usize;
-        let is_right = Stretch::before(points, guess).is_some_and(|s| s.from < x && x <= s.to);
-        (x, if is_right { guess } else { points.index_of(x) })
+    fn locate(points: &Points<Note>, x: f64) -> (f64, usize) {
+        let (x, bin) = (G::snap(x), bin(points, G::snap(x)));
+        let first = points[bin].local.guide;
+        let last = points.get(bin + 1).map_or(points.len(), |next| next.local.guide);
+        (x, first + points[first..last].partition_point(|point| point.x < x))
     }
 
     fn slots(points: usize, usual: usize, largest: usize) -> usize {
-        let wanted = (SLOTS_PER_POINT * points).clamp(largest, CACHED_SLOTS);
-        (wanted * usual / largest).max(points)
+        let [least, most] = SLOTS_PER_POINT.map(|slots| slots * points);
+        (most.clamp(largest, CACHED_SLOTS) * usual / largest).max(least)
     }
 
-    fn straight_ends(points: &Points<f64>, index: usize) -> Option<[f64; 2]> {
+    fn straight_ends(points: &Points<Note>, index: usize) -> Option<[f64; 2]> {
         Stretch::before(points, index).map(|stretch| stretch.ends)
     }
 }
@@ -181,12 +206,17 @@ impl<G: Grid> Strategy for Straight<G> {
         }
         let total: f64 = within().map(|stretch| (stretch.ln_mass() - heaviest).exp()).sum();
         let (ln_total, mut points) = (heaviest + total.ln(), Vec::with_capacity(rows.len()));
-        let mut end = Point { x: declared.high, h: NOTHING, local: NOTHING };
+        let mut end = point(declared.high, NOTHING, NOTHING);
         for stretch in within() {
-            stretch.push_points::<G>(ln_total, end.local, &mut points);
-            (end.x, end.local) = (stretch.to, stretch.ends[1]);
+            stretch.push_points::<G>(ln_total, end.local.before, &mut points);
+            end = point(stretch.to, stretch.ends[1], NOTHING);
         }
         points.push(end);
+        let mut count = 0;
+        for index in 0..points.len() {
+            count += points[count..].iter().take_while(|next| bin(&points, next.x) < index).count();
+            points[index].local.guide = count;
+        }
 
         let support = Support { low: points[0].x - G::CELL, high: end.x };
         support.check()?;

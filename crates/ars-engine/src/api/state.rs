@@ -1,5 +1,7 @@
 //! A sampler apart from its closure, so that its loops are compiled once for each method.
 
+use std::mem::{replace, take};
+
 use rand::Rng;
 
 use super::Stats;
@@ -8,7 +10,7 @@ use super::stats::stats;
 use crate::Error;
 use crate::bounds::noise::HIDDEN_NOISE;
 use crate::bounds::{Hull, Points};
-use crate::draw::{Adapting, Proposal, Schedule, Table, accept};
+use crate::draw::{Adapting, MAX_SLOTS, Proposal, Schedule, Table, accept};
 use crate::place::{Misplaced, Strategy, Workspace};
 use crate::target::{Evaluator, Function, Support};
 
@@ -21,6 +23,8 @@ pub(super) struct State<M: Strategy> {
     pub hull: Box<Hull<M>>,
     pub max_points: usize,
     table: Option<Table>,
+    /// The slots, the points and their revision that it was laid for, so that it is not laid twice.
+    table_basis: (usize, usize, u32),
     schedule: Schedule,
     /// How many draws the last scan is good for.
     scanned_for: u64,
@@ -41,6 +45,7 @@ impl<M: Strategy> State<M> {
             hull: Box::new(Hull::new(Support::WHOLE_LINE)),
             max_points: 0,
             table: None,
+            table_basis: (0, 0, 0),
             schedule: Schedule::first(0),
             scanned_for: 0,
             is_spoiled: false,
@@ -113,7 +118,7 @@ impl<M: Strategy> State<M> {
             if self.run(target, None, rng, part, &convert, earlier)? as u64 == LONGEST_RUN {
                 pause();
             }
-            if std::mem::take(&mut self.is_spoiled) {
+            if take(&mut self.is_spoiled) {
                 self.rejections += self.draws - earlier;
                 self.draws = earlier;
                 self.drop_table();
@@ -171,8 +176,12 @@ impl<M: Strategy> State<M> {
     fn lay_table(&mut self, target: &mut dyn Function, earlier: u64) -> Result<(), Error> {
         let slots = self.schedule.slots;
         self.work_on(target, earlier, |work| M::prepare_for_table(work, 1.0 / slots as f64))?;
-        self.table = Table::new(&self.hull, slots);
-        self.schedule = self.schedule.next(self.draws, self.hull.points.len());
+        let points = self.hull.points.len();
+        let basis = (M::slots(points, slots, MAX_SLOTS), points, self.hull.points.revision);
+        if replace(&mut self.table_basis, basis) != basis || self.table.is_none() {
+            self.table = Table::new(&self.hull, slots);
+        }
+        self.schedule = self.schedule.next(self.draws, points);
         Ok(())
     }
 

@@ -102,10 +102,10 @@ fn plan<M: Strategy>(
 ) -> (Vec<Support>, Vec<[Option<Walk>; 2]>) {
     let (hull, cell) = (&*quadrature.work.hull, M::Grid::CELL);
     let (poles, Support { low, high }) = (M::poles(&hull.points), hull.points.support);
-    let (first, last) = Segment::with_mass(hull.envelope())
-        .fold((high, low), |(first, last), segment| {
-            (first.min(segment.from), last.max(segment.to))
-        });
+    let valued = quadrature.known.iter().filter(|known| known.1.exp() * cell > NEGLIGIBLE);
+    let (first, last) = (Segment::with_mass(hull.envelope()).map(|piece| (piece.from, piece.to)))
+        .chain(valued.map(|known| (known.0, known.0)))
+        .fold((high, low), |(first, last), (from, to)| (first.min(from), last.max(to)));
     let end = |bound: f64, last: f64| {
         let is_far = bound.is_finite() && (bound - last).abs() > (last - centre).abs() + width;
         if is_far { M::Grid::snap(last) } else { bound }

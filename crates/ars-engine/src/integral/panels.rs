@@ -32,6 +32,8 @@ const PROBE_STEP: f64 = 8e-6;
 const NOISE_FACTOR: f64 = 16.0;
 /// Noise excuses a panel only if its density stays within this factor, so that tails keep digits.
 const NOISY_RANGE: f64 = 64.0;
+/// A panel with this share of the mass is in the bulk.
+const BULK: f64 = 0.01;
 /// A jump or a wall lies between two nodes that hold this share of the change across the panel.
 const JUMP: f64 = 0.9;
 /// Room for 10,000 kinks. Detail beyond that counts as noise, if it is as small.
@@ -56,7 +58,8 @@ pub(super) fn fill<M: Strategy>(
     parts: &mut Vec<Part>,
 ) -> Result<Result<(), Error>, Error> {
     let mut panels: Vec<Panel> = spans.into_iter().map(|s| Panel::new(quadrature, s)).collect();
-    let mut count = panels.len();
+    // Beside a kink, panels get too narrow to show the noise that the bulk has shown.
+    let (mut count, mut bulk_noise) = (panels.len(), 0.0);
     while !panels.is_empty() {
         let places: Vec<Vec<f64>> = panels.iter().map(Panel::places::<M::Grid>).collect();
         let mut values = quadrature.evaluate(&places.concat());
@@ -75,7 +78,12 @@ pub(super) fn fill<M: Strategy>(
             }
             let Some(fit) = Fit::new(quadrature, span, places, logs) else { continue };
             let is_few = M::Grid::CELL > 0.0 && span.width() <= FEW_UNEVEN;
-            if fit.is_close || fit.is_noisy && !is_few || count >= MOST_PANELS && fit.is_tolerable {
+            let is_noisy = fit.relative_error <= NOISE_FACTOR * fit.noise;
+            if is_noisy && fit.unit > BULK {
+                bulk_noise = fit.relative_error.max(bulk_noise);
+            }
+            let tolerated = if count < MOST_PANELS { 2.0 * bulk_noise } else { HIDDEN_NOISE };
+            if fit.is_close || !is_few && (is_noisy || fit.relative_error <= tolerated) {
                 push_parts::<M::Grid>(parts, (span.low, span.high), &fit.density, fit.unit);
             } else if is_few {
                 next.push(Panel { span, is_one_by_one: true });
@@ -103,9 +111,9 @@ fn spacing<G: Grid>(span: Support) -> f64 {
 
 impl Panel {
     fn new<M: Strategy>(quadrature: &Quadrature<'_, '_, M>, span: Support) -> Self {
-        let remembered = quadrature.work.target.remembered(span.low, span.high) as f64;
+        let known = M::Grid::CELL * quadrature.known_on(span.low, span.high).len() as f64;
         let is_few = span.width() <= FEW_PLACES * spacing::<M::Grid>(span);
-        Self { span, is_one_by_one: is_few || remembered > 0.5 * span.width().max(FEW_PLACES) }
+        Self { span, is_one_by_one: is_few || known > 0.5 * span.width() }
     }
 
     /// Every place from end to end, or else the nodes and then the probes.
@@ -141,9 +149,9 @@ struct Fit {
     /// The mass of a density of 1 all the way across.
     unit: f64,
     is_close: bool,
-    /// Whether it is as close as the noise that was measured allows, or any noise that is tolerated.
-    is_noisy: bool,
-    is_tolerable: bool,
+    /// Its error and the target's noise, as shares of the density.
+    relative_error: f64,
+    noise: f64,
 }
 
 impl Fit {
@@ -176,8 +184,8 @@ impl Fit {
         let allowed = RELATIVE_ERROR[usize::from(cell > 0.0)] * unit * mean + ABSOLUTE_ERROR;
         Some(Self {
             is_close: error * unit <= tolerance(allowed, lowest * unit),
-            is_noisy: error <= NOISE_FACTOR * noise * (NOISY_RANGE * lowest).min(1.0),
-            is_tolerable: error <= HIDDEN_NOISE,
+            relative_error: error / (NOISY_RANGE * lowest).min(1.0),
+            noise,
             density: if cell > 0.0 { density.spread_over(width) } else { density },
             unit,
         })

@@ -60,7 +60,9 @@ fn straight_parts<M: Method>(points: &Points<M::Local>) -> Option<(Vec<Part>, f6
     let part = |(span, ends): (Support, [f64; 2])| {
         Part::straight(span.low, span.high, ends.map(|h| h - ln_unit))
     };
-    Some((stretches().map(part).collect(), ln_unit))
+    let mut parts = Vec::with_capacity(points.len());
+    parts.extend(stretches().map(part));
+    Some((parts, ln_unit))
 }
 
 /// One attempt. Its log-densities are relative: the envelope has a mass of 1 under them.
@@ -78,8 +80,14 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
     fn new(work: &'w mut Workspace<'a, M>) -> Self {
         let peak = work.hull.points.peak();
         let ln_width = work.hull.envelope().ln_mass_over(peak);
-        let known = work.hull.points.iter().map(|point| (point.x, point.h - peak - ln_width));
-        Self { known: known.collect(), work, peak, ln_width }
+        let log = |(x, value)| Some((x, work.target.check(x, value, 0.0).ok()?.0));
+        let remembered = work.target.remembered().into_iter().filter_map(log);
+        let points = work.hull.points.iter().map(|point| (point.x, point.h));
+        let mut known: Vec<(f64, f64)> =
+            points.chain(remembered).map(|(x, h)| (x, h - peak - ln_width)).collect();
+        known.sort_by(|a, b| a.0.total_cmp(&b.0));
+        known.dedup_by_key(|known| known.0);
+        Self { work, peak, ln_width, known }
     }
 
     fn parts(&mut self) -> Result<Result<Vec<Part>, Error>, Error> {

@@ -51,9 +51,9 @@ pub trait Function {
         Ok(&[])
     }
 
-    /// About how many values from `from` up to `to` it can give from memory.
-    fn remembered(&self, _from: f64, _to: f64) -> usize {
-        0
+    /// The (place, value) pairs that it can give from memory, in order.
+    fn remembered(&self) -> Vec<(f64, f64)> {
+        Vec::new()
     }
 }
 
@@ -115,8 +115,8 @@ impl<'a> Evaluator<'a> {
         self.function.rows()
     }
 
-    pub(crate) fn remembered(&self, from: f64, to: f64) -> usize {
-        self.function.remembered(from, to)
+    pub(crate) fn remembered(&self) -> Vec<(f64, f64)> {
+        self.function.remembered()
     }
 
     /// The error for a target whose log-density at `x` is no longer `h`, beyond this much `noise`.

@@ -22,7 +22,9 @@ impl Table {
     /// are too coarse for one.
     pub fn new<M: Method>(hull: &Hull<M>, slots: usize) -> Option<Self> {
         let (envelope, slots) = (hull.envelope(), M::slots(hull.points.len(), slots, MAX_SLOTS));
-        let (reference, mass) = envelope.split_mass();
+        // With a mass near 1, a height is about 1 ÷ a width, and cannot overflow.
+        let reference = envelope.ln_mass();
+        let mass = envelope.mass_over(reference);
         let mut upper = Vec::with_capacity(envelope.pieces().len());
         upper.extend(Segment::with_mass(envelope));
         let lower = hull.squeeze();

@@ -1,0 +1,223 @@
+//! Tables: curves, histograms and weights.
+
+use ars::generic::Builder;
+use ars::plot::{self, Scale};
+use ars::{Error, Tabulated, WarmStart};
+use ars_tests::checks::{assert_follows, assert_masses, assert_share, assert_uniform};
+use ars_tests::tables::Rows;
+use ars_tests::{Scripted, seeded};
+use rand::RngExt;
+
+const INF: f64 = f64::INFINITY;
+
+/// Checks each way of drawing, and the CDF, on the part from `low` to `high`.
+fn check(builder: Builder<Tabulated>, rows: &Rows, (low, high): (f64, f64), label: &str) {
+    let (builder, cdf, mut rng) = (builder.support(low..high), rows.cdf(low, high), seeded(1));
+    let mut sampler = builder.clone().build().unwrap();
+    let draws = sampler.sample_n(&mut rng, 200_000).unwrap();
+    let has_mass = |x: f64| low < x && x < high && rows.mass(x.next_down(), x.next_up()) > 0.0;
+    assert!(draws.iter().all(|&x| has_mass(x)), "{label}");
+    assert_uniform(draws.iter().map(|&x| cdf(x)), 1_000, label);
+    assert_eq!(sampler.stats().evaluations, 0);
+
+    let integral = sampler.integrate().unwrap();
+    let (ln_mass, (least, most)) = (rows.mass(low, high).ln(), sampler.ln_normalizer_bounds());
+    assert!(least <= ln_mass && ln_mass <= most, "{label}");
+    assert!((integral.ln_normalizer() - ln_mass).abs() < 1e-14 * (10.0 + ln_mass.abs()), "{label}");
+    for &x in &draws[..1_000] {
+        assert!((integral.cdf(x) - cdf(x)).abs() < 1e-13, "{label} at {x}");
+        assert!((integral.sf(x) + cdf(x) - 1.0).abs() < 1e-13, "{label} at {x}");
+        for place in [integral.quantile(cdf(x)), integral.inverse_sf(1.0 - cdf(x))] {
+            let float = cdf(x.next_up()) - cdf(x.next_down());
+            assert!((cdf(place) - cdf(x)).abs() < 1e-13 + float, "{label} at {x}");
+        }
+    }
+
+    let frozen = sampler.freeze().unwrap();
+    let draws: Vec<f64> = (&mut rng).sample_iter(&frozen).take(20_000).collect();
+    assert_follows(&draws, &cdf, label);
+    let one = |_| builder.clone().draw(&mut WarmStart::new(), &mut rng).unwrap();
+    assert_follows(
+        &(0..1 + 30_000 / (20 + rows.x.len())).map(one).collect::<Vec<_>>(),
+        &cdf,
+        label,
+    );
+}
+
+#[test]
+fn random_curves_with_zeros_gaps_and_jumps_whole_and_truncated() {
+    let mut rng = seeded(2);
+    for count in [2, 3, 5, 8, 20, 100, 3_000, 30_000] {
+        let rows = Rows::random(count, &mut rng);
+        let label = format!("{count} rows");
+        check(ars::from_tabulated(&rows.x, &rows.y), &rows, (-INF, INF), &label);
+        let [x, y] =
+            [&rows.x, &rows.y].map(|column| column.iter().rev().copied().collect::<Vec<_>>());
+        let ends = (rows.x[0] + 0.3 * (rows.x[1] - rows.x[0]), rows.x[count / 2] - 1e-3);
+        check(ars::from_tabulated(&x, &y), &rows, ends, &format!("{label}, descending and cut"));
+    }
+}
+
+#[test]
+fn histograms_with_uneven_and_empty_bins_or_a_single_one() {
+    let mut rng = seeded(3);
+    for bins in [1, 2, 64, 5_000] {
+        let Rows { x: mut edges, y: counts } = Rows::random(bins + 1, &mut rng);
+        edges.dedup();
+        let counts = &counts[..edges.len() - 1];
+        let (rows, label) = (Rows::of_histogram(counts, &edges), format!("{bins} bins"));
+        check(ars::from_histogram(counts, &edges), &rows, (-INF, INF), &label);
+        let low = edges[0].midpoint(edges[1]);
+        edges.reverse();
+        let counts: Vec<f64> = counts.iter().rev().copied().collect();
+        check(ars::from_histogram(&counts, &edges), &rows, (low, INF), &label);
+    }
+}
+
+#[test]
+fn heights_across_600_powers_of_ten() {
+    let powers = |sign: i32| (-300..=300).map(|power| 10f64.powi(sign * power)).collect::<Vec<_>>();
+    let ramp = Rows { x: (0..=600).map(f64::from).collect(), y: powers(1) };
+    for high in [INF, 300.0, 2.5] {
+        check(ars::from_tabulated(&ramp.x, &ramp.y), &ramp, (-INF, high), "a ramp");
+    }
+    // Each power of ten has the same mass.
+    let reciprocal = Rows { x: powers(1)[..600].to_vec(), y: powers(-1)[..600].to_vec() };
+    check(ars::from_tabulated(&reciprocal.x, &reciprocal.y), &reciprocal, (-INF, INF), "1/x");
+    let (counts, edges) = ([1.0; 599], &reciprocal.x);
+    let bins = Rows::of_histogram(&counts, edges);
+    check(ars::from_histogram(&counts, edges), &bins, (-INF, INF), "bins of 1/x");
+    let mut weights = ars::from_weights(&powers(1)).support(..2).build().unwrap();
+    let draws = weights.sample_n(&mut seeded(1), 50_000).unwrap();
+    assert_masses(&draws, 0, &[1.0 / 11.0, 10.0 / 11.0], "the lowest weights");
+}
+
+#[test]
+fn bins_a_few_floats_wide_keep_their_mass() {
+    let edges = [0.0, 1.0, 1f64.next_up(), 2.0, 2f64.next_up().next_up(), 3.0];
+    let mut sampler = ars::from_histogram(&[2.0, 3.0, 0.0, 4.0, 1.0], &edges).build().unwrap();
+    let draws = sampler.sample_n(&mut seeded(1), 100_000).unwrap();
+    for (place, share) in [(1.0, 0.3), (2.0, 0.4)] {
+        let hits = draws.iter().filter(|&&x| (x - place).abs() < 1e-14).count();
+        assert_share(hits, draws.len(), share, "a narrow bin");
+    }
+}
+
+#[test]
+fn weights_are_drawn_and_summed_exactly() {
+    let mut rng = seeded(4);
+    for (count, density) in [(1, 1.0), (7, 0.7), (3_000, 1.0), (200_000, 0.01)] {
+        let weight =
+            |k| f64::from(k == count / 2 || rng.random_bool(density)) * rng.random::<f64>();
+        let weights: Vec<f64> = (0..count).map(weight).collect();
+        for first in [0, count / 3] {
+            let total: f64 = weights[first..].iter().sum();
+            let masses: Vec<f64> = weights[first..].iter().map(|weight| weight / total).collect();
+            let mut sampler = ars::from_weights(&weights).support(first as i64..).build().unwrap();
+            let draws = sampler.sample_n(&mut rng, 300_000).unwrap();
+            assert_masses(&draws, first as i64, &masses, "weights");
+
+            let (integral, mut sum) = (sampler.integrate().unwrap(), 0.0);
+            for (k, mass) in (first as i64..).zip(&masses) {
+                sum += mass;
+                assert!((integral.cdf(k) - sum).abs() < 1e-14, "{count} weights at {k}");
+                if *mass > 0.0 && integral.sf(k) > 0.0 {
+                    assert_eq!(integral.quantile(integral.cdf(k)), Some(k));
+                    assert_eq!(integral.inverse_sf(integral.sf(k)), Some(k));
+                }
+            }
+            let ends = [0.0, 1.0, 1.1].map(|p| integral.quantile(p));
+            assert_eq!(ends, [Some(first as i64), Some(count as i64 - 1), None]);
+            let frozen = sampler.freeze().unwrap();
+            let draws: Vec<i64> = (&mut rng).sample_iter(&frozen).take(50_000).collect();
+            assert_masses(&draws, first as i64, &masses, "frozen weights");
+        }
+    }
+}
+
+#[test]
+fn no_word_draws_a_zero_weight_or_a_bound() {
+    let weights: Vec<f64> = (0..100_001).map(|k| f64::from(k % 5_000 == 2_500)).collect();
+    let sparse = ars::from_weights(&weights).build().unwrap().freeze().unwrap();
+    let flat = ars::from_histogram(&[1.0], &[1e6, 1e6 + 1.0]).build().unwrap().freeze().unwrap();
+    // The least word of each slot draws an edge of its column, for any number of slots near these.
+    for slots in (4_096..4_200u128).chain(65_536..65_600) {
+        for slot in (0..slots).step_by(1 + slots as usize / 5_000) {
+            let word = (slot << 64).div_ceil(slots) as u64;
+            let rng = || Scripted(vec![word], seeded(1));
+            assert_eq!(sparse.try_sample(&mut rng()).unwrap() % 5_000, 2_500);
+            assert!((flat.try_sample(&mut rng()).unwrap() - 1e6 - 0.5).abs() < 0.5);
+        }
+    }
+}
+
+#[test]
+fn a_bad_row_is_named() {
+    let (x, y) = ([0.0, 1.0, 2.0, 3.0], [1.0; 4]);
+    let curve = |x: &[f64], y: &[f64]| ars::from_tabulated(x, y).build().unwrap_err();
+    let bins =
+        |counts: &[f64], edges: &[f64]| ars::from_histogram(counts, edges).build().unwrap_err();
+    for (error, text) in [
+        (curve(&x, &[1.0, -2.0, 1.0, 1.0]), "row 1 of `y` is -2.0"),
+        (curve(&x, &[1.0, 1.0, f64::NAN, 1.0]), "row 2 of `y` is NaN"),
+        (curve(&x, &[1.0, 1.0, 1.0, INF]), "row 3 of `y` is inf"),
+        (curve(&[0.0, 2.0, 1.0, 3.0], &y), "row 2 of `x` is 1.0"),
+        (curve(&[9.0, 1.0, 2.0, 3.0], &y), "row 1 of `x` is 1.0"),
+        (curve(&[0.0, f64::NAN, 2.0, 3.0], &y), "row 1 of `x` is NaN"),
+        (curve(&x, &y[..3]), "row 3 of `y` is missing"),
+        (curve(&x[..2], &y), "row 2 of `x` is missing"),
+        (bins(&y, &x), "row 4 of `edges` is missing"),
+        (bins(&y[..2], &x), "row 2 of `counts` is missing"),
+        (bins(&y[..2], &[0.0, 1.0, INF]), "row 2 of `edges` is inf"),
+        (bins(&y[..2], &[0.0, 1.0, 1.0]), "row 1 of `counts` is 1.0"),
+        (ars::from_weights(&[1.0, -1.0]).build().unwrap_err(), "row 1 of `weights` is -1.0"),
+    ] {
+        assert!(matches!(error, Error::InvalidTable { .. }), "{error}");
+        assert!(error.to_string().starts_with(text), "{error}");
+    }
+    for error in [
+        curve(&x, &[0.0; 4]),
+        curve(&[], &[]),
+        curve(&[1.0, 1.0], &[1.0, 2.0]),
+        bins(&[], &[1.0]),
+        ars::from_tabulated(&x, &y).support(3.0..).build().unwrap_err(),
+        ars::from_weights(&[]).build().unwrap_err(),
+        ars::from_weights(&[0.0, 1.0]).support(..1).build().unwrap_err(),
+        ars::from_weights(&y).support(1 << 40..).build().unwrap_err(),
+    ] {
+        assert!(matches!(error, Error::NoMass { .. }), "{error}");
+    }
+}
+
+#[test]
+fn memory_is_in_proportion_to_the_rows() {
+    let per_row = |count: usize| {
+        let (rows, mut draws) = (Rows::random(count, &mut seeded(1)), vec![0.0; count]);
+        let counted = allocation_counter::measure(|| {
+            let mut sampler = ars::from_tabulated(&rows.x, &rows.y).build().unwrap();
+            sampler.fill(&mut seeded(1), &mut draws).unwrap();
+            sampler.integrate().unwrap();
+        });
+        counted.bytes_max as f64 / count as f64
+    };
+    let [small, large] = [100_000, 1_000_000].map(per_row);
+    println!("{small:.0} and {large:.0} bytes a row");
+    assert!(large < 1.2 * small && large < 600.0);
+}
+
+#[test]
+fn tables_are_plotted() {
+    let (rows, mut rng) = (Rows::random(30, &mut seeded(5)), seeded(1));
+    let mut curve = ars::from_tabulated(&rows.x, &rows.y).build().unwrap();
+    let mut weights = ars::from_weights(&rows.y).build().unwrap();
+    let (x, k) = (curve.sample_n(&mut rng, 999).unwrap(), weights.sample_n(&mut rng, 999).unwrap());
+    for picture in [
+        plot::envelope(&mut curve, Scale::Log, ""),
+        plot::envelope(&mut curve, Scale::Density, ""),
+        plot::histogram(&mut curve, &x, ""),
+        plot::masses(&mut weights, &k, ""),
+    ] {
+        let text = picture.unwrap();
+        assert!(roxmltree::Document::parse(&text).is_ok() && !text.contains("NaN"));
+    }
+}
