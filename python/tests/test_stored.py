@@ -67,6 +67,10 @@ def test_a_copy_of_a_sampler_has_its_target_and_settings(copier):
         ars.Sampler(hidden),
         ars.DiscreteSampler(stats.poisson(3), support=(2, None), any_shape=False),
         ars.DiscreteSampler.from_mass(abs, support=(-3, 3)),
+        ars.Sampler.from_tabulated([3, 1, 0], [1, 2, 0], support=(0.5, None)),
+        ars.Sampler.from_histogram([1, 2], [0, 1, 5]),
+        ars.DiscreteSampler.from_weights([1, 0, 2]),
+        ars.DiscreteSampler(stats.rv_discrete(values=([1, 9], [0.5, 0.5]))),
     ]:
         other = copier(sampler)
         assert np.array_equal(other.sample(99, rng=1), sampler.sample(99, rng=1))
@@ -121,7 +125,14 @@ def test_other_processes_draw_from_them():
 
 
 def test_a_pickle_names_no_private_module():
-    for item in [ars.Sampler(normal), ars.DiscreteSampler(normal), new_chain(), ars.WarmStart()]:
+    table = ars.DiscreteSampler.from_weights([1])
+    for item in [
+        table,
+        ars.Sampler(normal),
+        ars.DiscreteSampler(normal),
+        new_chain(),
+        ars.WarmStart(),
+    ]:
         assert b"adaptive_rejection." not in pickle.dumps(item)
 
 
@@ -138,7 +149,16 @@ def test_pickles_of_samplers_and_chains_of_format_1_still_open():
     assert stats.kstest(chain.run(3_000, rng=1)[:, 2] * -1, stats.truncexpon(1).cdf).pvalue > 1e-5
 
 
+def test_pickles_of_samplers_of_format_2_still_open():
+    curve, histogram, weights, function = pickle.loads((STORED / "samplers-2.pickle").read_bytes())
+    assert curve.cdf(1) == pytest.approx(0.25) and curve.support() == (0, 2)
+    assert histogram.cdf(1) == pytest.approx(0.75) and weights.pmf(2) == pytest.approx(0.8)
+    assert function.cdf(1) == pytest.approx(0.25)
+
+
 DAMAGE = [
+    (ars.DiscreteSampler.from_weights([1]), {"table": ("curve", [1], [1])}),
+    (ars.Sampler.from_histogram([1], [0, 1]), {"table": ("histogram", [1], None)}),
     (ars.WarmStart(2), {"size": 3}),
     (ars.WarmStart(2), {"size": None}),
     (ars.WarmStart(2), {"sds": [1.0]}),

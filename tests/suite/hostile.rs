@@ -127,6 +127,9 @@ fn garbage_closures() {
                 outcomes.any(|draw| (draw.is_err(), check(draw)).0);
                 let (low, high) = sampler.ln_normalizer_bounds();
                 assert!(!(low.is_nan() || high.is_nan() || sampler.upper(0.5).is_nan()));
+                if seed % 10 == 0 {
+                    check(sampler.clone().integrate().map(|integral| integral.quantile(0.3)));
+                }
                 check(sampler.freeze().and_then(|frozen| frozen.try_sample(&mut rng)));
             }
         });

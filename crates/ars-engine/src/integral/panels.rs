@@ -51,7 +51,7 @@ struct Panel {
     is_one_by_one: bool,
 }
 
-/// Adds the parts of the `spans`. It stops early if it finds mass outside the bounds.
+/// Adds the parts of the `spans`. It stops early if it finds much mass outside the bounds.
 pub(super) fn fill<M: Strategy>(
     quadrature: &mut Quadrature<'_, '_, M>,
     spans: Vec<Support>,

@@ -9,7 +9,7 @@ use crate::error::unresolved;
 use crate::place::{Misplaced, Strategy, Workspace};
 use crate::target::{Stake, Support};
 
-/// The work begins again this often at most, after it has found mass outside the bounds.
+/// The work begins again this often at most, after it has found much mass outside the bounds.
 const MOST_MENDS: usize = 8;
 /// Room to tighten the bounds in, whatever the cap.
 const LEAST_POINTS: usize = 1_024;
@@ -33,11 +33,12 @@ pub(crate) fn integrate<M: Strategy>(
         let mut quadrature = Quadrature::new(work);
         let (parts, ln_unit) = (quadrature.parts()?, quadrature.peak + quadrature.ln_width);
         let found = std::mem::take(&mut work.misplaced);
-        if !found.matters() {
+        if found.share > worst.share {
+            worst = found;
+        }
+        if !found.is_large() {
             outcome = parts.and_then(|parts| Integral::new(parts, ln_unit, support).ok_or(failure));
             break;
-        } else if found.share > worst.share {
-            worst = found;
         }
     }
     work.misplaced = worst;
@@ -131,11 +132,11 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
     }
 
     /// Puts a value whose `stake` matters to the sampler, which judges it as it would a proposal's.
-    /// Says whether that has found mass, so that the work has to begin again.
+    /// Says whether that has found so much mass that the work has to begin again.
     pub fn judge(&mut self, x: f64, stake: f64) -> Result<bool, Error> {
         if Stake::matters(stake) && self.work.hull.points.admits(x) {
             M::evaluate_proposal(self.work, self.work.hull.points.index_of(x), x)?;
         }
-        Ok(self.work.misplaced.matters())
+        Ok(self.work.misplaced.is_large())
     }
 }

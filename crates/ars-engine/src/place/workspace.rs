@@ -36,11 +36,17 @@ impl Misplaced {
         self.share > 0.0 && Stake::matters(self.share.ln())
     }
 
+    /// Whether it could show in a million draws.
+    #[inline]
+    pub(crate) fn is_large(self) -> bool {
+        self.share > TOLERATED_SHARE
+    }
+
     /// An error if it has spoiled the `draws` that were handed out before it was found.
     #[inline]
     pub(crate) fn check(self, draws: u64) -> Result<(), Error> {
         let Self { x, share } = self;
-        if share > TOLERATED_SHARE && share * draws as f64 > TOLERATED_DRAWS {
+        if self.is_large() && share * draws as f64 > TOLERATED_DRAWS {
             Err(Error::MissedMass { x, share, draws })
         } else {
             Ok(())

@@ -125,7 +125,10 @@ fn the_slots_cover_all_the_mass_once() {
                 pieces.pieces().map(|piece| (piece.interval().start, piece.interval().end)),
             );
             narrow_share = (pieces.ln_mass() - envelope.ln_mass()).exp();
-            assert!((slots * table.area / envelope.mass_over(table.reference) - narrow_share).abs() < 1e-9);
+            assert!(
+                (slots * table.area / envelope.mass_over(table.reference) - narrow_share).abs()
+                    < 1e-9
+            );
             assert_eq!(table.slots, table.columns.len() as u64 + slots.ceil() as u64);
         }
         spans.sort_by(|a, b| a.0.total_cmp(&b.0));
