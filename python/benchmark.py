@@ -25,9 +25,10 @@ def medians(ours: Work, peer: Work, calls: int = 1) -> list[float]:
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
-def report(name: str, ours: Work, peer_name: str, peer: Work) -> None:
+def report(name: str, ours: Work, peer_name: str, peer: Work, peer_scale: int = 1) -> None:
     mine, theirs = (1e3 * seconds for seconds in medians(ours, peer))
-    print(f"| {name} | {mine:.3g} ms | {peer_name} | {theirs:.3g} ms | {theirs / mine:.1f}× |")
+    theirs *= peer_scale
+    print(f"| {name} | {mine:,.4g} ms | {peer_name} | {theirs:,.4g} ms | {theirs / mine:.1f}× |")
 
 
 class StudentT3:
@@ -122,19 +123,66 @@ def logistic_effects(count: int, rows: int) -> None:
             successes[index] * b - np.log1p(np.exp(offsets[index] + b[:, None])).sum(1) - b * b / 2
         )
 
-    def one(index: int) -> float:
+    def one(index: int, warm: ars.WarmStart | None) -> float:
         row, total = offsets[index], successes[index]
         return ars.draw(
             lambda b: total * b - np.log1p(np.exp(row + b)).sum() - b * b / 2,
-            warm_each[index],
+            warm,
             rng=rng,
         )
 
+    work = f"{count:,} logistic effects with {rows} rows each"
     report(
-        f"`draw_many`, {count:,} logistic effects with {rows} rows each",
+        f"A warm `draw_many`, {work}",
         lambda: ars.draw_many(together, warm_all, rng=rng),
         "a loop of `draw`",
-        lambda: [one(index) for index in range(count)],
+        lambda: [one(index, warm_each[index]) for index in range(count)],
+    )
+    report(
+        "The same, the first time",
+        lambda: ars.draw_many(together, count, rng=rng),
+        "a loop of `draw`",
+        lambda: [one(index, None) for index in range(count)],
+    )
+
+
+def lower_limits(count: int) -> None:
+    gamma, limits = stats.gamma(3), rng.uniform(0, 10, count)
+    report(
+        f"Set-up plus a draw of `stats.gamma(3)` above each of {count:,} limits",
+        lambda: ars.Sampler(gamma).sample(within=(limits, None), rng=rng),
+        "`isf` of scaled uniforms",
+        lambda: gamma.isf(rng.random(count) * gamma.sf(limits)),
+    )
+
+
+def family(
+    name: str, logpdf: Callable[[Any, Any], Any], parameters: Floats, **options: Any
+) -> None:
+    """The loop is timed on a twentieth of the members."""
+    options |= {"any_shape": True, "rng": rng}
+    some = [lambda x, a=a: logpdf(x, a) for a in parameters[::20].tolist()]
+    report(
+        f"`draw_many(any_shape=True)`, {len(parameters):,} {name}",
+        lambda: ars.draw_many(lambda x, i: logpdf(x, parameters[i]), len(parameters), **options),
+        "a loop of `draw`",
+        lambda: [ars.draw(member, **options) for member in some],
+        peer_scale=20,
+    )
+
+
+def klein_nishina(cosine: Any, energy: Any) -> Any:
+    ratio = 1 / (1 + energy * (1 - cosine))
+    return np.log(ratio * ratio * (ratio + 1 / ratio - 1 + cosine * cosine))
+
+
+def families(count: int) -> None:
+    family("scattering angles", klein_nishina, rng.uniform(0.1, 6.3, count), support=(-1, 1))
+    family("t's", lambda x, v: -(v + 1) / 2 * np.log1p(x * x / v), rng.uniform(1, 30, count))
+    family(
+        "pairs of modes",
+        lambda x, d: np.logaddexp(-x * x / 2, -((x - d) ** 2) / 2),
+        rng.uniform(0, 12, count),
     )
 
 
@@ -165,7 +213,9 @@ def main() -> None:
         "`truncnorm.rvs`",
         lambda: stats.truncnorm.rvs(-means, np.inf, means, random_state=rng),
     )
+    lower_limits(1_000_000)
     logistic_effects(5_000, 20)
+    families(20_000)
     single_calls()
 
 

@@ -5,8 +5,8 @@
 (1000,)
 
 `Sampler` and `DiscreteSampler` make many draws from one target or table, and give its CDF and
-quantiles. `draw`, `draw_discrete`, `draw_many` and `metropolis` make one step of a Gibbs loop, and
-`Chain` runs a whole one.
+quantiles. `draw_many` and `draw_many_discrete` make one from each of many targets. `draw`,
+`draw_discrete` and `metropolis` make one step of a Gibbs loop, and `Chain` runs a whole one.
 """
 
 from . import _bridge as _bridge
@@ -27,7 +27,8 @@ from ._errors import (
     Stalled,
     Unresolved,
 )
-from ._gibbs import MetropolisStep, draw, draw_discrete, draw_many, metropolis
+from ._gibbs import MetropolisStep, draw, draw_discrete, metropolis
+from ._many import draw_many, draw_many_discrete
 from ._sampler import DiscreteSampler, Sampler
 from ._stats import Stats
 from ._stored import _blank as _blank
@@ -58,6 +59,7 @@ __all__ = [
     "draw",
     "draw_discrete",
     "draw_many",
+    "draw_many_discrete",
     "metropolis",
     "truncated_normal",
 ]

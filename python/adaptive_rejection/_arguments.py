@@ -8,9 +8,11 @@ from typing import Any, SupportsFloat, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._errors import InvalidSupport, invalid
+from ._errors import InvalidSupport, at_element, invalid
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Ranges = Sequence[ArrayLike | None] | NDArray[Any]
 Size = SupportsIndex | Sequence[SupportsIndex]
 Support = Sequence[SupportsFloat | None] | NDArray[Any]
 Rng = (
@@ -56,18 +58,74 @@ def numbers(name: str, values: ArrayLike) -> Floats:
     return floats(array)
 
 
+def whole_part(name: str, values: ArrayLike, rounding: Any = np.floor) -> Integers:
+    """As contiguous int64, with every digit of an integer. Beyond those it gives the first or the
+    last, and for NaN 0."""
+    array = np.asanyarray(values)
+    if type(array) is np.ndarray and np.can_cast(array.dtype, np.int64):
+        return np.array(array, np.int64, order="C")
+    reals = rounding(np.nan_to_num(numbers(name, array)))
+    inside = np.clip(reals, -(2.0**63), 2.0**63 - 1024).astype(np.int64)
+    return np.where(reals >= 2.0**63, _LARGEST_INTEGER, inside)
+
+
+def integers(name: str, values: ArrayLike) -> Integers:
+    whole, reals = whole_part(name, values), numbers(name, values)
+    if (is_off := whole != reals).any():
+        error = invalid(name, float(reals[is_off][0]), "it must be a 64-bit integer")
+        raise at_element(error, is_off)
+    return whole
+
+
+def ranges(name: str, given: Ranges | None, is_discrete: bool) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The lower bounds and the upper. Among integers, the first and the last int64 are no bound."""
+    low, high = pair(given, name)
+    if not is_discrete:
+        return numbers(name, low), numbers(name, high)
+    for end in (low, high):
+        if (is_nan := np.isnan(numbers(name, end))).any():
+            message = f"a bound of `{name}` is NaN: give a number, or None for no bound"
+            raise at_element(InvalidSupport(message, low=math.nan, high=math.nan), is_nan)
+    return whole_part(name, low, np.ceil), whole_part(name, high)
+
+
+def unbounded(ends: tuple[int, int]) -> tuple[int | None, int | None]:
+    """One such range of integers, with None for no bound."""
+    low, high = ends
+    return None if low < -_LARGEST_INTEGER else low, None if high == _LARGEST_INTEGER else high
+
+
+def shape(arrays: Sequence[NDArray[Any]], size: Size | None) -> tuple[int, ...]:
+    """That of the draws: the `size`, or else the one that the arrays broadcast to."""
+    shapes = [array.shape for array in arrays]
+    try:
+        wanted = np.broadcast_shapes(*shapes) if size is None else np.empty(size, "V0").shape
+        if np.broadcast_shapes(*shapes, wanted) == wanted:
+            return wanted
+    except ValueError:
+        pass
+    raise invalid(
+        "size", size, f"the shapes {shapes} must broadcast together, and to any size given"
+    )
+
+
+def spread(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    """Flat, with one value for all the draws of this shape or one for each."""
+    return np.ravel(array if array.size == 1 else np.broadcast_to(array, shape))
+
+
 def count(name: str, value: Any) -> int:
     if not hasattr(value, "__index__") or not 0 <= operator.index(value) <= _LARGEST_INTEGER:
         raise invalid(name, value, "it must be an integer from 0 up")
     return operator.index(value)
 
 
-def pair(support: Any) -> tuple[Any, Any]:
+def pair(support: Any, name: str = "support") -> tuple[Any, Any]:
     """The two bounds, with None as infinity."""
     try:
         low, high = (None, None) if support is None else support
     except (TypeError, ValueError):
-        raise invalid("support", support, "it must be a pair (low, high)") from None
+        raise invalid(name, support, "it must be a pair (low, high)") from None
     return -math.inf if low is None else low, math.inf if high is None else high
 
 

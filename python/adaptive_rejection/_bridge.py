@@ -98,12 +98,16 @@ def numpy_scalar(number: float) -> Any:
 
 def add_note(error: BaseException, place: Any) -> None:
     if isinstance(place, np.ndarray):
-        note(error, f"an array of {len(place)} places")
+        _note(error, f"an array of {len(place)} places")
     else:
-        note(error, f"{'k' if isinstance(place, int) else 'x'} = {place!r}")
+        _note(error, f"{'k' if isinstance(place, int) else 'x'} = {place!r}")
 
 
-def note(error: BaseException, place: str) -> None:
+def add_note_of_many(error: BaseException, places: Any, indices: Any) -> None:
+    _note(error, f"x = {places}, with index = {indices}")
+
+
+def _note(error: BaseException, place: str) -> None:
     # An exception may be immutable, or be raised again and again.
     with contextlib.suppress(AttributeError, TypeError):
         others = [old for old in getattr(error, "__notes__", []) if not old.startswith(_NOTE)]

@@ -37,6 +37,19 @@ def is_discrete(target: Any) -> bool | None:
     return None if has_mass == has_density else has_mass
 
 
+def standard(target: Any) -> tuple[Any, Any, Any]:
+    """A frozen distribution as the one that it moves and scales, with its loc and scale. Anything
+    else is its own."""
+    if not (is_scipys(target) and is_a(target, "rv_frozen")):
+        return target, 0, 1
+    shapes, named = target.dist.numargs, dict(target.kwds)
+    given = dict(zip(("loc", "scale"), target.args[shapes:], strict=False))
+    loc, scale = named.pop("loc", given.get("loc", 0)), named.pop("scale", given.get("scale", 1))
+    if not np.ndim(loc) and not np.ndim(scale):
+        return target, 0, 1
+    return target.dist(*target.args[:shapes], **named), loc, scale
+
+
 def support(name: str, target: Any) -> Any:
     """The target's own support, if it has one."""
     method = getattr(target, "support", None)
@@ -48,7 +61,10 @@ def support(name: str, target: Any) -> Any:
         raise invalid(name, target, "it needs its parameters, as in `stats.gamma(3)`") from error
     low, high = ends
     if np.ndim(low) or np.ndim(high):
-        requirement = "its parameters are arrays; give one real number for each, or use `draw_many`"
+        requirement = (
+            "its parameters are arrays, as only a frozen distribution's loc and scale may be, in a "
+            "sampler; give one real number for each, or use `draw_many`"
+        )
         raise invalid(name, target, requirement)
     if not low <= high:
         raise invalid(name, target, "its parameters are out of range, so its support is NaN")

@@ -1,13 +1,19 @@
 """The exceptions. Their names and attributes are those of the Rust library's errors."""
 
+import inspect
 import re
-from typing import Any
+import sys
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 
 class Error(ValueError):
     """The base of this package's exceptions.
 
-    In `draw_many`, `truncated_normal` and a `Chain`, `coordinate` or `block` says where it arose.
+    `coordinate` is the element of an array call that it arose in, counted as in `array.flat`. In a
+    `Chain`, that or `block` is what was moving.
     """
 
     coordinate: int | None = None
@@ -110,15 +116,19 @@ class InvalidTable(Error):
     value: float | None
 
 
+_E = TypeVar("_E", bound=Error)
 _BY_NAME = {kind.__name__: kind for kind in Error.__subclasses__()}
 
 # Each remedy that names a Rust method, with its Python form.
 _REMEDIES = [
-    (r"add `\.any_shape\(\)`( to sample it as it is)?", "use `any_shape=True` with no derivative"),
+    (
+        r"add `\.any_shape\(\)`( to sample it as it is)?",
+        "use `any_shape=True`; drop any `derivative`",
+    ),
     (r"if you passed a density to `log_density`, pass", "if the function is a density, pass"),
     (r"pass its log to `log_density`", "pass its log to `Sampler` or `DiscreteSampler`"),
     (r"`log_density` if the closure returns", "`Sampler` or `DiscreteSampler` if it returns"),
-    (r"the Metropolis step \(`dfree::.*?`\)", "`metropolis`"),
+    (r"the Metropolis step \(`dfree::.*?`\)", "the function `ars.metropolis`"),
     (r"pass the log to `log_density`", "pass the log of the density"),
     (r"use the chord method, which needs none", "leave `derivative` out"),
     (r"`\.start\((\[[^x].*?\])\)`", r"`start=\1`"),
@@ -133,11 +143,28 @@ _REMEDIES = [
 ]
 
 
-def from_rust(name: str, message: str, values: dict[str, Any]) -> Error:
-    """The exception for one of the Rust library's errors."""
+# The arguments that advice may name, and that only some entry points take.
+_OPTIONAL = re.compile(
+    r"`(any_shape|blocks|derivative|max_points|metropolis|scan|start|support)[`=]"
+)
+
+
+def from_rust(name: str, message: str, values: dict[str, Any], entry_point: str) -> Error:
+    """The exception for an error from Rust, less any remedy that the entry point cannot take."""
     for rust, python in _REMEDIES:
         message = re.sub(rust, python, message)
-    return _BY_NAME.get(name, Error)(message, **values)
+    taken = inspect.signature(getattr(sys.modules[__package__], entry_point)).parameters.keys()
+    cause, *remedies = message.split("; ")
+    remedies = [remedy for remedy in remedies if taken >= set(_OPTIONAL.findall(remedy))]
+    return _BY_NAME.get(name, Error)("; ".join([cause, *remedies]), **values)
+
+
+def at_element(error: _E, is_at_fault: NDArray[np.bool_]) -> _E:
+    """The same error, which names the first element at fault if there are several."""
+    if is_at_fault.size > 1:
+        error.coordinate = int(is_at_fault.argmax())
+        error.args = (f"in coordinate {error.coordinate}: {error}",)
+    return error
 
 
 def invalid(name: str, value: object, requirement: str) -> InvalidParameter:

@@ -4,12 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from . import _arguments, _bridge, _core
-from ._arguments import Floats, Rng, Support
-from ._errors import invalid
+from . import _arguments, _core
+from ._arguments import Rng, Support
 from ._warm import WarmStart
 
 
@@ -62,57 +60,6 @@ def draw_discrete(
     """
     settings = support, start, min_points, max_points, scan, any_shape
     return _core.draw_discrete(logpmf, settings, warm, rng)
-
-
-def draw_many(
-    logpdf: Callable[[Floats, NDArray[np.intp]], ArrayLike],
-    warm: WarmStart,
-    *,
-    support: tuple[ArrayLike | None, ArrayLike | None] | None = None,
-    start: ArrayLike | None = None,
-    rng: Rng = None,
-) -> Floats:
-    """One exact draw from each of m independent log-concave targets, evaluated together.
-
-    `logpdf(x, index)` gets two arrays of one length, and returns the log-density of coordinate
-    `index[i]` at `x[i]`. It is called about ten times, for ever fewer coordinates. `warm` is a
-    `WarmStart(m)`. Each bound of `support`, and `start`, is one number or an array of m.
-
-    Examples
-    --------
-    >>> means = np.array([0.0, 100.0, -7.0])
-    >>> draw_many(lambda x, i: -1e4 * (x - means[i]) ** 2, WarmStart(3), rng=1).round() + 0
-    array([  0., 100.,  -7.])
-    """
-    if not isinstance(warm, WarmStart) or warm._size is None:
-        raise invalid("warm", warm, "`draw_many` takes a `WarmStart(m)`, for its m coordinates")
-    if not callable(logpdf):
-        raise invalid("logpdf", logpdf, "it must be a function of two arrays, x and index")
-    low, high = _arguments.pair(support)
-    columns = [_each("support", low, warm._size), _each("support", high, warm._size)]
-    columns.append(_each("start", np.nan if start is None else start, warm._size))
-    batch = _core.Batch([*warm._places, *columns], rng)
-
-    def run() -> None:
-        x, index = batch.advance(np.empty(0))
-        while len(index):
-            try:
-                values = logpdf(x, index)
-            except Exception as error:
-                _bridge.note(error, f"x = {x}, with index = {index}")
-                raise
-            x, index = batch.advance(_bridge.as_numbers(values, len(x)))
-
-    _core.quietly(run)
-    draws, warm._places[0], warm._places[1] = batch.results()
-    return draws
-
-
-def _each(name: str, values: ArrayLike, size: int) -> Floats:
-    array = _arguments.numbers(name, values)
-    if array.shape not in [(), (1,), (size,)]:
-        raise invalid(name, values, f"it takes one number, or one for each of {size} coordinates")
-    return _arguments.floats(np.broadcast_to(array, size))
 
 
 @dataclass(frozen=True)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypedDict, Unpack, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from . import _arguments, _core, _plot, _tables, _targets
-from ._arguments import Floats, Rng, Settings, Size, Support
+from . import _arguments, _core, _plot, _ranges, _tables, _targets
+from ._arguments import Floats, Integers, Ranges, Rng, Settings, Size
 from ._cumulative import Cumulative
 from ._distributions import Distribution
-from ._errors import Improper, InvalidDensity, MissedMass, NoMass, NotLogConcave
+from ._errors import Error, Improper, InvalidDensity, MissedMass, NoMass, NotLogConcave
+from ._ranges import Family
 from ._stats import Stats
 from ._stored import Stored
 from ._tables import Table, column
@@ -34,7 +35,7 @@ class _Plain(NamedTuple):
 
 
 class _Options(TypedDict, total=False):
-    support: Support | None
+    support: Ranges | None
     start: ArrayLike | None
     min_points: int
     max_points: int | None
@@ -53,7 +54,15 @@ class _IntegerOptions(_Options, total=False):
 
 class _Base(Stored, Cumulative):
     _VERSION = 2
-    _OWN_ATTRIBUTES = {"_source", "_settings", "_table", "_target", "_compiled"}
+    _OWN_ATTRIBUTES = {
+        "_source",
+        "_settings",
+        "_bounds",
+        "_family",
+        "_table",
+        "_target",
+        "_compiled",
+    }
     _kind: ClassVar[_targets.Kind]
     _compiled_class: ClassVar[type[_core.Sampler]]
 
@@ -66,7 +75,11 @@ class _Base(Stored, Cumulative):
         if isinstance(target, Table):
             function, self._table = None, target
         self._source = Source(function, derivative, is_plain, vectorized)
-        self._configure(self._source.settings(self._kind, settings))
+        self._family = Family.of(function, settings[0], self._is_discrete)
+        self._bounds = self._family and self._family.ends
+        if self._family:
+            settings = self._family.standard_support(), *settings[1:]
+        self._configure(self._standard.settings(self._kind, settings))
         try:
             if Distribution.describes(function) and not self._table:
                 _core.quietly(self._set_up_with_checks)
@@ -79,15 +92,26 @@ class _Base(Stored, Cumulative):
             raise
 
     @cached_property
+    def _family(self) -> Family | None:
+        return self._bounds and Family.of(self._source.function, self._bounds, self._is_discrete)
+
+    @property
+    def _standard(self) -> Source:
+        """What the compiled part samples."""
+        return (
+            replace(self._source, function=self._family.standard) if self._family else self._source
+        )
+
+    @cached_property
     def _table(self) -> Table | None:
-        return _tables.within(self._source.function, self._is_discrete)
+        return _tables.within(self._standard.function, self._is_discrete)
 
     @cached_property
-    def _target(self) -> _core.Target:  # type: ignore[override]
-        return self._table.target() if self._table else self._source.prepare(self._kind)
+    def _target(self) -> _core.Target:
+        return self._table.target() if self._table else self._standard.prepare(self._kind)
 
     @cached_property
-    def _compiled(self) -> _core.Sampler:  # type: ignore[override]
+    def _compiled(self) -> _core.Sampler:
         table, settings = self._table, self._settings
         return table.sampler(settings[0]) if table else self._compiled_class(settings)
 
@@ -103,7 +127,7 @@ class _Base(Stored, Cumulative):
     def _set_up_with_checks(self) -> None:
         """A distribution's mass is known, so a part that the scan has missed shows."""
         (low, high), is_discrete = _arguments.pair(self._settings[0]), self._is_discrete
-        distribution = Distribution(self._source.function, low - is_discrete, high, is_discrete)
+        distribution = Distribution(self._standard.function, low - is_discrete, high, is_discrete)
         try:
             self._compiled.stats(self._target)
         except (NoMass, InvalidDensity):
@@ -120,21 +144,37 @@ class _Base(Stored, Cumulative):
     def _save(self) -> dict[str, Any]:
         settings = dict(zip(_arguments.SETTINGS, self._settings, strict=True))
         table = self._table if self._source.function is None else None
-        return vars(self._source) | settings | {"table": table and table.saved()}
+        bounds = self._bounds and [end.tolist() for end in self._bounds]
+        return vars(self._source) | settings | {"table": table and table.saved(), "bounds": bounds}
 
     def _load(self, saved: dict[str, Any]) -> None:
         self._source = Source(*(saved[field.name] for field in fields(Source)))
         if saved["is_plain"] not in (False, True) or saved["vectorized"] not in (None, False, True):
             raise TypeError("`is_plain` and `vectorized` must be True or False")
-        if saved["version"] > 1 and saved["table"] is not None:
-            self._table = _tables.load(saved["table"], self._is_discrete)
+        table, bounds = (saved["table"], saved["bounds"]) if saved["version"] > 1 else (None, None)
+        if table is not None:
+            self._table = _tables.load(table, self._is_discrete)
+        self._bounds = bounds and _arguments.ranges("bounds", bounds, self._is_discrete)
         given: Any = tuple(saved[name] for name in _arguments.SETTINGS)
         self._configure(_arguments.settings(given, None, is_discrete=self._is_discrete))
 
-    def _fill(self, size: Size, rng: Rng) -> Any:
-        out = np.empty(size, np.int64 if self._is_discrete else np.float64)
-        self._compiled.fill(self._target, rng, out.reshape(-1))
-        return out
+    def _one(self) -> tuple[_core.Sampler, _core.Target]:
+        if self._family:
+            raise Error(
+                "this sampler has arrays for its support, loc or scale, so it only draws; make one "
+                "for each target that you need this of"
+            )
+        return self._compiled, self._target
+
+    def _draws(self, size: Size | None, within: Ranges | None, rng: Rng) -> Any:
+        if size is not None and within is None and not self._family:
+            out = np.empty(size, np.int64 if self._is_discrete else np.float64)
+            self._compiled.fill(self._target, rng, out.reshape(-1))
+            return out
+        draw = self._family.draw if self._family else _ranges.draw
+        ends = _arguments.ranges("within", within, self._is_discrete)
+        out = draw(self._compiled, self._target, ends, size, rng)
+        return out.item() if size is None and out.ndim == 0 else out
 
     @property
     def stats(self) -> Stats:
@@ -143,14 +183,15 @@ class _Base(Stored, Cumulative):
 
     def ln_normalizer_bounds(self) -> tuple[float, float]:
         """(low, high) around the log of the target's integral or sum."""
-        return self._compiled.ln_normalizer_bounds(self._target)
+        sampler, target = self._one()
+        return sampler.ln_normalizer_bounds(target)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the target between its squeeze and its envelope, on `ax` or the current axes.
 
         This needs matplotlib, which is the extra `plot`.
         """
-        return _plot.plot(self._compiled, self._target, self._is_discrete, ax)
+        return _plot.plot(*self._one(), self._is_discrete, ax)
 
     def __repr__(self) -> str:
         (low, high), counts = _arguments.pair(self._settings[0]), self._compiled.stats_if_idle()
@@ -172,7 +213,8 @@ class Sampler(_Base):
         `scipy.LowLevelCallable`; or anything with `logpdf` and `support()`, as in `scipy.stats`.
     support
         (low, high). The target is evaluated, and draws lie, strictly between them. It truncates a
-        distribution.
+        distribution. These, and a frozen distribution's `loc` and `scale`, may be arrays, which
+        broadcast: `sample` then draws once from each of those targets.
     derivative
         The derivative of `logpdf`. It promises that the target is log-concave.
     start
@@ -204,7 +246,7 @@ class Sampler(_Base):
         self,
         logpdf: Callable[[float], Any] | Any,
         *,
-        support: Support | None = None,
+        support: Ranges | None = None,
         derivative: Callable[[float], Any] | Any | None = None,
         start: ArrayLike | None = None,
         min_points: int = 0,
@@ -233,7 +275,7 @@ class Sampler(_Base):
         return cls(_Plain(pdf), **options)
 
     @classmethod
-    def from_tabulated(cls, x: ArrayLike, y: ArrayLike, support: Support | None = None) -> Self:
+    def from_tabulated(cls, x: ArrayLike, y: ArrayLike, support: Ranges | None = None) -> Self:
         """A sampler of the density that joins the rows (x, y) by straight lines.
 
         Its draws rest on no assumption. `x` may increase or decrease, and a repeated one is a jump.
@@ -247,7 +289,7 @@ class Sampler(_Base):
 
     @classmethod
     def from_histogram(
-        cls, counts: ArrayLike, edges: ArrayLike, support: Support | None = None
+        cls, counts: ArrayLike, edges: ArrayLike, support: Ranges | None = None
     ) -> Self:
         """A sampler of the density that is flat in each bin, from what `np.histogram` returns.
 
@@ -265,15 +307,23 @@ class Sampler(_Base):
         return np.exp(self._log_densities(x))
 
     @overload
-    def sample(self, size: None = None, *, rng: Rng = None) -> float: ...
+    def sample(self, size: None = None, *, within: None = None, rng: Rng = None) -> float: ...
     @overload
-    def sample(self, size: Size, *, rng: Rng = None) -> Floats: ...
-    def sample(self, size: Size | None = None, *, rng: Rng = None) -> Any:
+    def sample(self, size: None = None, *, within: Ranges, rng: Rng = None) -> Any: ...
+    @overload
+    def sample(self, size: Size, *, within: Ranges | None = None, rng: Rng = None) -> Floats: ...
+    def sample(
+        self, size: Size | None = None, *, within: Ranges | None = None, rng: Rng = None
+    ) -> Any:
         """An array of draws of this `size`, or one float if that is None.
 
+        `within` is (low, high), and each draw is then from the part of the target strictly between
+        them, however little of the mass that is. They may be arrays, which broadcast as in NumPy.
         `rng` is whatever `numpy.random.default_rng` takes.
         """
-        return self._compiled.sample(self._target, rng) if size is None else self._fill(size, rng)
+        if size is None and within is None and self._bounds is None:
+            return self._compiled.sample(self._target, rng)
+        return self._draws(size, within, rng)
 
 
 class DiscreteSampler(_Base):
@@ -296,7 +346,7 @@ class DiscreteSampler(_Base):
         self,
         logpmf: Callable[[int], Any] | Any,
         *,
-        support: Support | None = None,
+        support: Ranges | None = None,
         start: ArrayLike | None = None,
         min_points: int = 0,
         max_points: int | None = None,
@@ -313,7 +363,7 @@ class DiscreteSampler(_Base):
         return cls(_Plain(pmf), **options)
 
     @classmethod
-    def from_weights(cls, weights: ArrayLike, support: Support | None = None) -> Self:
+    def from_weights(cls, weights: ArrayLike, support: Ranges | None = None) -> Self:
         """A sampler of an index of `weights`, in proportion to its weight."""
         return cls(Table("weights", column("weights", weights)), support=support)
 
@@ -326,12 +376,15 @@ class DiscreteSampler(_Base):
         return np.exp(self._log_densities(k))
 
     @overload
-    def sample(self, size: None = None, *, rng: Rng = None) -> int: ...
+    def sample(self, size: None = None, *, within: None = None, rng: Rng = None) -> int: ...
     @overload
-    def sample(self, size: Size, *, rng: Rng = None) -> NDArray[np.int64]: ...
-    def sample(self, size: Size | None = None, *, rng: Rng = None) -> Any:
-        """An array of draws of this `size`, or one int if that is None.
-
-        `rng` is whatever `numpy.random.default_rng` takes.
-        """
-        return self._compiled.sample(self._target, rng) if size is None else self._fill(size, rng)
+    def sample(self, size: None = None, *, within: Ranges, rng: Rng = None) -> Any: ...
+    @overload
+    def sample(self, size: Size, *, within: Ranges | None = None, rng: Rng = None) -> Integers: ...
+    def sample(
+        self, size: Size | None = None, *, within: Ranges | None = None, rng: Rng = None
+    ) -> Any:
+        """As `Sampler.sample`, with ints. Both bounds of `within` are included."""
+        if size is None and within is None and self._bounds is None:
+            return self._compiled.sample(self._target, rng)
+        return self._draws(size, within, rng)

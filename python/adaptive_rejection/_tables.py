@@ -3,11 +3,11 @@
 from typing import Any, NamedTuple, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _arguments, _core
-from ._arguments import Floats, Rng, Settings
-from ._errors import NoMass, invalid
+from ._arguments import Floats, Integers, Rng, Settings
+from ._errors import NoMass, at_element, invalid
 
 
 class Table(NamedTuple):
@@ -16,7 +16,7 @@ class Table(NamedTuple):
     heights: Floats
     places: Floats | None = None
     """x, or the edges. Weights have none."""
-    values: NDArray[np.int64] | None = None
+    values: Integers | None = None
     """The integers that weights are for, if not their indices."""
 
     def target(self) -> _core.Target:
@@ -84,26 +84,30 @@ def _inherits(family: Any, method: str) -> bool:
     return getattr(function, "__qualname__", None) == method
 
 
+def _none_listed(low: float, high: float) -> NoMass:
+    message = f"none of the distribution's values is in ({low}, {high}); widen that range"
+    return NoMass(message, low=low, high=high, evaluations=0)
+
+
 class Listed:
     """A compiled sampler of indices, as one of the integers listed at them. Those may be too
     far apart for floats to hold the cells between."""
 
-    def __init__(self, values: NDArray[np.int64], support: Any) -> None:
+    def __init__(self, values: Integers, support: Any) -> None:
         low, high = _arguments.pair(support)
         inside = np.flatnonzero((values >= low) & (values <= high)).tolist()
         if not inside:
-            message = f"none of the distribution's values is in ({low}, {high}); widen `support`"
-            raise NoMass(message, low=low, high=high, evaluations=0)
+            raise _none_listed(low, high)
         self._values = values
         self._indices = _core.DiscreteSampler(_only((inside[0], inside[-1])))
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._indices, name)
 
-    def _last_through(self, places: ArrayLike) -> NDArray[np.int64]:
+    def _last_through(self, places: ArrayLike) -> Integers:
         return np.asarray(np.searchsorted(self._values, places, "right") - 1, np.int64)
 
-    def _index_of(self, places: ArrayLike) -> NDArray[np.int64]:
+    def _index_of(self, places: ArrayLike) -> Integers:
         """-1, which has no mass, for an integer that is not listed."""
         indices = self._last_through(places)
         return np.where(self._values[indices] == places, indices, -1)
@@ -111,8 +115,18 @@ class Listed:
     def sample(self, target: _core.Target, rng: Rng) -> int:
         return int(self._values[self._indices.sample(target, rng)])
 
-    def fill(self, target: _core.Target, rng: Rng, out: NDArray[np.int64]) -> None:
+    def fill(self, target: _core.Target, rng: Rng, out: Integers) -> None:
         self._indices.fill(target, rng, out)
+        out[:] = self._values[out]
+
+    def fill_within(
+        self, target: _core.Target, rng: Rng, low: Integers, high: Integers, out: Integers
+    ) -> None:
+        first, last = np.searchsorted(self._values, low).astype(np.int64), self._last_through(high)
+        if (is_empty := first > last).any():
+            ends = [int(np.broadcast_to(end, is_empty.shape)[is_empty][0]) for end in (low, high)]
+            raise at_element(_none_listed(*ends), is_empty)
+        self._indices.fill_within(target, rng, first, last, out)
         out[:] = self._values[out]
 
     def support(self, target: _core.Target) -> Any:

@@ -5,7 +5,6 @@ from numpy.typing import ArrayLike
 
 from . import _arguments, _core
 from ._arguments import Rng, Size
-from ._errors import invalid
 
 
 def truncated_normal(
@@ -32,17 +31,7 @@ def truncated_normal(
     low, high = _arguments.pair((low, high))
     named: dict[str, Any] = {"mean": mean, "sd": sd, "low": low, "high": high}
     arrays = [_arguments.numbers(name, values) for name, values in named.items()]
-    shapes = [array.shape for array in arrays]
-    try:
-        out = np.empty(np.broadcast_shapes(*shapes) if size is None else size)
-        spread = [np.broadcast_to(array, out.shape) for array in arrays]
-    except ValueError as error:
-        raise invalid(
-            "size", size, f"the shapes {shapes} must broadcast together, and to any size given"
-        ) from error
-    flat = [
-        _arguments.floats(array if array.size == 1 else full).ravel()
-        for array, full in zip(arrays, spread, strict=True)
-    ]
+    out = np.empty(_arguments.shape(arrays, size))
+    flat = [_arguments.spread(array, out.shape) for array in arrays]
     _core.truncated_normal(flat, rng, out.reshape(-1))
     return out.item() if size is None and out.ndim == 0 else out

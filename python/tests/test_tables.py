@@ -94,7 +94,7 @@ def test_scipys_listed_values_however_far_apart():
     listed = stats.rv_discrete(values=(values, masses))
     cut = ars.DiscreteSampler(listed, support=(-4, 1e13))
     assert cut.support() == (0, 10**12) and cut.sf(0) == pytest.approx(0.6)
-    with pytest.raises(ars.NoMass, match="widen `support`"):
+    with pytest.raises(ars.NoMass, match="widen that range"):
         ars.DiscreteSampler(listed, support=(1, 9))
 
 

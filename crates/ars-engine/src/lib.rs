@@ -12,6 +12,8 @@ mod place;
 
 mod draw;
 
+mod within;
+
 mod integral;
 
 mod api;
@@ -35,13 +37,13 @@ pub mod seam {
     };
     pub use crate::draw::{Adapting, NonConstant};
     pub use crate::error::{
-        NOT_FALLING, bound_violated, empty_table, improper, in_chain, invalid_density,
+        NOT_FALLING, bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
         invalid_parameter, invalid_table, on_integers, stalled, unresolved,
     };
     pub use crate::place::{
         Guess, Guide, Misplaced, Slope, Slopes, Starts, Strategy, Workspace, first_guess,
         is_near_underflow, is_round, no_mass, trial_places,
     };
-    pub use crate::target::{Evaluator, FARTHEST, Function, Row, Side, Stake, Support};
+    pub use crate::target::{Evaluator, FARTHEST, Function, Member, Row, Side, Stake, Support};
     pub use envelope::{Envelope, Piece, higher, lower, open_unit};
 }

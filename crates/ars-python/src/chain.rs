@@ -50,7 +50,7 @@ pub struct Chain(Turns<(ars::Chain<Joint>, bool)>);
 impl Chain {
     #[new]
     fn new(target: &Bound<'_, Target>, layout: Layout, start: Vec<f64>) -> PyResult<Self> {
-        let chain = with_target(target, || layout.builder().chain(&start))?;
+        let chain = with_target(target, "Chain", || layout.builder().chain(&start))?;
         Ok(Self(Turns::new((chain, false))))
     }
 
@@ -58,7 +58,10 @@ impl Chain {
     fn resume(py: Python<'_>, layout: Layout, progress: Progress) -> PyResult<Self> {
         let Progress { state, counts, places, directions, has_run } = progress;
         let chain = layout.builder().resume(Learned { state, counts, places, directions });
-        Ok(Self(Turns::new((chain.map_err(|error| exception(py, &error, None))?, has_run))))
+        Ok(Self(Turns::new((
+            chain.map_err(|error| exception(py, &error, "Chain", None))?,
+            has_run,
+        ))))
     }
 
     fn progress(&self, py: Python<'_>) -> PyResult<Progress> {
@@ -88,9 +91,9 @@ impl Chain {
                     row.copy_from_slice(chain.sweep(&mut rng)?);
                 }
                 *has_run = true;
-                Ok(())
+                Ok::<_, ars::Error>(())
             };
-            with_target(target, || if is_compiled { py.detach(run) } else { run() })
+            with_target(target, "Chain", || if is_compiled { py.detach(run) } else { run() })
         })
     }
 

@@ -6,12 +6,18 @@ use pyo3::types::PyDict;
 
 use crate::interpreter::bridge;
 
-/// The exception for `error`. `index` is the element of an array call that it arose in.
-pub fn exception(py: Python<'_>, error: &Error, index: Option<usize>) -> PyErr {
-    make(py, error, index).map_or_else(|failure| failure, PyErr::from_value)
+/// The exception for `error`, with the advice that suits the public function or class of this name.
+/// `index` is the element of an array call that it arose in.
+pub fn exception(py: Python<'_>, error: &Error, entry_point: &str, index: Option<usize>) -> PyErr {
+    make(py, error, entry_point, index).map_or_else(|failure| failure, PyErr::from_value)
 }
 
-fn make<'py>(py: Python<'py>, error: &Error, index: Option<usize>) -> PyResult<Bound<'py, PyAny>> {
+fn make<'py>(
+    py: Python<'py>,
+    error: &Error,
+    entry_point: &str,
+    index: Option<usize>,
+) -> PyResult<Bound<'py, PyAny>> {
     let values = PyDict::new(py);
     macro_rules! variants {
         ($($variant:ident { $($field:ident),* } $($part:ident)?),*) => {
@@ -43,5 +49,5 @@ fn make<'py>(py: Python<'py>, error: &Error, index: Option<usize>) -> PyResult<B
         _ => {}
     }
     let place = index.map(|index| format!("in coordinate {index}: ")).unwrap_or_default();
-    bridge(py, "from_rust", (name, format!("{place}{error}"), values))
+    bridge(py, "from_rust", (name, format!("{place}{error}"), values, entry_point))
 }

@@ -29,7 +29,7 @@ mod _core {
 
     #[pymodule_export]
     use super::{
-        batch::Batch,
+        batch::{draw_many, draw_many_discrete},
         chain::Chain,
         interpreter::quietly,
         sampler::{DiscreteSampler, Sampler},

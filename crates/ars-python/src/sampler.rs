@@ -1,12 +1,13 @@
 //! Samplers for many draws.
 
 use ars::generic::{self, LogMass, Shape};
-use ars::{DiscreteBuilder, Error, Stats, Tabulated, view};
-use ars_engine::seam::builder;
+use ars::{AnyShape, DiscreteBuilder, Error, LogConcave, Stats, Tabulated, view};
+use ars_engine::seam::{Support, builder};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
-use crate::callback::{stop_on_signal, with_target};
+use crate::batch::each;
+use crate::callback::{Failure, stop_on_signal, with_target};
 use crate::generator::{Generator, generator};
 use crate::integral::Cumulative;
 use crate::settings::{Counts, Settings, counts, with_method};
@@ -23,6 +24,13 @@ trait Draws<V>: Send {
     fn sample(&mut self, rng: &mut Generator) -> Result<V, Error>;
     /// In one call, so that a late find can make all of `out` again. Ctrl-C stops it.
     fn fill(&mut self, rng: &mut Generator, out: &mut [V]) -> Result<(), Error>;
+    /// The same, between `ends` that each have one value, or one for each draw.
+    fn fill_within(
+        &mut self,
+        rng: &mut Generator,
+        ends: [&[V]; 2],
+        out: &mut [V],
+    ) -> Result<(), (usize, Error)>;
     fn stats(&self) -> Stats;
     fn ln_normalizer_bounds(&self) -> (f64, f64);
     fn points(&self) -> Vec<V>;
@@ -77,6 +85,16 @@ impl<T: generic::Target + Send> Draws<f64> for generic::Sampler<T> {
         self.fill_with(rng, out, |x, _| x, &mut stop_on_signal)
     }
 
+    fn fill_within(
+        &mut self,
+        rng: &mut Generator,
+        [low, high]: [&[f64]; 2],
+        out: &mut [f64],
+    ) -> Result<(), (usize, Error)> {
+        let range_at = |index| Support { low: each(low, index), high: each(high, index) };
+        self.fill_within(rng, range_at, out, &mut stop_on_signal)
+    }
+
     fn masses_through(&self, places: Vec<f64>) -> Vec<f64> {
         let envelope = self.envelope();
         places.into_iter().map(|x| envelope.cdf(x) * envelope.ln_mass().exp()).collect()
@@ -103,6 +121,15 @@ impl<F: LogMass + Send, S: Shape + Send> Draws<i64> for ars::DiscreteSampler<F, 
 
     fn fill(&mut self, rng: &mut Generator, out: &mut [i64]) -> Result<(), Error> {
         self.fill_with_pauses(rng, out, &mut stop_on_signal)
+    }
+
+    fn fill_within(
+        &mut self,
+        rng: &mut Generator,
+        ends: [&[i64]; 2],
+        out: &mut [i64],
+    ) -> Result<(), (usize, Error)> {
+        self.fill_within(rng, |index| ends.map(|ends| each(ends, index)), out, &mut stop_on_signal)
     }
 
     fn masses_through(&self, places: Vec<i64>) -> Vec<f64> {
@@ -158,9 +185,9 @@ fn build_integer(target: &Target, settings: &Settings<i64>) -> Result<Box<dyn Dr
         let builder = DiscreteBuilder::<_, Tabulated>::new(table.clone());
         return Ok(Box::new(builder.support(settings.support).build()?));
     }
-    Ok(match settings.builder(target) {
-        builder if settings.is_any_shape => Box::new(builder.any_shape().build()?),
-        builder => Box::new(builder.build()?),
+    Ok(match settings.is_any_shape {
+        true => Box::new(settings.builder::<AnyShape>(target).build()?),
+        false => Box::new(settings.builder::<LogConcave>(target).build()?),
     })
 }
 
@@ -180,10 +207,10 @@ macro_rules! sampler_class {
             fn when_ready<T>(
                 &self,
                 target: &Bound<'_, Target>,
-                work: impl FnOnce(&mut Ready<$value>) -> Result<T, Error>,
+                work: impl FnOnce(&mut Ready<$value>) -> Result<T, Failure>,
             ) -> PyResult<T> {
                 self.sampler.take(target.py(), |slot| {
-                    with_target(target, || {
+                    with_target(target, stringify!($name), || {
                         let mut ready = match slot.take() {
                             Some(ready) => ready,
                             None => Ready {
@@ -203,7 +230,7 @@ macro_rules! sampler_class {
                 target: &Bound<'_, Target>,
                 work: impl FnOnce(&mut dyn Draws<$value>) -> Result<T, Error>,
             ) -> PyResult<T> {
-                self.when_ready(target, |ready| work(&mut *ready.sampler))
+                self.when_ready(target, |ready| Ok(work(&mut *ready.sampler)?))
             }
         }
 
@@ -234,6 +261,25 @@ macro_rules! sampler_class {
                     let is_short = out.len() < WORTH_DETACHING;
                     let mut fill = || sampler.fill(&mut rng, out);
                     if is_short { fill() } else { py.detach(fill) }
+                })
+            }
+
+            fn fill_within(
+                &self,
+                target: &Bound<'_, Target>,
+                rng: &Bound<'_, PyAny>,
+                low: PyReadonlyArray1<'_, $value>,
+                high: PyReadonlyArray1<'_, $value>,
+                mut out: PyReadwriteArray1<'_, $value>,
+            ) -> PyResult<()> {
+                let (py, out, mut rng) = (target.py(), out.as_slice_mut()?, generator(rng)?);
+                let ends = [low.as_slice()?, high.as_slice()?];
+                let (is_short, is_array) =
+                    (out.len() < WORTH_DETACHING, ends.iter().any(|end| end.len() > 1));
+                self.when_ready(target, |ready| {
+                    let mut fill = || ready.sampler.fill_within(&mut rng, ends, out);
+                    let outcome = if is_short { fill() } else { py.detach(fill) };
+                    outcome.map_err(|(index, error)| Failure(is_array.then_some(index), error))
                 })
             }
 
@@ -275,9 +321,8 @@ macro_rules! sampler_class {
             ) -> PyResult<()> {
                 let (probabilities, out) = (probabilities.as_slice()?, out.as_slice_mut()?);
                 self.when_ready(target, |ready| {
-                    ready
-                        .integral()
-                        .map(|integral| integral.quantiles(probabilities, is_upper, out))
+                    ready.integral()?.quantiles(probabilities, is_upper, out);
+                    Ok(())
                 })
             }
 

@@ -2,18 +2,15 @@
 
 use std::ops::Bound as End;
 
-use ars::generic::Builder;
+use ars::generic::{Builder, Shape};
 use ars::{DiscreteBuilder, Stats};
-use ars_dfree::seam::Calling;
 use ars_engine::seam::{Strategy, builder};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyTuple};
 
-use crate::callback::{self, Real};
+use crate::callback::{Integer, Real};
 use crate::target::Target;
-
-pub type Integer = fn(i64) -> f64;
 
 /// A float or an integer, from those of Python's types that need no check and run no code.
 pub trait Number: Sized + Copy {
@@ -117,10 +114,9 @@ impl Settings<f64> {
 }
 
 impl Settings<i64> {
-    pub fn builder(&self, target: &Target) -> DiscreteBuilder<Integer> {
-        let all_at_once = target.takes_arrays().then_some(callback::at_integers as fn(&_, &mut _));
-        let calling = Calling { all_at_once, is_mass: target.is_plain };
-        apply!(self, ars::log_mass(callback::at_integer as Integer).calling(calling))
+    pub fn builder<S: Shape>(&self, target: &Target) -> DiscreteBuilder<Integer, S> {
+        let function = Integer { takes_arrays: target.takes_arrays(), is_plain: target.is_plain };
+        apply!(self, DiscreteBuilder::new(function))
     }
 }
 

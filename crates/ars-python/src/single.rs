@@ -1,11 +1,12 @@
 //! Calls that keep no sampler.
 
-use ars::{Error, TruncatedNormal};
+use ars::{AnyShape, Error, LogConcave, TruncatedNormal};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyFunction;
 use rand::RngExt;
 
+use crate::batch::each;
 use crate::callback::{self, with_target};
 use crate::errors::exception;
 use crate::generator::generator;
@@ -51,7 +52,7 @@ pub fn draw<'py>(
     let (target, settings) = prepare::<f64>("logpdf", logpdf, derivative, settings)?;
     let rng = &mut generator(rng)?;
     with_warm(warm, |warm| {
-        with_target(&target, || {
+        with_target(&target, "draw", || {
             with_method!(target.get(), settings, |builder| builder.draw(warm, rng))
         })
     })
@@ -67,9 +68,9 @@ pub fn draw_discrete<'py>(
     let (target, settings) = prepare::<i64>("logpmf", logpmf, None, settings)?;
     let rng = &mut generator(rng)?;
     with_warm(warm, |warm| {
-        with_target(&target, || match settings.builder(target.get()) {
-            builder if settings.is_any_shape => builder.any_shape().draw(warm, rng),
-            builder => builder.draw(warm, rng),
+        with_target(&target, "draw_discrete", || match settings.is_any_shape {
+            true => settings.builder::<AnyShape>(target.get()).draw(warm, rng),
+            false => settings.builder::<LogConcave>(target.get()).draw(warm, rng),
         })
     })
 }
@@ -83,7 +84,8 @@ pub fn metropolis<'py>(
 ) -> PyResult<(f64, bool)> {
     let (target, settings) = prepare::<f64>("logpdf", logpdf, None, settings)?;
     let (builder, rng) = (ars::dfree::log_density(callback::at_real), &mut generator(rng)?);
-    let step = with_target(&target, || settings.apply(builder).metropolis(current, rng))?;
+    let step =
+        with_target(&target, "metropolis", || settings.apply(builder).metropolis(current, rng))?;
     Ok((step.value, step.accepted))
 }
 
@@ -102,7 +104,7 @@ pub fn one_truncated_normal(
         return Ok(None);
     };
     let normal = TruncatedNormal::new(mean, sd, support);
-    let normal = normal.map_err(|error| exception(rng.py(), &error, None))?;
+    let normal = normal.map_err(|error| exception(rng.py(), &error, "truncated_normal", None))?;
     Ok(Some(generator(rng)?.sample(normal)))
 }
 
@@ -119,8 +121,7 @@ pub fn truncated_normal(
     let (mut rng, is_array) = (generator(rng)?, parameters.iter().any(|values| values.len() > 1));
     let mut fill = |first: usize, chunk: &mut [f64]| -> Result<(), (usize, Error)> {
         for (index, draw) in (first..).zip(chunk) {
-            let [mean, sd, low, high] =
-                parameters.map(|values| values[index.min(values.len() - 1)]);
+            let [mean, sd, low, high] = parameters.map(|values| each(values, index));
             *draw = rng
                 .sample(TruncatedNormal::new(mean, sd, low..high).map_err(|error| (index, error))?);
         }
@@ -133,7 +134,9 @@ pub fn truncated_normal(
         } else {
             fill(first, chunk)
         };
-        outcome.map_err(|(index, error)| exception(py, &error, is_array.then_some(index)))?;
+        outcome.map_err(|(index, error)| {
+            exception(py, &error, "truncated_normal", is_array.then_some(index))
+        })?;
     }
     Ok(())
 }

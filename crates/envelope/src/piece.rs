@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use crate::clamped;
+use crate::{clamped, higher, lower};
 
 /// A piece that falls by less than this is flat to the last bit.
 const FLAT_FALL: f64 = f64::EPSILON / 4.0;
@@ -67,6 +67,36 @@ impl Piece {
     /// The log of the piece's integral.
     pub fn ln_mass(&self) -> f64 {
         self.top + self.extent.ln()
+    }
+
+    /// An interval with no mass, which may be endless.
+    #[doc(hidden)]
+    pub fn gap(interval: Range<f64>) -> Self {
+        let (left, right) = (interval.start, interval.end);
+        Self { left, right, top: f64::NEG_INFINITY, slope: 0.0, fall: 0.0, extent: 0.0 }
+    }
+
+    /// What it has of a range that it meets.
+    #[doc(hidden)]
+    #[inline]
+    pub fn part(&self, range: Range<f64>) -> Self {
+        let (left, right) = (higher(range.start, self.left), lower(range.end, self.right));
+        if self.extent == 0.0 || (left, right) == (self.left, self.right) {
+            return Self { left, right, ..*self };
+        }
+        Self::new(
+            left..right,
+            self.ln_density(if self.slope > 0.0 { right } else { left }),
+            self.slope,
+        )
+    }
+
+    /// The integral ÷ exp(level).
+    #[doc(hidden)]
+    #[inline]
+    pub fn mass_over(&self, level: f64) -> f64 {
+        let (own, factor) = self.split_mass();
+        factor * (own - level).exp()
     }
 
     #[inline]

@@ -1,13 +1,14 @@
 use ars_engine::seam::{
-    Grid, HIDDEN_NOISE, LARGEST_SCAN, Starts, Strategy, Workspace, first_guess, no_mass,
+    Grid, HIDDEN_NOISE, LARGEST_SCAN, Member, Starts, Strategy, Workspace, first_guess, no_mass,
 };
 use ars_engine::{Error, WarmStart};
 
 use super::InflectingChords;
-use crate::survey::{Resolution, Survey, rounding_in};
+use super::family::FINEST_LEVEL;
+use crate::survey::{Resolution, Survey, look, rounding_in};
 
 /// The places in the first scan, for many draws and for one.
-const FIRST_SCAN: [usize; 2] = [4_096, 512];
+pub(super) const FIRST_SCAN: [usize; 2] = [4_096, 512];
 /// The last scan has at least this many places × √draws.
 const SCAN_PER_ROOT_DRAW: f64 = 12.0;
 /// It grows by this factor, so that the scans before it add only half as many.
@@ -21,7 +22,7 @@ impl<G: Grid> InflectingChords<G> {
     /// No interval has over 1/128 of the mass, or 1e−5 between its bounds, which makes about 0.2% in
     /// all. Inflections are followed down to 1e−7, and cusps and jumps to 1e−9. Formulas for integers
     /// are often noise beyond 1e14, so their tails are left sooner.
-    const FINE: Resolution = Resolution {
+    pub(super) const FINE: Resolution = Resolution {
         mass: -4.85,
         doubt: -11.5,
         inflected: -16.0,
@@ -31,13 +32,14 @@ impl<G: Grid> InflectingChords<G> {
     };
 
     /// Makes the first bounds, and says where the mass is.
-    fn survey(
+    pub(super) fn survey(
         work: &mut Workspace<'_, Self>,
         starts: Starts<'_>,
-        default_scan: usize,
+        (resolution, default_scan): (Resolution, usize),
     ) -> Result<WarmStart, Error> {
         let mut survey = Survey::new(work);
-        let outcome = Self::place_points(&mut survey, starts, starts.scan.unwrap_or(default_scan));
+        let scan = starts.scan.unwrap_or(default_scan);
+        let outcome = Self::place_points(&mut survey, starts, resolution, scan);
         if survey.underflows() {
             return Err(no_mass(work));
         }
@@ -52,13 +54,18 @@ impl<G: Grid> InflectingChords<G> {
     fn place_points(
         survey: &mut Survey<'_, '_, Self>,
         starts: Starts<'_>,
+        resolution: Resolution,
         mut scan: usize,
     ) -> Result<(), Error> {
         match survey.find_first(starts.places) {
-            Ok(()) => survey.resolve_with_poles(Self::FINE)?,
+            Ok(()) => survey.resolve_with_poles(resolution)?,
             Err(error) if survey.points().is_empty() => return Err(error),
-            Err(error) if !survey.scan(scan, &[], Self::FINE)? => return Err(error),
+            Err(error) if !survey.scan(scan, &[], resolution)? => return Err(error),
             Err(_) => scan = survey.work.hull.scanned,
+        }
+        if resolution != Self::FINE {
+            look(survey)?;
+            survey.resolve_with_poles(resolution)?;
         }
         // What the first of these points show needs room to be followed up.
         for wanted in [starts.min_points.min(survey.work.max_points / 10 * 9), starts.min_points] {
@@ -70,7 +77,7 @@ impl<G: Grid> InflectingChords<G> {
         // The scan takes any starts that there was no room for, and the place where the search would
         // have begun with none, so that a start at a far mode does not hide a near one.
         let guess = G::snap(first_guess(survey.points().support).0);
-        survey.scan(scan, &[starts.places, &[guess]].concat(), Self::FINE).map(drop)
+        survey.scan(scan, &[starts.places, &[guess]].concat(), resolution).map(drop)
     }
 
     /// Does a `job` on bounds that draws may have come from, and notes any mass that they left out.
@@ -98,6 +105,9 @@ impl<G: Grid> InflectingChords<G> {
         if found.share > work.misplaced.share {
             work.misplaced = found;
         }
+        if let Some(Member { level, .. }) = work.target.member().filter(|_| found.is_large()) {
+            level.set(FINEST_LEVEL.min(level.get() + 1));
+        }
         Ok(())
     }
 }
@@ -108,7 +118,7 @@ impl<G: Grid> Strategy for InflectingChords<G> {
     const SCANS: bool = true;
 
     fn start(work: &mut Workspace<'_, Self>, starts: Starts<'_>) -> Result<(), Error> {
-        Self::survey(work, starts, FIRST_SCAN[0]).map(drop)
+        Self::survey(work, starts, (Self::FINE, FIRST_SCAN[0])).map(drop)
     }
 
     /// The warm start is only a hint, since every new target needs a whole survey.
@@ -126,7 +136,16 @@ impl<G: Grid> Strategy for InflectingChords<G> {
         {
             hints.insert(index, centre);
         }
-        *warm = Self::survey(work, Starts { places: &hints, ..starts }, FIRST_SCAN[1])?;
+        let (starts, member) = (Starts { places: &hints, ..starts }, work.target.member());
+        let fineness = match &member {
+            None => (Self::FINE, FIRST_SCAN[1]),
+            Some(Member { is_pilot: true, .. }) => Self::at_level(FINEST_LEVEL),
+            Some(Member { level, .. }) => Self::at_level(level.get()),
+        };
+        *warm = Self::survey(work, starts, fineness)?;
+        if let Some(pilot) = member.filter(|member| member.is_pilot) {
+            Self::try_levels(work, starts, &pilot);
+        }
         Ok(())
     }
 

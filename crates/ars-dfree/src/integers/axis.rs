@@ -89,6 +89,19 @@ impl Axis {
         })
     }
 
+    /// The places of a range of integers, unless floats are too coarse there for its width.
+    #[inline]
+    pub fn places_of(&self, [first, last]: [i64; 2]) -> Option<Support> {
+        let (low, high) = (self.place(first) - 1.0, self.place(last) + 1.0);
+        let distance = low.max(-high);
+        let least_width = (distance / NEAR_WIDTHS).max((self.grain - 1) as f64 * NEAR_WIDTHS);
+        let is_fine = distance < 0.5 * EXACT && last.abs_diff(first) as f64 + 1.0 >= least_width;
+        // The last `i64` is no bound, and would hide that the support has none.
+        let low = if first == i64::MIN { f64::NEG_INFINITY } else { low };
+        let high = if last == i64::MAX { f64::INFINITY } else { high };
+        (is_fine || self.is_pinned).then_some(Support { low, high })
+    }
+
     pub fn contains(&self, k: i128) -> bool {
         self.ends[0] <= k && k <= self.ends[1]
     }

@@ -8,7 +8,7 @@ use rand::Rng;
 use smallvec::SmallVec;
 
 use super::axis::Axis;
-use super::masses::{Calling, Masses};
+use super::masses::Masses;
 use super::{DiscreteSampler, LogMass, Shape};
 use crate::{AnyShape, LogConcave};
 
@@ -52,7 +52,6 @@ struct Options {
     min_points: usize,
     max_points: Option<usize>,
     scan: Option<usize>,
-    calling: Calling,
 }
 
 impl<F: FnMut(i64) -> f64> DiscreteBuilder<F> {
@@ -73,7 +72,6 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
             min_points: 0,
             max_points: None,
             scan: None,
-            calling: Calling::default(),
         };
         Self { function, options, shape: PhantomData }
     }
@@ -118,12 +116,6 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
     /// holds the mass, is evaluated if there are at most 25 times as many, and at most 100,000 more.
     pub fn scan(mut self, count: usize) -> Self {
         self.options.scan = Some(count);
-        self
-    }
-
-    #[doc(hidden)]
-    pub fn calling(mut self, calling: Calling) -> Self {
-        self.options.calling = calling;
         self
     }
 
@@ -189,7 +181,7 @@ impl Options {
             .unwrap_or(S::Method::MAX_POINTS)
             .max(self.min_points)
             .max(self.starts.len());
-        Masses::new(function, self.calling, self.axis, points.min(LARGEST_CAP) + SPARE_VALUES)
+        Masses::new(function, self.axis, points.min(LARGEST_CAP) + SPARE_VALUES)
     }
 
     /// The engine's settings on this axis, with one more hint.

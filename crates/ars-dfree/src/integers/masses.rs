@@ -1,6 +1,6 @@
 use std::marker::PhantomData;
 
-use ars_engine::seam::{Function, Row, Side, Strategy, improper};
+use ars_engine::seam::{Function, Member, Row, Side, Strategy, improper};
 use ars_engine::{Error, Target};
 use smallvec::SmallVec;
 
@@ -25,6 +25,28 @@ const TAIL_PLACES: [f64; 2] = [9e18, 9e18 / 64.0];
 pub trait LogMass {
     #[doc(hidden)]
     fn at(&mut self, k: i64) -> f64;
+
+    // The rest are as for a density's `Function`.
+    #[doc(hidden)]
+    fn at_all(&mut self, integers: &[i64], values: &mut [f64]) {
+        values.iter_mut().zip(integers).for_each(|(value, &k)| *value = self.at(k));
+    }
+
+    #[doc(hidden)]
+    fn is_vectorized(&self) -> bool {
+        false
+    }
+
+    /// Whether the values are masses, and not their logs.
+    #[doc(hidden)]
+    fn is_mass(&self) -> bool {
+        false
+    }
+
+    #[doc(hidden)]
+    fn member(&self) -> Option<Member> {
+        None
+    }
 
     #[doc(hidden)]
     fn table(&self) -> Option<&Tabulated> {
@@ -55,22 +77,10 @@ impl Shape for AnyShape {
     type Method = InflectingChords<Cells>;
 }
 
-type AllAtOnce = fn(&[i64], &mut [f64]);
-
-/// What the Python package changes in how the closure is called. No compatibility promise.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Calling {
-    /// Gives the values at many integers in one call, in place of the closure.
-    pub all_at_once: Option<AllAtOnce>,
-    /// Whether the values are masses, and not their logs.
-    pub is_mass: bool,
-}
-
 /// The caller's closure, with the values that it has given, so that none is asked for twice.
 #[derive(Clone)]
 pub struct Masses<F, S> {
     function: F,
-    calling: Calling,
     pub(super) axis: Axis,
     /// In order, as the closure gave them.
     known: SmallVec<[(i64, f64); 16]>,
@@ -80,10 +90,9 @@ pub struct Masses<F, S> {
 }
 
 impl<F: LogMass, S> Masses<F, S> {
-    pub(super) fn new(function: F, calling: Calling, axis: Axis, capacity: usize) -> Self {
+    pub(super) fn new(function: F, axis: Axis, capacity: usize) -> Self {
         Self {
             function,
-            calling,
             axis,
             known: SmallVec::new(),
             capacity,
@@ -113,17 +122,17 @@ impl<F: LogMass, S> Masses<F, S> {
     }
 
     fn log_of(&self, value: f64) -> f64 {
-        if self.calling.is_mass { value.ln() } else { value }
+        if self.function.is_mass() { value.ln() } else { value }
     }
 
-    fn log_mass(&mut self, k: i64) -> f64 {
+    pub(super) fn log_mass(&mut self, k: i64) -> f64 {
         let value = self.evaluate(k);
         self.log_of(value)
     }
 
     /// The value that stands for no mass.
     fn nothing(&self) -> f64 {
-        if self.calling.is_mass { 0.0 } else { f64::NEG_INFINITY }
+        if self.function.is_mass() { 0.0 } else { f64::NEG_INFINITY }
     }
 
     /// The highest integer seen, its log-mass, and about how many are nearly as high.
@@ -201,12 +210,7 @@ impl<F: LogMass, S> Function for Masses<F, S> {
             return;
         }
         let mut new = vec![0.0; wanted.len()];
-        match self.calling.all_at_once {
-            Some(all_at_once) => all_at_once(&wanted, &mut new),
-            None => {
-                new.iter_mut().zip(&wanted).for_each(|(value, &k)| *value = self.function.at(k))
-            }
-        }
+        self.function.at_all(&wanted, &mut new);
         self.evaluations += wanted.len() as u64;
         ranks.into_iter().zip(&new).for_each(|(rank, &value)| values[rank] = value);
         let room = self.capacity.saturating_sub(self.known.len());
@@ -220,11 +224,15 @@ impl<F: LogMass, S> Function for Masses<F, S> {
     }
 
     fn is_vectorized(&self) -> bool {
-        self.calling.all_at_once.is_some()
+        self.function.is_vectorized()
     }
 
     fn is_density(&self) -> bool {
-        self.calling.is_mass
+        self.function.is_mass()
+    }
+
+    fn member(&self) -> Option<Member> {
+        self.function.member()
     }
 
     fn rows(&self) -> Result<&[Row], Error> {

@@ -2,7 +2,8 @@
 //! the search, the survey, the accept loop and the table serve unchanged.
 //!
 //! `cells` turns bounds into steps, `masses` is the closure as a target, `axis` goes between floats
-//! and integers, and `builder`, `sampler` and `integral` are what users hold.
+//! and integers, and `builder`, `sampler` and `integral` are what users hold. `within` makes
+//! a sampler's draws within ranges.
 
 mod axis;
 mod builder;
@@ -10,9 +11,10 @@ mod cells;
 mod integral;
 mod masses;
 mod sampler;
+mod within;
 
 pub use builder::{DiscreteBuilder, log_mass};
 pub(crate) use cells::Cells;
 pub use integral::DiscreteIntegral;
-pub use masses::{Calling, LogMass, Shape};
+pub use masses::{LogMass, Shape};
 pub use sampler::{DiscreteFrozen, DiscreteSampler};

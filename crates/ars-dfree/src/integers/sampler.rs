@@ -14,7 +14,7 @@ use crate::LogConcave;
 ///
 /// Its methods and their errors are those of [a density's sampler](Sampler).
 #[derive(Clone)]
-pub struct DiscreteSampler<F: LogMass, S: Shape = LogConcave>(Sampler<Masses<F, S>>);
+pub struct DiscreteSampler<F: LogMass, S: Shape = LogConcave>(pub(super) Sampler<Masses<F, S>>);
 
 impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     pub(super) fn new(sampler: Sampler<Masses<F, S>>) -> Self {
@@ -22,7 +22,7 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     }
 
     #[inline]
-    fn axis(&self) -> &Axis {
+    pub(super) fn axis(&self) -> &Axis {
         &self.0.target().axis
     }
 

@@ -3,8 +3,6 @@
 //! The accept loop draws from min(target, envelope), and a Metropolis–Hastings test corrects for
 //! where the envelope is too low. Nothing that shapes the envelope may look at the current value.
 
-mod look;
-
 use ars_engine::seam::{
     Adapting, Envelope, Evaluator, Floats, Function, Hull, Line, Method, Segment, Settings, Starts,
     Strategy, TakesMetropolis, Workspace, open_unit,
@@ -88,7 +86,7 @@ impl Strategy for ProposalChords {
         survey.find_first(starts.places)?;
         let resolution = if starts.places.len() < ENOUGH_STARTS {
             survey.resolve(COARSE)?;
-            look::look(&mut survey)?;
+            survey::look(&mut survey)?;
             COARSE
         } else {
             SPARSE

@@ -2,7 +2,8 @@
 //!
 //! `first` finds a point with density. `stencil`, `lines` and `edge` describe one interval, `claim`
 //! gives its mass, and `weigh` adds those up. `resolution` says whether an interval needs a point,
-//! `split` where, and `passes` adds those points. `noise`, `pole` and `finish` deal with rounding, with
+//! `split` where, and `passes` adds those points. `look` is a coarse survey's search for other mass.
+//! `noise`, `pole` and `finish` deal with rounding, with
 //! what floats cannot reach and with odd values, and `cover` makes the bounds.
 
 mod claim;
@@ -11,6 +12,7 @@ mod edge;
 mod finish;
 mod first;
 mod lines;
+mod look;
 mod noise;
 mod passes;
 mod pole;
@@ -30,6 +32,7 @@ pub(crate) use cover::{cover, lower_ends, upper};
 pub(crate) use edge::{Edge, has_room};
 pub(crate) use finish::OUT_OF_RANGE;
 pub(crate) use lines::UpperLines;
+pub(crate) use look::look;
 pub(crate) use noise::rounding_in;
 pub(crate) use resolution::Resolution;
 pub(crate) use split::inside;

@@ -9,7 +9,7 @@ const ODD_EDGE: f64 = -23.0;
 const LONE_DETAIL: f64 = 1.0 / 16.0;
 
 /// How fine a survey is. Each is the log of the share of the mass that one interval may have.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Resolution {
     pub mass: f64,
     /// Between its bounds.
@@ -22,6 +22,21 @@ pub(crate) struct Resolution {
     pub edge: f64,
     /// For each factor of e, beyond the outer point.
     pub tail: f64,
+}
+
+impl Resolution {
+    /// The one that is this `share` of the way to another.
+    pub fn toward(self, other: Self, share: f64) -> Self {
+        let mix = |field: fn(Self) -> f64| (1.0 - share) * field(self) + share * field(other);
+        Self {
+            mass: mix(|each| each.mass),
+            doubt: mix(|each| each.doubt),
+            inflected: mix(|each| each.inflected),
+            unsettled: mix(|each| each.unsettled),
+            edge: mix(|each| each.edge),
+            tail: mix(|each| each.tail),
+        }
+    }
 }
 
 impl<M: Surveyed> Survey<'_, '_, M> {

@@ -192,6 +192,9 @@ impl<G: Grid> Strategy for Straight<G> {
 
     fn start(work: &mut Workspace<'_, Self>, _: Starts<'_>) -> Result<(), Error> {
         let (rows, declared) = (work.target.rows()?, work.hull.points.declared);
+        let first = rows.partition_point(|row| row.x <= declared.low).saturating_sub(1);
+        let rows =
+            &rows[first..rows.len().min(rows.partition_point(|row| row.x < declared.high) + 1)];
         let within = || {
             rows.windows(2).filter_map(|pair| {
                 // The support of the integers begins one cell early.

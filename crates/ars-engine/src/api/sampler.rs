@@ -1,4 +1,5 @@
 use std::fmt;
+use std::ops::RangeBounds;
 
 use rand::Rng;
 
@@ -78,6 +79,26 @@ impl<T: Target> Sampler<T> {
         let mut draws = buffer(count)?;
         self.fill(rng, &mut draws)?;
         Ok(draws)
+    }
+
+    /// One draw from the part of the target within `range`, such as `limit..`. It lies strictly inside.
+    ///
+    /// It is exact however little of the mass the range holds. A range far below the peak gets bounds
+    /// of its own, at the cost of one more set-up, and those are kept for all the ranges near it. The
+    /// draws of [`sample`](Self::sample) are not changed.
+    ///
+    /// # Errors
+    /// [`InvalidSupport`](Error::InvalidSupport) if the range is empty or NaN, and
+    /// [`NoMass`](Error::NoMass) if it has none. The sampler stays usable after those. Otherwise as
+    /// [`sample`](Self::sample), or as [`build`](crate::Builder::build) with that support.
+    pub fn sample_within<R: Rng + ?Sized>(
+        &mut self,
+        rng: &mut R,
+        range: impl RangeBounds<f64>,
+    ) -> Result<f64, Error> {
+        let (range, mut draw) = (Support::new(range), [0.0]);
+        self.fill_within(rng, |_| range, &mut draw, &mut || {}).map_err(|failure| failure.1)?;
+        Ok(draw[0])
     }
 
     /// The work done so far.
@@ -177,6 +198,17 @@ impl<T: Target> Sampler<T> {
         pause: &mut dyn FnMut(),
     ) -> Result<(), Error> {
         self.state.fill(&mut self.target, rng, draws, convert, pause)
+    }
+
+    /// Each draw is within the range for its index, which an error comes with.
+    pub fn fill_within<R: Rng + ?Sized>(
+        &mut self,
+        rng: &mut R,
+        range_at: impl Fn(usize) -> Support,
+        draws: &mut [f64],
+        pause: &mut dyn FnMut(),
+    ) -> Result<(), (usize, Error)> {
+        self.state.fill_within(&mut self.target, rng, range_at, draws, pause)
     }
 
     /// The log-density at `x`. It is not counted, and changes no later draw.

@@ -13,6 +13,7 @@ use crate::bounds::{Hull, Points};
 use crate::draw::{Adapting, MAX_SLOTS, Proposal, Schedule, Table, accept};
 use crate::place::{Misplaced, Strategy, Workspace};
 use crate::target::{Evaluator, Function, Support};
+use crate::within::{Failure, Windows};
 
 /// `fill` pauses after at most this many draws: a few milliseconds of work.
 const LONGEST_RUN: u64 = 1 << 20;
@@ -32,6 +33,11 @@ pub(super) struct State<M: Strategy> {
     is_spoiled: bool,
     /// Two of the first points, as (place, log-density), which show if the target changes.
     witnesses: [(f64, f64); 2],
+    /// The bounds for draws within ranges, with the revision of `hull` that they began from.
+    windows: Option<Box<(Windows<M>, u32)>>,
+    /// Those draws and their proposals, which the tables and the scans take no account of.
+    within: (u64, u64),
+    scan: Option<usize>,
     evaluations: u64,
     rejections: u64,
     pub draws: u64,
@@ -50,6 +56,9 @@ impl<M: Strategy> State<M> {
             scanned_for: 0,
             is_spoiled: false,
             witnesses: [(0.0, f64::NEG_INFINITY); 2],
+            windows: None,
+            within: (0, 0),
+            scan: None,
             evaluations: 0,
             rejections: 0,
             draws: 0,
@@ -60,7 +69,7 @@ impl<M: Strategy> State<M> {
     /// Finds the mass. There must be no points yet.
     pub fn start(&mut self, target: &mut dyn Function, settings: &Settings) -> Result<(), Error> {
         self.max_points = settings.check::<M>()?;
-        self.hull.points = Points::new(settings.support);
+        (self.hull.points, self.scan) = (Points::new(settings.support), settings.scan);
         let mut work = Workspace::new(&mut self.hull, Evaluator::new(target), self.max_points);
         M::start(&mut work, settings.starts())?;
         self.evaluations = work.target.count;
@@ -127,8 +136,40 @@ impl<M: Strategy> State<M> {
         Ok(())
     }
 
+    /// Makes each draw within the range for its index, which an error comes with.
+    pub fn fill_within<R: Rng + ?Sized>(
+        &mut self,
+        target: &mut dyn Function,
+        rng: &mut R,
+        range_at: impl Fn(usize) -> Support,
+        draws: &mut [f64],
+        pause: &mut dyn FnMut(),
+    ) -> Result<(), (usize, Error)> {
+        self.check_fault().map_err(|error| (0, error))?;
+        let (revision, limits) = (self.hull.points.revision, (self.max_points, self.scan));
+        let mut windows = match self.windows.take().filter(|windows| windows.1 == revision) {
+            Some(windows) => windows,
+            None => match Windows::new(&self.hull, target, limits, &mut self.evaluations) {
+                Ok(windows) => Box::new((windows, revision)),
+                Err(error) => return Err((0, self.note_failure(target, error))),
+            },
+        };
+        let outcome = windows.0.fill(target, rng, range_at, draws, pause);
+        let (evaluations, proposals) = windows.0.take_counts();
+        (self.evaluations, self.within.1) =
+            (self.evaluations + evaluations, self.within.1 + proposals);
+        self.windows = Some(windows);
+        outcome.map_err(|Failure { index, error, is_verdict }| {
+            (index, if is_verdict { self.note_failure(target, error) } else { error })
+        })?;
+        self.within.0 += draws.len() as u64;
+        Ok(())
+    }
+
     pub fn stats(&self) -> Stats {
-        stats(self.evaluations, self.draws + self.rejections, self.draws, self.hull.points.len())
+        let (draws, proposals) =
+            (self.draws + self.within.0, self.draws + self.rejections + self.within.1);
+        stats(self.evaluations, proposals, draws, self.hull.points.len())
     }
 
     #[inline]

@@ -12,6 +12,7 @@ mod method;
 pub(crate) mod noise;
 mod points;
 mod segment;
+mod sums;
 
 pub use concave::Concave;
 pub use grid::{Floats, Grid};
@@ -21,3 +22,4 @@ pub use method::Method;
 pub(crate) use points::Look;
 pub use points::{Point, Points};
 pub use segment::Segment;
+pub(crate) use sums::{Sorted, Sums};

@@ -7,7 +7,7 @@ use crate::Error;
 use crate::bounds::{Hull, Method};
 
 /// The cap on proposals for one draw. An adapting envelope accepts at least about one in twenty.
-const MAX_PROPOSALS: u64 = 10_000;
+pub(crate) const MAX_PROPOSALS: u64 = 10_000;
 
 /// Holds the bounds, and decides the proposals that fall between them.
 pub(crate) trait AcceptTest {
@@ -17,6 +17,15 @@ pub(crate) trait AcceptTest {
 
     /// The table to draw from, if there is one that is still valid.
     fn table(&self) -> Option<&Table>;
+
+    /// A draw, or else a proposal that has yet to be tested.
+    #[inline(always)]
+    fn propose<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Proposal> {
+        match self.table() {
+            Some(table) => table.draw(rng),
+            None => Err(Proposal::under(self.hull().envelope(), rng)),
+        }
+    }
 
     /// Whether a proposal that the squeeze did not accept is under the target. It belongs at
     /// `index` among the points.
@@ -37,13 +46,9 @@ pub(crate) fn accept<A: AcceptTest, R: Rng + ?Sized>(
 ) -> Result<f64, Error> {
     for _ in 0..MAX_PROPOSALS {
         let (hull, table) = (test.hull(), test.table());
-        let Proposal { x, level } = match (first.take(), table) {
-            (Some(proposal), _) => proposal,
-            (None, None) => Proposal::under(hull.envelope(), rng),
-            (None, Some(table)) => match table.draw(rng) {
-                Ok(x) => return Ok(x),
-                Err(proposal) => proposal,
-            },
+        let Proposal { x, level } = match first.take().map_or_else(|| test.propose(rng), Err) {
+            Ok(x) => return Ok(x),
+            Err(proposal) => proposal,
         };
         if level == f64::INFINITY {
             continue;

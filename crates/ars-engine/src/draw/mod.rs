@@ -8,7 +8,7 @@ mod non_constant;
 mod proposal;
 mod table;
 
-pub(crate) use accept::{AcceptTest, accept};
+pub(crate) use accept::{AcceptTest, MAX_PROPOSALS, accept};
 pub use adapting::Adapting;
 pub use non_constant::NonConstant;
 pub(crate) use proposal::Proposal;

@@ -35,13 +35,21 @@ pub fn empty_table(low: f64, high: f64) -> Error {
 
 #[cold]
 #[doc(hidden)]
+pub fn empty_range(low: f64, high: f64, evaluations: u64) -> Error {
+    let advice = "that range is outside the support, or the density is zero or underflows all over \
+                  it; widen the range, or give the target as its log";
+    Error::NoMass { low, high, evaluations, advice, part: None }
+}
+
+#[cold]
+#[doc(hidden)]
 pub fn improper(x: f64, value: f64, reason: &'static str) -> Error {
     Error::Improper { x, value, reason, part: None }
 }
 
 #[doc(hidden)]
 pub const NOT_FALLING: &str = "still not falling; declare the support with `.support(..)`, check \
-    the signs (the derivative's too, if you gave one), or add a proper prior";
+    the signs, or add a proper prior; if you gave a `derivative`, check its sign too";
 
 #[cold]
 #[doc(hidden)]

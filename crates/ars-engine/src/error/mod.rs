@@ -3,7 +3,7 @@
 mod make;
 
 pub use make::{
-    NOT_FALLING, bound_violated, empty_table, improper, in_chain, invalid_density,
+    NOT_FALLING, bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
     invalid_parameter, invalid_table, on_integers, stalled, unresolved,
 };
 
@@ -143,7 +143,7 @@ pub enum Error {
     #[error(
         "{}the target's shape is still not resolved near x = {x:?} with {points} points: it oscillates \
          or is noisy there, or has more features than the cap allows; smooth it, take its log \
-         without underflow, leave that place out with `.support(..)`, or raise `max_points`",
+         without underflow, or leave that place out with `.support(..)`; or raise `max_points`",
         during(*part)
     )]
     #[non_exhaustive]

@@ -2,7 +2,7 @@
 //!
 //! `quadrature` runs the work and checks each value against the bounds. `ends` fits a power law to each
 //! tail and pole, and `panels` a `series` to the density between those. `inverse` cuts a series
-//! into `part`s that can be inverted quickly, and `sums` adds the parts up from each end.
+//! into `part`s that can be inverted quickly.
 //!
 //! Uses `target`, `bounds` and `place`.
 
@@ -12,14 +12,13 @@ mod panels;
 mod part;
 mod quadrature;
 mod series;
-mod sums;
 
 use std::fmt;
 
 use part::Part;
 pub(crate) use quadrature::integrate;
-use sums::Sums;
 
+use crate::bounds::Sums;
 use crate::target::{Side, Support};
 
 /// A tail keeps its digits down to this share of the mass.

@@ -38,7 +38,7 @@ impl Misplaced {
 
     /// Whether it could show in a million draws.
     #[inline]
-    pub(crate) fn is_large(self) -> bool {
+    pub fn is_large(self) -> bool {
         self.share > TOLERATED_SHARE
     }
 

@@ -1,3 +1,6 @@
+use std::cell::Cell;
+use std::rc::Rc;
+
 use super::Support;
 use crate::Error;
 use crate::error::invalid_density;
@@ -16,6 +19,16 @@ pub struct Row {
     pub x: f64,
     pub before: f64,
     pub after: f64,
+}
+
+/// What a target shares with the related ones that are drawn from in the same call.
+#[derive(Clone, Debug)]
+#[doc(hidden)]
+pub struct Member {
+    /// How fine a survey they need, as far as is known. Any of them may raise it.
+    pub level: Rc<Cell<usize>>,
+    /// Whether this one is surveyed in full, to test the coarser surveys on.
+    pub is_pilot: bool,
 }
 
 /// The caller's closures.
@@ -54,6 +67,10 @@ pub trait Function {
     /// The (place, value) pairs that it can give from memory, in order.
     fn remembered(&self) -> Vec<(f64, f64)> {
         Vec::new()
+    }
+
+    fn member(&self) -> Option<Member> {
+        None
     }
 }
 
@@ -113,6 +130,10 @@ impl<'a> Evaluator<'a> {
 
     pub fn rows(&self) -> Result<&[Row], Error> {
         self.function.rows()
+    }
+
+    pub fn member(&self) -> Option<Member> {
+        self.function.member()
     }
 
     pub(crate) fn remembered(&self) -> Vec<(f64, f64)> {

@@ -7,7 +7,7 @@ mod odd;
 mod side;
 mod support;
 
-pub use function::{Evaluator, Function, Row};
+pub use function::{Evaluator, Function, Member, Row};
 pub(crate) use odd::Bulk;
 pub use odd::Stake;
 pub use side::Side;

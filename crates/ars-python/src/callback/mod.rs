@@ -12,6 +12,7 @@ use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 
+use ars::generic::LogMass;
 use ars_engine::seam::{Function, Strategy};
 use pyo3::prelude::*;
 
@@ -33,10 +34,21 @@ thread_local! {
     static CURRENT: RefCell<Option<Rc<Current>>> = const { RefCell::new(None) };
 }
 
-/// Runs `work` with this target in place, and turns whatever stops it into an exception.
-pub fn with_target<T>(
+/// An error, with the element of an array call that it arose in.
+pub struct Failure(pub Option<usize>, pub ars::Error);
+
+impl From<ars::Error> for Failure {
+    fn from(error: ars::Error) -> Self {
+        Self(None, error)
+    }
+}
+
+/// Runs `work` with this target in place, and turns whatever stops it into an exception of the entry
+/// point with this name.
+pub fn with_target<T, E: Into<Failure>>(
     target: &Bound<'_, Target>,
-    work: impl FnOnce() -> Result<T, ars::Error>,
+    entry_point: &str,
+    work: impl FnOnce() -> Result<T, E>,
 ) -> PyResult<T> {
     let py = target.py();
     let current = Rc::new(Current {
@@ -47,7 +59,10 @@ pub fn with_target<T>(
     });
     // A callback may itself draw from another target.
     let outer = CURRENT.replace(Some(Rc::clone(&current)));
-    let explain = |error: ars::Error| current.explain(py, &error, exception(py, &error, None));
+    let explain = |failure: E| {
+        let Failure(index, error) = failure.into();
+        current.explain(py, &error, exception(py, &error, entry_point, index))
+    };
     let outcome = catch_unwind(AssertUnwindSafe(|| work().map_err(explain)));
     CURRENT.set(outer);
     outcome.unwrap_or_else(|payload| {
@@ -111,12 +126,28 @@ pub fn at_real(x: f64) -> f64 {
     value_at(Argument::Real(x))
 }
 
-pub fn at_integer(k: i64) -> f64 {
-    value_at(Argument::Integer(k))
+/// The target in place, as a function of one integer.
+pub struct Integer {
+    pub takes_arrays: bool,
+    pub is_plain: bool,
 }
 
-pub fn at_integers(places: &[i64], values: &mut [f64]) {
-    current().evaluate_all(places, values, Argument::Integer);
+impl LogMass for Integer {
+    fn at(&mut self, k: i64) -> f64 {
+        value_at(Argument::Integer(k))
+    }
+
+    fn at_all(&mut self, integers: &[i64], values: &mut [f64]) {
+        current().evaluate_all(integers, values, Argument::Integer);
+    }
+
+    fn is_vectorized(&self) -> bool {
+        self.takes_arrays
+    }
+
+    fn is_mass(&self) -> bool {
+        self.is_plain
+    }
 }
 
 pub fn at_vector(theta: &[f64]) -> f64 {

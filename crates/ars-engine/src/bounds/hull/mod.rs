@@ -158,8 +158,8 @@ impl<M: Method> Hull<M> {
             tries,
             Some(best.x),
             best.h,
-            "raise `max_points` if you set it; shift and rescale x if the target is only a few floats \
-             wide; subtract a constant if the log-density is beyond about 1e14; and check that the \
+            "shift and rescale x if the target is only a few floats wide; subtract a constant if the \
+             log-density is beyond about 1e14; raise `max_points` if you set it; and check that the \
              closure is a function of x alone and that the generator is random",
         )
     }

@@ -1,10 +1,9 @@
-//! A brief look for other mass, for a step that has too few starts.
+//! A brief look for other mass, for a coarse survey, which has no scan.
 
 use ars_engine::Error;
-use ars_engine::seam::Side;
+use ars_engine::seam::{Grid, Side};
 
-use super::ProposalChords;
-use crate::survey::{Spread, Survey};
+use super::{Spread, Survey, Surveyed};
 
 /// The nearest place is this many spreads from the centre. It is not round, as formulas' zeros are.
 const NEAREST: f64 = 0.83;
@@ -16,11 +15,11 @@ const PARTS: u32 = 6;
 const COVERED: f64 = 0.3;
 
 /// Adds points at growing distances from the mass, and across the support.
-pub(super) fn look(survey: &mut Survey<'_, '_, ProposalChords>) -> Result<(), Error> {
+pub(crate) fn look<M: Surveyed>(survey: &mut Survey<'_, '_, M>) -> Result<(), Error> {
     let (points, Spread { centre, width }) = (survey.points(), survey.spread());
     let (support, mut places) = (points.support, Vec::new());
     let mut visit = |x: f64, step: f64| {
-        let index = points.index_of(x);
+        let (x, index) = (M::Grid::snap(x), points.index_of(x));
         let mut neighbours =
             [index.wrapping_sub(1), index].into_iter().filter_map(|i| points.get(i));
         if support.can_start_at(x) && neighbours.all(|point| (point.x - x).abs() > COVERED * step) {

@@ -1,0 +1,56 @@
+//! One draw from each of many related targets. A full survey of each would be too dear, so a few
+//! *pilots* get one, and the rest get the coarsest survey whose bounds held on every pilot.
+
+use ars_engine::seam::{Grid, Hull, Member, Starts, Workspace};
+
+use super::InflectingChords;
+use super::strategy::FIRST_SCAN;
+use crate::survey::{Resolution, Survey};
+
+/// Some thirty points. Its tails are still followed far, since a heavy one is above its envelope.
+const COARSEST: Resolution = Resolution {
+    mass: -1.0,
+    doubt: -2.5,
+    inflected: -4.0,
+    unsettled: -7.0,
+    edge: -8.0,
+    tail: -18.0,
+};
+/// From the coarsest survey to a sampler's: how far each is on the way to the usual resolution, and
+/// the places in its scan.
+const LEVELS: [(f64, usize); 5] =
+    [(0.0, 0), (0.2, 0), (0.5, 64), (1.0, FIRST_SCAN[1]), (1.0, FIRST_SCAN[0])];
+/// The level of a pilot.
+pub(super) const FINEST_LEVEL: usize = LEVELS.len() - 1;
+/// From this level on, a draw takes a thousand values or more.
+pub const FIRST_SCANNED_LEVEL: usize = 3;
+/// Bounds hold on a pilot if at most this share of its mass is outside them.
+const TOLERATED: f64 = 1e-7;
+
+impl<G: Grid> InflectingChords<G> {
+    /// The resolution and the scan at a level.
+    pub(super) fn at_level(level: usize) -> (Resolution, usize) {
+        let (share, scan) = LEVELS[level.min(FINEST_LEVEL)];
+        (COARSEST.toward(Self::FINE, share), scan)
+    }
+
+    /// Raises the family's level above any that fails on this pilot, whose own survey is done.
+    pub(super) fn try_levels(work: &mut Workspace<'_, Self>, starts: Starts<'_>, family: &Member) {
+        let fine = std::mem::replace(work.hull, Hull::new(work.hull.points.declared));
+        let mut coarse = Vec::new();
+        for level in family.level.get()..FINEST_LEVEL {
+            let outcome = Self::survey(work, starts, Self::at_level(level));
+            let hull = std::mem::replace(work.hull, Hull::new(fine.points.declared));
+            coarse.push((level, outcome.ok().map(|_| hull)));
+        }
+        let noise = fine.points.noise(fine.points.peak());
+        *work.hull = fine;
+        let mut survey = Survey::new(work);
+        survey.weigh();
+        for (level, hull) in coarse {
+            if !hull.is_some_and(|hull| survey.misplaced(&hull, noise).share <= TOLERATED) {
+                family.level.set(family.level.get().max(level + 1));
+            }
+        }
+    }
+}

@@ -1,0 +1,250 @@
+//! Making the draws of one call.
+
+use std::mem::take;
+
+use envelope::{higher, lower};
+use rand::Rng;
+
+use super::Windows;
+use super::pieces::Slice;
+use crate::Error;
+use crate::bounds::Grid;
+use crate::draw::{MAX_PROPOSALS, Proposal};
+use crate::error::empty_range;
+use crate::place::{Strategy, Workspace};
+use crate::target::{Evaluator, Function, Support};
+
+/// A vectorized target is evaluated at this many proposals in one call.
+const AT_ONCE: usize = 4_096;
+/// A range gets a window of its own after this many rejections in one draw,
+const MOST_REJECTIONS: u64 = 16;
+/// or when it is asked for this many times in a row, which repays a scan of it alone.
+const MANY_REPEATS: usize = 256;
+/// `pause` is called after this many proposals: a few milliseconds of work.
+const LONGEST_RUN: u64 = 1 << 16;
+
+const NO_WINDOW: u16 = u16::MAX;
+
+/// What stopped a call, at the draw with this index.
+pub(crate) struct Failure {
+    pub index: usize,
+    pub error: Error,
+    /// Whether it shows the target to be invalid, and not just that range.
+    pub is_verdict: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Attempt {
+    index: usize,
+    rejections: u64,
+}
+
+/// A proposal that stands as the draw unless the target is below its level.
+#[derive(Clone)]
+struct Undecided {
+    attempt: Attempt,
+    window: usize,
+    x: f64,
+    level: f64,
+}
+
+/// The counts, and lists that are kept so that a single draw allocates nothing.
+#[derive(Clone, Default)]
+pub(super) struct Work {
+    pub evaluations: u64,
+    proposals: u64,
+    calls: u64,
+    /// The last range, and how many times in a row it has been asked for.
+    repeated: Option<(Support, usize)>,
+    /// The window of each draw so far.
+    served_by: Vec<u16>,
+    again: Vec<Attempt>,
+    undecided: Vec<Undecided>,
+}
+
+impl<M: Strategy> Windows<M> {
+    /// The evaluations and the proposals since this was last asked.
+    pub fn take_counts(&mut self) -> (u64, u64) {
+        (take(&mut self.work.evaluations), take(&mut self.work.proposals))
+    }
+
+    /// Makes each draw within the range for its index.
+    pub fn fill<R: Rng + ?Sized>(
+        &mut self,
+        target: &mut dyn Function,
+        rng: &mut R,
+        range_at: impl Fn(usize) -> Support,
+        draws: &mut [f64],
+        pause: &mut dyn FnMut(),
+    ) -> Result<(), Failure> {
+        let (work, count) = (&mut self.work, draws.len());
+        work.calls += 1;
+        work.served_by.clear();
+        work.again.clear();
+        work.undecided.clear();
+        if count >= MANY_REPEATS && (1..count).all(|index| range_at(index) == range_at(0)) {
+            work.repeated = Some((range_at(0), MANY_REPEATS));
+        }
+        let at_once = if M::SCANS && target.is_vectorized() { AT_ONCE } else { 1 };
+        loop {
+            let next = self.work.served_by.len();
+            let is_idle = self.work.again.is_empty() && next == count;
+            if is_idle || self.work.undecided.len() >= at_once || self.is_full() {
+                self.decide(target, at_once > 1)?;
+                if self.is_full() {
+                    self.make_room(&range_at, count);
+                    continue;
+                }
+            }
+            let attempt = match self.work.again.pop() {
+                Some(attempt) => attempt,
+                None if next < count => {
+                    self.work.served_by.push(0);
+                    Attempt { index: next, rejections: 0 }
+                }
+                None => return Ok(()),
+            };
+            draws[attempt.index] = self.attempt(target, rng, attempt, range_at(attempt.index))?;
+            self.work.proposals += 1;
+            if self.work.proposals.is_multiple_of(LONGEST_RUN) {
+                pause();
+            }
+        }
+    }
+
+    /// Drops the windows. The first time in a call, it puts the ranges that are left in order, so that
+    /// no window is made more than once again.
+    #[cold]
+    fn make_room(&mut self, range_at: &impl Fn(usize) -> Support, count: usize) {
+        self.clear();
+        let Work { served_by, again, .. } = &mut self.work;
+        if served_by.len() < count {
+            again.extend((served_by.len()..count).map(|index| Attempt { index, rejections: 0 }));
+            again.sort_unstable_by(|a, b| {
+                let [a, b] = [a, b].map(|attempt| range_at(attempt.index));
+                a.low.total_cmp(&b.low).then(a.high.total_cmp(&b.high))
+            });
+        }
+        served_by.clear();
+        served_by.resize(count, NO_WINDOW);
+    }
+
+    /// A place that is the draw, unless it is put among those that are undecided or to be made again.
+    #[inline(always)]
+    fn attempt<R: Rng + ?Sized>(
+        &mut self,
+        target: &mut dyn Function,
+        rng: &mut R,
+        attempt: Attempt,
+        asked: Support,
+    ) -> Result<f64, Failure> {
+        let Attempt { index, rejections } = attempt;
+        let refusal = |error: Error| Failure { index, error, is_verdict: false };
+        let range = self.cut_to_support(asked).map_err(refusal)?;
+        let repeats = self.work.repeated.filter(|last| last.0 == asked).map_or(0, |last| last.1);
+        self.work.repeated = Some((asked, repeats + usize::from(rejections == 0)));
+        let is_own = rejections >= MOST_REJECTIONS || M::SCANS && repeats >= MANY_REPEATS;
+        let (window, Proposal { x, level }) = loop {
+            let propose = |window: usize, slice: &Slice<'_>| {
+                (slice.mass() > 0.0).then(|| (window, self.all[window].propose(slice, rng)))
+            };
+            match self.find(range, is_own, propose) {
+                Some(Some(proposed)) => break proposed,
+                Some(None) => return Err(refusal(empty_range(range.low, range.high, 0))),
+                None => self.open(target, range, is_own).map_err(refusal)?,
+            }
+        };
+        if rejections >= MAX_PROPOSALS {
+            return Err(refusal(self.all[window].hull.stalled(rejections)));
+        }
+
+        let served = &mut self.all[window];
+        if served.earlier.0 != self.work.calls {
+            served.earlier = (self.work.calls, served.draws);
+        }
+        (served.draws, self.work.served_by[index]) = (served.draws + 1, window as u16);
+        if served.draws > served.scanned_for {
+            let draws = served.draws;
+            self.all[window].scanned_for =
+                self.work_on(target, window, index, |work| M::scan_for(work, draws))?;
+        }
+        if !range.contains(x) {
+            // The envelope lags, or else rounding has put the proposal on a bound.
+            if x.is_nan() {
+                self.work_on(target, window, index, M::tighten)?;
+            }
+            self.reject(attempt);
+        } else if level > f64::NEG_INFINITY {
+            self.work.undecided.push(Undecided { attempt, window, x, level });
+        }
+        Ok(x)
+    }
+
+    #[inline]
+    fn cut_to_support(&self, asked: Support) -> Result<Support, Error> {
+        let support = self.all[0].hull.points.declared;
+        let range =
+            Support { low: higher(asked.low, support.low), high: lower(asked.high, support.high) };
+        if asked.low < asked.high
+            && higher(range.low.next_up(), range.low + M::Grid::CELL) < range.high
+        {
+            return Ok(range);
+        }
+        asked.check().and(Err(empty_range(asked.low, asked.high, 0)))
+    }
+
+    fn reject(&mut self, Attempt { index, rejections }: Attempt) {
+        self.work.again.push(Attempt { index, rejections: rejections + 1 });
+    }
+
+    /// Evaluates the undecided proposals. Those that are evaluated `together` add no point, as calls
+    /// are then dearer than evaluations.
+    fn decide(&mut self, target: &mut dyn Function, together: bool) -> Result<(), Failure> {
+        let (mut undecided, mut values) = (take(&mut self.work.undecided), Vec::new());
+        if together {
+            let places: Vec<f64> = undecided.iter().map(|proposal| proposal.x).collect();
+            let mut target = Evaluator::new(target);
+            let called = target.call_any(&Support::WHOLE_LINE, &places).into_iter().zip(places);
+            values.extend(called.map(|(value, x)| target.check(x, value, 0.0).ok()));
+            self.work.evaluations += target.count;
+        }
+        for (rank, Undecided { attempt, window, x, level }) in undecided.drain(..).enumerate() {
+            let hull = &self.all[window].hull;
+            let h = match values.get(rank) {
+                _ if !hull.points.admits(x) => f64::NEG_INFINITY,
+                Some(&Some((h, _))) if (hull.lower(x)..=hull.upper(x)).contains(&h) => h,
+                _ => self.work_on(target, window, attempt.index, |work| {
+                    M::evaluate_proposal(work, work.hull.points.index_of(x), x)
+                })?,
+            };
+            if !(level <= h && h > f64::NEG_INFINITY) {
+                self.reject(attempt);
+            }
+        }
+        self.work.undecided = undecided;
+        Ok(())
+    }
+
+    /// Does a `job` on a window. If that finds mass, this call's draws from it are made again.
+    fn work_on<T>(
+        &mut self,
+        target: &mut dyn Function,
+        window: usize,
+        index: usize,
+        job: impl FnOnce(&mut Workspace<'_, M>) -> Result<T, Error>,
+    ) -> Result<T, Failure> {
+        let Work { evaluations, served_by, again, .. } = &mut self.work;
+        let outcome = self.all[window].work_on(target, evaluations, job);
+        let (value, is_spoiled) =
+            outcome.map_err(|error| Failure { index, error, is_verdict: true })?;
+        if is_spoiled {
+            for (index, served) in served_by.iter_mut().enumerate() {
+                if usize::from(*served) == window {
+                    *served = NO_WINDOW;
+                    again.push(Attempt { index, rejections: 0 });
+                }
+            }
+        }
+        Ok(value)
+    }
+}

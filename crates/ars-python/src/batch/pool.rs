@@ -1,0 +1,92 @@
+//! Running many draws side by side, so that one call evaluates all their targets.
+//!
+//! Each draw runs as it would alone, on a stack of its own, and is suspended when it needs values.
+//! A stack takes the next draw when one is done, so memory does not grow with their number.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::{Mutex, PoisonError};
+
+use corosensei::stack::DefaultStack;
+use corosensei::{Coroutine, Yielder};
+use pyo3::prelude::*;
+
+/// More stacks make fewer calls, but no longer fit the cache.
+pub const MOST_STACKS: usize = 1_024;
+/// A draw touches some 20 kB of it.
+const STACK_SIZE: usize = 256 << 10;
+
+/// Making a stack costs as much as ten draws, so they are kept for the next call.
+static SPARE_STACKS: Mutex<Vec<DefaultStack>> = Mutex::new(Vec::new());
+
+/// The places that the draws are waiting on, and the values at those of the last round.
+struct Round<X> {
+    places: Vec<X>,
+    indices: Vec<isize>,
+    values: Vec<f64>,
+}
+
+/// What one draw asks for values through. It yields `None` to wait, and its outcome when done.
+pub struct Asker<'a, X, Task, Outcome> {
+    round: &'a RefCell<Round<X>>,
+    yielder: &'a Yielder<Option<Task>, Option<Outcome>>,
+}
+
+impl<X: Copy, Task, Outcome> Asker<'_, X, Task, Outcome> {
+    /// The values at these places of the target with this index.
+    #[inline]
+    pub fn ask(&self, index: usize, places: &[X], values: &mut [f64]) {
+        let mut round = self.round.borrow_mut();
+        let first = round.places.len();
+        round.places.extend_from_slice(places);
+        round.indices.resize(first + places.len(), index as isize);
+        drop(round);
+        self.yielder.suspend(None);
+        values.copy_from_slice(&self.round.borrow().values[first..first + places.len()]);
+    }
+}
+
+/// Runs `draw` on each task, on at most this many stacks, and gives each outcome to `finish`. An error
+/// from that or from `evaluate` ends it all, and unwinds the draws that are waiting.
+pub fn run<X: Copy + 'static, Task: 'static, Outcome: 'static>(
+    mut tasks: impl Iterator<Item = Task>,
+    most_stacks: usize,
+    draw: fn(Task, Asker<'_, X, Task, Outcome>) -> Outcome,
+    mut finish: impl FnMut(Outcome) -> PyResult<()>,
+    mut evaluate: impl FnMut(&[X], &[isize], &mut Vec<f64>) -> PyResult<()>,
+) -> PyResult<()> {
+    let round = Round { places: Vec::new(), indices: Vec::new(), values: Vec::new() };
+    let (round, mut workers) = (Rc::new(RefCell::new(round)), Vec::new());
+    let spare = || SPARE_STACKS.lock().unwrap_or_else(PoisonError::into_inner);
+    for task in tasks.by_ref().take(most_stacks) {
+        let (stack, round) = (spare().pop(), Rc::clone(&round));
+        let stack = stack.map_or_else(|| DefaultStack::new(STACK_SIZE), Ok)?;
+        workers.push(Coroutine::with_stack(stack, move |yielder, _| {
+            let mut next = Some(task);
+            while let Some(task) = next {
+                next = yielder.suspend(Some(draw(task, Asker { round: &round, yielder })));
+            }
+        }));
+    }
+    while !workers.is_empty() {
+        for worker in &mut workers {
+            let mut next = None;
+            while let Some(Some(outcome)) = worker.resume(next).as_yield() {
+                finish(outcome)?;
+                next = tasks.next();
+            }
+        }
+        for done in workers.extract_if(.., |worker| worker.done()) {
+            let mut spare = spare();
+            if spare.len() < MOST_STACKS {
+                spare.push(done.into_stack());
+            }
+        }
+        let Round { places, indices, values } = &mut *round.borrow_mut();
+        values.clear();
+        evaluate(places, indices, values)?;
+        places.clear();
+        indices.clear();
+    }
+    Ok(())
+}
