@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/tables.md", "docs/quantiles.md"]
+    "page", ["README.md", "docs/python.md", "docs/tables.md", "docs/quantiles.md", "docs/many.md"]
 )
 def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

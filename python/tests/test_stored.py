@@ -70,6 +70,8 @@ def test_a_copy_of_a_sampler_has_its_target_and_settings(copier):
         ars.Sampler.from_tabulated([3, 1, 0], [1, 2, 0], support=(0.5, None)),
         ars.Sampler.from_histogram([1, 2], [0, 1, 5]),
         ars.DiscreteSampler.from_weights([1, 0, 2]),
+        ars.Sampler(stats.t(3, np.arange(99)), support=(7, None)),
+        ars.DiscreteSampler(normal, support=(np.arange(99), None)),
         ars.DiscreteSampler(stats.rv_discrete(values=([1, 9], [0.5, 0.5]))),
     ]:
         other = copier(sampler)
@@ -150,13 +152,17 @@ def test_pickles_of_samplers_and_chains_of_format_1_still_open():
 
 
 def test_pickles_of_samplers_of_format_2_still_open():
-    curve, histogram, weights, function = pickle.loads((STORED / "samplers-2.pickle").read_bytes())
+    curve, histogram, weights, function, family = pickle.loads(
+        (STORED / "samplers-2.pickle").read_bytes()
+    )
     assert curve.cdf(1) == pytest.approx(0.25) and curve.support() == (0, 2)
     assert histogram.cdf(1) == pytest.approx(0.75) and weights.pmf(2) == pytest.approx(0.8)
     assert function.cdf(1) == pytest.approx(0.25)
+    assert np.floor(family.sample()).tolist() == [0, 5]
 
 
 DAMAGE = [
+    (ars.Sampler(normal, support=([0, 1], 2)), {"bounds": [[0, 1]]}),
     (ars.DiscreteSampler.from_weights([1]), {"table": ("curve", [1], [1])}),
     (ars.Sampler.from_histogram([1], [0, 1]), {"table": ("histogram", [1], None)}),
     (ars.WarmStart(2), {"size": 3}),

@@ -60,6 +60,8 @@ mod manual {
     struct Tables;
     #[doc = include_str!("../../docs/quantiles.md")]
     struct Quantiles;
+    #[doc = include_str!("../../docs/many.md")]
+    struct Many;
     #[doc = include_str!("../../docs/errors.md")]
     struct Errors;
     #[doc = include_str!("../../docs/internals.md")]

@@ -24,6 +24,7 @@ mod scan;
 mod table;
 mod tabulated;
 mod truncated_normal;
+mod within;
 
 use statrs::distribution::{ContinuousCDF, Normal};
 

@@ -18,14 +18,12 @@ const COARSEST: Resolution = Resolution {
 };
 /// From the coarsest survey to a sampler's: how far each is on the way to the usual resolution, and
 /// the places in its scan.
-const LEVELS: [(f64, usize); 5] =
-    [(0.0, 0), (0.2, 0), (0.5, 64), (1.0, FIRST_SCAN[1]), (1.0, FIRST_SCAN[0])];
+const LEVELS: [(f64, usize); 6] =
+    [(0.0, 0), (0.2, 0), (0.4, 0), (0.5, 64), (1.0, FIRST_SCAN[1]), (1.0, FIRST_SCAN[0])];
 /// The level of a pilot.
 pub(super) const FINEST_LEVEL: usize = LEVELS.len() - 1;
 /// From this level on, a draw takes a thousand values or more.
-pub const FIRST_SCANNED_LEVEL: usize = 3;
-/// Bounds hold on a pilot if at most this share of its mass is outside them.
-const TOLERATED: f64 = 1e-7;
+pub const FIRST_SCANNED_LEVEL: usize = 4;
 
 impl<G: Grid> InflectingChords<G> {
     /// The resolution and the scan at a level.
@@ -34,7 +32,8 @@ impl<G: Grid> InflectingChords<G> {
         (COARSEST.toward(Self::FINE, share), scan)
     }
 
-    /// Raises the family's level above any that fails on this pilot, whose own survey is done.
+    /// Raises the family's level above any that fails on this pilot, whose own survey is done. One fails
+    /// if a million draws could show the mass that is outside its bounds.
     pub(super) fn try_levels(work: &mut Workspace<'_, Self>, starts: Starts<'_>, family: &Member) {
         let fine = std::mem::replace(work.hull, Hull::new(work.hull.points.declared));
         let mut coarse = Vec::new();
@@ -48,7 +47,7 @@ impl<G: Grid> InflectingChords<G> {
         let mut survey = Survey::new(work);
         survey.weigh();
         for (level, hull) in coarse {
-            if !hull.is_some_and(|hull| survey.misplaced(&hull, noise).share <= TOLERATED) {
+            if hull.is_none_or(|hull| survey.misplaced(&hull, noise).is_large()) {
                 family.level.set(family.level.get().max(level + 1));
             }
         }

@@ -7,7 +7,7 @@ use super::settings::Settings;
 use super::{Sampler, Target};
 use crate::Error;
 use crate::bounds::Hull;
-use crate::draw::{Adapting, accept};
+use crate::draw::{Adapting, MAX_PROPOSALS, accept};
 use crate::place::{Strategy, WarmStart, Workspace};
 use crate::target::{Evaluator, Function, Support};
 
@@ -128,7 +128,25 @@ pub fn draw_once<M: Strategy, R: Rng + ?Sized>(
     let mut hull = Hull::<M>::new(settings.support);
     let mut work = Workspace::new(&mut hull, Evaluator::new(target), max_points);
     M::start_warm(&mut work, settings.starts(), warm)?;
+    if M::SCANS && work.target.member().is_some() {
+        return draw_and_check(&mut work, rng);
+    }
     accept(&mut Adapting::new(&mut work), None, rng)
+}
+
+/// Evaluates the draw even if the squeeze has accepted it. Across many related targets, that scans
+/// for a feature which their coarse surveys all miss.
+fn draw_and_check<M: Strategy, R: Rng + ?Sized>(
+    work: &mut Workspace<'_, M>,
+    rng: &mut R,
+) -> Result<f64, Error> {
+    for _ in 0..MAX_PROPOSALS {
+        let x = Adapting::new(work).draw(rng)?;
+        if M::evaluate_proposal(work, work.hull.points.index_of(x), x)? > f64::NEG_INFINITY {
+            return Ok(x);
+        }
+    }
+    Err(work.hull.stalled(MAX_PROPOSALS))
 }
 
 impl<T> fmt::Debug for Builder<T> {

@@ -78,7 +78,7 @@ impl<X: Value> Batch<'_, '_, X> {
             let (used, mut skipped) = (level.get(), pilots.iter().peekable());
             let rest = (0..count).filter(|index| skipped.next_if_eq(&index).is_none());
             let stacks =
-                if used < FIRST_SCANNED_LEVEL { pool::MOST_STACKS / 4 } else { SCANS_AT_ONCE };
+                if used < FIRST_SCANNED_LEVEL { pool::MOST_STACKS / 2 } else { SCANS_AT_ONCE };
             self.draw(rest.take_while(|_| level.get() == used), stacks, member(false))?;
             if level.get() == used {
                 return Ok(());
