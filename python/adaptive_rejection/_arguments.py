@@ -115,9 +115,12 @@ def spread(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
 
 
 def count(name: str, value: Any) -> int:
-    if not hasattr(value, "__index__") or not 0 <= operator.index(value) <= _LARGEST_INTEGER:
-        raise invalid(name, value, "it must be an integer from 0 up")
-    return operator.index(value)
+    try:
+        if 0 <= operator.index(value) <= _LARGEST_INTEGER:
+            return operator.index(value)
+    except TypeError:
+        pass
+    raise invalid(name, value, "it must be an integer from 0 up")
 
 
 def pair(support: Any, name: str = "support") -> tuple[Any, Any]:

@@ -19,7 +19,11 @@ def draw(
     """An array of draws, each between its `ends`, which are as `_arguments.ranges` gives them."""
     out = np.empty(_arguments.shape(ends, size), ends[0].dtype)
     low, high = (_arguments.spread(end, out.shape) for end in ends)
-    sampler.fill_within(target, rng, low, high, out.reshape(-1))
+    try:
+        sampler.fill_within(target, rng, low, high, out.reshape(-1))
+    except InvalidSupport as error:
+        error.args = (str(error).replace("the support", "the range"),)
+        raise
     return out
 
 

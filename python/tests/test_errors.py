@@ -82,6 +82,8 @@ BAD_CALLS = [
     (ars.InvalidParameter, "drop", lambda: ars.Sampler(normal, derivative=abs, any_shape=True)),
     (ars.InvalidParameter, "WarmStart", lambda: ars.draw(normal, ars.WarmStart(3))),
     (ars.InvalidParameter, "WarmStart", lambda: ars.draw_many(normal, ars.WarmStart())),
+    (ars.InvalidParameter, "integer", lambda: ars.draw_many(normal, np.zeros(3))),
+    (ars.InvalidSupport, r"range \(2.0, 1.0\)", lambda: ars.Sampler(normal).sample(within=(2, 1))),
     (ars.InvalidParameter, "coordinate 1", lambda: ars.truncated_normal(0, [1, -1])),
     (ars.InvalidParameter, "blocks", lambda: ars.Chain(sum, [0, 0], blocks=[[0, 2]])),
     (ars.InvalidParameter, "blocks", lambda: ars.Chain(sum, [0, 0], blocks=[0, 1])),

@@ -120,6 +120,7 @@ fn weights_are_drawn_and_summed_exactly() {
             let (integral, mut sum) = (sampler.integrate().unwrap(), 0.0);
             for (k, mass) in (first as i64..).zip(&masses) {
                 sum += mass;
+                assert!(sampler.lower(k) <= weights[k as usize].ln());
                 assert!((integral.cdf(k) - sum).abs() < 1e-14, "{count} weights at {k}");
                 if *mass > 0.0 && integral.sf(k) > 0.0 {
                     assert_eq!(integral.quantile(integral.cdf(k)), Some(k));

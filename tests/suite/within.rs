@@ -68,14 +68,17 @@ fn wiggles_that_begin_where_the_mass_is_e_to_the_minus_30() {
         let wiggles = 0.9 * (angle.sin() + 20.0 * angle.cos()) / 401.0;
         if x == INF { 0.0 } else { (-x).exp() + wiggles * (-x.max(30.0)).exp() }
     };
-    let mut sampler = ars::log_density(h).support(0.0..).any_shape().build().unwrap();
-    for width in [INF, 0.3] {
-        let range = |rng: &mut Generator| {
-            let low = rng.random_range(28.0..36.0);
-            (low, low + width)
-        };
-        assert_exact(&mut sampler, 60_000, range, |a, b| above(a) - above(b), "wiggles");
+    let fresh = ars::log_density(h).support(0.0..).any_shape().build().unwrap();
+    let (mut rng, mut shares) = (seeded(1), Vec::new());
+    // A long run would hide wrong bounds, since each evaluation mends them.
+    for (mut sampler, width) in (0..200).flat_map(|_| [INF, 0.3].map(|w| (fresh.clone(), w))) {
+        for _ in 0..30 {
+            let low = rng.random_range(29.5..32.0);
+            let x = sampler.sample_within(&mut rng, low..low + width).unwrap();
+            shares.push((above(low) - above(x)) / (above(low) - above(low + width)));
+        }
     }
+    assert_uniform(shares.into_iter(), 20, "wiggles");
 }
 
 #[test]

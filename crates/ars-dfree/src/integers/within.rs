@@ -64,12 +64,16 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     fn draw_alone<R: Rng + ?Sized>(&mut self, rng: &mut R, ends: [i64; 2]) -> Result<i64, Error> {
         let [low, high] = self.axis().ends.map(|end| end as i64);
         let range = ends[0].max(low)..=ends[1].min(high);
+        let empty = |evaluations: u64| empty_range(ends[0] as f64, ends[1] as f64, evaluations);
         if range.is_empty() {
-            return Err(empty_range(ends[0] as f64, ends[1] as f64, 0));
+            return Err(empty(0));
         }
         let hints = self.points().into_iter().filter(|k| range.contains(k)).take(POINTS_LIMIT);
         let masses = self.0.target_mut();
         let builder = DiscreteBuilder::<_, S>::new(|k| masses.log_mass(k));
-        builder.start(hints).support(range.clone()).draw(&mut WarmStart::new(), rng)
+        match builder.start(hints).support(range.clone()).draw(&mut WarmStart::new(), rng) {
+            Err(Error::NoMass { evaluations, .. }) => Err(empty(evaluations)),
+            outcome => outcome,
+        }
     }
 }

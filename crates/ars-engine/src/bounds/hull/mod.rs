@@ -136,7 +136,7 @@ impl<M: Method> Hull<M> {
     pub fn lower(&self, x: f64) -> f64 {
         let (points, index) = (&self.points, self.points.index_of(x));
         match points.get(index) {
-            Some(point) if point.x == x && point.h.is_finite() => point.h - points.noise(point.h),
+            Some(point) if point.x == x => point.h - points.noise(point.h),
             Some(_) if index > 0 => {
                 M::squeeze(points, index - 1).map_or(f64::NEG_INFINITY, |s| s.at(x))
             }
