@@ -25,10 +25,15 @@ def medians(ours: Work, peer: Work, calls: int = 1) -> list[float]:
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
+def rounded(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,g}"
+
+
 def report(name: str, ours: Work, peer_name: str, peer: Work, peer_scale: int = 1) -> None:
     mine, theirs = (1e3 * seconds for seconds in medians(ours, peer))
     theirs *= peer_scale
-    print(f"| {name} | {mine:,.4g} ms | {peer_name} | {theirs:,.4g} ms | {theirs / mine:.1f}× |")
+    times = f"{rounded(mine)} ms | {peer_name} | {rounded(theirs)} ms"
+    print(f"| {name} | {times} | {theirs / mine:.1f}× |")
 
 
 class StudentT3:

@@ -27,8 +27,8 @@ pub use place::WarmStart;
 #[doc(hidden)]
 pub mod seam {
     pub use crate::api::builder::{builder, draw_once};
+    pub use crate::api::hidden::buffer;
     pub use crate::api::optional::{TakesAnyShape, TakesDerivative, TakesMetropolis};
-    pub use crate::api::sampler::buffer;
     pub use crate::api::settings::{LARGEST_CAP, LARGEST_SCAN, POINTS_LIMIT, Settings};
     pub use crate::api::stats::stats;
     pub use crate::bounds::noise::{HIDDEN_NOISE, rounding_allowance};

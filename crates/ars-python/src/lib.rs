@@ -2,13 +2,14 @@
 //! come, and has the Python layer check and convert any others.
 //!
 //! `interpreter` is the one way to run Python code, `target` owns the user's functions, and
-//! `callback` calls them. `generator`, `settings`, `integral`, `turns`, `warm` and `errors` serve the entry points,
+//! `callback` calls them. `draws`, `generator`, `settings`, `integral`, `turns`, `warm` and `errors` serve the entry points,
 //! which are in the other modules.
 #![allow(missing_debug_implementations, reason = "no Rust code uses these types")]
 
 mod batch;
 mod callback;
 mod chain;
+mod draws;
 mod errors;
 mod generator;
 mod integral;

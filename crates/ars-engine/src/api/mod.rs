@@ -4,8 +4,9 @@
 
 pub(crate) mod builder;
 mod frozen;
+pub(crate) mod hidden;
 pub(crate) mod optional;
-pub(crate) mod sampler;
+mod sampler;
 pub(crate) mod settings;
 mod state;
 pub(crate) mod stats;

@@ -1,0 +1,149 @@
+//! Samplers by every method, of floats and of integers, behind one trait.
+
+use ars::generic::{self, LogMass, Shape};
+use ars::{Error, Stats, view};
+use ars_engine::seam::Support;
+
+use crate::batch::each;
+use crate::callback::stop_on_signal;
+use crate::generator::Generator;
+use crate::integral::Cumulative;
+
+/// A picture shows about this many integers at most, apart from narrow modes.
+const MOST_DOTS: u64 = 200;
+
+/// A sampler by any method.
+pub trait Draws<V>: Send {
+    fn sample(&mut self, rng: &mut Generator) -> Result<V, Error>;
+    /// In one call, so that a late find can make all of `out` again. Ctrl-C stops it.
+    fn fill(&mut self, rng: &mut Generator, out: &mut [V]) -> Result<(), Error>;
+    /// The same, between `ends` that each have one value, or one for each draw.
+    fn fill_within(
+        &mut self,
+        rng: &mut Generator,
+        ends: [&[V]; 2],
+        out: &mut [V],
+    ) -> Result<(), (usize, Error)>;
+    fn stats(&self) -> Stats;
+    fn ln_normalizer_bounds(&self) -> (f64, f64);
+    fn points(&self) -> Vec<V>;
+    /// The envelope's mass up to and including each place.
+    fn masses_through(&self, places: Vec<V>) -> Vec<f64>;
+    fn places_to_plot(&mut self) -> Result<Vec<V>, Error>;
+    /// The squeeze, the target and the envelope, as logs.
+    fn curves(&mut self, x: V) -> [f64; 3];
+    fn log_densities(&mut self, places: &[V]) -> Result<Vec<f64>, Error>;
+    /// `None` for an end that is not a number of this kind.
+    fn support(&self) -> [Option<V>; 2];
+    fn integrate(&mut self) -> Result<Box<dyn Cumulative<V>>, Error>;
+    fn revision(&self) -> u32;
+}
+
+macro_rules! shared_methods {
+    ($value:ty) => {
+        fn sample(&mut self, rng: &mut Generator) -> Result<$value, Error> {
+            self.sample(rng)
+        }
+
+        fn stats(&self) -> Stats {
+            self.stats()
+        }
+
+        fn ln_normalizer_bounds(&self) -> (f64, f64) {
+            self.ln_normalizer_bounds()
+        }
+
+        fn points(&self) -> Vec<$value> {
+            self.points()
+        }
+
+        fn log_densities(&mut self, places: &[$value]) -> Result<Vec<f64>, Error> {
+            self.peek_all(places)
+        }
+
+        fn integrate(&mut self) -> Result<Box<dyn Cumulative<$value>>, Error> {
+            Ok(Box::new(self.integrate()?))
+        }
+
+        fn revision(&self) -> u32 {
+            self.revision()
+        }
+    };
+}
+
+impl<T: generic::Target + Send> Draws<f64> for generic::Sampler<T> {
+    shared_methods!(f64);
+
+    fn fill(&mut self, rng: &mut Generator, out: &mut [f64]) -> Result<(), Error> {
+        self.fill_with(rng, out, |x, _| x, &mut stop_on_signal)
+    }
+
+    fn fill_within(
+        &mut self,
+        rng: &mut Generator,
+        [low, high]: [&[f64]; 2],
+        out: &mut [f64],
+    ) -> Result<(), (usize, Error)> {
+        let range_at = |index| Support { low: each(low, index), high: each(high, index) };
+        self.fill_within(rng, range_at, out, &mut stop_on_signal)
+    }
+
+    fn masses_through(&self, places: Vec<f64>) -> Vec<f64> {
+        let envelope = self.envelope();
+        places.into_iter().map(|x| envelope.cdf(x) * envelope.ln_mass().exp()).collect()
+    }
+
+    fn places_to_plot(&mut self) -> Result<Vec<f64>, Error> {
+        let vertices = view::target(self)?;
+        // The two ends may be on a bound, or beside a pole.
+        let inner = vertices.get(1..vertices.len() - 1).filter(|inner| !inner.is_empty());
+        Ok(inner.unwrap_or(&vertices).iter().map(|vertex| vertex.0).collect())
+    }
+
+    fn curves(&mut self, x: f64) -> [f64; 3] {
+        [self.lower(x), self.peek(x).unwrap_or(f64::NAN), self.upper(x)]
+    }
+
+    fn support(&self) -> [Option<f64>; 2] {
+        [Some(self.declared().low), Some(self.declared().high)]
+    }
+}
+
+impl<F: LogMass + Send, S: Shape + Send> Draws<i64> for ars::DiscreteSampler<F, S> {
+    shared_methods!(i64);
+
+    fn fill(&mut self, rng: &mut Generator, out: &mut [i64]) -> Result<(), Error> {
+        self.fill_with_pauses(rng, out, &mut stop_on_signal)
+    }
+
+    fn fill_within(
+        &mut self,
+        rng: &mut Generator,
+        ends: [&[i64]; 2],
+        out: &mut [i64],
+    ) -> Result<(), (usize, Error)> {
+        self.fill_within(rng, |index| ends.map(|ends| each(ends, index)), out, &mut stop_on_signal)
+    }
+
+    fn masses_through(&self, places: Vec<i64>) -> Vec<f64> {
+        let envelope = self.envelope();
+        let through = |k| envelope.cdf(self.place(k) + 1.0) * envelope.ln_mass().exp();
+        places.into_iter().map(through).collect()
+    }
+
+    fn places_to_plot(&mut self) -> Result<Vec<i64>, Error> {
+        let ([low, high], mut places) = view::integers(self);
+        places.extend((low..=high).step_by((high.abs_diff(low) / MOST_DOTS + 1) as usize));
+        places.sort_unstable();
+        places.dedup();
+        Ok(places)
+    }
+
+    fn curves(&mut self, k: i64) -> [f64; 3] {
+        [self.lower(k), self.peek(k), self.upper(k)]
+    }
+
+    fn support(&self) -> [Option<i64>; 2] {
+        self.support()
+    }
+}
