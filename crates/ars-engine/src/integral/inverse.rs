@@ -64,9 +64,9 @@ pub(super) fn push_parts<G: Grid>(
 ) {
     let (cdf, mean) = density.integral();
     let (mass, middle) = (unit * mean, G::snap(from.midpoint(to)));
-    if !(mass > NEGLIGIBLE && from < middle && middle < to) {
+    if !(mass > NEGLIGIBLE && mass.is_finite() && from < middle && middle < to) {
         parts.push(Part { from, to, mass, form: Form::Flat });
-    } else if let Some(inverse) = Inverse::of(&cdf, tolerance(ERROR, mass) / mass) {
+    } else if let Some(inverse) = Inverse::of(&cdf, (tolerance(ERROR, mass) / mass).max(ERROR)) {
         parts.push(Part { from, to, mass, form: Form::Curve(Box::new((cdf, inverse))) });
     } else {
         let cut = (middle - from) / (to - from);

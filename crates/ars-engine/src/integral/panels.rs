@@ -2,6 +2,7 @@
 //! panels of a pass are evaluated in one call.
 
 use std::array::from_fn;
+use std::iter::repeat_n;
 
 use super::ends::HALF;
 use super::inverse::push_parts;
@@ -36,8 +37,9 @@ const NOISY_RANGE: f64 = 64.0;
 const BULK: f64 = 0.01;
 /// A jump or a wall lies between two nodes that hold this share of the change across the panel.
 const JUMP: f64 = 0.9;
-/// Room for 10,000 kinks. Detail beyond that counts as noise, if it is as small.
-const MOST_PANELS: usize = 1 << 18;
+/// Enough for 10,000 kinks. After that, detail counts as noise if it is as small, and twice as many
+/// values are the most.
+const MANY_VALUES: usize = 5_000_000;
 
 /// The panels between those of the sorted `cuts` that are inside the span.
 pub(super) fn cut(span: Support, cuts: &[f64]) -> Vec<Support> {
@@ -59,19 +61,32 @@ pub(super) fn fill<M: Strategy>(
 ) -> Result<Result<(), Error>, Error> {
     let mut panels: Vec<Panel> = spans.into_iter().map(|s| Panel::new(quadrature, s)).collect();
     // Beside a kink, panels get too narrow to show the noise that the bulk has shown.
-    let (mut count, mut bulk_noise) = (panels.len(), 0.0);
+    let (mut bulk_noise, mut count) = (0.0, 0);
     while !panels.is_empty() {
-        let places: Vec<Vec<f64>> = panels.iter().map(Panel::places::<M::Grid>).collect();
-        let mut values = quadrature.evaluate(&places.concat());
-        let (mut rest, mut next) = (values.as_mut_slice(), Vec::new());
-        let mut worst = (f64::NAN, f64::NEG_INFINITY);
-        for (Panel { span, is_one_by_one }, places) in panels.into_iter().zip(&places) {
-            let logs = rest.split_off_mut(..places.len()).unwrap_or_default();
-            for (&x, h) in places.iter().zip(&mut *logs) {
-                let stake = quadrature.stake(x, *h, span.width() / places.len() as f64);
-                (worst, *h) =
-                    (if stake > worst.1 { (x, stake) } else { worst }, h.max(f64::NEG_INFINITY));
+        let (mut places, mut lengths) = (Vec::new(), Vec::with_capacity(panels.len()));
+        for panel in &panels {
+            let own = panel.places::<M::Grid>();
+            count += own.len();
+            if count > 2 * MANY_VALUES {
+                return Ok(Err(unresolved(panel.span.low, count)));
             }
+            lengths.push(own.len());
+            places.extend(own);
+        }
+        let mut logs = quadrature.evaluate(&places);
+        let widths = panels
+            .iter()
+            .zip(&lengths)
+            .flat_map(|(panel, &length)| repeat_n(panel.span.width() / length as f64, length));
+        if quadrature.judge(&places, &logs, widths)? {
+            break;
+        }
+        logs.iter_mut().for_each(|h| *h = h.max(f64::NEG_INFINITY));
+
+        let (mut next, mut first) = (Vec::new(), 0);
+        for (Panel { span, is_one_by_one }, length) in panels.into_iter().zip(lengths) {
+            let (places, logs) = (&places[first..][..length], &logs[first..][..length]);
+            first += length;
             if is_one_by_one {
                 push_each::<M::Grid>(parts, places, logs);
                 continue;
@@ -82,21 +97,15 @@ pub(super) fn fill<M: Strategy>(
             if is_noisy && fit.unit > BULK {
                 bulk_noise = fit.relative_error.max(bulk_noise);
             }
-            let tolerated = if count < MOST_PANELS { 2.0 * bulk_noise } else { HIDDEN_NOISE };
+            let tolerated = if count < MANY_VALUES { 2.0 * bulk_noise } else { HIDDEN_NOISE };
             if fit.is_close || !is_few && (is_noisy || fit.relative_error <= tolerated) {
                 push_parts::<M::Grid>(parts, (span.low, span.high), &fit.density, fit.unit);
             } else if is_few {
                 next.push(Panel { span, is_one_by_one: true });
-            } else if count >= 2 * MOST_PANELS {
-                return Ok(Err(unresolved(span.low, NODES * count)));
             } else {
                 let smaller = cut(span, &cuts(quadrature, span, places, logs));
-                count += smaller.len() - 1;
                 next.extend(smaller.into_iter().map(|span| Panel::new(quadrature, span)));
             }
-        }
-        if quadrature.judge(worst.0, worst.1)? {
-            break;
         }
         panels = next;
     }

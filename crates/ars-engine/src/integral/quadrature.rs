@@ -5,7 +5,7 @@ use super::{Integral, ends, panels};
 use crate::Error;
 use crate::bounds::noise::HIDDEN_NOISE;
 use crate::bounds::{Method, Points};
-use crate::error::unresolved;
+use crate::error::{invalid_density, unresolved};
 use crate::place::{Misplaced, Strategy, Workspace};
 use crate::target::{Stake, Support};
 
@@ -120,7 +120,7 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
 
     /// The log of the mass that a value at `x`, which stands for this `width`, puts at stake by being
     /// odd or out of bounds.
-    pub fn stake(&self, x: f64, h: f64, width: f64) -> f64 {
+    fn stake(&self, x: f64, h: f64, width: f64) -> f64 {
         let (hull, level) = (&*self.work.hull, self.peak + self.ln_width);
         let (lower, upper) = (hull.lower(x) - level, hull.upper(x) - level);
         let slack = HIDDEN_NOISE + self.noise(h.max(f64::MIN));
@@ -131,11 +131,26 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
         }
     }
 
-    /// Puts a value whose `stake` matters to the sampler, which judges it as it would a proposal's.
-    /// Says whether that has found so much mass that the work has to begin again.
-    pub fn judge(&mut self, x: f64, stake: f64) -> Result<bool, Error> {
-        if Stake::matters(stake) && self.work.hull.points.admits(x) {
-            M::evaluate_proposal(self.work, self.work.hull.points.index_of(x), x)?;
+    /// Puts the value with the most at stake to the sampler, if that matters, to be judged as a
+    /// proposal's would be. Says whether that has found so much mass that the work has to begin again.
+    pub fn judge(
+        &mut self,
+        places: &[f64],
+        logs: &[f64],
+        widths: impl Iterator<Item = f64>,
+    ) -> Result<bool, Error> {
+        let values = places.iter().zip(logs).zip(widths);
+        let stakes = values.map(|((&x, &h), width)| (x, h, self.stake(x, h, width)));
+        let points = &self.work.hull.points;
+        let odd = stakes.filter(|&(x, _, stake)| Stake::matters(stake) && points.admits(x));
+        if let Some((x, h, _)) = odd.max_by(|a, b| a.2.total_cmp(&b.2)) {
+            let again = M::evaluate_proposal(self.work, points.index_of(x), x)?;
+            let change = (again - self.peak - self.ln_width - h).abs();
+            if again.is_finite() && !(change <= 2.0 * (HIDDEN_NOISE + self.noise(h.max(0.0)))) {
+                let reason =
+                    "it gave another value there just before; it must be a function of x alone";
+                return Err(invalid_density(Some(x), again, reason));
+            }
         }
         Ok(self.work.misplaced.is_large())
     }
