@@ -84,7 +84,7 @@ class Base(Stored, Cumulative):
 
     @cached_property
     def _table(self) -> Table | None:
-        return _tables.within(self._standard.function, self._is_discrete)
+        return _tables.held_by(self._standard.function, self._is_discrete)
 
     @cached_property
     def _target(self) -> _core.Target:

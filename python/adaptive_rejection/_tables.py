@@ -57,7 +57,7 @@ def column(name: str, values: ArrayLike) -> Floats:
     return _arguments.numbers(name, array).copy()
 
 
-def within(distribution: Any, is_discrete: bool) -> Table | None:
+def held_by(distribution: Any, is_discrete: bool) -> Table | None:
     """The table of an `rv_histogram` or an `rv_discrete(values=...)`, frozen or not."""
     family = getattr(distribution, "dist", distribution)
     if not is_discrete and _inherits(family, "rv_histogram._pdf") and hasattr(family, "_hbins"):

@@ -21,7 +21,7 @@ pub use tabulated::{Tabulated, from_histogram, from_tabulated, from_weights};
 /// The method, for the front door. No compatibility promise.
 #[doc(hidden)]
 pub mod seam {
-    pub use crate::any_shape::{FIRST_SCANNED_LEVEL, InflectingChords};
+    pub use crate::any_shape::{FIRST_FULL_LEVEL, InflectingChords};
     pub use crate::chords::Chords;
 
     pub const ANY_SHAPE: crate::AnyShape = crate::AnyShape;

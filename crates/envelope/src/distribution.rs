@@ -8,8 +8,6 @@ use crate::{Error, Piece, higher, open_unit};
 const INLINE_PIECES: usize = 30;
 /// Up to this many pieces, a scan is faster than a binary search.
 const FEW_PIECES: usize = 12;
-/// Below this, exp(−t) is 1 − t to the last bit. Pieces that meet at their tops differ by less.
-const LINEAR_DEPTH: f64 = 1e-8;
 
 #[derive(Clone, Copy, Debug)]
 struct Weighed {
@@ -135,7 +133,7 @@ impl Envelope {
         self.reference = levels.fold(f64::MIN, higher);
         let mut total = 0.0;
         for weighed in pieces {
-            weighed.weight = weight(&weighed.piece, self.reference);
+            weighed.weight = weighed.piece.mass_over(self.reference);
             total += weighed.weight;
             weighed.cumulative = total;
         }
@@ -196,11 +194,4 @@ impl Distribution<f64> for Envelope {
         // A tail whose scale is near the largest float can overflow.
         self.sample_with_height(rng).0.clamp(f64::MIN, f64::MAX)
     }
-}
-
-#[inline]
-fn weight(piece: &Piece, reference: f64) -> f64 {
-    let (level, factor) = piece.split_mass();
-    let depth = reference - level;
-    factor * if depth < LINEAR_DEPTH { 1.0 - depth } else { (-depth).exp() }
 }

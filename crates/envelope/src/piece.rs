@@ -7,6 +7,8 @@ const FLAT_FALL: f64 = f64::EPSILON / 4.0;
 /// Above this, `1 − exp(−t)` and `ln(1 − t)` lose at most four bits, and are faster than `exp_m1`
 /// and `ln_1p`.
 const PLAIN_FORMULA_ABOVE: f64 = 1.0 / 16.0;
+/// Below this, exp(−t) is 1 − t to the last bit. Pieces that meet at their tops differ by less.
+const LINEAR_DEPTH: f64 = 1e-8;
 /// Widths within this factor of 1 can be multiplied and summed with no risk of overflow.
 const MODERATE: f64 = 1e100;
 
@@ -96,7 +98,8 @@ impl Piece {
     #[inline]
     pub fn mass_over(&self, level: f64) -> f64 {
         let (own, factor) = self.split_mass();
-        factor * (own - level).exp()
+        let depth = level - own;
+        factor * if depth.abs() < LINEAR_DEPTH { 1.0 - depth } else { (-depth).exp() }
     }
 
     #[inline]

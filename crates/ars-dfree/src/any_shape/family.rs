@@ -23,12 +23,12 @@ const LEVELS: [(f64, usize); 6] =
 /// The level of a pilot.
 pub(super) const FINEST_LEVEL: usize = LEVELS.len() - 1;
 /// From this level on, a draw takes a thousand values or more.
-pub const FIRST_SCANNED_LEVEL: usize = 4;
+pub const FIRST_FULL_LEVEL: usize = 4;
 
 impl<G: Grid> InflectingChords<G> {
     /// The resolution and the scan at a level.
     pub(super) fn at_level(level: usize) -> (Resolution, usize) {
-        let (share, scan) = LEVELS[level.min(FINEST_LEVEL)];
+        let (share, scan) = LEVELS[level];
         (COARSEST.toward(Self::FINE, share), scan)
     }
 

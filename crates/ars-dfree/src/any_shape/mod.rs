@@ -8,7 +8,7 @@ mod strategy;
 use std::marker::PhantomData;
 
 use ars_engine::seam::Floats;
-pub use family::FIRST_SCANNED_LEVEL;
+pub use family::FIRST_FULL_LEVEL;
 
 /// Chord bounds that hold if there is at most one inflection across any three intervals.
 #[derive(Clone, Debug)]

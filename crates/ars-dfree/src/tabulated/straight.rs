@@ -154,7 +154,10 @@ impl<G: Grid> Method for Straight<G> {
     fn squeeze(points: &Points<Note>, index: usize) -> Option<Segment> {
         let (stretch, Support { low, high }) =
             (Stretch::before(points, index + 1)?, points.support);
-        let lowered = |x: f64| (x, stretch.at(x) - points.noise(stretch.at(x)));
+        let lowered = |x: f64| {
+            let h = stretch.at(x);
+            (x, h - points.noise(h))
+        };
         let (from, to) = (stretch.from.max(low.next_up()), stretch.to.min(high.next_down()));
         Segment::between(lowered(from), lowered(to)).filter(|_| from < to)
     }
@@ -203,11 +206,12 @@ impl<G: Grid> Strategy for Straight<G> {
                 (from < to).then(|| Stretch::between(&pair[0], &pair[1]).part(from, to))
             })
         };
-        let heaviest = within().map(|stretch| stretch.ln_mass()).fold(NOTHING, higher);
+        let ln_masses: Vec<f64> = within().map(|stretch| stretch.ln_mass()).collect();
+        let heaviest = ln_masses.iter().copied().fold(NOTHING, higher);
         if heaviest == NOTHING {
             return Err(empty_table(declared.low, declared.high));
         }
-        let total: f64 = within().map(|stretch| (stretch.ln_mass() - heaviest).exp()).sum();
+        let total: f64 = ln_masses.into_iter().map(|ln_mass| (ln_mass - heaviest).exp()).sum();
         let (ln_total, mut points) = (heaviest + total.ln(), Vec::with_capacity(rows.len()));
         let mut end = point(declared.high, NOTHING, NOTHING);
         for stretch in within() {

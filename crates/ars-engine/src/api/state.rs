@@ -13,7 +13,7 @@ use crate::bounds::{Hull, Points};
 use crate::draw::{Adapting, MAX_SLOTS, Proposal, Schedule, Table, accept};
 use crate::place::{Misplaced, Strategy, Workspace};
 use crate::target::{Evaluator, Function, Support};
-use crate::within::{Failure, Windows};
+use crate::within::{Failure, Limits, Windows};
 
 /// `fill` pauses after at most this many draws: a few milliseconds of work.
 const LONGEST_RUN: u64 = 1 << 20;
@@ -146,7 +146,8 @@ impl<M: Strategy> State<M> {
         pause: &mut dyn FnMut(),
     ) -> Result<(), (usize, Error)> {
         self.check_fault().map_err(|error| (0, error))?;
-        let (revision, limits) = (self.hull.points.revision, (self.max_points, self.scan));
+        let revision = self.hull.points.revision;
+        let limits = Limits { max_points: self.max_points, scan: self.scan };
         let mut windows = match self.windows.take().filter(|windows| windows.1 == revision) {
             Some(windows) => windows,
             None => match Windows::new(&self.hull, target, limits, &mut self.evaluations) {

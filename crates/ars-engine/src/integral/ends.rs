@@ -1,6 +1,7 @@
 //! Tails, and the ways to bounds and poles. Polynomials cannot follow those to their ends, and floats
 //! may run out first, so each is walked in geometric steps, and is a power law from some step on.
 
+use super::panels::cut;
 use super::part::{Form, Part};
 use super::quadrature::Quadrature;
 use super::{NEGLIGIBLE, tolerance};
@@ -90,7 +91,7 @@ pub(super) fn cut_off<M: Strategy>(
     }
     cuts.extend(passed.iter().map(|step| step.0));
     cuts.sort_unstable_by(f64::total_cmp);
-    spans.into_iter().flat_map(|span| super::panels::cut(span, &cuts)).collect()
+    spans.into_iter().flat_map(|span| cut(span, &cuts)).collect()
 }
 
 /// The spans between the bounds and the poles, each with the walks to its two ends. There is none to
@@ -112,9 +113,6 @@ fn plan<M: Strategy>(
     };
     // The support of the integers begins one cell early.
     let (low, high) = (end(low + cell, first), end(high, last + cell));
-    let inner = poles.iter().copied().filter(|&pole| low < pole && pole < high);
-    let mut ends: Vec<f64> = [low].into_iter().chain(inner).chain([high]).collect();
-    ends.dedup();
 
     let walks = |span: &Support| {
         let end = |side: Side| side.pick(span.low, span.high);
@@ -133,7 +131,7 @@ fn plan<M: Strategy>(
             (is_tail || is_pole || is_bound).then_some(walk)
         })
     };
-    let spans: Vec<Support> = ends.windows(2).map(|e| Support { low: e[0], high: e[1] }).collect();
+    let spans = cut(Support { low, high }, &poles);
     let walks = spans.iter().map(walks).collect();
     (spans, walks)
 }

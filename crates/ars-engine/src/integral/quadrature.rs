@@ -110,12 +110,8 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
 
     /// The log-densities at these places, in one call. An odd value is NaN.
     pub fn evaluate(&mut self, places: &[f64]) -> Vec<f64> {
-        let mut values = self.work.target.call_any(&self.work.hull.points.declared, places);
-        for (&x, value) in places.iter().zip(&mut values) {
-            let checked = self.work.target.check(x, *value, 0.0);
-            *value = checked.map_or(f64::NAN, |(h, _)| h - self.peak - self.ln_width);
-        }
-        values
+        let logs = self.work.target.evaluate_any(&self.work.hull.points.declared, places);
+        logs.into_iter().map(|h| h - self.peak - self.ln_width).collect()
     }
 
     /// The log of the mass that a value at `x`, which stands for this `width`, puts at stake by being

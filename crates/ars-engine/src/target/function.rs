@@ -124,6 +124,15 @@ impl<'a> Evaluator<'a> {
         places.iter().map(value).collect()
     }
 
+    /// Those values as log-densities, with NaN for an odd one.
+    pub(crate) fn evaluate_any(&mut self, support: &Support, places: &[f64]) -> Vec<f64> {
+        let mut values = self.call_any(support, places);
+        for (&x, value) in places.iter().zip(&mut values) {
+            *value = self.check(x, *value, 0.0).map_or(f64::NAN, |checked| checked.0);
+        }
+        values
+    }
+
     pub fn is_vectorized(&self) -> bool {
         self.function.is_vectorized()
     }

@@ -204,15 +204,14 @@ impl<M: Strategy> Windows<M> {
         if together {
             let places: Vec<f64> = undecided.iter().map(|proposal| proposal.x).collect();
             let mut target = Evaluator::new(target);
-            let called = target.call_any(&Support::WHOLE_LINE, &places).into_iter().zip(places);
-            values.extend(called.map(|(value, x)| target.check(x, value, 0.0).ok()));
+            values = target.evaluate_any(&Support::WHOLE_LINE, &places);
             self.work.evaluations += target.count;
         }
         for (rank, Undecided { attempt, window, x, level }) in undecided.drain(..).enumerate() {
             let hull = &self.all[window].hull;
             let h = match values.get(rank) {
                 _ if !hull.points.admits(x) => f64::NEG_INFINITY,
-                Some(&Some((h, _))) if (hull.lower(x)..=hull.upper(x)).contains(&h) => h,
+                Some(&h) if (hull.lower(x)..=hull.upper(x)).contains(&h) => h,
                 _ => self.work_on(target, window, attempt.index, |work| {
                     M::evaluate_proposal(work, work.hull.points.index_of(x), x)
                 })?,

@@ -13,4 +13,5 @@ mod window;
 mod windows;
 
 pub(crate) use fill::Failure;
+pub(crate) use window::Limits;
 pub(crate) use windows::Windows;

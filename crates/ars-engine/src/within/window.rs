@@ -16,7 +16,7 @@ const MOST_DISCARDS: u64 = 32;
 
 /// The sampler's settings that a window shares.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Limits {
+pub(crate) struct Limits {
     pub max_points: usize,
     pub scan: Option<usize>,
 }

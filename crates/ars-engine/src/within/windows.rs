@@ -34,10 +34,10 @@ impl<M: Strategy> Windows<M> {
     pub fn new(
         hull: &Hull<M>,
         target: &mut dyn Function,
-        (max_points, scan): (usize, Option<usize>),
+        limits: Limits,
         evaluations: &mut u64,
     ) -> Result<Self, Error> {
-        let (limits, support) = (Limits { max_points, scan }, hull.points.declared);
+        let support = hull.points.declared;
         let mut first = Window::new(hull.clone(), target, &[], limits, evaluations)?;
         first.own = Some(support);
         let by_mass = vec![(support, 0)];

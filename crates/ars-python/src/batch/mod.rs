@@ -10,7 +10,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use ars::WarmStart;
-use ars_dfree::seam::FIRST_SCANNED_LEVEL;
+use ars_dfree::seam::FIRST_FULL_LEVEL;
 use ars_engine::seam::Member;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
@@ -78,7 +78,7 @@ impl<X: Value> Batch<'_, '_, X> {
             let (used, mut skipped) = (level.get(), pilots.iter().peekable());
             let rest = (0..count).filter(|index| skipped.next_if_eq(&index).is_none());
             let stacks =
-                if used < FIRST_SCANNED_LEVEL { pool::MOST_STACKS / 2 } else { SCANS_AT_ONCE };
+                if used < FIRST_FULL_LEVEL { pool::MOST_STACKS / 2 } else { SCANS_AT_ONCE };
             self.draw(rest.take_while(|_| level.get() == used), stacks, member(false))?;
             if level.get() == used {
                 return Ok(());
