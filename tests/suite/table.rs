@@ -44,3 +44,14 @@ fn a_table_over_a_capped_envelope_agrees() {
     let draws = sampler.sample_n(&mut seeded(3), 5_000_000).unwrap();
     assert_uniform(draws.into_iter().map(|x| (-x).exp()), 20_000, "exponential");
 }
+
+/// Floats there are 1e−4 of a cell apart.
+#[test]
+fn rounding_carries_no_draw_into_a_cell_with_no_mass() {
+    let atoms = [0, 1 << 39];
+    let h = |k: i64| if atoms.contains(&k) { 0.0 } else { f64::NEG_INFINITY };
+    let mut sampler =
+        ars::log_mass(h).support(0..1 << 40).start(atoms).any_shape().build().unwrap();
+    let draws = sampler.sample_n(&mut seeded(1), 1_000_000).unwrap();
+    assert!(draws.iter().all(|k| atoms.contains(k)) && draws.contains(&atoms[1]));
+}

@@ -48,9 +48,15 @@ impl Column {
     fn keep_within_cell(&mut self) {
         let (width, right) = (self.width(), self.start + self.width().max(0.0));
         let rounding = 2.0 * f64::EPSILON * right.abs();
-        if (right - right.round()).abs() <= rounding && rounding < 0.25 * width.abs().min(1.0) {
+        if (right - right.round()).abs() > rounding || rounding >= 0.25 {
+            return;
+        }
+        if rounding < 0.25 * width.abs() {
             self.start -= if width < 0.0 { rounding } else { 0.0 };
             self.stretch *= 1.0 - rounding / width.abs();
+        } else {
+            // It is too narrow for that, so the accept loop tests all its proposals.
+            (self.stretch, self.base) = (width, 0);
         }
     }
 }
