@@ -51,7 +51,9 @@ class Family:
             if not is_valid.all():
                 error = invalid(name, float(values[~is_valid][0]), "that is out of range")
                 raise at_element(error, ~is_valid)
-        return Family(standard, loc, scale, _arguments.ranges("support", support, is_discrete))
+        low, high = _arguments.ranges("support", support, is_discrete)
+        # The standard sampler is set up for these values, so they must not change with the user's.
+        return Family(standard, loc.copy(), scale.copy(), (low.copy(), high.copy()))
 
     @property
     def _is_discrete(self) -> bool:

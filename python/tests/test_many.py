@@ -129,6 +129,13 @@ def test_arrays_for_loc_and_scale_with_the_support_broadcast(rng):
     assert_own_masses(k, lambda k: 1 - counts.sf(k) / counts.sf(-1), rng)
 
 
+def test_the_arrays_of_a_family_are_copied():
+    low, loc = np.array([5.0, 6.0]), np.zeros(2)
+    sampler = ars.Sampler(stats.norm(loc), support=(low, None))
+    low[:], loc[:] = 0, 100
+    assert np.floor(np.median(sampler.sample((99, 2), rng=1), axis=0)).tolist() == [5, 6]
+
+
 def test_an_angle_for_each_photon(rng):
     energy = rng.uniform(0.1, 6.3, M)
 
