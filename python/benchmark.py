@@ -67,7 +67,7 @@ def truncated(name: str, target: object, low: float, high: float) -> None:
 
 
 def tables(rows: int, size: int) -> None:
-    """The heights are uniform noise, which is the worst case for this library's columns."""
+    """The heights are uniform noise, so that every row is a kink or a jump."""
     x, y = np.linspace(0, 1, rows + 1), rng.random(rows + 1)
     weights, work = y[1:], f"Set-up plus {size:,} draws of {rows:,} rows"
 

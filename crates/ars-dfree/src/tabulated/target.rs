@@ -13,7 +13,7 @@ use crate::{DiscreteBuilder, LogMass, Shape};
 ///
 /// Draws are exact with no assumption. The heights need not be normalised. `x` may increase or
 /// decrease, and a repeated one is a jump. The rows are copied, and time and memory are in
-/// proportion to their number. Of the builder's settings, only `support` has any effect.
+/// proportion to their number. Of the builder's settings it has a use only for `support`.
 ///
 /// ```
 /// let (wavelengths, flux) = ([380.0, 500.0, 656.0, 750.0], [0.0, 2.0, 9.0, 1.0]);

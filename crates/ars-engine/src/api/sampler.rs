@@ -130,7 +130,7 @@ impl<T: Target> Sampler<T> {
 
     /// The target's CDF, quantiles and normalising constant.
     ///
-    /// A smooth density takes under 5,000 evaluations, a kink or a jump some hundreds more, and a
+    /// A smooth mode takes up to about 5,000 evaluations, a kink or a jump some hundreds more, and a
     /// table none. They are checked against the bounds, and change no later draw unless they show a
     /// feature that the scan had missed.
     ///
