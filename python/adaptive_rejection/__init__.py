@@ -6,7 +6,7 @@
 
 `Sampler` and `DiscreteSampler` make many draws from one target or table, and give its CDF and
 quantiles. `draw_many` and `draw_many_discrete` make one from each of many targets. `draw`,
-`draw_discrete` and `metropolis` make one step of a Gibbs loop, and `Chain` runs a whole one.
+`draw_discrete` and `metropolis` make one step of a Gibbs loop. `Chain` samples a whole posterior.
 """
 
 from . import _bridge as _bridge
@@ -29,6 +29,7 @@ from ._errors import (
 )
 from ._gibbs import MetropolisStep, draw, draw_discrete, metropolis
 from ._many import draw_many, draw_many_discrete
+from ._mixing import MixingWarning
 from ._sampler import DiscreteSampler, Sampler
 from ._stats import Stats
 from ._stored import _blank as _blank
@@ -49,6 +50,7 @@ __all__ = [
     "InvalidTable",
     "MetropolisStep",
     "MissedMass",
+    "MixingWarning",
     "NoMass",
     "NotLogConcave",
     "Sampler",

@@ -9,12 +9,16 @@ from numpy.typing import ArrayLike
 from . import _arguments, _core, _targets
 from ._arguments import Floats, Rng, Support
 from ._errors import invalid
+from ._mixing import warn_if_unmixed
+from ._progress import Bars
 from ._stats import Stats
 from ._stored import Stored
 
+_LAYOUT_KEYS = ("supports", "blocks", "metropolis", "any_shape")
+
 
 class Chain(Stored):
-    """A Gibbs chain from a joint log-density, which needs no gradient and no tuning.
+    """A Markov chain from a joint log-density, which needs no gradient and no tuning.
 
     A pickle or a copy goes on exactly where the chain stopped, with what it has learned.
 
@@ -22,64 +26,91 @@ class Chain(Stored):
     ----------
     logpdf
         The joint log-density up to a constant, as a function of one array; or anything with
-        `logpdf`, such as `scipy.stats.multivariate_normal`.
+        `logpdf`, such as `scipy.stats.multivariate_normal`. It may return -inf for a constraint.
     start
         The first state. Its length sets the dimension.
     support
-        The bounds (low, high) of any coordinates that have them, by index.
+        The bounds (low, high) of each coordinate in a list, with None for no bound; or a dict of
+        them by index.
+    any_shape
+        Take the target as it is, and move all its coordinates together. This replaces any `blocks`
+        and `metropolis`. Without it each coordinate is drawn exactly from its conditional, which
+        must be log-concave.
     blocks
         Lists of indices to move together, along directions that the warm-up learns. A block
         promises that the target is log-concave in those coordinates jointly.
     metropolis
         The indices whose conditionals need not be log-concave. A block that holds one needs no
-        promise.
+        promise, and moves as with `any_shape`.
 
     Examples
     --------
-    >>> chain = Chain(lambda t: -1e4 * (t[0] - t[1]) ** 2 - t[1] ** 2, [0, 0], blocks=[[0, 1]])
+    >>> chain = Chain(lambda t: -1e4 * (t[0] - t[1]) ** 2 - t[1] ** 2, [0, 0], any_shape=True)
     >>> chain.run(500, rng=1).shape
     (500, 2)
     """
 
-    _OWN_ATTRIBUTES = {"_function", "_dimension", "_layout", "_target", "_compiled"}
+    _VERSION = 2
+    _OWN_ATTRIBUTES = {"_function", "_dimension", "_layout", "_target", "_compiled", "_draws"}
 
     def __init__(
         self,
         logpdf: Callable[[Floats], Any] | Any,
         start: ArrayLike,
         *,
-        support: Mapping[int, Support] | None = None,
+        support: Iterable[Support] | Mapping[int, Support] | None = None,
+        any_shape: bool = False,
         blocks: Iterable[Iterable[SupportsIndex]] = (),
         metropolis: Iterable[SupportsIndex] = (),
     ) -> None:
         state = _arguments.numbers("start", start)
         if state.ndim != 1:
             raise invalid("start", start, "it must be a list of numbers, one for each coordinate")
-        if support is not None and not isinstance(support, Mapping):
-            raise invalid(
-                "support", support, "it must map indices to bounds, as in {2: (0, np.inf)}"
-            )
         self._function, self._dimension = logpdf, len(state)
-        supports = [
-            (_arguments.count("support", index), *_arguments.bounds(ends))
-            for index, ends in (support or {}).items()
-        ]
-        lists = [self._indices("blocks", block) for block in blocks]
-        self._layout = supports, lists, self._indices("metropolis", metropolis)
+        self._layout = (
+            self._supports({} if support is None else support),
+            [self._indices("blocks", block) for block in blocks],
+            self._indices("metropolis", metropolis),
+            bool(any_shape),
+        )
         self._compiled = _core.Chain(self._target, self._layout, state.tolist())
+        self._draws = np.empty((0, self._dimension))
 
     @cached_property
     def _target(self) -> _core.Target:
         return _targets.Source(self._function, vectorized=False).prepare(_targets.VECTOR)
 
     def _save(self) -> dict[str, Any]:
-        layout = dict(zip(("supports", "blocks", "metropolis"), self._layout, strict=True))
-        return {"function": self._function, **layout, **self._compiled.progress()}
+        settings = {
+            "function": self._function,
+            **dict(zip(_LAYOUT_KEYS, self._layout, strict=True)),
+        }
+        return {**settings, **self._compiled.progress(), "draws": self._draws}
 
     def _load(self, saved: dict[str, Any]) -> None:
+        if saved["version"] == 1:
+            saved = _from_version_1(saved)
         self._function, self._dimension = saved["function"], len(saved["state"])
-        self._layout = saved["supports"], saved["blocks"], saved["metropolis"]
+        self._layout = tuple(saved[key] for key in _LAYOUT_KEYS)
         self._compiled = _core.Chain.resume(self._layout, saved)
+        self._draws = np.asarray(saved["draws"], float).reshape(-1, self._dimension)
+
+    def _supports(self, support: Any) -> list[tuple[int, float, float]]:
+        if not isinstance(support, Mapping):
+            is_list = np.iterable(support)
+            pairs = list(islice(support, self._dimension + 1)) if is_list else []
+            if len(pairs) != self._dimension or any(map(np.isscalar, pairs)):
+                raise invalid(
+                    "support",
+                    support,
+                    f"it must list a pair (low, high) for each of the {self._dimension} "
+                    "coordinates, or map indices to bounds, as in {2: (0, None)}",
+                )
+            support = dict(enumerate(pairs))
+        return [
+            (_arguments.count("support", index), *_arguments.bounds(ends))
+            for index, ends in support.items()
+        ]
 
     def _indices(self, name: str, indices: Iterable[SupportsIndex]) -> list[int]:
         if not isinstance(indices, Iterable):
@@ -90,17 +121,44 @@ class Chain(Stored):
         return [_arguments.count(name, index) for index in islice(indices, 2 * self._dimension + 1)]
 
     def run(
-        self, draws: SupportsIndex, *, warm_up: SupportsIndex | None = None, rng: Rng = None
+        self,
+        draws: SupportsIndex,
+        *,
+        warm_up: SupportsIndex | None = None,
+        progress: bool = False,
+        rng: Rng = None,
     ) -> Floats:
         """The states after each of `draws` sweeps, in an array of shape (draws, dimension).
 
-        `warm_up` sweeps come first, in which the blocks learn their directions. By default there
-        are 1,000 in the first run, and none in a later one, which goes on from the last state.
+        `warm_up` sweeps come first, in which the chain finds the mass and learns its shape. By
+        default there are 1,000 in the first run, and none in a later one, which goes on from the
+        last state. `progress` shows a bar, and needs tqdm.
+
+        A run of 200 draws or more gives a `MixingWarning` if they are worth few independent ones.
         """
         out = np.empty((_arguments.count("draws", draws), self._dimension))
         sweeps = None if warm_up is None else _arguments.count("warm_up", warm_up)
-        self._compiled.run(self._target, sweeps, rng, out.reshape(-1))
+        bars, rows = Bars() if progress else None, np.zeros(1, np.int64)
+        try:
+            report = bars.report if bars else None
+            self._compiled.run(self._target, sweeps, rng, out.reshape(-1), rows, report)
+        finally:
+            self._draws = out[: rows[0]]
+            if bars:
+                bars.close()
+        warn_if_unmixed(out, any_shape=self._layout[3])
         return out
+
+    @property
+    def draws(self) -> Floats:
+        """The last run's draws. After Ctrl-C or an error, those that it had made."""
+        kept: Floats = vars(self).get("draws", self._draws)
+        return kept
+
+    @draws.setter
+    def draws(self, value: Floats) -> None:
+        # A program may keep an attribute of its own under this name.
+        vars(self)["draws"] = value
 
     @property
     def state(self) -> Floats:
@@ -116,3 +174,14 @@ class Chain(Stored):
         counts = self._compiled.stats_if_idle()
         work = f", {counts[0]} evaluations so far" if counts else ""
         return f"<Chain in {self._dimension} dimensions{work}>"
+
+
+def _from_version_1(saved: dict[str, Any]) -> dict[str, Any]:
+    """Its blocks have straight axes, and take a step along each direction in every sweep."""
+    blocks = saved["blocks"]
+    return saved | {
+        "any_shape": False,
+        "scales": [[(index, False, 0.0, (np.inf, np.inf)) for index in block] for block in blocks],
+        "mixes": [(len(block), 0.0) for block in blocks],
+        "draws": [],
+    }

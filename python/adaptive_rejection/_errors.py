@@ -121,6 +121,7 @@ _BY_NAME = {kind.__name__: kind for kind in Error.__subclasses__()}
 
 # Each remedy that names a Rust method, with its Python form.
 _REMEDIES = [
+    (r"add `\.any_shape\(\)` to the chain", "give the chain `any_shape=True`"),
     (
         r"add `\.any_shape\(\)`( to sample it as it is)?",
         "use `any_shape=True`; drop any `derivative`",

@@ -41,7 +41,7 @@ def sampled(make):
 
 
 def chain(layout):
-    def run(h, support=None, start=0.5):
+    def run(h, support=None, start=0.5, any_shape=None):
         bounds = support and {0: support}
         ars.Chain(lambda t: h(t[0]) - t[1] ** 2, [start, 0], support=bounds, **layout).run(9, rng=1)
 
@@ -56,7 +56,12 @@ CALLS = {
     "draw_many": [many(ars.draw_many)],
     "draw_many_discrete": [many(ars.draw_many_discrete)],
     "metropolis": [repeated(ars.metropolis, 1.5)],
-    "Chain": [chain({"blocks": [[0, 1]]}), chain({}), chain({"metropolis": [0]})],
+    "Chain": [
+        chain({"blocks": [[0, 1]]}),
+        chain({}),
+        chain({"metropolis": [0]}),
+        chain({"any_shape": True}),
+    ],
 }
 TAKEN = {name: set(inspect.signature(getattr(ars, name)).parameters) for name in CALLS}
 ARGUMENTS = set().union(*TAKEN.values()) - {"logpdf", "logpmf"}

@@ -33,9 +33,9 @@ def joint(t):
     )
 
 
-def new_chain():
+def new_chain(any_shape=False):
     layout = {"support": {2: (0, None)}, "blocks": [[1, 0], [4, 5]], "metropolis": [3, 4]}
-    return ars.Chain(joint, [0, 0, 1, 0, 0, 0], **layout)
+    return ars.Chain(joint, [0, 0, 1, 0, 0, 0], any_shape=any_shape, **layout)
 
 
 def test_a_warm_start_pickles():
@@ -79,11 +79,13 @@ def test_a_copy_of_a_sampler_has_its_target_and_settings(copier):
         assert type(other) is type(sampler) and repr(other) == repr(sampler)
 
 
+@pytest.mark.parametrize("any_shape", [False, True])
 @pytest.mark.parametrize("copier", COPIERS)
-def test_a_copy_of_a_chain_goes_on_exactly_and_by_itself(copier):
-    chain = new_chain()
+def test_a_copy_of_a_chain_goes_on_exactly_and_by_itself(copier, any_shape):
+    chain = new_chain(any_shape)
     for _ in range(2):
         other, before = copier(chain), chain.state
+        assert np.array_equal(other.draws, chain.draws)
         draws = other.run(50, rng=1)
         assert np.array_equal(chain.state, before)
         assert np.array_equal(chain.run(50, rng=1), draws) and chain.stats == other.stats
@@ -151,6 +153,24 @@ def test_pickles_of_samplers_and_chains_of_format_1_still_open():
     assert stats.kstest(chain.run(3_000, rng=1)[:, 2] * -1, stats.truncexpon(1).cdf).pvalue > 1e-5
 
 
+def test_a_metropolis_block_of_format_1_keeps_its_directions():
+    learned, new = pickle.loads((STORED / "metropolis-blocks-1.pickle").read_bytes())
+    # e^(x + y) below 0. The user has given the first an attribute called `draws`.
+    assert learned.__getstate__()["directions"][0][1][1] == [0.9586979810008308]
+    assert learned.draws == [1] and new.draws.shape == (0, 2)
+    for chain in [learned, new]:
+        assert stats.kstest(-chain.run(15_000, rng=1)[::5, 0], "expon").pvalue > 1e-5
+
+
+def test_a_chain_of_format_2_still_opens():
+    chain = pickle.loads((STORED / "chain-2.pickle").read_bytes())
+    # e^(x + y) below 0, of any shape.
+    saved = chain.__getstate__()
+    assert saved["any_shape"] and all(axis[1] and axis[3][1] < 9 for axis in saved["scales"][0])
+    assert np.array_equal(chain.draws[-1], chain.state) and len(chain.draws) == 3
+    assert stats.kstest(-chain.run(9_000, rng=1)[::3, 1], "expon").pvalue > 1e-5
+
+
 def test_pickles_of_samplers_of_format_2_still_open():
     curve, histogram, weights, function, family = pickle.loads(
         (STORED / "samplers-2.pickle").read_bytes()
@@ -177,6 +197,14 @@ DAMAGE = [
     (new_chain(), {"state": [0.0]}),
     (new_chain(), {"state": [0, 0, -1, 0, 0, 0]}),
     (new_chain(), {"places": []}),
+    (new_chain(), {"mixes": [(0, 0), (1e18, 0)]}),
+    (new_chain(), {"draws": [1.0]}),
+    (
+        new_chain(),
+        {"scales": [[(i, False, 0, (1, 1)) for i in block] for block in [(1, 0), (4, 5)]]},
+    ),
+    (new_chain(True), {"scales": [[(0, False, 0, (np.inf, np.inf))] * 6]}),
+    (new_chain(True), {"scales": [[(i, True, 1, (0, 1)) for i in range(6)]]}),
     (new_chain(), {"counts": [-1, 0, 0]}),
     (new_chain(), {"directions": [([0, 0], [[1], [1]]), None]}),
     (new_chain(), {"directions": [([0, 0], [[1, 0], [0]]), None]}),

@@ -2,9 +2,8 @@
 
 pub mod case;
 pub mod catalogue;
+pub mod chains;
 pub mod checks;
-#[path = "../../crates/ars/examples/effective/mod.rs"]
-pub mod effective;
 pub mod families;
 pub mod formulas;
 pub mod methods;

@@ -1,31 +1,14 @@
-//! A chain from a joint log-density. The examples `chain` and `dugongs` test it on real posteriors.
+//! A chain of exact coordinates and log-concave blocks. The examples `chain` and `dugongs` test it on
+//! real posteriors.
 
-use ars::{Chain, ChainPart, Error, joint_log_density};
-use ars_tests::checks::assert_follows;
-use ars_tests::effective::{effective_draws, mean_and_sd};
+use ars::{ChainPart, Error, effective_draws, joint_log_density};
+use ars_tests::chains::{Joint, mean_and_sd, run};
 use ars_tests::formulas::ln_student;
-use ars_tests::posteriors::{scaled_series, series_sd};
-use ars_tests::{Generator, seeded};
-use rand::RngExt;
-use rand_distr::{Exp1, StudentT};
-use statrs::distribution::{ContinuousCDF, StudentsT};
+use ars_tests::posteriors::{narrow_regression, scaled_series, series_sd, time_stamps};
+use ars_tests::seeded;
+use rayon::prelude::*;
 
 use crate::normal_h;
-
-type Joint = fn(&[f64]) -> f64;
-
-/// Each coordinate's draws.
-fn run<F: FnMut(&[f64]) -> f64>(
-    chain: &mut Chain<F>,
-    rng: &mut Generator,
-    sweeps: usize,
-) -> Vec<Vec<f64>> {
-    let mut draws = vec![Vec::new(); chain.state().len()];
-    for _ in 0..sweeps {
-        draws.iter_mut().zip(chain.sweep(rng).unwrap()).for_each(|(draws, &x)| draws.push(x));
-    }
-    draws
-}
 
 #[test]
 fn a_badly_scaled_normal_in_20_dimensions_is_right_and_cheap() {
@@ -41,7 +24,7 @@ fn a_badly_scaled_normal_in_20_dimensions_is_right_and_cheap() {
                 (mean / series_sd(index)).abs() < 0.05
                     && (sd / series_sd(index) - 1.0).abs() < 0.035
             );
-            fewest = fewest.min(effective_draws(draws));
+            fewest = fewest.min(effective_draws(draws).unwrap());
         }
         let each = (chain.stats().evaluations - before) as f64 / fewest;
         println!("{each:.1} evaluations for an effective draw");
@@ -49,53 +32,23 @@ fn a_badly_scaled_normal_in_20_dimensions_is_right_and_cheap() {
     }
 }
 
-/// Sweeps once from each of many exact draws, with directions learned beforehand.
-fn assert_invariant(
-    h: Joint,
-    exact: fn(&mut Generator) -> [f64; 2],
-    shares: impl Fn(&[f64]) -> [f64; 2],
-    metropolis: &[usize],
-) {
-    let bounded = |theta: &[f64]| (assert!(theta[0] > 0.0), h(theta)).1;
-    let (builder, mut rng) = (joint_log_density(bounded).support(0, 0.0..).block(0..2), seeded(1));
-    let mut chain = builder.metropolis(metropolis.iter().copied()).chain(&[1.0, 3.0]).unwrap();
-    chain.warm_up(&mut rng, 300).unwrap();
-    let (before, mut results) = (chain.stats(), Vec::new());
-    for _ in 0..200_000 {
-        chain.move_to(&exact(&mut rng));
-        results.push(shares(chain.sweep(&mut rng).unwrap()));
-    }
-    assert!(
-        chain.stats().draws - before.draws > 300_000,
-        "a chain that stays put is invariant too"
-    );
-    for share in [|u: &[f64; 2]| u[0], |u: &[f64; 2]| u[1], |u: &[f64; 2]| u[0].max(u[1]).powi(2)] {
-        assert_follows(&results.iter().map(share).collect::<Vec<_>>(), |u| u, "after one sweep");
-    }
+#[test]
+fn a_warm_up_cannot_stick() {
+    let posterior = narrow_regression();
+    (0..200).into_par_iter().for_each(|seed| {
+        let outcome = posterior.sample(|builder| builder.block(0..5), seed, 2_000);
+        posterior.assert_right(&outcome);
+        assert!(outcome.cost() < 40.0, "{seed}: {}", outcome.cost());
+    });
 }
 
 #[test]
-fn a_block_with_bounds_is_invariant() {
-    // Two independent exponentials, sheared. The second bound is not declared.
-    let h = |t: &[f64]| {
-        if t[1] > 2.0 * t[0] { -t[0] - 3.0 * (t[1] - 2.0 * t[0]) } else { f64::NEG_INFINITY }
-    };
-    let exact = |rng: &mut Generator| {
-        let [x, gap]: [f64; 2] = [rng.sample(Exp1), rng.sample(Exp1)];
-        [x, 2.0 * x + gap / 3.0]
-    };
-    assert_invariant(h, exact, |t| [(-t[0]).exp(), (-3.0 * (t[1] - 2.0 * t[0])).exp()], &[]);
-}
-
-#[test]
-fn a_metropolis_block_with_bounds_is_invariant() {
-    let h = |t: &[f64]| -t[0] + ln_student((t[1] - 3.0 * t[0]) / 0.2, 1.5);
-    let exact = |rng: &mut Generator| {
-        let x: f64 = rng.sample(Exp1);
-        [x, 3.0 * x + 0.2 * rng.sample(StudentT::new(1.5).unwrap())]
-    };
-    let t = StudentsT::new(0.0, 0.2, 1.5).unwrap();
-    assert_invariant(h, exact, |theta| [(-theta[0]).exp(), t.cdf(theta[1] - 3.0 * theta[0])], &[1]);
+fn one_coordinates_offset_or_scale_does_not_stop_the_others_learning() {
+    for posterior in time_stamps() {
+        let outcome = posterior.sample(|builder| builder.block(0..4), 1, 5_000);
+        posterior.assert_right(&outcome);
+        assert!(outcome.cost() < 25.0, "{}: {}", posterior.name, outcome.cost());
+    }
 }
 
 #[test]
@@ -107,12 +60,14 @@ fn the_closure_is_never_called_outside_bounds_that_the_mass_presses_against() {
     };
     let builder =
         (0..3).fold(joint_log_density(h), |builder, index| builder.support(index, low..high));
-    let (mut chain, mut rng) = (builder.block(0..3).chain(&[low + 5e-4; 3]).unwrap(), seeded(2));
-    chain.warm_up(&mut rng, 500).unwrap();
-    let (mean, _) = mean_and_sd(
-        &run(&mut chain, &mut rng, 20_000)[2].iter().map(|x| high - x).collect::<Vec<_>>(),
-    );
-    assert!((mean / 1e-5 - 1.0).abs() < 0.05, "{mean}");
+    for builder in [builder.clone().block(0..3), builder.any_shape()] {
+        let (mut chain, mut rng) = (builder.chain(&[low + 5e-4; 3]).unwrap(), seeded(2));
+        chain.warm_up(&mut rng, 500).unwrap();
+        let (mean, _) = mean_and_sd(
+            &run(&mut chain, &mut rng, 20_000)[2].iter().map(|x| high - x).collect::<Vec<_>>(),
+        );
+        assert!((mean / 1e-5 - 1.0).abs() < 0.05, "{mean}");
+    }
 }
 
 #[test]
@@ -192,16 +147,19 @@ fn an_error_names_its_part_and_leaves_a_valid_state() {
             "{error}"
         );
         assert!(words.iter().all(|word| error.to_string().contains(word)), "{error}");
+        let remedy = error.to_string().split("; ").nth(1).unwrap().to_owned();
+        assert!(remedy.contains("any_shape"), "{error}");
         assert!(h(chain.state()).is_finite());
     }
 }
 
 #[test]
 fn a_constraint_that_hides_a_metropolis_step_its_density_gets_a_remedy() {
-    let ordered = |t: &[f64]| if t.is_sorted() { -t[1] * t[1] } else { f64::NEG_INFINITY };
-    let builder = ars::joint_log_density(ordered).block([1]).metropolis([1]);
-    let mut chain = builder.chain(&[77.7, 77.701, 77.702]).unwrap();
+    let tied =
+        |t: &[f64]| if (t[0] - t[1]).abs() < 0.01 { -t[1] * t[1] } else { f64::NEG_INFINITY };
+    let builder = ars::joint_log_density(tied).metropolis([0, 1]);
+    let mut chain = builder.chain(&[77.7, 77.701]).unwrap();
     let error = chain.sweep(&mut seeded(1)).unwrap_err();
     assert!(matches!(error, Error::NoMass { .. }), "{error:?}");
-    assert!(error.to_string().contains("their difference"), "{error}");
+    assert!(["any_shape", "their difference"].iter().all(|word| error.to_string().contains(word)));
 }

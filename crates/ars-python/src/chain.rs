@@ -1,25 +1,29 @@
 //! A chain from a joint log-density.
 
-use ars::{ChainBuilder, Learned};
-use numpy::PyReadwriteArray1;
+use std::time::{Duration, Instant};
+
+use ars::{ChainBuilder, Directions, Learned, Scale};
+use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
 use crate::callback::{self, with_target};
 use crate::errors::exception;
 use crate::generator::generator;
+use crate::interpreter::call;
 use crate::settings::{Counts, counts};
 use crate::target::Target;
 use crate::turns::Turns;
 
 /// The sweeps of warm-up before the first run, unless the user gives a number.
 const FIRST_WARM_UP: usize = 1_000;
+/// A progress bar is told of the sweeps this often.
+const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
 
 type Joint = fn(&[f64]) -> f64;
-type Directions = Option<(Vec<f64>, Vec<Vec<f64>>)>;
 
-/// The bounds by index, the blocks, and the Metropolis coordinates.
+/// The bounds by index, the blocks, the Metropolis coordinates, and whether it is of any shape.
 #[derive(FromPyObject)]
-struct Layout(Vec<(usize, f64, f64)>, Vec<Vec<usize>>, Vec<usize>);
+struct Layout(Vec<(usize, f64, f64)>, Vec<Vec<usize>>, Vec<usize>, bool);
 
 impl Layout {
     fn builder(self) -> ChainBuilder<Joint> {
@@ -27,7 +31,8 @@ impl Layout {
         for (index, low, high) in self.0 {
             builder = builder.support(index, low..high);
         }
-        self.1.into_iter().fold(builder, ChainBuilder::block)
+        builder = self.1.into_iter().fold(builder, ChainBuilder::block);
+        if self.3 { builder.any_shape() } else { builder }
     }
 }
 
@@ -38,11 +43,36 @@ struct Progress {
     state: Vec<f64>,
     counts: [u64; 3],
     places: Vec<(f64, f64)>,
-    directions: Vec<Directions>,
+    directions: Vec<Option<Directions>>,
+    scales: Vec<Vec<Scale>>,
+    mixes: Vec<(f64, f64)>,
     has_run: bool,
 }
 
-/// The chain, and whether it has finished a run.
+/// A function to call after each of `total` sweeps. It passes (stage, sweeps done, total) to `report`
+/// after the first, after the last, and now and then between.
+fn reporter(report: Option<&Py<PyAny>>, stage: &str, total: usize) -> impl FnMut() {
+    let (mut done, mut due) = (0, Instant::now());
+    move || {
+        done += 1;
+        if let Some(report) = report.filter(|_| done == total || Instant::now() >= due) {
+            due = Instant::now() + BETWEEN_REPORTS;
+            Python::attach(|py| {
+                let arguments: Vec<_> = (stage, done, total).into_pyobject(py)?.iter().collect();
+                call(report.bind(py), &arguments).map(drop)
+            })
+            .unwrap_or_else(|error| callback::stop(error));
+        }
+    }
+}
+
+#[pyfunction]
+pub fn effective_draws(py: Python<'_>, draws: PyReadonlyArray1<'_, f64>) -> PyResult<f64> {
+    let draws = draws.as_array().to_vec();
+    py.detach(|| ars::effective_draws(&draws)).map_err(|error| exception(py, &error, "Chain", None))
+}
+
+/// The chain, and whether it has been through a run's warm-up.
 #[pyclass(frozen)]
 pub struct Chain(Turns<(ars::Chain<Joint>, bool)>);
 
@@ -56,8 +86,9 @@ impl Chain {
 
     #[staticmethod]
     fn resume(py: Python<'_>, layout: Layout, progress: Progress) -> PyResult<Self> {
-        let Progress { state, counts, places, directions, has_run } = progress;
-        let chain = layout.builder().resume(Learned { state, counts, places, directions });
+        let Progress { state, counts, places, directions, scales, mixes, has_run } = progress;
+        let learned = Learned { state, counts, places, directions, scales, mixes };
+        let chain = layout.builder().resume(learned);
         Ok(Self(Turns::new((
             chain.map_err(|error| exception(py, &error, "Chain", None))?,
             has_run,
@@ -66,31 +97,39 @@ impl Chain {
 
     fn progress(&self, py: Python<'_>) -> PyResult<Progress> {
         self.0.take(py, |&mut (ref chain, has_run)| {
-            let Learned { state, counts, places, directions } = chain.learned();
-            Ok(Progress { state, counts, places, directions, has_run })
+            let Learned { state, counts, places, directions, scales, mixes } = chain.learned();
+            Ok(Progress { state, counts, places, directions, scales, mixes, has_run })
         })
     }
 
-    /// Warms up, and then writes one state after another.
+    /// Warms up, and then writes one state after another. However it ends, `rows[0]` counts those.
     fn run(
         &self,
         target: &Bound<'_, Target>,
         warm_up: Option<usize>,
         rng: &Bound<'_, PyAny>,
         mut out: PyReadwriteArray1<'_, f64>,
+        mut rows: PyReadwriteArray1<'_, i64>,
+        report: Option<Py<PyAny>>,
     ) -> PyResult<()> {
-        let (py, out, mut rng) = (target.py(), out.as_slice_mut()?, generator(rng)?);
-        let is_compiled = target.get().value.1.is_some();
+        let (py, out, rows) = (target.py(), out.as_slice_mut()?, rows.as_slice_mut()?);
+        let (is_compiled, mut rng) = (target.get().value.1.is_some(), generator(rng)?);
         self.0.take(py, |(chain, has_run)| {
             let mut run = || {
-                chain.warm_up(
+                let sweeps = warm_up.unwrap_or(if *has_run { 0 } else { FIRST_WARM_UP });
+                chain.warm_up_and(
                     &mut rng,
-                    warm_up.unwrap_or(if *has_run { 0 } else { FIRST_WARM_UP }),
+                    sweeps,
+                    &mut reporter(report.as_ref(), "warm-up", sweeps),
                 )?;
-                for row in out.chunks_exact_mut(chain.state().len()) {
-                    row.copy_from_slice(chain.sweep(&mut rng)?);
-                }
                 *has_run = true;
+                let out = out.chunks_exact_mut(chain.state().len());
+                let mut after_sweep = reporter(report.as_ref(), "draws", out.len());
+                for row in out {
+                    row.copy_from_slice(chain.sweep(&mut rng)?);
+                    rows[0] += 1;
+                    after_sweep();
+                }
                 Ok::<_, ars::Error>(())
             };
             with_target(target, "Chain", || if is_compiled { py.detach(run) } else { run() })

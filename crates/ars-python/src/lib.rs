@@ -31,7 +31,7 @@ mod _core {
     #[pymodule_export]
     use super::{
         batch::{draw_many, draw_many_discrete},
-        chain::Chain,
+        chain::{Chain, effective_draws},
         interpreter::quietly,
         sampler::{DiscreteSampler, Sampler},
         single::{draw, draw_discrete, metropolis, one_truncated_normal, truncated_normal},

@@ -1,13 +1,11 @@
 //! A logistic regression whose two coefficients have a correlation of −0.9997, run from its joint
-//! density: by coordinate, and as one block.
+//! density: by coordinate, as a log-concave block, and as any shape.
 //!
 //! deathsᵢ ~ Binomial(beetlesᵢ, pᵢ), logit pᵢ = α + β doseᵢ, with flat priors. The data are
 //! "Beetles" from the BUGS examples. The posterior is α −61.328 (sd 5.2265) and β 34.614 (2.9379),
 //! by quadrature.
 
-mod effective;
-
-use effective::{effective_draws, mean_and_sd};
+use ars::effective_draws;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
@@ -29,11 +27,17 @@ pub fn log_posterior(theta: &[f64]) -> f64 {
         .sum()
 }
 
+fn mean_and_sd(draws: &[f64]) -> (f64, f64) {
+    let mean = draws.iter().sum::<f64>() / draws.len() as f64;
+    (mean, (draws.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / draws.len() as f64).sqrt())
+}
+
 /// The draws of α and of β, and the evaluations that they took.
-fn run(in_a_block: bool) -> Result<([Vec<f64>; 2], u64), ars::Error> {
+fn run(
+    builder: ars::ChainBuilder<impl FnMut(&[f64]) -> f64>,
+) -> Result<([Vec<f64>; 2], u64), ars::Error> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-    let builder = ars::joint_log_density(log_posterior);
-    let mut chain = if in_a_block { builder.block(0..2) } else { builder }.chain(&[0.0, 0.0])?;
+    let mut chain = builder.chain(&[0.0, 0.0])?;
     chain.warm_up(&mut rng, 1_000)?;
 
     let (before, mut draws) = (chain.stats().evaluations, [Vec::new(), Vec::new()]);
@@ -45,10 +49,15 @@ fn run(in_a_block: bool) -> Result<([Vec<f64>; 2], u64), ars::Error> {
 
 fn main() -> Result<(), ars::Error> {
     println!("{SWEEPS} sweeps           mean      sd   effective draws   evaluations for each");
-    for (way, in_a_block) in [("by coordinate", false), ("as a block", true)] {
-        let (draws, evaluations) = run(in_a_block)?;
+    let builder = ars::joint_log_density(log_posterior);
+    for (way, builder) in [
+        ("by coordinate", builder.clone()),
+        ("as a block", builder.clone().block(0..2)),
+        ("any shape", builder.any_shape()),
+    ] {
+        let (draws, evaluations) = run(builder)?;
         for (name, draws) in ["α", "β"].into_iter().zip(&draws) {
-            let ((mean, sd), effective) = (mean_and_sd(draws), effective_draws(draws));
+            let ((mean, sd), effective) = (mean_and_sd(draws), effective_draws(draws)?);
             println!(
                 "{way:<15}{name}{mean:12.3}{sd:8.3}{effective:18.0}{:23.1}",
                 evaluations as f64 / effective
@@ -59,17 +68,20 @@ fn main() -> Result<(), ars::Error> {
 }
 
 #[test]
-fn the_block_agrees_with_quadrature_and_is_cheap() {
-    let (draws, evaluations) = run(true).unwrap();
-    for (draws, (true_mean, true_sd)) in draws.iter().zip([(-61.328, 5.2265), (34.614, 2.9379)]) {
-        let (mean, sd) = mean_and_sd(draws);
-        assert!((mean - true_mean).abs() < 0.015 * true_sd, "{mean}");
-        assert!((sd - true_sd).abs() < 0.01 * true_sd, "{sd}");
-        // Finite differences take three evaluations for each point.
-        let (each, limit) = (
-            evaluations as f64 / effective_draws(draws),
-            if cfg!(feature = "dfree") { 10.0 } else { 20.0 },
-        );
-        assert!(each <= limit, "{each}");
+fn a_block_and_any_shape_agree_with_quadrature_and_are_cheap() {
+    let builder = ars::joint_log_density(log_posterior);
+    // Finite differences take three evaluations for each point.
+    let block_limit = if cfg!(feature = "dfree") { 10.0 } else { 20.0 };
+    for (builder, limit) in [(builder.clone().block(0..2), block_limit), (builder.any_shape(), 5.0)]
+    {
+        let (draws, evaluations) = run(builder).unwrap();
+        for (draws, (true_mean, true_sd)) in draws.iter().zip([(-61.328, 5.2265), (34.614, 2.9379)])
+        {
+            let (mean, sd) = mean_and_sd(draws);
+            assert!((mean - true_mean).abs() < 0.015 * true_sd, "{mean}");
+            assert!((sd - true_sd).abs() < 0.01 * true_sd, "{sd}");
+            let each = evaluations as f64 / effective_draws(draws).unwrap();
+            assert!(each <= limit, "{each}");
+        }
     }
 }

@@ -4,7 +4,6 @@
 //! lengthᵢ ~ N(α − β γ^ageᵢ, σ²), α, β ~ U(0, 100), γ ~ U(0.5, 1), 1/σ² ~ Gamma(0.001, 0.001).
 //! The data are "Dugongs" from the BUGS examples. The reference is from JAGS 4.3.1.
 
-mod effective;
 mod summary;
 
 use ars::TruncatedNormal;
@@ -63,8 +62,16 @@ fn run() -> Result<(Summary, f64), ars::Error> {
     Ok((summary, f64::from(moves) / SWEEPS as f64))
 }
 
+/// How the chain moves.
+#[derive(Clone, Copy, Debug)]
+enum Moves {
+    ByCoordinate,
+    WithTheCurveAsABlock,
+    AsAnyShape,
+}
+
 /// The posterior, and the evaluations for one effective draw of the worst coordinate.
-fn run_chain(in_a_block: bool) -> Result<(Summary, f64), ars::Error> {
+fn run_chain(moves: Moves) -> Result<(Summary, f64), ars::Error> {
     let log_posterior = |theta: &[f64]| {
         let &[alpha, beta, gamma, sigma] = theta else { return f64::NAN };
         let squares = total(gamma, |y, g| (y - alpha + beta * g).powi(2));
@@ -72,9 +79,13 @@ fn run_chain(in_a_block: bool) -> Result<(Summary, f64), ars::Error> {
     };
     let builder =
         ars::joint_log_density(log_posterior).support(0, 0.0..100.0).support(1, 0.0..100.0);
-    let builder = builder.support(2, 0.5..1.0).support(3, 0.0..).metropolis([2, 3]);
-    let mut chain =
-        if in_a_block { builder.block(0..3) } else { builder }.chain(&[1.0, 1.0, 0.9, 1.0])?;
+    let builder = builder.support(2, 0.5..1.0).support(3, 0.0..);
+    let builder = match moves {
+        Moves::ByCoordinate => builder.metropolis([2, 3]),
+        Moves::WithTheCurveAsABlock => builder.metropolis([2, 3]).block(0..3),
+        Moves::AsAnyShape => builder.any_shape(),
+    };
+    let mut chain = builder.chain(&[1.0, 1.0, 0.9, 1.0])?;
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     chain.warm_up(&mut rng, 1_000)?;
 
@@ -84,19 +95,19 @@ fn run_chain(in_a_block: bool) -> Result<(Summary, f64), ars::Error> {
         draws.iter_mut().zip(theta).for_each(|(draws, &x)| draws.push(x));
         Ok(std::array::from_fn(|index| theta[index]))
     })?;
-    let fewest =
-        draws.iter().map(|draws| effective::effective_draws(draws)).fold(f64::INFINITY, f64::min);
+    let mut fewest = f64::INFINITY;
+    for draws in &draws {
+        fewest = fewest.min(ars::effective_draws(draws)?);
+    }
     Ok((summary, (chain.stats().evaluations - before) as f64 / fewest))
 }
 
 fn main() -> Result<(), ars::Error> {
     let (summary, moved) = run()?;
     println!("{summary}\ngamma moved in {:.2}% of its steps", 100.0 * moved);
-    for (way, in_a_block) in
-        [("by coordinate", false), ("with alpha, beta and gamma as a block", true)]
-    {
-        let (summary, each) = run_chain(in_a_block)?;
-        println!("\nA chain {way}, at {each:.0} evaluations for an effective draw\n{summary}");
+    for moves in [Moves::ByCoordinate, Moves::WithTheCurveAsABlock, Moves::AsAnyShape] {
+        let (summary, each) = run_chain(moves)?;
+        println!("\n{moves:?}: {each:.0} evaluations for an effective draw\n{summary}");
     }
     Ok(())
 }
@@ -107,9 +118,11 @@ fn agrees_with_the_reference() {
 }
 
 #[test]
-fn a_block_agrees_too_and_halves_the_cost() {
-    let ((summary, with_block), (_, without)) =
-        (run_chain(true).unwrap(), run_chain(false).unwrap());
-    summary.assert_agrees(0.02);
-    assert!(with_block < 0.5 * without, "{with_block} against {without}");
+fn a_block_and_any_shape_agree_too_and_halve_the_cost() {
+    let (_, by_coordinate) = run_chain(Moves::ByCoordinate).unwrap();
+    for moves in [Moves::WithTheCurveAsABlock, Moves::AsAnyShape] {
+        let (summary, each) = run_chain(moves).unwrap();
+        summary.assert_agrees(0.02);
+        assert!(each < 0.5 * by_coordinate, "{moves:?}: {each} against {by_coordinate}");
+    }
 }

@@ -30,10 +30,10 @@ pub use ars_dfree::{
 };
 pub use ars_engine::{ChainPart, Error, Integral, Stats, WarmStart};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
-#[doc(hidden)]
-pub use chain::Learned;
+pub use chain::{Chain, ChainBuilder, effective_draws, joint_log_density};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
-pub use chain::{Chain, ChainBuilder, joint_log_density};
+#[doc(hidden)]
+pub use chain::{Directions, Learned, Scale};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 pub use front_door::{Builder, Closures, Frozen, NoDerivative, Sampler, density, log_density};
 #[cfg(feature = "reject")]

@@ -69,7 +69,7 @@ pub fn stalled(tries: u64, x: Option<f64>, value: f64, advice: &'static str) -> 
     Error::Stalled { tries, x, value, advice, part: None }
 }
 
-/// Says which part of a chain the error arose in.
+/// Says which part of a chain the error arose in, unless it says so already.
 #[cold]
 #[doc(hidden)]
 pub fn in_chain(mut error: Error, moving: ChainPart) -> Error {
@@ -82,7 +82,7 @@ pub fn in_chain(mut error: Error, moving: ChainPart) -> Error {
     | Error::Unresolved { part, .. }
     | Error::Stalled { part, .. } = &mut error
     {
-        *part = Some(moving);
+        part.get_or_insert(moving);
     }
     error
 }

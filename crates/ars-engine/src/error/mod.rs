@@ -238,8 +238,8 @@ fn place(x: Option<f64>) -> String {
 pub enum ChainPart {
     /// The coordinate with this index.
     Coordinate(usize),
-    /// The block with this index, in the order given. The error's places are then distances along
-    /// one of its directions.
+    /// The block with this index, in the order given. The error's places are then values of one
+    /// of its coordinates, with others carried along.
     Block(usize),
 }
 
@@ -260,11 +260,12 @@ fn concavity_advice(part: Option<ChainPart>) -> &'static str {
                  (`dfree::log_density(h).metropolis(..)`)"
         }
         Some(ChainPart::Coordinate(_)) => {
-            "name this coordinate in `.metropolis(..)`, or transform it"
+            "add `.any_shape()` to the chain, which then needs no promise; or name this coordinate \
+             in `.metropolis(..)`, or transform it"
         }
         Some(ChainPart::Block(_)) => {
-            "the block may not be jointly log-concave, even if each of its coordinates is; name one \
-             of them in `.metropolis(..)`, or split the block"
+            "add `.any_shape()` to the chain, which then needs no promise; the block may not be \
+             jointly log-concave, even if each of its coordinates is; or name one of them in `.metropolis(..)`, or split the block"
         }
     }
 }

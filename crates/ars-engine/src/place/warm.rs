@@ -48,6 +48,12 @@ impl WarmStart {
         Self { centre: self.centre + by, ..self }
     }
 
+    #[doc(hidden)]
+    #[must_use]
+    pub fn scaled(self, by: f64) -> Self {
+        Self { centre: self.centre * by, sd: self.sd * by }
+    }
+
     /// The centre and the sd, if it has been used.
     #[doc(hidden)]
     pub fn place(&self) -> Option<(f64, f64)> {

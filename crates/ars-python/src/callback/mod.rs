@@ -75,7 +75,8 @@ pub fn stop_on_signal() {
     Python::attach(|py| py.check_signals()).unwrap_or_else(|error| stop(error));
 }
 
-fn stop(error: PyErr) -> ! {
+/// Unwinds to [`with_target`], which raises this.
+pub fn stop(error: PyErr) -> ! {
     resume_unwind(Box::new(error))
 }
 

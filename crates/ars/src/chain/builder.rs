@@ -3,7 +3,7 @@ use std::ops::RangeBounds;
 
 use ars_engine::seam::{Support, in_chain, invalid_density, invalid_parameter};
 
-use super::{Block, Chain, Coordinate, State};
+use super::{AnyShapeBlock, Block, Chain, ConcaveBlock, Coordinate, State};
 use crate::{ChainPart, Error};
 
 /// A block of this size has directions that take 128 MB.
@@ -11,14 +11,15 @@ const LARGEST_BLOCK: usize = 4_096;
 
 /// Starts a chain on the density whose log, up to a constant, is `h`.
 ///
-/// Each coordinate is drawn exactly from its conditional, which must be log-concave unless it is
-/// named in `metropolis`. Put correlated coordinates in a [`block`](ChainBuilder::block).
+/// Add [`any_shape`](ChainBuilder::any_shape) to take it as it is. Otherwise each coordinate is drawn
+/// exactly from its conditional, which must be log-concave unless it is named in `metropolis`, and
+/// correlated coordinates belong in a [`block`](ChainBuilder::block).
 ///
 /// ```
 /// let mut rng = rand::rng();
 /// let mut chain = ars::joint_log_density(|t| -(t[0] - t[1]).powi(2) * 1e4 - t[1] * t[1] - t[2])
 ///     .support(2, 0.0..)
-///     .block(0..2)
+///     .any_shape()
 ///     .chain(&[0.0, 0.0, 1.0])?;
 /// chain.warm_up(&mut rng, 1_000)?;
 /// let theta: &[f64] = chain.sweep(&mut rng)?;
@@ -26,7 +27,13 @@ const LARGEST_BLOCK: usize = 4_096;
 /// # Ok::<(), ars::Error>(())
 /// ```
 pub fn joint_log_density<F: FnMut(&[f64]) -> f64>(h: F) -> ChainBuilder<F> {
-    ChainBuilder { function: h, supports: Vec::new(), blocks: Vec::new(), metropolis: Vec::new() }
+    ChainBuilder {
+        function: h,
+        supports: Vec::new(),
+        blocks: Vec::new(),
+        metropolis: Vec::new(),
+        is_any_shape: false,
+    }
 }
 
 /// What [`joint_log_density`] returns. Settings are checked by [`chain`](Self::chain).
@@ -37,6 +44,7 @@ pub struct ChainBuilder<F> {
     supports: Vec<(usize, Support)>,
     blocks: Vec<Vec<usize>>,
     metropolis: Vec<usize>,
+    is_any_shape: bool,
 }
 
 impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
@@ -46,10 +54,21 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
         self
     }
 
+    /// Takes the target as it is, with no promise: all the coordinates, at most 4,096, move as one
+    /// block. This replaces any `block` or `metropolis`.
+    ///
+    /// The closure may return −∞ for a box or a constraint. The chain is slow in a funnel or a curved
+    /// ridge, which [`effective_draws`](crate::effective_draws) shows, and may never find a distant
+    /// mode, which nothing shows.
+    pub fn any_shape(mut self) -> Self {
+        self.is_any_shape = true;
+        self
+    }
+
     /// Moves these coordinates, at most 4,096, together along directions that the warm-up learns.
     ///
     /// This promises that the target is log-concave in them *jointly*, unless one of them is named
-    /// in `metropolis`. The block then takes Metropolis steps along all its directions.
+    /// in `metropolis`. The block then moves as [`any_shape`](Self::any_shape) does.
     pub fn block(mut self, indices: impl IntoIterator<Item = usize>) -> Self {
         // The iterator may be endless.
         self.blocks.push(indices.into_iter().take(LARGEST_BLOCK + 1).collect());
@@ -91,8 +110,11 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
 
 impl<F> ChainBuilder<F> {
     /// Checks the settings, and makes the chain without calling the closure.
-    pub(super) fn assemble(self, start: &[f64]) -> Result<Chain<F>, Error> {
+    pub(super) fn assemble(mut self, start: &[f64]) -> Result<Chain<F>, Error> {
         self.check_indices(start.len())?;
+        if self.is_any_shape {
+            self.blocks = vec![(0..start.len()).collect()];
+        }
         let mut supports = vec![Support::WHOLE_LINE; start.len()];
         self.supports.iter().for_each(|&(index, support)| supports[index] = support);
         for (index, (support, &x)) in supports.iter().zip(start).enumerate() {
@@ -117,18 +139,19 @@ impl<F> ChainBuilder<F> {
                 .take()
                 .ok_or_else(|| invalid_parameter("block", index as f64, requirement))
         };
-        let blocks = self
-            .blocks
-            .iter()
-            .map(|block| block.iter().map(&mut take).collect::<Result<_, _>>().map(Block::new));
-        let blocks = blocks.collect::<Result<_, _>>()?;
+        let (state, mut blocks) = (State::new(start, supports), Vec::new());
+        for indices in &self.blocks {
+            let members: Vec<_> = indices.iter().map(&mut take).collect::<Result<_, _>>()?;
+            blocks.push(
+                if self.is_any_shape || members.iter().any(|member| member.is_metropolis) {
+                    Block::AnyShape(AnyShapeBlock::new(indices, &state, self.is_any_shape))
+                } else {
+                    Block::Concave(ConcaveBlock::new(indices, start))
+                },
+            );
+        }
         let coordinates = coordinates.into_iter().flatten().collect();
-        Ok(Chain {
-            function: self.function,
-            state: State::new(start, supports),
-            coordinates,
-            blocks,
-        })
+        Ok(Chain { function: self.function, state, coordinates, blocks })
     }
 
     fn check_indices(&self, dimension: usize) -> Result<(), Error> {
@@ -138,6 +161,11 @@ impl<F> ChainBuilder<F> {
                 0.0,
                 "a chain needs at least one coordinate; give a value for each",
             ));
+        }
+        if self.is_any_shape && dimension > LARGEST_BLOCK {
+            let requirement = "a chain of any shape has at most 4,096 coordinates; split them into \
+                               blocks, each with one named in `.metropolis(..)`";
+            return Err(invalid_parameter("start.len()", dimension as f64, requirement));
         }
         let supports = self.supports.iter().map(|support| ("support", support.0));
         let blocks = self.blocks.iter().flatten().map(|&index| ("block", index));
@@ -165,6 +193,7 @@ impl<F> fmt::Debug for ChainBuilder<F> {
             .field("supports", &self.supports)
             .field("blocks", &self.blocks)
             .field("metropolis", &self.metropolis)
+            .field("any_shape", &self.is_any_shape)
             .finish_non_exhaustive()
     }
 }

@@ -1,13 +1,17 @@
-//! A Gibbs chain from a joint log-density.
+//! A Markov chain from a joint log-density.
 //!
-//! `builder` checks the settings, `update` moves along one line, `block` holds a block's directions,
-//! and `window` learns them. `learned` takes all that out of a chain, and puts it back.
+//! A sweep moves the `state` by parts. Each is a `coordinate`, a `concave` block or an `any_shape`
+//! block, and a block moves in a `frame` that the warm-up learns. `builder` checks the settings,
+//! `learned` takes a chain apart for storing, and `effective` judges its draws.
 
-mod block;
+mod any_shape;
 mod builder;
+mod concave;
+mod coordinate;
+mod effective;
+mod frame;
 mod learned;
-mod update;
-mod window;
+mod state;
 
 use std::fmt;
 
@@ -15,22 +19,32 @@ use ars_engine::seam::{in_chain, stats};
 use rand::Rng;
 
 use crate::{ChainPart, Error, Stats};
-use block::Block;
+use any_shape::AnyShapeBlock;
 pub use builder::{ChainBuilder, joint_log_density};
-pub use learned::Learned;
-use update::{Coordinate, State};
-use window::Window;
+use concave::ConcaveBlock;
+use coordinate::Coordinate;
+pub use effective::effective_draws;
+use frame::Window;
+pub use learned::{Directions, Learned, Scale};
+use state::State;
 
-/// The last window of a warm-up has this share of its sweeps. Those before it halve in turn.
-const LAST_WINDOW: f64 = 0.6;
-/// No directions are learned from fewer sweeps than this.
+/// A warm-up begins with this many sweeps that search for the mass, or a quarter of all if fewer.
+const SEARCHING_SWEEPS: usize = 30;
+/// Nothing is learned from fewer states than this.
 const SHORTEST_WINDOW: usize = 20;
+
+#[derive(Clone)]
+enum Block {
+    Concave(ConcaveBlock),
+    AnyShape(AnyShapeBlock),
+}
 
 /// A Markov chain whose sweeps leave a joint density invariant. Made by [`joint_log_density`].
 ///
-/// A sweep takes about 4 evaluations for each dimension by chords. Apart from those it costs O(1)
-/// for a coordinate and O(k²) for a block of k, and it allocates nothing once warm, unless a
-/// Metropolis step has to survey its conditional.
+/// A sweep takes about 4 evaluations for each exact coordinate or direction. A block of any shape
+/// takes 2 or 3 in all if the warm-up could fit it well, and up to about 5 for each coordinate if
+/// not. Apart from those a sweep costs O(1) for a coordinate and O(k²) for a block of k, and it
+/// allocates nothing once warm, unless a Metropolis step has to survey its conditional.
 #[derive(Clone)]
 pub struct Chain<F> {
     function: F,
@@ -40,53 +54,87 @@ pub struct Chain<F> {
 }
 
 impl<F: FnMut(&[f64]) -> f64> Chain<F> {
-    /// Makes this many sweeps, during which each block learns its directions. About 1,000 serve a
-    /// few dozen dimensions, and fewer than 20 learn nothing.
+    /// Makes this many sweeps, in which the chain finds the mass and each block learns its shape.
+    /// About 1,000 serve a few dozen dimensions, and fewer than 30 may learn nothing.
     ///
-    /// The directions are fixed afterwards. Poor ones make the chain slow, never wrong.
+    /// A block of any shape takes about 6 evaluations for each coordinate in each of them, or fewer
+    /// once it has nothing more to learn. What is learned is fixed afterwards. If it is poor the
+    /// chain is slow, never wrong.
     ///
     /// # Errors
     /// As [`sweep`](Self::sweep).
     pub fn warm_up<R: Rng + ?Sized>(&mut self, rng: &mut R, sweeps: usize) -> Result<(), Error> {
-        let before_last = ((1.0 - LAST_WINDOW) * sweeps as f64).round() as usize;
-        let earlier = (0..usize::BITS).rev().map(|halvings| before_last >> halvings);
+        self.warm_up_and(rng, sweeps, &mut || ())
+    }
+
+    /// The same, with a call after each sweep, for Python's progress bar. No compatibility promise.
+    #[doc(hidden)]
+    pub fn warm_up_and<R: Rng + ?Sized>(
+        &mut self,
+        rng: &mut R,
+        sweeps: usize,
+        after_sweep: &mut dyn FnMut(),
+    ) -> Result<(), Error> {
+        self.restart();
         let mut done = 0;
-        for end in earlier.filter(|&end| end >= SHORTEST_WINDOW).chain([sweeps]) {
-            let mut windows: Vec<Window> =
-                self.blocks.iter().map(|block| Window::new(block.len())).collect();
-            for _ in done..end {
-                self.sweep(rng)?;
-                for (block, window) in self.blocks.iter_mut().zip(&mut windows) {
-                    window.add(block.whiten(&self.state.theta));
-                }
+        while done < sweeps {
+            // Each window is half as long as all before it, and the last takes what is left.
+            let (length, left) = (SHORTEST_WINDOW.max(done / 2), sweeps - done);
+            let end = done + if left / 2 < length { left } else { length };
+            let mut windows: Vec<Window> = self.blocks.iter().map(|_| Window::default()).collect();
+            for sweep in done..end {
+                self.move_parts(rng, &mut windows, sweep < SEARCHING_SWEEPS.min(sweeps / 4))?;
+                after_sweep();
             }
-            if end - done >= SHORTEST_WINDOW {
-                self.blocks.iter_mut().zip(windows).for_each(|(block, window)| block.learn(window));
+            for (block, window) in self.blocks.iter_mut().zip(windows) {
+                match block {
+                    _ if window.states.len() < SHORTEST_WINDOW => {}
+                    Block::Concave(block) => block.learn(window, &self.state.theta),
+                    Block::AnyShape(block) => block.learn(&window, &self.state.supports),
+                }
             }
             done = end;
         }
         Ok(())
     }
 
-    /// Moves along each direction of each block, then each other coordinate, and gives the new
-    /// state.
+    fn restart(&mut self) {
+        for block in &mut self.blocks {
+            if let Block::AnyShape(block) = block {
+                block.restart();
+            }
+        }
+    }
+
+    /// Moves each block, then each other coordinate, and gives the new state.
     ///
     /// # Errors
     /// As [`draw`](crate::generic::Builder::draw), with the coordinate or block in the error's
     /// `part` and its message. The chain stays where its last good move left it. After
     /// [`NotLogConcave`](Error::NotLogConcave), do not sweep on: the draws would be biased.
     pub fn sweep<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<&[f64], Error> {
+        self.move_parts(rng, &mut [], false)?;
+        Ok(&self.state.theta)
+    }
+
+    /// One sweep. In a warm-up it has a window for each block.
+    fn move_parts<R: Rng + ?Sized>(
+        &mut self,
+        rng: &mut R,
+        windows: &mut [Window],
+        is_searching: bool,
+    ) -> Result<(), Error> {
         let Self { function, state, coordinates, blocks } = self;
         state.begin_sweep();
         for (index, block) in blocks.iter_mut().enumerate() {
-            block
-                .sweep(function, state, rng)
-                .map_err(|error| in_chain(error, ChainPart::Block(index)))?;
+            let outcome = match (block, windows.get_mut(index)) {
+                (Block::AnyShape(block), _) if is_searching => block.search(function, state, rng),
+                (Block::AnyShape(block), window) => block.sweep(function, state, window, rng),
+                (Block::Concave(block), window) => block.sweep(function, state, window, rng),
+            };
+            outcome.map_err(|error| in_chain(error, ChainPart::Block(index)))?;
         }
-        for coordinate in coordinates {
-            coordinate.update(function, state, rng)?;
-        }
-        Ok(&state.theta)
+        coordinates.iter_mut().try_for_each(|coordinate| coordinate.update(function, state, rng))
     }
 
     /// Where the chain is.
@@ -98,10 +146,11 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
     #[doc(hidden)]
     pub fn move_to(&mut self, theta: &[f64]) {
         self.state.theta.copy_from_slice(theta);
+        self.restart();
     }
 
-    /// The work done so far, the warm-up's included. Each update of one direction or coordinate is a
-    /// proposal, and is a draw unless a Metropolis step stayed put.
+    /// The work done so far, the warm-up's included. A sweep counts a proposal for each
+    /// coordinate, which is a draw unless that stayed put.
     pub fn stats(&self) -> Stats {
         stats(self.state.evaluations, self.state.updates, self.state.moves, 0)
     }

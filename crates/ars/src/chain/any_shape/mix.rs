@@ -1,0 +1,55 @@
+//! How many slice steps go with each jump, and along which directions.
+
+use std::ops::Range;
+
+/// Even when jumps do well, every fifth has a slice step, in case of a tail that q lacks.
+const FEWEST_SLICES: f64 = 0.2;
+/// The distance that a slice step covers counts this many times. It serves every direction alike,
+/// while jumps neglect those that q fits worst, and those set the pace.
+const SLICE_WORTH: f64 = 4.0;
+
+#[derive(Clone)]
+pub struct Mix {
+    /// Slice steps for each jump, up to one for each direction.
+    pub slices: f64,
+    /// Counts on by `slices`. Each whole number that it passes is a direction to step along.
+    pub turn: f64,
+    /// What jumps, and slice steps, have done since the mix was last set.
+    pub(super) tallies: [Tally; 2],
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    count: f64,
+    evaluations: f64,
+    squared_distance: f64,
+}
+
+impl Tally {
+    pub fn add(&mut self, evaluations: u64, squared_distance: f64) {
+        self.count += 1.0;
+        self.evaluations += evaluations as f64;
+        self.squared_distance += squared_distance;
+    }
+}
+
+impl Mix {
+    pub fn new(slices: f64, turn: f64) -> Self {
+        Self { slices, turn, tallies: Default::default() }
+    }
+
+    /// The directions that go with the next jump, to be taken modulo the block's size.
+    pub(super) fn next(&mut self, size: usize) -> Range<usize> {
+        let (from, to) = (self.turn, self.turn + self.slices);
+        self.turn = to % size as f64;
+        from as usize..to as usize
+    }
+
+    /// Shares the evaluations between the two kinds, in proportion to how far each goes with one.
+    pub(super) fn learn(&mut self, size: usize) {
+        let [jumps, slices] = std::mem::take(&mut self.tallies).map(|tally| {
+            (tally.squared_distance / tally.evaluations) * (tally.count / tally.evaluations)
+        });
+        self.slices = (SLICE_WORTH * slices / jumps).min(size as f64).max(FEWEST_SLICES);
+    }
+}

@@ -1,0 +1,142 @@
+//! A block that needs no promise.
+//!
+//! A sweep is one `jump` of all its coordinates, and then `slice` steps along some of its directions,
+//! in a `mix` that the warm-up sets. Both see the target through a `walker`. `escape` refuses a
+//! target that is improper.
+
+mod escape;
+mod jump;
+mod mix;
+mod slice;
+mod walker;
+
+use ars_engine::seam::{HIDDEN_NOISE, Support};
+use rand::Rng;
+
+use super::frame::{Axis, Frame, Window};
+use super::state::{Joint, State};
+use crate::Error;
+use jump::Jump;
+pub(super) use mix::Mix;
+use walker::Walker;
+
+/// A sweep of the warm-up repeats until it has made this many evaluations for each coordinate,
+/// which is about what a slice step along each direction takes.
+const WARM_UP_EVALUATIONS: u64 = 5;
+/// Learning ends when a window moves q by less than this divergence, which costs few first tries.
+const SETTLED: f64 = 0.03;
+/// The log-density that is kept from the last sweep is evaluated anew once in this many.
+const SWEEPS_BETWEEN_CHECKS: u32 = 16;
+
+#[derive(Clone)]
+pub(super) struct AnyShapeBlock {
+    pub frame: Frame,
+    pub mix: Mix,
+    jump: Jump,
+    /// Whether nothing else moves the chain, and the target has not been seen to change.
+    is_alone: bool,
+    /// If so, the log-density at the state, and the sweeps that it has been kept for.
+    kept: Option<(f64, u32)>,
+    is_settled: bool,
+}
+
+fn axes_without_bounds(indices: impl Iterator<Item = usize>, state: &State) -> Vec<Axis> {
+    indices.map(|index| Axis::without_bounds(index, state.supports[index])).collect()
+}
+
+impl AnyShapeBlock {
+    pub fn new(indices: &[usize], state: &State, is_alone: bool) -> Self {
+        Self {
+            frame: Frame::new(axes_without_bounds(indices.iter().copied(), state), &state.theta),
+            mix: Mix::new(indices.len() as f64, 0.0),
+            jump: Jump::new(indices.len()),
+            is_alone,
+            kept: None,
+            is_settled: false,
+        }
+    }
+
+    /// Forgets all but what it has learned.
+    pub fn restart(&mut self) {
+        (self.kept, self.is_settled, self.mix.tallies) = (None, false, Default::default());
+    }
+
+    /// A wide step in each coordinate. These find the mass, where a climb would stop at a local mode.
+    pub fn search<R: Rng + ?Sized>(
+        &mut self,
+        function: &mut Joint<'_>,
+        state: &mut State,
+        rng: &mut R,
+    ) -> Result<(), Error> {
+        let axes = axes_without_bounds(self.frame.axes.iter().map(|axis| axis.index), state);
+        let mut walker = Walker::new(function, state, &axes, None, true)?;
+        axes.iter().try_for_each(|&axis| slice::wide_step(&mut walker, axis, rng))?;
+        state.count_updates(axes.len(), true);
+        Ok(())
+    }
+
+    /// One sweep. In a warm-up it is given a window, to add its states to.
+    pub fn sweep<R: Rng + ?Sized>(
+        &mut self,
+        function: &mut Joint<'_>,
+        state: &mut State,
+        window: Option<&mut Window>,
+        rng: &mut R,
+    ) -> Result<(), Error> {
+        let Self { frame, mix, jump, .. } = self;
+        let budget = WARM_UP_EVALUATIONS * frame.len() as u64;
+        let (end, kept) = (state.evaluations + budget, self.kept.take());
+        let (value, age) = kept.filter(|kept| kept.1 < SWEEPS_BETWEEN_CHECKS).unzip();
+        let mut walker = Walker::new(function, state, &frame.axes, value, window.is_some())?;
+        self.is_alone &= kept.is_none_or(|kept| (kept.0 - walker.value).abs() < HIDDEN_NOISE);
+
+        let mut has_moved = advance(&mut walker, frame, mix, jump, rng)?;
+        if let Some(window) = window.filter(|_| !self.is_settled) {
+            window.add(&frame.axes, &walker.state.theta);
+            // Steps that rounding undoes take no evaluation, so they are counted too.
+            for _ in 0..budget {
+                if walker.state.evaluations >= end {
+                    break;
+                }
+                has_moved |= advance(&mut walker, frame, mix, jump, rng)?;
+                window.add(&frame.axes, &walker.state.theta);
+            }
+        }
+        self.kept = self.is_alone.then_some((walker.value, age.unwrap_or(0) + 1));
+        state.count_updates(frame.len(), has_moved);
+        Ok(())
+    }
+
+    /// Fits q, and the mix, to a window.
+    pub fn learn(&mut self, window: &Window, supports: &[Support]) {
+        let axes = self.frame.best_axes(supports, window);
+        if let Some((frame, change)) = self.frame.fitted(axes, window) {
+            self.mix.learn(frame.len());
+            (self.frame, self.kept) = (frame, None);
+            // While other parts move, a quiet window does not show that they have settled.
+            self.is_settled = self.is_alone && change < SETTLED;
+        }
+    }
+}
+
+/// A jump, and the slice steps that are due. Says whether any of them moved.
+fn advance<R: Rng + ?Sized>(
+    walker: &mut Walker<'_, '_>,
+    frame: &Frame,
+    mix: &mut Mix,
+    jump: &mut Jump,
+    rng: &mut R,
+) -> Result<bool, Error> {
+    frame.whiten(&walker.state.theta, &mut jump.whitened);
+    let before = walker.state.evaluations;
+    let mut total = jump.take(walker, frame, rng)?;
+    mix.tallies[0].add(walker.state.evaluations - before, total);
+    for first in mix.next(frame.len()).map(|turn| turn % frame.len()) {
+        let (axes, direction) = (&frame.axes[first..], frame.factor.column(first));
+        let before = walker.state.evaluations;
+        let step = slice::step_along(walker, axes, direction, jump.whitened[first], rng)?;
+        mix.tallies[1].add(walker.state.evaluations - before, step * step);
+        total += step * step;
+    }
+    Ok(total > 0.0)
+}

@@ -1,0 +1,113 @@
+//! The target on the axes' scales, at trial places along a path from the state.
+
+use ars_engine::seam::{Stake, invalid_density};
+
+use crate::Error;
+use crate::chain::frame::Axis;
+use crate::chain::state::{Joint, State};
+
+/// Halvings that find where a path leaves the numbers, to the last digit.
+const BISECTIONS: u32 = 60;
+
+/// The place at t is offset from the state by the two vectors, weighted by `weights(t)`. Both
+/// weights are 0 at t = 0.
+pub(super) struct Path<'a> {
+    pub axes: &'a [Axis],
+    pub vectors: [&'a [f64]; 2],
+    pub weights: &'a dyn Fn(f64) -> [f64; 2],
+}
+
+pub(super) struct Walker<'a, 'f> {
+    pub function: &'a mut Joint<'f>,
+    pub state: &'a mut State,
+    axes: &'a [Axis],
+    /// The log-density at the state, with the axes' Jacobian.
+    pub value: f64,
+    /// The same at the last trial.
+    trial_value: f64,
+    /// A warm-up makes no draws and may be far from the mass, so it passes over odd values.
+    is_warming_up: bool,
+}
+
+impl<'a, 'f> Walker<'a, 'f> {
+    /// Evaluates the target at the state, unless its `value` is given.
+    pub fn new(
+        function: &'a mut Joint<'f>,
+        state: &'a mut State,
+        axes: &'a [Axis],
+        value: Option<f64>,
+        is_warming_up: bool,
+    ) -> Result<Self, Error> {
+        let mut walker =
+            Self { function, state, axes, value: 0.0, trial_value: 0.0, is_warming_up };
+        walker.value = value.unwrap_or_else(|| walker.evaluate());
+        if walker.value.is_finite() {
+            return Ok(walker);
+        }
+        let reason = "the joint log-density was finite at the chain's state before, so the target has \
+                      changed; keep its density positive there";
+        Err(invalid_density(None, walker.value, reason))
+    }
+
+    fn evaluate(&mut self) -> f64 {
+        self.state.evaluate(self.function) + self.ln_jacobian()
+    }
+
+    /// The log of the axes' Jacobian at the trial.
+    pub fn ln_jacobian(&self) -> f64 {
+        self.axes.iter().map(|axis| axis.ln_jacobian(self.state.trial[axis.index])).sum()
+    }
+
+    /// Puts the trial at `t`, and gives the log-density there less that at the state.
+    fn visit(&mut self, path: &Path<'_>, t: f64) -> f64 {
+        let ([a, b], [first, second]) = ((path.weights)(t), path.vectors);
+        let State { theta, trial, supports, .. } = &mut *self.state;
+        let (mut is_inside, mut has_moved) = (true, false);
+        for ((axis, first), second) in path.axes.iter().zip(first).zip(second) {
+            let x = axis.shift(theta[axis.index], a * first + b * second);
+            is_inside &= supports[axis.index].can_start_at(x);
+            has_moved |= x != theta[axis.index];
+            trial[axis.index] = x;
+        }
+        self.trial_value = match (is_inside, has_moved) {
+            (false, _) => f64::NEG_INFINITY,
+            (true, false) => self.value,
+            (true, true) => self.evaluate(),
+        };
+        self.trial_value - self.value
+    }
+
+    /// As [`visit`](Self::visit), but NaN and +∞ count as no density. They are an error if the
+    /// density still matters where the path runs into them.
+    pub fn rise(&mut self, path: &Path<'_>, t: f64) -> Result<f64, Error> {
+        let rise = self.visit(path, t);
+        if rise < f64::INFINITY {
+            return Ok(rise);
+        } else if self.is_warming_up {
+            return Ok(f64::NEG_INFINITY);
+        }
+        let (mut inside, mut outside, mut beside) = (0.0, t, 0.0);
+        for _ in 0..BISECTIONS {
+            let middle = 0.5 * (inside + outside);
+            match self.visit(path, middle) {
+                rise if rise < f64::INFINITY => (inside, beside) = (middle, rise),
+                _ => outside = middle,
+            }
+            if !Stake::matters(beside) {
+                break;
+            }
+        }
+        let reason = "that is right beside states that have density; return -inf where there is \
+                      none, or rearrange what overflows; or declare the bounds with `.support(..)`";
+        let stake = Stake { envelope: beside, value: f64::NEG_INFINITY };
+        stake.decide(&invalid_density(None, rise, reason)).map(|()| f64::NEG_INFINITY)
+    }
+
+    /// Ends a step on this path, at the last trial or where it began.
+    pub fn settle(&mut self, path: &Path<'_>, has_moved: bool) {
+        path.axes.iter().for_each(|axis| self.state.settle(axis.index, has_moved));
+        if has_moved {
+            self.value = self.trial_value;
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! A log-concave block: an exact draw along each of its directions in turn.
+
+use std::ops::Range;
+
+use ars_engine::seam::Support;
+use rand::Rng;
+
+use super::coordinate::exact_step;
+use super::frame::{Axis, Frame, Window};
+use super::state::{Joint, State};
+use crate::{Error, WarmStart};
+
+/// A direction carries a coordinate along only if that has a width, given those before it, of this
+/// share of its size. Its rounding would otherwise look like a breach of concavity.
+const CARRIED_WIDTH: f64 = 1e-11;
+/// When one is not carried, those with an sd under this share of their size go first.
+const LEADING_WIDTH: f64 = 1e-8;
+
+#[derive(Clone)]
+pub(super) struct ConcaveBlock {
+    /// Its axes are straight, as only straight lines are known to be log-concave.
+    pub frame: Frame,
+    /// For each direction, where the whitened state's mass was.
+    pub warm: Vec<WarmStart>,
+    whitened: Vec<f64>,
+}
+
+impl ConcaveBlock {
+    pub fn new(indices: &[usize], theta: &[f64]) -> Self {
+        let axes = indices.iter().copied().map(Axis::straight).collect();
+        let (frame, size) = (Frame::new(axes, theta), indices.len());
+        Self { frame, warm: vec![WarmStart::new(); size], whitened: vec![0.0; size] }
+    }
+
+    pub fn sweep<R: Rng + ?Sized>(
+        &mut self,
+        function: &mut Joint<'_>,
+        state: &mut State,
+        window: Option<&mut Window>,
+        rng: &mut R,
+    ) -> Result<(), Error> {
+        self.frame.whiten(&state.theta, &mut self.whitened);
+        for (first, (&z, warm)) in self.whitened.iter().zip(&mut self.warm).enumerate() {
+            let line =
+                Line { axes: &self.frame.axes[first..], rates: self.frame.factor.column(first) };
+            let (within, current) = (line.support(state), state.theta[line.axes[0].index]);
+            let mut along = |x: f64| {
+                if line.set_trial(state, x) { state.evaluate(function) } else { f64::NEG_INFINITY }
+            };
+            let mut place = warm.moved(-z).scaled(line.rates[0]).moved(current);
+            let next = exact_step(&mut along, within, current, &mut place, rng)?;
+            *warm = place.moved(-current).scaled(line.rates[0].recip()).moved(z);
+            let has_moved = line.set_trial(state, next);
+            line.axes.iter().for_each(|axis| state.settle(axis.index, has_moved));
+            state.count_updates(1, has_moved);
+        }
+        if let Some(window) = window {
+            window.add(&self.frame.axes, &state.theta);
+        }
+        Ok(())
+    }
+
+    /// Takes new directions from a window, unless it shows none that would work.
+    pub fn learn(&mut self, window: Window, theta: &[f64]) {
+        let Some((frame, _)) = self.frame.fitted(self.frame.axes.clone(), &window) else { return };
+        self.frame = frame;
+        if (0..self.frame.len()).any(|row| !self.can_carry(row)) {
+            self.lead_with_narrow_coordinates(window, theta);
+        }
+        for row in 0..self.frame.len() {
+            if !self.can_carry(row) {
+                (0..row).for_each(|column| self.frame.factor.0[column][row - column] = 0.0);
+            }
+        }
+        self.warm.fill(WarmStart::at(0.0, 1.0));
+    }
+
+    fn can_carry(&self, row: usize) -> bool {
+        self.frame.factor.column(row)[0] > CARRIED_WIDTH * self.frame.centre[row].abs()
+    }
+
+    /// No direction carries the first coordinate, and its own direction carries all the others. So
+    /// one that cannot be carried loses nothing there.
+    fn lead_with_narrow_coordinates(&mut self, mut window: Window, theta: &[f64]) {
+        let Frame { axes, centre, factor } = &self.frame;
+        let mut order: Vec<usize> = (0..axes.len()).collect();
+        order.sort_by_cached_key(|&row| factor.sd(row) > LEADING_WIDTH * centre[row].abs());
+        if !order.is_sorted() {
+            for state in &mut window.states {
+                *state = order.iter().map(|&row| state[row]).collect();
+            }
+            let fresh = Frame::new(order.iter().map(|&row| axes[row]).collect(), theta);
+            self.frame = fresh.fitted(fresh.axes.clone(), &window).map_or(fresh, |fitted| fitted.0);
+        }
+    }
+}
+
+/// The line through the state along one direction. A place on it is the value of its first
+/// coordinate, which is therefore never rounded.
+struct Line<'a> {
+    axes: &'a [Axis],
+    rates: &'a [f64],
+}
+
+impl Line<'_> {
+    /// Where the bounds cut it.
+    fn support(&self, state: &State) -> Range<f64> {
+        let current = state.theta[self.axes[0].index];
+        let Support { mut low, mut high } = state.supports[self.axes[0].index];
+        for (axis, &rate) in self.axes.iter().zip(self.rates).skip(1).filter(|pair| *pair.1 != 0.0)
+        {
+            let (support, x) = (state.supports[axis.index], state.theta[axis.index]);
+            let [a, b] =
+                [support.low, support.high].map(|end| current + (end - x) / rate * self.rates[0]);
+            (low, high) = (low.max(a.min(b)), high.min(a.max(b)));
+        }
+        low.min(current.next_down())..high.max(current.next_up())
+    }
+
+    /// Puts the trial at `x`, and says whether that is inside the bounds, rounding included.
+    fn set_trial(&self, state: &mut State, x: f64) -> bool {
+        let first = self.axes[0].index;
+        let distance = (x - state.theta[first]) / self.rates[0];
+        state.trial[first] = x;
+        let mut is_inside = true;
+        for (&Axis { index, .. }, rate) in self.axes.iter().zip(self.rates).skip(1) {
+            state.trial[index] = state.theta[index] + distance * rate;
+            is_inside &= state.supports[index].contains(state.trial[index]);
+        }
+        is_inside
+    }
+}

@@ -1,0 +1,74 @@
+//! One coordinate of a block, with the scale on which it moves.
+
+use ars_engine::seam::Support;
+
+use super::tails::Tails;
+use super::unbound::Unbound;
+
+/// Its scale takes the coordinate's bounds away, and then draws in its tails. Either step may be
+/// left out, and with neither the axis is *straight*.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Axis {
+    pub index: usize,
+    pub unbound: Unbound,
+    /// The value that the tails are measured from.
+    pub middle: f64,
+    pub tails: Tails,
+}
+
+impl Axis {
+    pub fn straight(index: usize) -> Self {
+        Self { index, unbound: Unbound::NONE, middle: 0.0, tails: Tails::NONE }
+    }
+
+    pub fn without_bounds(index: usize, support: Support) -> Self {
+        Self { unbound: Unbound(support.within_reach()), ..Self::straight(index) }
+    }
+
+    /// The same, with the tails of these successive values drawn in, if they are heavy.
+    pub fn with_tails_of(self, mut values: Vec<f64>) -> Self {
+        let middle = *values.clone().select_nth_unstable_by(values.len() / 2, f64::total_cmp).1;
+        values.iter_mut().for_each(|x| *x = self.unbound.offset(middle, *x));
+        let tails = Tails::fit(values);
+        if tails == Tails::NONE { self } else { Self { middle, tails, ..self } }
+    }
+
+    fn bent(&self, x: f64) -> f64 {
+        self.tails.draw_in(self.unbound.offset(self.middle, x))
+    }
+
+    /// How far `to` is from `from`, on this scale.
+    pub fn offset(&self, from: f64, to: f64) -> f64 {
+        if self.tails == Tails::NONE {
+            return self.unbound.offset(from, to);
+        }
+        self.bent(to) - self.bent(from)
+    }
+
+    /// The value that is `offset` from `from`. It may be outside the support.
+    pub fn shift(&self, from: f64, offset: f64) -> f64 {
+        if self.tails == Tails::NONE || offset == 0.0 {
+            return self.unbound.shift(from, offset);
+        }
+        self.unbound.shift(self.middle, self.tails.let_out(self.bent(from) + offset))
+    }
+
+    /// The log of the rate at which `x` moves with its offset.
+    pub fn ln_jacobian(&self, x: f64) -> f64 {
+        let mut sum = 0.0;
+        if self.unbound != Unbound::NONE {
+            sum += self.unbound.rate(x).ln();
+        }
+        if self.tails != Tails::NONE {
+            sum += self.tails.ln_shortening(self.unbound.offset(self.middle, x));
+        }
+        sum
+    }
+
+    /// A guess at a width, from `x` alone: the offset that changes it by its own size or by 1, but
+    /// its distance from a bound by no more than a factor of e.
+    pub fn first_width(&self, x: f64) -> f64 {
+        let size = x.abs().max(1.0);
+        if self.unbound == Unbound::NONE { size } else { (size / self.unbound.rate(x)).min(1.0) }
+    }
+}

@@ -1,0 +1,53 @@
+//! Where a chain is, and the work that it has done.
+
+use ars_engine::seam::Support;
+
+pub(super) type Joint<'a> = dyn FnMut(&[f64]) -> f64 + 'a;
+
+#[derive(Clone)]
+pub(super) struct State {
+    pub theta: Vec<f64>,
+    /// Where the closure is evaluated. Between updates it equals `theta`.
+    pub trial: Vec<f64>,
+    pub supports: Vec<Support>,
+    pub evaluations: u64,
+    pub updates: u64,
+    pub moves: u64,
+}
+
+impl State {
+    pub fn new(start: &[f64], supports: Vec<Support>) -> Self {
+        Self {
+            theta: start.to_vec(),
+            trial: start.to_vec(),
+            supports,
+            evaluations: 0,
+            updates: 0,
+            moves: 0,
+        }
+    }
+
+    /// Undoes whatever an update that failed or panicked has left.
+    pub fn begin_sweep(&mut self) {
+        self.trial.copy_from_slice(&self.theta);
+    }
+
+    pub fn evaluate(&mut self, function: &mut Joint<'_>) -> f64 {
+        self.evaluations += 1;
+        function(&self.trial)
+    }
+
+    /// Ends an update of one coordinate, which takes its trial value or goes back.
+    pub fn settle(&mut self, index: usize, has_moved: bool) {
+        if has_moved {
+            self.theta[index] = self.trial[index];
+        } else {
+            self.trial[index] = self.theta[index];
+        }
+    }
+
+    pub fn count_updates(&mut self, count: usize, have_moved: bool) {
+        self.updates += count as u64;
+        self.moves += if have_moved { count as u64 } else { 0 };
+    }
+}

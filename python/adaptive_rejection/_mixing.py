@@ -1,0 +1,43 @@
+"""Telling when a chain has not mixed."""
+
+import warnings
+
+from . import _core
+from ._arguments import Floats
+
+# A shorter run says too little about its own correlations.
+_SHORTEST_RUN = 200
+# This many effective draws give a mean to a twentieth of an sd, and are enough to trust the count.
+_ENOUGH = 400
+# A run with fewer is let be if a draw in this many is effective: it is short, but it mixes.
+_LONGEST_MEMORY = 20
+
+
+class MixingWarning(RuntimeWarning):
+    """A chain's draws are worth too few independent ones to be trusted.
+
+    `coordinate` is the one that mixed worst, and `effective_draws` is what its draws are worth.
+    """
+
+    coordinate: int
+    effective_draws: float
+
+
+def warn_if_unmixed(draws: Floats, any_shape: bool) -> None:
+    if len(draws) < _SHORTEST_RUN:
+        return
+    worth, index = min((_core.effective_draws(x), index) for index, x in enumerate(draws.T))
+    if worth >= min(_ENOUGH, len(draws) / _LONGEST_MEMORY):
+        return
+    remedy = (
+        "make a longer run, with a longer `warm_up`; if the target is a funnel or a curved ridge, "
+        "write it in other variables"
+        if any_shape
+        else "give the chain `any_shape=True`, or make a longer run"
+    )
+    warning = MixingWarning(
+        f"the chain has not mixed: the {len(draws):,} draws of coordinate {index} are worth about "
+        f"{worth:.0f} independent ones, so its means and quantiles may be far off; {remedy}"
+    )
+    warning.coordinate, warning.effective_draws = index, worth
+    warnings.warn(warning, stacklevel=3)
