@@ -90,7 +90,9 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
                 match block {
                     _ if window.states.len() < SHORTEST_WINDOW => {}
                     Block::Concave(block) => block.learn(window, &self.state.theta),
-                    Block::AnyShape(block) => block.learn(&window, &self.state.supports),
+                    Block::AnyShape(block) => {
+                        block.learn(&mut self.function, &mut self.state, &window)?
+                    }
                 }
             }
             done = end;

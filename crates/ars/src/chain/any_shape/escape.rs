@@ -3,12 +3,16 @@
 use ars_engine::seam::{FARTHEST, Stake, improper, in_chain};
 
 use super::walker::{Path, Walker};
+use crate::chain::frame::Frame;
+use crate::chain::state::{Joint, State};
 use crate::{ChainPart, Error};
 
 /// A tail's power law is measured over this factor in distance.
 const STRIDE: f64 = 16.0;
 /// At that rate it must lose this many e-folds of mass across the floats, which leaves 0.1% beyond.
 const LEAST_FALL: f64 = 7.0;
+/// A ridge this many times as long as it is wide is only some hundreds of floats across at its ends.
+const LONGEST_RIDGE: f64 = 1e13;
 
 /// If the last trial ran off the end of some axis, checks that the target falls off before there.
 pub(super) fn check_escape(walker: &mut Walker<'_, '_>, path: &Path<'_>) -> Result<(), Error> {
@@ -49,4 +53,20 @@ pub(super) fn check_escape(walker: &mut Walker<'_, '_>, path: &Path<'_>) -> Resu
         return Err(in_chain(improper(places[0].0, value, reason), ChainPart::Coordinate(index)));
     }
     Ok(())
+}
+
+/// Checks that a fit has not run along a ridge until rounding stopped it.
+pub(super) fn check_ridges(
+    frame: &Frame,
+    function: &mut Joint<'_>,
+    state: &mut State,
+) -> Result<(), Error> {
+    let is_endless =
+        |&row: &usize| frame.factor.sd(row) > LONGEST_RIDGE * frame.factor.conditional_sd(row);
+    let Some(row) = (0..frame.len()).find(is_endless) else { return Ok(()) };
+    let reason = "it is level along a ridge that outruns the digits of a float; if two coordinates \
+                  can stand in for each other, drop one or add a proper prior";
+    let index = frame.axes[row].index;
+    let error = improper(state.theta[index], state.evaluate(function), reason);
+    Err(in_chain(error, ChainPart::Coordinate(index)))
 }

@@ -10,7 +10,7 @@ mod mix;
 mod slice;
 mod walker;
 
-use ars_engine::seam::{HIDDEN_NOISE, Support};
+use ars_engine::seam::HIDDEN_NOISE;
 use rand::Rng;
 
 use super::frame::{Axis, Frame, Window};
@@ -108,14 +108,21 @@ impl AnyShapeBlock {
     }
 
     /// Fits q, and the mix, to a window.
-    pub fn learn(&mut self, window: &Window, supports: &[Support]) {
-        let axes = self.frame.best_axes(supports, window);
+    pub fn learn(
+        &mut self,
+        function: &mut Joint<'_>,
+        state: &mut State,
+        window: &Window,
+    ) -> Result<(), Error> {
+        let axes = self.frame.best_axes(&state.supports, window);
         if let Some((frame, change)) = self.frame.fitted(axes, window) {
+            escape::check_ridges(&frame, function, state)?;
             self.mix.learn(frame.len());
             (self.frame, self.kept) = (frame, None);
             // While other parts move, a quiet window does not show that they have settled.
             self.is_settled = self.is_alone && change < SETTLED;
         }
+        Ok(())
     }
 }
 
