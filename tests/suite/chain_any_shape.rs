@@ -57,10 +57,13 @@ fn heavy_tails_get_their_share_as_any_shape_and_in_a_metropolis_block() {
 #[test]
 fn a_warm_up_cannot_stick() {
     let (regression, line) = (narrow_regression(), spectral_line());
+    // Its way in is 1e11 sds long, and what is learned on the way is of no use.
+    let mut stamp = time_stamps().nth(1).unwrap();
+    stamp.start = vec![0.0; 4];
     (0..200).into_par_iter().for_each(|seed| {
         let (mut line, mut rng) = (line.clone(), seeded(seed + 1_000));
         line.start = LINE_BOX.map(|(low, high)| rng.random_range(low..high)).to_vec();
-        for posterior in [&regression, &line] {
+        for posterior in [&regression, &line, &stamp] {
             let cost = sample(posterior, seed, 1_000).cost();
             assert!(cost < 10.0, "{}, {seed}: {cost}", posterior.name);
         }
@@ -70,12 +73,8 @@ fn a_warm_up_cannot_stick() {
 #[test]
 fn one_coordinates_offset_or_scale_does_not_stop_the_others_learning() {
     for posterior in time_stamps() {
-        let mut from_afar = posterior.clone();
-        from_afar.start.iter_mut().for_each(|x| *x *= 0.999);
-        for posterior in [posterior, from_afar] {
-            let cost = sample(&posterior, 1, 5_000).cost();
-            assert!(cost < 5.0, "{}: {cost}", posterior.name);
-        }
+        let cost = sample(&posterior, 1, 5_000).cost();
+        assert!(cost < 5.0, "{}: {cost}", posterior.name);
     }
 }
 
@@ -187,6 +186,12 @@ fn an_improper_target_is_refused_and_a_barely_proper_one_is_not() {
         let error = outcome(h, support).map(drop).unwrap_err();
         let part = Some(ChainPart::Coordinate(1));
         assert!(matches!(error, Error::Improper { part: at, .. } if at == part), "{row}: {error}");
+    }
+    for seed in 0..5 {
+        let level = |t: &[f64]| normal_h(0.3 * t[0] + 1.7 * t[1]);
+        let mut chain = joint_log_density(level).any_shape().chain(&[0.0; 2]).unwrap();
+        let outcome = chain.warm_up(&mut seeded(seed), 20_000);
+        assert!(matches!(outcome, Err(Error::Improper { .. })), "{outcome:?}");
     }
     // Each is a power law in a distance, and the share of the mass at under 1e-6 is known.
     let proper: [(Joint, _, fn(f64) -> f64, f64); 3] = [

@@ -62,7 +62,7 @@ impl ConcaveBlock {
 
     /// Takes new directions from a window, unless it shows none that would work.
     pub fn learn(&mut self, window: Window, theta: &[f64]) {
-        let Some((frame, _)) = self.frame.fitted(self.frame.axes.clone(), &window) else { return };
+        let Some(frame) = self.frame.fitted(self.frame.axes.clone(), &window) else { return };
         self.frame = frame;
         if (0..self.frame.len()).any(|row| !self.can_carry(row)) {
             self.lead_with_narrow_coordinates(window, theta);
@@ -90,7 +90,7 @@ impl ConcaveBlock {
                 *state = order.iter().map(|&row| state[row]).collect();
             }
             let fresh = Frame::new(order.iter().map(|&row| axes[row]).collect(), theta);
-            self.frame = fresh.fitted(fresh.axes.clone(), &window).map_or(fresh, |fitted| fitted.0);
+            self.frame = fresh.fitted(fresh.axes.clone(), &window).unwrap_or(fresh);
         }
     }
 }

@@ -115,12 +115,12 @@ impl AnyShapeBlock {
         window: &Window,
     ) -> Result<(), Error> {
         let axes = self.frame.best_axes(&state.supports, window);
-        if let Some((frame, change)) = self.frame.fitted(axes, window) {
+        if let Some(frame) = self.frame.fitted(axes, window) {
             escape::check_ridges(&frame, function, state)?;
             self.mix.learn(frame.len());
-            (self.frame, self.kept) = (frame, None);
             // While other parts move, a quiet window does not show that they have settled.
-            self.is_settled = self.is_alone && change < SETTLED;
+            self.is_settled = self.is_alone && frame.divergence_from(&self.frame) < SETTLED;
+            (self.frame, self.kept) = (frame, None);
         }
         Ok(())
     }

@@ -18,6 +18,9 @@ pub use triangle::Triangle;
 pub use unbound::Unbound;
 pub use window::Window;
 
+/// A fit to as few states as coordinates is too narrow, by about this log of a factor in each.
+const CHANCE_NARROWING: f64 = 0.5;
+
 /// On the axes' scales a state is offset from the centre by factor × z, where z is the *whitened*
 /// state. The factor's columns are the block's *directions*.
 #[derive(Clone)]
@@ -58,28 +61,53 @@ impl Frame {
         self.factor.solve(values);
     }
 
-    /// The frame on these axes, for the same coordinates, that fits a window; and its divergence
-    /// from this one. `None` if no usable frame comes of it.
-    pub fn fitted(&self, axes: Vec<Axis>, window: &Window) -> Option<(Self, f64)> {
+    /// The frame on these axes, for the same coordinates, that fits a window; `None` if no usable
+    /// one comes of it.
+    ///
+    /// A fit leans on the directions that it starts from. These may know more than the window, or
+    /// may date from the way to the mass. So the plain coordinates are tried too, and are kept if
+    /// they give a clearly closer fit.
+    pub fn fitted(&self, axes: Vec<Axis>, window: &Window) -> Option<Self> {
+        let known = self.on(axes);
+        let sds = (0..self.len()).map(|row| known.factor.sd(row));
+        let plain = Self { factor: Triangle::diagonal(sds), ..known.clone() };
+        let fits = [(known, 0.0), (plain, CHANCE_NARROWING * self.len() as f64)];
+        let fits = fits.into_iter().filter_map(|(frame, handicap)| {
+            frame.refined(window).map(|frame| (frame.factor.ln_determinant() + handicap, frame))
+        });
+        fits.min_by(|a, b| a.0.total_cmp(&b.0)).map(|fit| fit.1)
+    }
+
+    /// The frame on other axes that agrees with this near its centre.
+    fn on(&self, axes: Vec<Axis>) -> Self {
         let rates = (self.axes.iter().zip(&axes).zip(&self.centre))
             .map(|((old, new), &x)| (old.ln_jacobian(x) - new.ln_jacobian(x)).exp());
-        let rates: Vec<f64> = rates.collect();
-        let mut frame = Self { axes, ..self.clone() };
-        frame.factor.scale_rows(&rates);
+        let mut factor = self.factor.clone();
+        factor.scale_rows(&rates.collect::<Vec<_>>());
+        Self { axes, centre: self.centre.clone(), factor }
+    }
 
+    fn refined(mut self, window: &Window) -> Option<Self> {
         let mut states = window.states.clone();
-        states.iter_mut().for_each(|state| frame.whiten_in_place(state));
+        states.iter_mut().for_each(|state| self.whiten_in_place(state));
         let (shift, change) = fit::fit(states)?;
         let mut offsets = vec![0.0; self.len()];
-        frame.factor.apply(&shift, &mut offsets);
-        for ((x, axis), offset) in frame.centre.iter_mut().zip(&frame.axes).zip(offsets) {
+        self.factor.apply(&shift, &mut offsets);
+        for ((x, axis), offset) in self.centre.iter_mut().zip(&self.axes).zip(offsets) {
             *x = axis.shift(*x, offset);
         }
-        frame.factor = frame.factor.times(&change);
+        self.factor = self.factor.times(&change);
+        self.is_usable().then_some(self)
+    }
 
+    /// The Kullback–Leibler divergence of this frame's normal from an earlier one's.
+    pub fn divergence_from(&self, earlier: &Self) -> f64 {
+        let earlier = earlier.on(self.axes.clone());
+        let (mut shift, mut change) = (self.centre.clone(), self.factor.clone());
+        earlier.whiten_in_place(&mut shift);
+        change.0.iter_mut().for_each(|column| earlier.factor.solve(column));
         let squares: f64 = change.0.iter().flatten().chain(&shift).map(|x| x * x).sum();
-        let ln_volume: f64 = change.0.iter().map(|column| column[0].ln()).sum();
-        frame.is_usable().then_some((frame, 0.5 * (squares - self.len() as f64) - ln_volume))
+        0.5 * (squares - self.len() as f64) - change.ln_determinant()
     }
 
     /// For each coordinate, the scale on which a window's states are most like a normal's.
@@ -99,7 +127,7 @@ impl Frame {
             return kinds.remove(0);
         }
         let mut best: Vec<_> = self.axes.iter().map(|&axis| (axis, f64::INFINITY)).collect();
-        for (frame, _) in kinds.into_iter().filter_map(|axes| self.fitted(axes, window)) {
+        for frame in kinds.into_iter().filter_map(|axes| self.fitted(axes, window)) {
             for (row, (&axis, best)) in frame.axes.iter().zip(&mut best).enumerate() {
                 let ln_rates: f64 = values(row).map(|x| axis.ln_jacobian(x)).sum();
                 let loss =

@@ -53,6 +53,10 @@ impl Triangle {
         }
     }
 
+    pub fn ln_determinant(&self) -> f64 {
+        self.0.iter().map(|column| column[0].ln()).sum()
+    }
+
     /// With this as a covariance's factor, the sd of one coordinate.
     pub fn sd(&self, row: usize) -> f64 {
         (0..=row).map(|column| self.0[column][row - column]).fold(0.0, f64::hypot)
