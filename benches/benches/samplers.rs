@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use ars_benches::Group;
+use ars_benches::{Group, POWERS_OF_TEN};
 use criterion::{BenchmarkId, Criterion};
 
 fn main() {
@@ -12,7 +12,7 @@ fn main() {
         .measurement_time(Duration::from_secs(1))
         .sample_size(20)
         .configure_from_args();
-    let mut rows = ars_benches::rows();
+    let mut rows = ars_benches::rows(&POWERS_OF_TEN);
     for (kind, name, _) in Group::ALL {
         let mut group = criterion.benchmark_group(name);
         for row in rows.iter_mut().filter(|row| row.group == kind) {

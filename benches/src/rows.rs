@@ -12,31 +12,32 @@ use crate::loops::{self, shifting, steady};
 use crate::target::{Function, LINE, Target};
 use crate::work::{Contender, Generator, Group, Row};
 
-/// How many rows a target gets.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Detail {
+/// How many rows a target gets, with its values of n.
+#[derive(Clone, Copy)]
+pub(crate) enum Detail<'a> {
     /// For a target that takes microseconds: three values of n.
     Costly,
-    Brief,
-    /// For the standard normal: the other ways to draw, more values of n, and rand_distr's ziggurat.
-    Full,
+    Brief(&'a [u64]),
+    /// For the standard normal: the other ways to draw too, and rand_distr's ziggurat.
+    Full(&'a [u64]),
 }
 
 /// Adds the rows for `target` to every group that takes one.
 pub(crate) fn add(
     rows: &mut Vec<Row>,
-    detail: Detail,
+    detail: Detail<'_>,
     target: Target<impl Function, impl Function>,
 ) {
+    let is_full = matches!(detail, Detail::Full(_));
     let (tangents, chords) = (move || target.tangents(0.0), move || target.chords(0.0));
     let mut contenders = vec![filling("tangents", tangents), filling("chords", chords)];
     #[cfg(feature = "unuran")]
     contenders.push(crate::unuran::steady(target));
-    if detail == Detail::Full {
+    if is_full {
         contenders.push(steady("rand_distr", || ziggurat));
     }
     rows.push(Row { group: Group::Steady, name: format!("{}, `fill`", target.name), contenders });
-    if detail == Detail::Full {
+    if is_full {
         let ways = [
             ("sample", vec![sampling("tangents", tangents), sampling("chords", chords)]),
             ("freeze", vec![frozen("tangents", tangents), frozen("chords", chords)]),
@@ -52,9 +53,7 @@ pub(crate) fn add(
 
     let sizes: &[u64] = match detail {
         Detail::Costly => &[1, 1_000, 1_000_000],
-        Detail::Brief => &[1, 10, 100, 1_000, 10_000, 100_000, 1_000_000],
-        // 20 and 2,000 come just after a table is laid, where it has not yet paid for itself.
-        Detail::Full => &[1, 10, 20, 100, 300, 1_000, 2_000, 10_000, 100_000, 1_000_000],
+        Detail::Brief(sizes) | Detail::Full(sizes) => sizes,
     };
     for &draws in sizes {
         let contenders =
@@ -65,7 +64,7 @@ pub(crate) fn add(
         rows.push(Row { group: Group::SetUp, name, contenders: contenders.collect() });
     }
 
-    if detail != Detail::Full {
+    if !is_full {
         rows.push(gibbs(format!("{}, unchanged", target.name), target, 0.0));
     }
 }

@@ -7,23 +7,23 @@ use crate::work::Row;
 const INF: f64 = f64::INFINITY;
 const DATA_ROWS: u32 = 1_000;
 
-pub(crate) fn add_all(rows: &mut Vec<Row>) {
+pub(crate) fn add_all(rows: &mut Vec<Row>, sizes: &[u64]) {
     // A name, the support, the log-density and its derivative.
-    add(rows, Detail::Full, Target::new("normal", LINE, |x| -0.5 * x * x, |x| -x));
+    add(rows, Detail::Full(sizes), Target::new("normal", LINE, |x| -0.5 * x * x, |x| -x));
     add(
         rows,
-        Detail::Brief,
+        Detail::Brief(sizes),
         Target::new("Gamma(3)", 0.0..INF, |x| 2.0 * x.ln() - x, |x| 2.0 / x - 1.0),
     );
     let beta = |x: f64| 2.0 * x.ln() + 3.0 * (1.0 - x).ln();
     add(
         rows,
-        Detail::Brief,
+        Detail::Brief(sizes),
         Target::new("Beta(3,4)", 0.0..1.0, beta, |x| 2.0 / x - 3.0 / (1.0 - x)),
     );
     add(
         rows,
-        Detail::Brief,
+        Detail::Brief(sizes),
         Target::new("Gumbel", LINE, |x| -x - (-x).exp(), |x| (-x).exp() - 1.0),
     );
     add(rows, Detail::Costly, Target::new("logistic, 1,000 rows", LINE, logistic, logistic_slope));

@@ -16,7 +16,7 @@ pub(crate) fn count_evaluations(count: u64) {
 }
 
 /// The evaluations of any target since the last call.
-pub fn take_evaluations() -> u64 {
+pub(crate) fn take_evaluations() -> u64 {
     EVALUATIONS.take()
 }
 

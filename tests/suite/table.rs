@@ -28,13 +28,14 @@ fn many_more_bins_than_columns_and_both_far_tails_agree() {
 #[test]
 fn the_early_tables_of_many_samplers_agree() {
     let mut rng = seeded(2);
-    for method in [Method::Tangents, Method::Chords] {
-        let shares = with_method!(method, normal_h, normal_slope, |new| {
-            let runs =
-                (0..10_000).flat_map(|_| new().build().unwrap().sample_n(&mut rng, 600).unwrap());
-            runs.map(normal_cdf).collect::<Vec<_>>()
-        });
-        assert_uniform(shares.into_iter(), 500, &format!("{method:?}"));
+    for (runs, draws) in [(10_000, 600), (60_000, 100)] {
+        for method in [Method::Tangents, Method::Chords] {
+            let shares = with_method!(method, normal_h, normal_slope, |new| {
+                let run = |_| new().build().unwrap().sample_n(&mut rng, draws).unwrap();
+                (0..runs).flat_map(run).map(normal_cdf).collect::<Vec<_>>()
+            });
+            assert_uniform(shares.into_iter(), 500, &format!("{method:?}, {draws}"));
+        }
     }
 }
 

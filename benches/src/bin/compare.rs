@@ -6,64 +6,10 @@
 
 use std::time::Duration;
 
-use ars_benches::{Contender, Group, Row, take_evaluations};
+use ars_benches::{Cost, Group, POWERS_OF_TEN, Row, measure};
 
 /// The length of one timing.
 const SLICE: Duration = Duration::from_millis(10);
-/// A row's contenders take turns this many times, so that a busy moment hits them alike.
-const ROUNDS: usize = 31;
-
-/// What one contender needs for one piece of work.
-struct Cost {
-    name: &'static str,
-    nanoseconds: f64,
-    evaluations: f64,
-    allocations: f64,
-}
-
-impl Cost {
-    fn is_unuran(&self) -> bool {
-        self.name.starts_with("UNU.RAN")
-    }
-}
-
-fn repeats_in_a_slice(contender: &mut Contender) -> u64 {
-    let mut count = 1;
-    while contender.run(count) < SLICE {
-        count *= 2;
-    }
-    count
-}
-
-fn measure(row: &mut Row, once: bool) -> Vec<Cost> {
-    let rounds = if once { 1 } else { ROUNDS };
-    let mut runs: Vec<_> = (row.contenders.iter_mut())
-        .map(|contender| {
-            contender.run(0);
-            let count = if once { 1 } else { repeats_in_a_slice(contender) };
-            (contender, count, Vec::with_capacity(rounds), 0, 0)
-        })
-        .collect();
-    for _ in 0..rounds {
-        for (contender, count, times, evaluations, allocations) in &mut runs {
-            take_evaluations();
-            *allocations +=
-                allocation_counter::measure(|| times.push(contender.run(*count))).count_total;
-            *evaluations += take_evaluations();
-        }
-    }
-    let costs = runs.into_iter().map(|(contender, count, mut times, evaluations, allocations)| {
-        times.sort();
-        let total = count as f64 * rounds as f64;
-        Cost {
-            name: contender.name,
-            nanoseconds: times[rounds / 2].as_secs_f64() * 1e9 / count as f64,
-            evaluations: evaluations as f64 / total,
-            allocations: allocations as f64 / total,
-        }
-    });
-    costs.collect()
-}
 
 /// Three significant digits.
 fn number(value: f64) -> String {
@@ -131,7 +77,7 @@ fn main() {
     let (flags, filters): (Vec<_>, Vec<_>) =
         std::env::args().skip(1).partition(|word| word == "--once" || word == "--counts");
     let has = |flag: &str| flags.iter().any(|word| word == flag);
-    let (mut rows, mut is_empty) = (ars_benches::rows(), true);
+    let (mut rows, mut is_empty) = (ars_benches::rows(&POWERS_OF_TEN), true);
     for (group, short_name, heading) in Group::ALL {
         let is_wanted = |row: &&mut Row| {
             let is_match = |word: &String| short_name.contains(word) || row.name.contains(word);
@@ -140,7 +86,7 @@ fn main() {
         let measured = rows
             .iter_mut()
             .filter(is_wanted)
-            .map(|row| (row.name.clone(), measure(row, has("--once"))));
+            .map(|row| (row.name.clone(), measure(row, (!has("--once")).then_some(SLICE))));
         let measured: Vec<_> = measured.collect();
         if !measured.is_empty() {
             print_table(heading, &measured, has("--counts"));

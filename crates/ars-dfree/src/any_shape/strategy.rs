@@ -217,7 +217,7 @@ impl<G: Grid> Strategy for InflectingChords<G> {
         Ok(good_for(work.hull.scanned))
     }
 
-    fn prepare_for_table(work: &mut Workspace<'_, Self>, _: f64) -> Result<(), Error> {
+    fn prepare_for_columns(work: &mut Workspace<'_, Self>) -> Result<(), Error> {
         if work.hull.lags_much() { Self::tighten(work) } else { Ok(()) }
     }
 }

@@ -7,7 +7,7 @@ use rand::distr::Distribution;
 use super::Target;
 use crate::Error;
 use crate::bounds::{Hull, Method};
-use crate::draw::{AcceptTest, MAX_SLOTS, NonConstant, Proposal, Table, accept};
+use crate::draw::{AcceptTest, Columns, MAX_SLOTS, NonConstant, Proposal, Table, accept};
 use crate::integral::{Integral, integrate};
 use crate::place::{Misplaced, Strategy, Workspace};
 use crate::target::{Evaluator, Function};
@@ -84,7 +84,8 @@ struct Fixed<M: Method> {
 
 impl<M: Method> Fixed<M> {
     fn new(hull: Hull<M>) -> Self {
-        let (table, (low, high)) = (Table::new(&hull, MAX_SLOTS), hull.ln_masses());
+        let (table, (low, high)) =
+            (Columns::new(&hull, MAX_SLOTS).map(Table::Columns), hull.ln_masses());
         let draws_per_evaluation = -1.0 / (low - high).exp_m1();
         Self { hull, table, draws_per_evaluation, successor: OnceLock::new() }
     }
@@ -113,7 +114,7 @@ impl<T: Target> Frozen<T> {
     #[inline]
     pub fn try_sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Error> {
         let table = self.fixed.table.as_ref().filter(|_| self.fixed.successor.get().is_none());
-        match table.map(|table| table.draw(rng)) {
+        match table.and_then(Table::columns).map(|columns| columns.draw(rng)) {
             Some(Ok(x)) => Ok(x),
             outcome => Shared { target: &self.target, fixed: &self.fixed }
                 .draw(outcome.and_then(Result::err), rng),

@@ -10,7 +10,7 @@ use super::stats::stats;
 use crate::Error;
 use crate::bounds::noise::HIDDEN_NOISE;
 use crate::bounds::{Hull, Points};
-use crate::draw::{Adapting, MAX_SLOTS, Proposal, Schedule, Table, accept};
+use crate::draw::{Adapting, Columns, MAX_SLOTS, Proposal, Schedule, Strips, Table, accept};
 use crate::place::{Misplaced, Strategy, Workspace};
 use crate::target::{Evaluator, Function, Support};
 use crate::within::{Failure, Limits, Windows};
@@ -24,8 +24,9 @@ pub(super) struct State<M: Strategy> {
     pub hull: Box<Hull<M>>,
     pub max_points: usize,
     table: Option<Table>,
-    /// The slots, the points and their revision that it was laid for, so that it is not laid twice.
-    table_basis: (usize, usize, u32),
+    /// The slots, the points and their revision that columns were last laid for, so that they are
+    /// not laid twice.
+    columns_basis: (usize, usize, u32),
     schedule: Schedule,
     /// How many draws the last scan is good for.
     scanned_for: u64,
@@ -51,8 +52,8 @@ impl<M: Strategy> State<M> {
             hull: Box::new(Hull::new(Support::WHOLE_LINE)),
             max_points: 0,
             table: None,
-            table_basis: (0, 0, 0),
-            schedule: Schedule::first(0),
+            columns_basis: (0, 0, 0),
+            schedule: Schedule::first::<M>(0),
             scanned_for: 0,
             is_spoiled: false,
             witnesses: [(0.0, f64::NEG_INFINITY); 2],
@@ -74,7 +75,7 @@ impl<M: Strategy> State<M> {
         M::start(&mut work, settings.starts())?;
         self.evaluations = work.target.count;
         let points = &self.hull.points;
-        self.schedule = Schedule::first(points.len());
+        self.schedule = Schedule::first::<M>(points.len());
         // The peak alone would stay put if only the scale changed.
         let peak = points.highest();
         let other = if peak > points.len() / 2 { peak / 2 } else { peak.midpoint(points.len()) };
@@ -94,7 +95,7 @@ impl<M: Strategy> State<M> {
         if self.draws >= self.schedule.at_draw {
             self.lay_table(target, self.draws)?;
         }
-        match self.table.as_ref().map(|table| table.draw(rng)) {
+        match self.table.as_ref().and_then(Table::columns).map(|columns| columns.draw(rng)) {
             Some(Ok(x)) => {
                 self.draws += 1;
                 Ok(x)
@@ -216,18 +217,28 @@ impl<M: Strategy> State<M> {
 
     #[cold]
     fn lay_table(&mut self, target: &mut dyn Function, earlier: u64) -> Result<(), Error> {
-        let slots = self.schedule.slots;
-        self.work_on(target, earlier, |work| M::prepare_for_table(work, 1.0 / slots as f64))?;
+        let Schedule { slots, is_strips, splits, .. } = self.schedule;
+        let strips = self.work_on(target, earlier, |work| {
+            if splits {
+                M::split_for_table(work, 1.0 / slots as f64)?;
+            }
+            match is_strips.then(|| Strips::new::<M>(&work.hull.points)).flatten() {
+                None => M::prepare_for_columns(work).map(|()| None),
+                strips => Ok(strips),
+            }
+        })?;
         let points = self.hull.points.len();
         let basis = (M::slots(points, slots, MAX_SLOTS), points, self.hull.points.revision);
-        if replace(&mut self.table_basis, basis) != basis || self.table.is_none() {
-            self.table = Table::new(&self.hull, slots);
+        if let Some(strips) = strips {
+            self.table = Some(Table::Strips(strips));
+        } else if replace(&mut self.columns_basis, basis) != basis || self.table.is_none() {
+            self.table = Columns::new(&self.hull, slots).map(Table::Columns);
         }
         self.schedule = self.schedule.next(self.draws, points);
         Ok(())
     }
 
-    /// One draw by the accept loop, when there is no table or it could not settle `first`.
+    /// One draw by the accept loop, when there are no columns or they could not settle `first`.
     #[inline(never)]
     fn sample_slowly<R: Rng + ?Sized>(
         &mut self,

@@ -43,6 +43,7 @@ impl<M: Concave> Method for M {
 
     // Cells need no lines once they are all known.
     const MIN_POINTS: usize = if M::Grid::CELL > 0.0 { 1 } else { M::POINTS_FOR_LINES };
+    const HAS_LINES: bool = M::Grid::CELL == 0.0;
 
     // On its own, it can keep the points and their noise in registers.
     #[inline(never)]
@@ -79,6 +80,11 @@ impl<M: Concave> Method for M {
             upper = lower(upper, line_at::<M>(points, index, Side::Left).at(x));
         }
         upper
+    }
+
+    #[inline(always)]
+    fn line(points: &Points<M::Local>, index: usize, side: Side) -> Option<Line> {
+        Self::HAS_LINES.then_some(line_at::<M>(points, index, side))
     }
 
     #[inline]

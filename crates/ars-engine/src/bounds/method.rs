@@ -4,7 +4,8 @@ use std::fmt::Debug;
 
 use envelope::Envelope;
 
-use super::{Grid, Points, Segment};
+use super::{Grid, Line, Points, Segment};
+use crate::target::Side;
 
 /// A way to bound a log-density, above and below, on each interval between points.
 #[doc(hidden)]
@@ -15,6 +16,8 @@ pub trait Method: Clone + Debug + Send + Sync + 'static {
 
     /// The fewest points that can make an envelope.
     const MIN_POINTS: usize;
+    /// Whether it gives [`line`](Self::line).
+    const HAS_LINES: bool = false;
 
     /// Replaces the envelope's pieces, unweighed. If the points cannot make an envelope, it gives
     /// false and leaves them as they were.
@@ -22,6 +25,11 @@ pub trait Method: Clone + Debug + Send + Sync + 'static {
 
     /// The upper bound at `x`, which is in the support and belongs at `index`.
     fn upper(points: &Points<Self::Local>, index: usize, x: f64) -> f64;
+
+    /// The upper bound that leaves a point on this side, if the target is log-concave on the floats.
+    fn line(_: &Points<Self::Local>, _index: usize, _: Side) -> Option<Line> {
+        None
+    }
 
     /// The lower bound from the point at `index` to the next, if there is one.
     fn squeeze(points: &Points<Self::Local>, index: usize) -> Option<Segment>;

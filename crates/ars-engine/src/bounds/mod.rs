@@ -17,6 +17,7 @@ mod sums;
 pub use concave::Concave;
 pub use grid::{Floats, Grid};
 pub use hull::Hull;
+pub(crate) use hull::TIGHT;
 pub use line::{Line, crossing, is_open};
 pub use method::Method;
 pub(crate) use points::Look;

@@ -46,9 +46,12 @@ pub(crate) fn accept<A: AcceptTest, R: Rng + ?Sized>(
 ) -> Result<f64, Error> {
     for _ in 0..MAX_PROPOSALS {
         let (hull, table) = (test.hull(), test.table());
-        let Proposal { x, level } = match first.take().map_or_else(|| test.propose(rng), Err) {
-            Ok(x) => return Ok(x),
-            Err(proposal) => proposal,
+        let Proposal { x, level } = match first.take() {
+            Some(proposal) => proposal,
+            None => match test.propose(rng) {
+                Ok(x) => return Ok(x),
+                Err(proposal) => proposal,
+            },
         };
         if level == f64::INFINITY {
             continue;

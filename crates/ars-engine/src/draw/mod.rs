@@ -12,4 +12,4 @@ pub(crate) use accept::{AcceptTest, MAX_PROPOSALS, accept};
 pub use adapting::Adapting;
 pub use non_constant::NonConstant;
 pub(crate) use proposal::Proposal;
-pub(crate) use table::{MAX_SLOTS, Schedule, Table};
+pub(crate) use table::{Columns, MAX_SLOTS, Schedule, Strips, Table};

@@ -49,9 +49,18 @@ pub(super) fn look_beyond_zero<M: Guide>(work: &mut Workspace<'_, M>, side: Side
     })
 }
 
-/// Whether there is mass above the envelope beyond a steep tail, where no proposal would ever go.
-/// Each side is tried once.
-pub(super) fn look_beyond_wall<M: Guide>(work: &mut Workspace<'_, M>, side: Side) -> bool {
+/// Looks beyond any steep tail, where no proposal would ever go.
+pub(super) fn look_beyond_walls<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+    for side in Side::BOTH {
+        if has_mass_beyond_wall(work, side) {
+            look_outward(work, side, work.max_points)?;
+        }
+    }
+    Ok(())
+}
+
+/// Whether a few places beyond a steep tail show mass above the envelope. Each side is tried once.
+fn has_mass_beyond_wall<M: Guide>(work: &mut Workspace<'_, M>, side: Side) -> bool {
     let Workspace { hull, target, .. } = work;
     let points = &hull.points;
     let fall = -hull.tail_rate(side) * points.squeeze_width(points.peak());

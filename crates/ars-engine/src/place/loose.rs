@@ -14,6 +14,8 @@ use crate::target::Side;
 const STEP_DOWN: f64 = 1.5;
 /// Bounds that are farther apart than this, on the log scale, have all the mass between them.
 const WIDEST_GAP: f64 = 2.0;
+/// A tail counts this many times its mass, since a point in it may show a wall to look beyond.
+const TAIL_WEIGHT: f64 = 2.0;
 
 /// Adds a point to each interval and tail with more than about this `share` of the mass between
 /// its bounds.
@@ -61,7 +63,7 @@ fn tail<M: Guide>(points: &Points<M::Local>, side: Side) -> Slack {
         (1.0 / higher(-M::rate(points, outer, side), 0.0), points.reach(outer, side));
     Slack {
         level: points[outer].h,
-        width: lower(scale, 0.5 * reach),
+        width: TAIL_WEIGHT * lower(scale, 0.5 * reach),
         place: points[outer].x + side.sign() * lower(STEP_DOWN * scale, 0.6 * reach),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::check::{POINTS_FOR_CHECK, check_model};
 use super::cold::{is_near_underflow, start_cold};
-use super::look::{look_beyond_wall, look_outward};
+use super::look::look_beyond_walls;
 use super::loose::split_loose;
 use super::prune::prune;
 use super::record::set_aside;
@@ -12,7 +12,6 @@ use super::warm::start_warm;
 use super::{Guide, Starts, WarmStart, Workspace, refine};
 use crate::Error;
 use crate::bounds::{Hull, Method};
-use crate::target::Side;
 
 /// How a method gets its points.
 #[doc(hidden)]
@@ -51,8 +50,14 @@ pub trait Strategy: Method {
         Ok(u64::MAX)
     }
 
-    /// Readies the bounds for a table whose columns each hold this `share` of the mass.
-    fn prepare_for_table(_: &mut Workspace<'_, Self>, _share: f64) -> Result<(), Error> {
+    /// Splits intervals with more than this `share` of the mass between their bounds, and makes any
+    /// check that is worth its cost only before many draws.
+    fn split_for_table(_: &mut Workspace<'_, Self>, _share: f64) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Readies the envelope for columns to be laid over it.
+    fn prepare_for_columns(_: &mut Workspace<'_, Self>) -> Result<(), Error> {
         Ok(())
     }
 }
@@ -106,13 +111,17 @@ impl<M: Guide> Strategy for M {
         refine(work, wanted)
     }
 
-    fn prepare_for_table(work: &mut Workspace<'_, M>, share: f64) -> Result<(), Error> {
+    fn split_for_table(work: &mut Workspace<'_, M>, share: f64) -> Result<(), Error> {
+        let revision = work.hull.points.revision;
         split_loose(work, share);
-        for side in Side::BOTH {
-            if look_beyond_wall(work, side) {
-                look_outward(work, side, work.max_points)?;
-            }
-        }
+        look_beyond_walls(work)?;
+        // Strips need no envelope, but one that is too low must not be left behind.
+        let is_plain = work.odd.is_empty() && work.hull.points.revision == revision;
+        if is_plain { settle(work) } else { M::tighten(work) }
+    }
+
+    fn prepare_for_columns(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+        look_beyond_walls(work)?;
         M::tighten(work)
     }
 }

@@ -8,7 +8,7 @@ use crate::bounds::{Concave, Grid, Point, Points, is_open};
 use crate::target::{Bulk, Evaluator, Side};
 
 /// An envelope with at most this many times the squeeze's mass is best refined by its proposals.
-const TIGHT: f64 = 12.0;
+pub(crate) const TIGHT: f64 = 12.0;
 
 /// The masses of the bounds ÷ the highest density seen. The target's own lies between them.
 #[derive(Clone, Copy, Debug)]

@@ -9,6 +9,7 @@ use super::{Grid, Method, Point, Points, Segment};
 use crate::Error;
 use crate::error::stalled;
 use crate::target::Support;
+pub(crate) use concave::TIGHT;
 
 /// The points, with the envelope above them.
 #[derive(Clone, Debug)]

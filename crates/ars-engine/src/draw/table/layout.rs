@@ -1,11 +1,12 @@
-//! Laying a table. This needs no evaluation of the target.
+//! Laying columns. This needs no evaluation of the target.
 //!
 //! Columns are laid outward from the envelope's highest place, so that most go downhill, where one
 //! column's height gives the next with no call to `exp`. The left side is laid in a mirror.
 
 use envelope::{Envelope, higher, lower};
 
-use super::{Column, FULL_HEIGHT, MAX_SLOTS, Table};
+use super::MAX_SLOTS;
+use super::columns::{Column, Columns, FULL_HEIGHT};
 use crate::bounds::{Grid, Hull, Method, Segment};
 
 /// Covers the rounding in the products that carry a height from column to column.
@@ -17,7 +18,7 @@ const LOWEST_BASE: f64 = 1.0 / 64.0;
 /// The straight bounds are flattened by this factor, which covers their rounding to `f32`.
 const FLATTEN: f64 = 1.0 - 1e-6;
 
-impl Table {
+impl Columns {
     /// A table of a little over `slots` slots, unless the method needs more; `None` if the floats
     /// are too coarse for one.
     pub fn new<M: Method>(hull: &Hull<M>, slots: usize) -> Option<Self> {

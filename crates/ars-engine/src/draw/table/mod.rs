@@ -1,181 +1,60 @@
-//! Columns of equal area that cover the envelope, so that most draws need one word and no test.
+//! The table, which settles most draws with one word and no test.
 //!
-//! A word picks a column and a height in it. The column's base is under the squeeze all the way
-//! across, so a height there is a draw, and is stretched to give its place. Above the base, a
-//! second word gives the place. Two straight bounds then settle most such proposals, and the accept
-//! loop settles the rest. Every place under the envelope is equally likely, as rejection sampling
-//! needs. Columns need not be side by side, so several modes and gaps need nothing more.
+//! It is a cover of the envelope, part of which is known to be under the squeeze. A uniform place in
+//! that part is a draw, and any other goes to the accept loop. A table stays valid as points are
+//! added, since the target itself does not move.
 //!
-//! A table stays valid as points are added, since the target itself does not move.
+//! `columns` are the fastest to draw from, and `layout` lays them. That takes as long as a hundred
+//! draws, so `strips` serve until then. `schedule` says when each is laid.
 
+mod columns;
 mod layout;
 mod schedule;
+mod strips;
 #[cfg(test)]
 mod tests;
 
-use envelope::{Envelope, open_unit};
 use rand::Rng;
 
 use super::Proposal;
+pub(crate) use columns::Columns;
 pub(crate) use schedule::{MAX_SLOTS, Schedule};
-
-/// A column's height, in the units that a word gives.
-const FULL_HEIGHT: f64 = (1u64 << 52) as f64;
-/// Rejections in a row before the accept loop takes over, which caps the work for one draw.
-const QUICK_TRIES: u32 = 8;
-
-#[derive(Clone, Copy, Debug)]
-struct Column {
-    start: f64,
-    /// The width ÷ `base`, or the width if that is 0. It is negative if `start` is the right edge.
-    stretch: f64,
-    /// The height that is under the squeeze all the way across.
-    base: i64,
-    /// The log of the squeeze rises at least this fast from the far edge back to `start`, per width.
-    squeeze_rise: f32,
-    /// The log of the envelope falls at least this fast from `start`, per width.
-    envelope_fall: f32,
-}
-
-impl Column {
-    #[inline]
-    fn width(&self) -> f64 {
-        self.stretch * self.base.max(1) as f64
-    }
-
-    /// Pulls in a right edge that ends a cell. Rounding could carry a draw from there into the next
-    /// cell, which may have no mass.
-    fn keep_within_cell(&mut self) {
-        let (width, right) = (self.width(), self.start + self.width().max(0.0));
-        let rounding = 2.0 * f64::EPSILON * right.abs();
-        if (right - right.round()).abs() > rounding || rounding >= 0.25 {
-            return;
-        }
-        if rounding < 0.25 * width.abs() {
-            self.start -= if width < 0.0 { rounding } else { 0.0 };
-            self.stretch *= 1.0 - rounding / width.abs();
-        } else {
-            // It is too narrow for that, so the accept loop tests all its proposals.
-            (self.stretch, self.base) = (width, 0);
-        }
-    }
-}
+pub(crate) use strips::Strips;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Table {
-    columns: Vec<Column>,
-    /// The columns, and then enough slots to stand for `narrow`.
-    slots: u64,
-    /// The area of one slot ÷ exp(reference).
-    area: f64,
-    reference: f64,
-    /// Pieces whose columns would be only a few floats wide, with their mass in slots.
-    narrow: Option<Box<(Envelope, f64)>>,
+pub(crate) enum Table {
+    Columns(Columns),
+    Strips(Strips),
 }
 
 impl Table {
-    /// The slot and the height that a word picks.
+    /// A single draw inlines the columns alone, which keeps its generator in registers.
     #[inline(always)]
-    fn pick(&self, word: u64) -> (usize, i64) {
-        let product = u128::from(word) * u128::from(self.slots);
-        ((product >> 64) as usize, (product as u64 >> 12) as i64)
-    }
-
-    /// The draw that a pick gives, if it is in a column's base.
-    #[inline(always)]
-    fn in_base(&self, (slot, height): (usize, i64)) -> Option<f64> {
-        let column = self.columns.get(slot)?;
-        (height < column.base).then_some(column.start + height as f64 * column.stretch)
+    pub fn columns(&self) -> Option<&Columns> {
+        if let Self::Columns(columns) = self { Some(columns) } else { None }
     }
 
     /// A draw, or else a proposal that the table cannot settle.
     #[inline(always)]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Proposal> {
-        let pick = self.pick(rng.next_u64());
-        match self.in_base(pick) {
-            Some(x) => Ok(x),
-            None => self.draw_above_base(pick, rng),
+        match self {
+            Self::Columns(columns) => columns.draw(rng),
+            Self::Strips(strips) => strips.draw(rng),
         }
     }
 
     /// Writes converted draws until a proposal cannot be settled. Gives that, and how many came
     /// before.
-    // On its own, the loop keeps the generator's state in registers.
-    #[inline(never)]
+    #[inline(always)]
     pub fn fill<R: Rng + ?Sized, V>(
         &self,
         rng: &mut R,
         draws: &mut [V],
         convert: &impl Fn(f64, &mut R) -> V,
     ) -> Option<(usize, Proposal)> {
-        let mut filled = 0;
-        loop {
-            // A loop of their own lets the hits run with one jump each.
-            let miss = loop {
-                let draw = draws.get_mut(filled)?;
-                let pick = self.pick(rng.next_u64());
-                let Some(x) = self.in_base(pick) else { break pick };
-                (*draw, filled) = (convert(x, rng), filled + 1);
-            };
-            match self.settle(miss, rng) {
-                Ok(x) => (draws[filled], filled) = (convert(x, rng), filled + 1),
-                Err(proposal) => return Some((filled, proposal)),
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn draw_above_base<R: Rng + ?Sized>(
-        &self,
-        pick: (usize, i64),
-        rng: &mut R,
-    ) -> Result<f64, Proposal> {
-        self.settle(pick, rng)
-    }
-
-    #[inline(always)]
-    fn settle<R: Rng + ?Sized>(
-        &self,
-        (mut slot, mut height): (usize, i64),
-        rng: &mut R,
-    ) -> Result<f64, Proposal> {
-        let mut tries = 0;
-        loop {
-            let up = height as f64 + 0.5;
-            let across = open_unit(rng.next_u64());
-            let Some(column) = self.columns.get(slot) else {
-                return Err(self.propose_narrow(slot, up, across, rng.next_u64(), rng.next_u64()));
-            };
-            // eʸ ≥ 1 + y gives both straight bounds.
-            let (width, rise) = (column.width(), f64::from(column.squeeze_rise) * (1.0 - across));
-            let x = column.start + across * width;
-            if up < column.base as f64 * (1.0 + rise) {
-                return Ok(x);
-            }
-            tries += 1;
-            if up * (1.0 + f64::from(column.envelope_fall) * across) <= FULL_HEIGHT
-                || tries == QUICK_TRIES
-            {
-                let density = up * (1.0 / FULL_HEIGHT) * self.area / width.abs();
-                return Err(Proposal { x, level: self.reference + density.ln() });
-            }
-            (slot, height) = self.pick(rng.next_u64());
-            if let Some(x) = self.in_base((slot, height)) {
-                return Ok(x);
-            }
-        }
-    }
-
-    #[cold]
-    fn propose_narrow(&self, slot: usize, up: f64, share: f64, word: u64, level: u64) -> Proposal {
-        let slots_in = (slot - self.columns.len()) as f64 + up / FULL_HEIGHT;
-        match self.narrow.as_deref() {
-            Some((pieces, slots)) if slots_in < *slots => {
-                let (x, height) = pieces.place(share, open_unit(word));
-                Proposal { x, level: height + open_unit(level).ln() }
-            }
-            // The last slot is only partly used.
-            _ => Proposal { x: f64::NAN, level: f64::INFINITY },
+        match self {
+            Self::Columns(columns) => columns.fill(rng, draws, convert),
+            Self::Strips(strips) => strips.fill(rng, draws, convert),
         }
     }
 }

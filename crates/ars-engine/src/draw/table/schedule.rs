@@ -1,35 +1,64 @@
-//! When to lay a table, and how large.
+//! When to lay a table, and of what kind.
+
+use crate::bounds::Method;
 
 /// The largest table. Misses then cost about a tenth of the time, and it still fits a 256 kB cache.
 pub(crate) const MAX_SLOTS: usize = 4_096;
-/// The draws at which each table is laid, and its slots. Laying costs in proportion to the slots
-/// and misses in inverse proportion, so the size follows the square root of the draws to come.
-const TABLES: [(u64, usize); 4] = [(16, 128), (1_500, 640), (15_000, 2_048), (150_000, MAX_SLOTS)];
-/// After those, the largest table is laid again each time that the draws grow by this factor.
+/// After its steps, a schedule lays the last table again each time that the draws grow this much.
 const GROWTH: u64 = 8;
 
 /// The next table. It does not depend on how the draws are cut into calls, so the stream does not.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Schedule {
     pub at_draw: u64,
+    /// How many columns to lay, or to fall back on if there can be no strips.
     pub slots: usize,
+    pub is_strips: bool,
+    /// Whether intervals with more than a slot's mass between their bounds are split first.
+    pub splits: bool,
+    /// The steps after this one.
+    later: &'static [Self],
 }
+
+const fn columns(at_draw: u64, slots: usize) -> Schedule {
+    Schedule { at_draw, slots, is_strips: false, splits: true, later: &[] }
+}
+
+const LAST: Schedule = columns(150_000, MAX_SLOTS);
+
+/// Laying costs in proportion to the slots and misses in inverse proportion, so the size follows the
+/// square root of the draws to come.
+const COLUMNS_ALONE: &[Schedule] =
+    &[columns(16, 128), columns(1_500, 640), columns(15_000, 2_048), LAST];
+
+/// On a cheap target, the draws made so far have to pay for each step, so the steps are small.
+/// Splitting, and laying the first columns, are two steps for that reason.
+const STRIPS_FIRST: &[Schedule] = &[
+    Schedule { is_strips: true, ..columns(32, 64) },
+    Schedule { splits: false, ..columns(105, 160) },
+    columns(5_000, 640),
+    columns(25_000, 2_048),
+    LAST,
+];
 
 impl Schedule {
     /// Laying costs in proportion to the points too, so a table of fewer slots than those is
     /// skipped, and the first waits for one draw for every four.
     #[inline]
-    pub fn first(points: usize) -> Self {
-        let slots = Self { at_draw: 0, slots: 0 }.next(0, points).slots;
-        Self { at_draw: TABLES[0].0.max(points as u64 / 4), slots }
+    pub fn first<M: Method>(points: usize) -> Self {
+        let steps = if M::HAS_LINES { STRIPS_FIRST } else { COLUMNS_ALONE };
+        let first = Self { later: steps, ..steps[0] }.next(0, points);
+        Self { at_draw: steps[0].at_draw.max(points as u64 / 4), ..first }
     }
 
     #[inline]
     pub fn next(self, draws: u64, points: usize) -> Self {
-        let next = TABLES.into_iter().find(|&(at_draw, slots)| {
-            at_draw > draws && slots >= points.max(self.slots + 1).min(MAX_SLOTS)
-        });
-        let (at_draw, slots) = next.unwrap_or((draws.saturating_mul(GROWTH), MAX_SLOTS));
-        Self { at_draw, slots }
+        let is_due = |step: &Self| step.at_draw > draws && step.slots >= points.min(MAX_SLOTS);
+        match self.later.iter().position(is_due) {
+            Some(index) => Self { later: &self.later[index + 1..], ..self.later[index] },
+            // A table that is dropped uses up a step early.
+            None if draws < LAST.at_draw => LAST,
+            None => columns(draws.saturating_mul(GROWTH), MAX_SLOTS),
+        }
     }
 }

@@ -2,9 +2,11 @@
 
 use envelope::Envelope;
 
-use super::{Column, FULL_HEIGHT, Table};
-use crate::bounds::{Floats, Hull, Method, Point, Points, Segment};
-use crate::target::Support;
+use super::columns::{Column, Columns, FULL_HEIGHT};
+use super::strips::{Shape, Strips};
+use crate::Error;
+use crate::bounds::{Concave, Floats, Hull, Method, Point, Points, Segment};
+use crate::target::{Evaluator, Side, Support};
 
 /// Bounds that are given outright: with each point, their ends on the interval after it.
 #[derive(Clone, Debug)]
@@ -61,7 +63,7 @@ const TARGETS: [(Curve, Curve); 10] = [
     (|x| [1.0f64, 5.0, 0.0, 2.0, 8.0][x as usize].ln(), |u| 2.499 * (u + 1.0)),
 ];
 
-fn for_each_table(check: impl Fn(&Hull<Given>, &Table)) {
+fn for_each_table(check: impl Fn(&Hull<Given>, &Columns)) {
     for (h, place) in TARGETS {
         for count in [30, 90, 700] {
             let mut places: Vec<f64> =
@@ -81,7 +83,7 @@ fn for_each_table(check: impl Fn(&Hull<Given>, &Table)) {
             hull.insert_all(&points);
             hull.fit();
             for slots in [48, 256, 4_096] {
-                check(&hull, &Table::new(&hull, slots).unwrap());
+                check(&hull, &Columns::new(&hull, slots).unwrap());
             }
         }
     }
@@ -161,4 +163,73 @@ fn each_slot_has_an_equal_run_of_words_and_a_base_spans_its_column() {
             }
         }
     });
+}
+
+/// Chords through points that are given outright.
+#[derive(Clone, Debug)]
+struct Chords;
+
+impl Concave for Chords {
+    type Local = ();
+    type Grid = Floats;
+    const POINTS_FOR_LINES: usize = 3;
+
+    fn evaluate(_: &mut Evaluator<'_>, _: &Points<()>, _: usize, _: f64) -> Result<Point, Error> {
+        unreachable!("laying a table takes no evaluation")
+    }
+
+    fn rate(points: &Points<()>, index: usize, side: Side) -> f64 {
+        points.chord_rate(index, side)
+    }
+
+    fn check(_: &mut Points<()>, _: usize) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+#[test]
+fn strips_cover_the_envelope_once_and_their_sure_parts_are_under_the_squeeze() {
+    let mut straight = 0;
+    // The first four targets are log-concave.
+    for ((h, place), count) in TARGETS[..4].iter().flat_map(|&t| [40, 90, 400].map(|n| (t, n))) {
+        let places = (0..=count).map(|i| place(2.0 * f64::from(i) / f64::from(count) - 1.0));
+        let points: Vec<Point> = places.map(|x| Point { x, h: h(x), local: () }).collect();
+        let (first, last) = (points[0].x, points[points.len() - 1].x);
+        let support = Support::new(first - (last - first)..last + (last - first));
+        let mut hull = Hull::<Chords>::new(support);
+        hull.insert_all(&points);
+        let table = Strips::new::<Chords>(&hull.points).unwrap();
+        let density = |level: f64| (level - table.reference).exp();
+        let ends = table.strips.iter().skip(1).map(|strip| strip.before).chain([table.total]);
+        let mut covered = support.low;
+        for (strip, end) in table.strips.iter().zip(ends) {
+            // Sums round a mass by this much.
+            let mass = end - strip.before + 1e-15 * table.total;
+            let span = match strip.shape {
+                Shape::Curved(piece) => {
+                    assert!((mass - piece.mass_over(table.reference)).abs() < 1e-14 * table.total);
+                    let x = piece.place(0.5);
+                    assert!(density(piece.ln_density(x)) >= density(hull.upper(x)) * (1.0 - 1e-9));
+                    piece.interval()
+                }
+                Shape::Straight(shape, _) if end == strip.before => shape.left..shape.right,
+                Shape::Straight(shape, per_sure) => {
+                    straight += 1;
+                    let width = shape.right - shape.left;
+                    for share in (1..50).map(|i| f64::from(i) / 50.0) {
+                        let (x, height) = shape.place(share);
+                        let area = 0.5 * (shape.first + height) * (x - shape.left) / width;
+                        assert!((area - share).abs() < 1e-4, "{shape:?}");
+                        let (sure, whole) = (height / width / per_sure, height / width * mass);
+                        assert!(sure <= density(hull.lower(x)) * (1.0 + 1e-9), "{shape:?}");
+                        assert!(whole >= density(hull.upper(x)) * (1.0 - 1e-9), "{shape:?}");
+                    }
+                    shape.left..shape.right
+                }
+            };
+            assert_eq!(std::mem::replace(&mut covered, span.end), span.start);
+        }
+        assert_eq!(covered, support.high);
+    }
+    assert!(straight > 500, "{straight}");
 }

@@ -1,0 +1,166 @@
+//! A table for a log-concave target that is quick to lay: one strip between each two points.
+//!
+//! Join the densities at two neighbouring points by a straight line. Where the bounds are close, a
+//! little more than that line is above the envelope, and a little less is under the squeeze. So the
+//! strip has a *sure* part of the same shape, in which a place is a draw. Elsewhere, and in the
+//! tails, the strips are the envelope's own pieces.
+
+use envelope::{Piece, higher, lower, open_unit};
+use rand::Rng;
+
+use super::Proposal;
+use crate::bounds::{Line, Method, Points, TIGHT, crossing, is_open};
+use crate::target::Side;
+
+/// A straight strip is used if its two margins, on the log scale, add up to less than this.
+const WIDEST_MARGINS: f64 = 0.8;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Strips {
+    pub(super) strips: Vec<Strip>,
+    /// All masses are ÷ exp(reference).
+    pub(super) total: f64,
+    pub(super) reference: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Strip {
+    /// The mass of all strips before it.
+    pub before: f64,
+    pub shape: Shape,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Shape {
+    /// With 1 ÷ the mass of its sure part.
+    Straight(Trapezoid, f64),
+    Curved(Piece),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Trapezoid {
+    pub left: f64,
+    pub right: f64,
+    /// The height on the left ÷ the mean height.
+    pub first: f64,
+}
+
+impl Trapezoid {
+    /// The place with this share of the area to its left, and the height there ÷ the mean height.
+    #[inline(always)]
+    pub fn place(self, share: f64) -> (f64, f64) {
+        let Self { left, right, first } = self;
+        let height = higher(first * first + 4.0 * (1.0 - first) * share, 0.0).sqrt();
+        (lower(left + (right - left) * (2.0 * share / (first + height)), right), height)
+    }
+}
+
+impl Strips {
+    /// `None` unless the method has lines, and they make a tight envelope.
+    pub fn new<M: Method>(points: &Points<M::Local>) -> Option<Self> {
+        let (last, support, reference) = (points.len() - 1, points.support, points.peak());
+        let tails = [M::line(points, 0, Side::Left)?, M::line(points, last, Side::Right)?];
+        if is_open(support.low, tails[0].rate) || is_open(support.high, tails[1].rate) {
+            return None;
+        }
+        let mut table = Self { strips: Vec::with_capacity(2 * last + 2), total: 0.0, reference };
+        table.push_piece(tails[0].piece(-1.0, support.low, tails[0].x));
+        let mut density = (tails[0].h - reference).exp();
+        for index in 0..last {
+            let (left, right) =
+                (M::line(points, index, Side::Right)?, M::line(points, index + 1, Side::Left)?);
+            let densities = [density, (right.h - reference).exp()];
+            table.push_between(
+                left,
+                right,
+                densities,
+                points.noise(left.h) + points.noise(right.h),
+            );
+            density = densities[1];
+        }
+        table.push_piece(tails[1].piece(1.0, tails[1].x, support.high));
+        let is_tight = table.total <= TIGHT * points.squeeze_width(reference);
+        (is_tight && table.total.is_normal()).then_some(table)
+    }
+
+    /// Covers the interval between two lines, which run toward each other from these densities.
+    #[inline(always)]
+    fn push_between(&mut self, left: Line, right: Line, densities: [f64; 2], noise: f64) {
+        let (width, rise) = (right.x - left.x, right.h - left.h);
+        // The chord is `above` below the lines' crossing. The log of the straight line is over the
+        // chord, by at most rise² ÷ 8 (Hoeffding's lemma).
+        let overshoots = [left.rate * width - rise, right.rate * width + rise];
+        let above = overshoots.iter().map(|&gap| higher(gap, 0.0).recip()).sum::<f64>().recip();
+        let below = 0.125 * rise * rise + 2.0 * noise;
+        if above + below < WIDEST_MARGINS {
+            let mean = 0.5 * (densities[0] + densities[1]);
+            let shape = Trapezoid { left: left.x, right: right.x, first: densities[0] / mean };
+            // 1 − y ≤ e⁻ʸ, and eʸ ≤ 1 + y + y² up to 1.79.
+            let (sure, whole) = (1.0 - below, 1.0 + above + above * above);
+            self.push(Shape::Straight(shape, (sure * mean * width).recip()), whole * mean * width);
+        } else {
+            let x = crossing(left, right);
+            if left.x < x {
+                self.push_piece(left.piece(1.0, left.x, x));
+            }
+            if x < right.x {
+                self.push_piece(right.piece(-1.0, x, right.x));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn push_piece(&mut self, piece: Piece) {
+        self.push(Shape::Curved(piece), piece.mass_over(self.reference));
+    }
+
+    #[inline(always)]
+    fn push(&mut self, shape: Shape, mass: f64) {
+        self.strips.push(Strip { before: self.total, shape });
+        self.total += mass;
+    }
+
+    /// A draw, or else a proposal that the strips cannot settle.
+    #[inline(never)]
+    pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Proposal> {
+        self.propose(rng)
+    }
+
+    /// As [`Table::fill`](super::Table::fill).
+    #[inline(never)]
+    pub fn fill<R: Rng + ?Sized, V>(
+        &self,
+        rng: &mut R,
+        draws: &mut [V],
+        convert: &impl Fn(f64, &mut R) -> V,
+    ) -> Option<(usize, Proposal)> {
+        for (filled, draw) in draws.iter_mut().enumerate() {
+            match self.propose(rng) {
+                Ok(x) => *draw = convert(x, rng),
+                Err(proposal) => return Some((filled, proposal)),
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn propose<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Proposal> {
+        let wanted = open_unit(rng.next_u64()) * self.total;
+        let strip = &self.strips[self.strips[1..].partition_point(|strip| strip.before <= wanted)];
+        let within = wanted - strip.before;
+        match &strip.shape {
+            Shape::Straight(shape, per_sure) if within * per_sure < 1.0 => {
+                Ok(shape.place(within * per_sure).0)
+            }
+            Shape::Straight(shape, _) => {
+                let (x, height) = shape.place(open_unit(rng.next_u64()));
+                let density = height * within / (shape.right - shape.left);
+                Err(Proposal { x, level: self.reference + density.ln() })
+            }
+            Shape::Curved(piece) => {
+                let x = piece.place(open_unit(rng.next_u64()));
+                Err(Proposal { x, level: piece.ln_density(x) + open_unit(rng.next_u64()).ln() })
+            }
+        }
+    }
+}
