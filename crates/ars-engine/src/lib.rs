@@ -4,7 +4,7 @@
 // The layers. Each uses only those before it.
 mod error;
 
-mod target;
+mod density;
 
 mod bounds;
 
@@ -35,6 +35,7 @@ pub mod seam {
     pub use crate::bounds::{
         Concave, Floats, Grid, Hull, Line, Method, Point, Points, Segment, crossing, is_open,
     };
+    pub use crate::density::{Evaluator, FARTHEST, Function, Member, Row, Side, Stake, Support};
     pub use crate::draw::{Adapting, NonConstant};
     pub use crate::error::{
         NOT_FALLING, bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
@@ -44,6 +45,5 @@ pub mod seam {
         Guess, Guide, Misplaced, Slope, Slopes, Starts, Strategy, Workspace, first_guess,
         is_near_underflow, is_round, no_mass, trial_places,
     };
-    pub use crate::target::{Evaluator, FARTHEST, Function, Member, Row, Side, Stake, Support};
     pub use envelope::{Envelope, Piece, higher, lower, open_unit};
 }

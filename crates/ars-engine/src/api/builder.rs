@@ -7,9 +7,9 @@ use super::settings::Settings;
 use super::{Sampler, Target};
 use crate::Error;
 use crate::bounds::Hull;
+use crate::density::{Evaluator, Function, Support};
 use crate::draw::{Adapting, MAX_PROPOSALS, accept};
 use crate::place::{Strategy, WarmStart, Workspace};
-use crate::target::{Evaluator, Function, Support};
 
 /// A target with its settings. Finish with [`build`](Self::build) for many draws, or
 /// [`draw`](Self::draw) for one.

@@ -7,10 +7,10 @@ use rand::distr::Distribution;
 use super::Target;
 use crate::Error;
 use crate::bounds::{Hull, Method};
+use crate::density::{Evaluator, Function};
 use crate::draw::{AcceptTest, Columns, MAX_SLOTS, NonConstant, Proposal, Table, accept};
 use crate::integral::{Integral, integrate};
 use crate::place::{Misplaced, Strategy, Workspace};
-use crate::target::{Evaluator, Function};
 
 /// Old bounds are kept, as other threads may be using them, so they are mended only this often.
 const MAX_MENDS: u32 = 16;

@@ -7,8 +7,8 @@ use super::state::State;
 use super::{Sampler, Target};
 use crate::Error;
 use crate::bounds::{Grid, Method};
+use crate::density::{Evaluator, Stake, Support};
 use crate::error::invalid_parameter;
-use crate::target::{Evaluator, Stake, Support};
 
 /// For plots, samplers of integers and Python. No compatibility promise.
 #[doc(hidden)]

@@ -8,9 +8,9 @@ use super::settings::Settings;
 use super::state::State;
 use super::{Frozen, Stats, Target};
 use crate::Error;
+use crate::density::Support;
 use crate::integral::{Integral, integrate};
 use crate::place::Strategy;
-use crate::target::Support;
 
 /// With this many points, about one draw in 5,000 needs an evaluation.
 const FROZEN_POINTS: usize = 200;

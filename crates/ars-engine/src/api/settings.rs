@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use crate::Error;
+use crate::density::Support;
 use crate::error::invalid_parameter;
 use crate::place::{Starts, Strategy};
-use crate::target::Support;
 
 /// No sampler begins with more points than this, so that the default cap leaves room to go on.
 pub const POINTS_LIMIT: usize = 100_000;

@@ -10,9 +10,9 @@ use super::stats::stats;
 use crate::Error;
 use crate::bounds::noise::HIDDEN_NOISE;
 use crate::bounds::{Hull, Points};
+use crate::density::{Evaluator, Function, Support};
 use crate::draw::{Adapting, Columns, MAX_SLOTS, Proposal, Schedule, Strips, Table, accept};
 use crate::place::{Misplaced, Strategy, Workspace};
-use crate::target::{Evaluator, Function, Support};
 use crate::within::{Failure, Limits, Windows};
 
 /// `fill` pauses after at most this many draws: a few milliseconds of work.

@@ -1,5 +1,5 @@
+use crate::density::Function;
 use crate::place::Strategy;
-use crate::target::Function;
 
 /// A closure together with the method that samples it.
 ///

@@ -7,7 +7,7 @@ use envelope::{Envelope, lower};
 
 use super::{Grid, Line, Method, Point, Points, Segment, crossing, is_open};
 use crate::Error;
-use crate::target::{Evaluator, Side};
+use crate::density::{Evaluator, Side};
 
 /// A way to bound a concave log-density from above, by a line on each side of each point.
 #[doc(hidden)]

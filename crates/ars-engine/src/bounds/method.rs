@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use envelope::Envelope;
 
 use super::{Grid, Line, Points, Segment};
-use crate::target::Side;
+use crate::density::Side;
 
 /// A way to bound a log-density, above and below, on each interval between points.
 #[doc(hidden)]

@@ -2,7 +2,7 @@
 //! below. Exactness rests on this folder. `method.rs` is what every method supplies, and
 //! `concave.rs` builds that from the lines of a log-concave one.
 //!
-//! Uses `target`.
+//! Uses `density`.
 
 mod concave;
 mod grid;

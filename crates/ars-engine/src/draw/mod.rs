@@ -1,6 +1,6 @@
 //! Making draws: the one accept loop, and the table that settles most draws without it.
 //!
-//! Uses `target`, `bounds` and `place`.
+//! Uses `density`, `bounds` and `place`.
 
 mod accept;
 mod adapting;

@@ -6,8 +6,8 @@ use super::part::{Form, Part};
 use super::quadrature::Quadrature;
 use super::{NEGLIGIBLE, tolerance};
 use crate::bounds::{Grid, Segment};
+use crate::density::{FARTHEST, Side, Support};
 use crate::place::Strategy;
-use crate::target::{FARTHEST, Side, Support};
 
 /// The ratio of one step's distance to the next. One panel can follow a power law across it.
 const RATIO: f64 = 2.5;

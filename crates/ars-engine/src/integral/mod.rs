@@ -4,7 +4,7 @@
 //! tail and pole, and `panels` a `series` to the density between those. `inverse` cuts a series
 //! into `part`s that can be inverted quickly.
 //!
-//! Uses `target`, `bounds` and `place`.
+//! Uses `density`, `bounds` and `place`.
 
 mod ends;
 mod inverse;
@@ -19,7 +19,7 @@ use part::Part;
 pub(crate) use quadrature::integrate;
 
 use crate::bounds::Sums;
-use crate::target::{Side, Support};
+use crate::density::{Side, Support};
 
 /// A tail keeps its digits down to this share of the mass.
 const DEEPEST_TAIL: f64 = 1e-12;

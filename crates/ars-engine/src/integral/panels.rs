@@ -13,9 +13,9 @@ use super::tolerance;
 use crate::Error;
 use crate::bounds::Grid;
 use crate::bounds::noise::HIDDEN_NOISE;
+use crate::density::Support;
 use crate::error::unresolved;
 use crate::place::Strategy;
-use crate::target::Support;
 
 /// A panel's error may be this share of its mass, on the floats and on the integers,
 const RELATIVE_ERROR: [f64; 2] = [1e-11, 1e-13];

@@ -4,7 +4,7 @@ use envelope::{clamped, higher};
 
 use super::inverse::Inverse;
 use super::series::Series;
-use crate::target::Side;
+use crate::density::Side;
 
 #[derive(Clone, Debug)]
 pub(super) struct Part {

@@ -5,9 +5,9 @@ use super::{Integral, ends, panels};
 use crate::Error;
 use crate::bounds::noise::HIDDEN_NOISE;
 use crate::bounds::{Method, Points};
+use crate::density::{Stake, Support};
 use crate::error::{invalid_density, unresolved};
 use crate::place::{Misplaced, Strategy, Workspace};
-use crate::target::{Stake, Support};
 
 /// The work begins again this often at most, after it has found much mass outside the bounds.
 const MOST_MENDS: usize = 8;

@@ -7,7 +7,7 @@ use super::settle::settle;
 use super::{Guide, Workspace, refine};
 use crate::Error;
 use crate::bounds::Look;
-use crate::target::Side;
+use crate::density::Side;
 
 /// With fewer points than this, too few would be left for the bulk, and there is no check.
 pub(super) const POINTS_FOR_CHECK: usize = 32;

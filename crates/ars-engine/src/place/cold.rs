@@ -7,7 +7,7 @@ use super::settle::settle;
 use super::{Guide, Workspace};
 use crate::Error;
 use crate::bounds::Method;
-use crate::target::Side;
+use crate::density::Side;
 
 /// A density must peak this far, on the log scale, above where it underflows. Then the mass that
 /// underflow hides is about 1e−7 at most.

@@ -4,7 +4,7 @@ use super::record::{record_anywhere, set_aside};
 use super::{Guide, Workspace};
 use crate::Error;
 use crate::bounds::{Grid, Method};
-use crate::target::Support;
+use crate::density::Support;
 
 /// Distances from the first guess, as powers of 2, that are tried first: from near to very far.
 const COARSE_EXPONENTS: [i32; 21] =

@@ -3,7 +3,7 @@ use envelope::{clamped, higher, lower};
 use super::record::record;
 use super::{Slope, Slopes, Workspace};
 use crate::bounds::{Concave, Grid, Points};
-use crate::target::{FARTHEST, Side};
+use crate::density::{FARTHEST, Side};
 
 /// The remembered curvature is not trusted to predict a move of more sds than this.
 const LONGEST_MOVE: f64 = 200.0;

@@ -4,7 +4,7 @@ use super::record::set_aside;
 use super::{Guide, Workspace};
 use crate::Error;
 use crate::bounds::{Grid, Look, Point};
-use crate::target::{Bulk, Side};
+use crate::density::{Bulk, Side};
 
 /// Where to look beyond a zero, in widths. They are not round, as formulas' zeros are.
 const BEYOND_ZERO: [f64; 5] = [0.63, 1.7, 6.9, 59.0, 3100.0];

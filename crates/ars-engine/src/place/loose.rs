@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::record::record;
 use super::{Guide, Workspace};
 use crate::bounds::{Grid, Method, Points};
-use crate::target::Side;
+use crate::density::Side;
 
 /// Where the log-density falls steeply, a new point goes where it has fallen by this much.
 const STEP_DOWN: f64 = 1.5;

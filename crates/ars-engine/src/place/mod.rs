@@ -2,7 +2,7 @@
 //! pruning. These choices affect only cost, never exactness. `record`, `look` and `settle` gather
 //! the evidence on odd values.
 //!
-//! Uses `target` and `bounds`.
+//! Uses `density` and `bounds`.
 
 mod check;
 mod cold;

@@ -5,7 +5,7 @@ use super::workspace::Odd;
 use super::{Guide, Workspace};
 use crate::Error;
 use crate::bounds::Grid;
-use crate::target::Side;
+use crate::density::Side;
 
 /// Evaluates the target at a place that was chosen, not drawn. Gives −∞ for an invalid value.
 #[inline(always)]

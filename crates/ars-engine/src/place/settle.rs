@@ -6,8 +6,8 @@ use super::search::search;
 use super::{Guide, Workspace};
 use crate::Error;
 use crate::bounds::Hull;
+use crate::density::{Side, Stake};
 use crate::error::improper;
-use crate::target::{Side, Stake};
 
 /// Points that may be added to show that the envelope is negligible at odd values.
 const MAX_EXTRA_POINTS: u32 = 12;

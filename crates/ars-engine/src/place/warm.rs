@@ -7,7 +7,7 @@ use super::record::record_anywhere;
 use super::search::search;
 use super::{Guess, Guide, Workspace};
 use crate::bounds::Hull;
-use crate::target::Side;
+use crate::density::Side;
 
 /// Search steps that a warm start may take before it is dropped as stale.
 const PATIENCE: u32 = 8;

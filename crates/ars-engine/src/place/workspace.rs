@@ -1,6 +1,6 @@
 use crate::Error;
 use crate::bounds::{Hull, Method};
-use crate::target::{Evaluator, Stake};
+use crate::density::{Evaluator, Stake};
 
 /// The cap on search steps for one build or one draw. Crossing the floats takes about 150.
 const MAX_STEPS: u32 = 1_000;

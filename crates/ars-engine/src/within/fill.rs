@@ -9,10 +9,10 @@ use super::Windows;
 use super::pieces::Slice;
 use crate::Error;
 use crate::bounds::Grid;
+use crate::density::{Evaluator, Function, Support};
 use crate::draw::{MAX_PROPOSALS, Proposal};
 use crate::error::empty_range;
 use crate::place::{Strategy, Workspace};
-use crate::target::{Evaluator, Function, Support};
 
 /// A vectorized target is evaluated at this many proposals in one call.
 const AT_ONCE: usize = 4_096;

@@ -5,7 +5,7 @@
 //! serve its neighbours too. `windows` finds or makes the one for a range, `pieces` cuts its envelope
 //! to the range, and `fill` makes the draws.
 //!
-//! Uses `target`, `bounds`, `place` and `draw`.
+//! Uses `density`, `bounds`, `place` and `draw`.
 
 mod fill;
 mod pieces;

@@ -7,8 +7,8 @@ use rand::Rng;
 
 use crate::Error;
 use crate::bounds::{Grid, Hull, Method, Segment, Sorted, Sums};
+use crate::density::{Side, Support};
 use crate::draw::Proposal;
-use crate::target::{Side, Support};
 
 /// Bounds are resolved for a range if its pieces have this share of an average piece's mass. With a
 /// survey's 300 pieces that is 2e−5 of the whole, below which a survey no longer tightens them.

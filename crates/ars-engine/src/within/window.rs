@@ -5,9 +5,9 @@ use rand::Rng;
 use super::pieces::{Pieces, Slice, span};
 use crate::Error;
 use crate::bounds::{Hull, Method};
+use crate::density::{Evaluator, Function, Support};
 use crate::draw::{AcceptTest, Proposal, Table, accept};
 use crate::place::{Starts, Strategy, Workspace};
-use crate::target::{Evaluator, Function, Support};
 
 /// With fewer points, a log-concave envelope is too loose to show where the mass is.
 const LEAST_POINTS: usize = 24;

@@ -5,9 +5,9 @@ use super::pieces::{Slice, span};
 use super::window::{Limits, Window};
 use crate::Error;
 use crate::bounds::{Grid, Hull, Method};
+use crate::density::{Function, Support};
 use crate::error::empty_range;
 use crate::place::Strategy;
-use crate::target::{Function, Support};
 
 /// All but the first are dropped when they pass either count, of windows and of points: some 50 MB.
 const MOST: (usize, usize) = (512, 250_000);

@@ -5,7 +5,7 @@ use std::mem::replace;
 use super::Hull;
 use crate::Error;
 use crate::bounds::{Concave, Grid, Point, Points, is_open};
-use crate::target::{Bulk, Evaluator, Side};
+use crate::density::{Bulk, Evaluator, Side};
 
 /// An envelope with at most this many times the squeeze's mass is best refined by its proposals.
 pub(crate) const TIGHT: f64 = 12.0;

@@ -7,8 +7,8 @@ use envelope::Envelope;
 use super::noise::rounding_allowance;
 use super::{Grid, Method, Point, Points, Segment};
 use crate::Error;
+use crate::density::Support;
 use crate::error::stalled;
-use crate::target::Support;
 pub(crate) use concave::TIGHT;
 
 /// The points, with the envelope above them.

@@ -4,7 +4,7 @@ use envelope::higher;
 
 use super::{Point, Points};
 use crate::bounds::noise::{BENEFIT_OF_DOUBT, HIDDEN_NOISE, Noise};
-use crate::target::Side;
+use crate::density::Side;
 
 /// A secant may be extended to this many times its length before hidden noise is assumed.
 const SAFE_LEVERAGE: f64 = 64.0;

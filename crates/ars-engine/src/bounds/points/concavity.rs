@@ -7,7 +7,7 @@ use crate::bounds::noise::{
     BENEFIT_OF_DOUBT, FALL_NOISE, HIDDEN_NOISE, NO_MASS_DEPTH, Noise, UNRESOLVED_NOISE,
     rounding_allowance,
 };
-use crate::target::Side;
+use crate::density::Side;
 
 /// A triple whose gaps differ by more than this factor shows little, so a wider one is tried too.
 const LOPSIDED: f64 = 8.0;

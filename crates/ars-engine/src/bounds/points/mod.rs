@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::noise::Noise;
 use crate::Error;
-use crate::target::{Side, Support};
+use crate::density::{Side, Support};
 
 /// One draw needs more than this less than once in a thousand, on everyday targets.
 const INLINE_POINTS: usize = 12;

@@ -10,7 +10,7 @@ use rand::Rng;
 
 use super::Proposal;
 use crate::bounds::{Line, Method, Points, TIGHT, crossing, is_open};
-use crate::target::Side;
+use crate::density::Side;
 
 /// A straight strip is used if its two margins, on the log scale, add up to less than this.
 const WIDEST_MARGINS: f64 = 0.8;

@@ -6,7 +6,7 @@ use super::columns::{Column, Columns, FULL_HEIGHT};
 use super::strips::{Shape, Strips};
 use crate::Error;
 use crate::bounds::{Concave, Floats, Hull, Method, Point, Points, Segment};
-use crate::target::{Evaluator, Side, Support};
+use crate::density::{Evaluator, Side, Support};
 
 /// Bounds that are given outright: with each point, their ends on the interval after it.
 #[derive(Clone, Debug)]

@@ -1,8 +1,8 @@
 //! Finding the interval that keeps the envelope loose.
 
 use crate::bounds::{Hull, Point};
+use crate::density::{Side, Support};
 use crate::place::Guide;
-use crate::target::{Side, Support};
 
 /// What is at the far end of a gap.
 #[derive(Clone, Copy, Debug, PartialEq)]

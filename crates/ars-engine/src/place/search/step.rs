@@ -4,10 +4,10 @@ use super::bisect::Bisector;
 use super::gap::{Far, Gap};
 use crate::Error;
 use crate::bounds::{Grid, Hull};
+use crate::density::{FARTHEST, Side, Support};
 use crate::error::{NOT_FALLING, improper};
 use crate::place::record::record;
 use crate::place::{Guide, Workspace};
-use crate::target::{FARTHEST, Side, Support};
 
 /// An unconfirmed guess may change the scale by at most this factor.
 const CAUTION: f64 = 64.0;
