@@ -1,31 +1,18 @@
-//! Where to evaluate the target next: the cold start, the search, the warm start, refining and
-//! pruning. These choices affect only cost, never exactness. `record`, `look` and `settle` gather
-//! the evidence on odd values.
+//! Where to evaluate the target next. These choices affect only cost, never exactness.
+//!
+//! Each kind of target has a `strategy`, which works in a `workspace`. `first_places` and `warm_start`
+//! serve them all, and `concave` is the strategy of the log-concave ones.
 //!
 //! Uses `density` and `bounds`.
 
-mod check;
-mod cold;
-mod first;
-mod guess;
-mod look;
-mod loose;
-mod parabola;
-mod prune;
-mod record;
-mod refine;
-mod search;
-mod settle;
+mod concave;
+mod first_places;
 mod strategy;
-mod warm;
+mod warm_start;
 mod workspace;
 
-pub use cold::{Starts, is_near_underflow};
-pub use first::{first_guess, no_mass, trial_places};
-pub use guess::{Guess, Guide};
-pub use parabola::{Slope, Slopes};
-pub use record::is_round;
-use refine::refine;
-pub use strategy::Strategy;
-pub use warm::WarmStart;
+pub use concave::{Guess, Guide, Slope, Slopes};
+pub use first_places::{first_guess, is_near_underflow, is_round, no_mass, trial_places};
+pub use strategy::{Starts, Strategy};
+pub use warm_start::WarmStart;
 pub use workspace::{Misplaced, Workspace};

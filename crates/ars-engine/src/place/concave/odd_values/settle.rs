@@ -1,13 +1,13 @@
 //! Gathering the evidence on odd values, once the peak is known.
 
-use super::look::{look_beyond_zero, look_outward};
-use super::record::record;
-use super::search::search;
-use super::{Guide, Workspace};
+use super::other_mass::{look_beyond_zero, look_outward};
+use super::record;
 use crate::Error;
 use crate::bounds::Hull;
 use crate::density::{Side, Stake};
 use crate::error::improper;
+use crate::place::concave::search::search;
+use crate::place::{Guide, Workspace};
 
 /// Points that may be added to show that the envelope is negligible at odd values.
 const MAX_EXTRA_POINTS: u32 = 12;
@@ -20,7 +20,7 @@ const NEAR_OVERFLOW: f64 = 600.0;
 
 /// Decides on every odd value that was set aside, and looks beyond any new zero.
 #[inline]
-pub(super) fn settle<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+pub fn settle<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     let points = &work.hull.points;
     let is_plain = work.odd.is_empty() && points.support == points.declared;
     if is_plain { Ok(()) } else { settle_all(work) }

@@ -2,12 +2,11 @@
 
 use envelope::lower;
 
-use super::parabola::Parabola;
-use super::record::record_anywhere;
-use super::search::search;
-use super::{Guess, Guide, Workspace};
 use crate::bounds::Hull;
 use crate::density::Side;
+use crate::place::concave::odd_values::record_anywhere;
+use crate::place::concave::search::{Parabola, search};
+use crate::place::{Guess, Guide, WarmStart, Workspace};
 
 /// Search steps that a warm start may take before it is dropped as stale.
 const PATIENCE: u32 = 8;
@@ -20,51 +19,7 @@ const NEAR: f64 = 2.0;
 /// A normal's sd ÷ (its integral ÷ its peak).
 const SD_PER_WIDTH: f64 = 0.4;
 
-/// Where a target's mass was at the last [`draw`](crate::Builder::draw).
-///
-/// Keep one for each coordinate of a Gibbs sampler. It only steers the first evaluations: however
-/// stale it is, draws stay exact.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct WarmStart {
-    centre: f64,
-    /// 0 until the first draw.
-    sd: f64,
-}
-
 impl WarmStart {
-    /// A warm start that knows nothing yet.
-    pub const fn new() -> Self {
-        Self { centre: 0.0, sd: 0.0 }
-    }
-
-    #[doc(hidden)]
-    pub const fn at(centre: f64, sd: f64) -> Self {
-        Self { centre, sd }
-    }
-
-    #[doc(hidden)]
-    #[must_use]
-    pub fn moved(self, by: f64) -> Self {
-        Self { centre: self.centre + by, ..self }
-    }
-
-    #[doc(hidden)]
-    #[must_use]
-    pub fn scaled(self, by: f64) -> Self {
-        Self { centre: self.centre * by, sd: self.sd * by }
-    }
-
-    /// The centre and the sd, if it has been used.
-    #[doc(hidden)]
-    pub fn place(&self) -> Option<(f64, f64)> {
-        self.is_set().then_some((self.centre, self.sd))
-    }
-
-    #[inline]
-    pub(crate) fn is_set(&self) -> bool {
-        self.sd > 0.0 && self.sd < f64::MAX
-    }
-
     /// The next warm start, if the points look as this one predicted. They then make a tight
     /// envelope, with no need to measure it.
     #[inline]
@@ -104,7 +59,7 @@ impl WarmStart {
 
 /// Makes a tight envelope near `warm` and updates it, or gives false if that takes too long.
 #[inline]
-pub(crate) fn start_warm<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -> bool {
+pub fn start_warm<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -> bool {
     work.hull.points.scale = warm.sd;
     M::surround(&mut Guess::new(work, warm.centre, warm.sd));
     work.hull.fit();

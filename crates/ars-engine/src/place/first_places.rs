@@ -1,9 +1,8 @@
-//! Finding a first point of positive density.
+//! Where to look for density when nothing is known, and what to say if there is none.
 
-use super::record::{record_anywhere, set_aside};
-use super::{Guide, Workspace};
+use super::Workspace;
 use crate::Error;
-use crate::bounds::{Grid, Method};
+use crate::bounds::Method;
 use crate::density::Support;
 
 /// Distances from the first guess, as powers of 2, that are tried first: from near to very far.
@@ -17,9 +16,9 @@ const FINE_EXPONENTS: std::ops::Range<i32> = -10..30;
 const NEAR_BOUND_EXPONENTS: std::ops::Range<i32> = -48..0;
 /// Each level halves the spacing. The last has steps of 2%, and the total is under 3,400 places.
 const FINE_LEVELS: u32 = 6;
-/// Invalid values among this many of the nearest places are the caller's to mend; later ones may be
-/// overflow far from any mass.
-const NEAREST: usize = 2;
+/// A density must peak this far, on the log scale, above where it underflows. Then the mass that
+/// underflow hides is about 1e−7 at most.
+const UNDERFLOW_CLEARANCE: f64 = 16.0;
 
 /// A first guess and a scale: as near to 0 as is comfortably inside the support.
 pub fn first_guess(support: Support) -> (f64, f64) {
@@ -71,71 +70,9 @@ pub fn trial_places(support: Support, centre: f64, scale: f64) -> impl Iterator<
     coarse.chain(fine).filter(move |&x| support.can_start_at(x))
 }
 
-/// Evaluates the sorted `hints`, thinned to the cap on points, and looks further if none of them has
-/// any density.
-pub(super) fn find_first<M: Guide>(
-    work: &mut Workspace<'_, M>,
-    hints: &[f64],
-) -> Result<(), Error> {
-    let support = work.hull.points.declared;
-    let (guess, scale) = first_guess(support.within_reach());
-    work.hull.points.scale = scale;
-    if hints.is_empty() && !support.can_start_at(guess) {
-        return Err(support.invalid());
-    }
-    let hints = if hints.is_empty() { &[guess] } else { hints };
-    let (stride, earlier_odd) = (hints.len().div_ceil(work.max_points), work.odd.len());
-
-    // Before the first point, a zero cannot tell on which side the support ends.
-    let (mut last_zero, mut skips) = (None, 0);
-    for &x in hints {
-        if skips > 0 && !work.hull.points.is_empty() {
-            skips -= 1;
-            continue;
-        }
-        let odd_before = work.odd.len();
-        record_anywhere(work, x);
-        skips = stride - 1;
-        if work.hull.points.is_empty() && work.odd.len() == odd_before {
-            last_zero = Some(x);
-        }
-    }
-    if work.hull.points.is_empty() {
-        if let Some(odd) = work.odd.get(earlier_odd) {
-            return Err(odd.error.clone());
-        }
-        let centre = hints[hints.len() - 1];
-        look_around(work, centre, scale.max(centre.abs() * 1e-6))?;
-    }
-    if let Some(zero) = last_zero {
-        work.hull.points.cut(zero)?;
-    }
-    work.hull.fit();
-    Ok(())
-}
-
-fn look_around<M: Guide>(
-    work: &mut Workspace<'_, M>,
-    centre: f64,
-    scale: f64,
-) -> Result<(), Error> {
-    let mut last_zeros = [centre; 2];
-    for (tried, x) in trial_places(work.hull.points.declared, centre, scale).enumerate() {
-        let x = M::Grid::snap(x);
-        work.hull.points.scale = 0.25 * (x - centre).abs();
-        match work.hull.record(&mut work.target, x) {
-            Ok(f64::NEG_INFINITY) => last_zeros[usize::from(x > centre)] = x,
-            Err(error @ Error::InvalidDensity { .. }) if tried < NEAREST => return Err(error),
-            Err(Error::InvalidDensity { .. }) => {}
-            found => {
-                if let Err(breach) = found {
-                    set_aside(work, x, breach);
-                }
-                return last_zeros.into_iter().try_for_each(|zero| work.hull.points.cut(zero));
-            }
-        }
-    }
-    Err(no_mass(work))
+/// Whether `x` has few digits, in binary or in decimal.
+pub fn is_round(x: f64) -> bool {
+    x.abs() < 1e9 && (f64::from(x as f32) == x || (x * 1e3).round() / 1e3 == x)
 }
 
 /// The error for a target with no usable density.
@@ -150,4 +87,10 @@ pub fn no_mass<M: Method>(work: &Workspace<'_, M>) -> Error {
          tiny density, or give a starting point where it is finite with `.start([x])`"
     };
     Error::NoMass { low, high, evaluations: work.target.count, advice, part: None }
+}
+
+/// Whether a target given as a density peaks so low that underflow may hide some of its mass.
+#[inline]
+pub fn is_near_underflow<M: Method>(work: &Workspace<'_, M>) -> bool {
+    work.target.is_density && work.hull.points.peak() < f64::MIN_POSITIVE.ln() + UNDERFLOW_CLEARANCE
 }

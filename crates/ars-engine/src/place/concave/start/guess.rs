@@ -1,24 +1,16 @@
+//! What a method places its first points around, given a warm start.
+
 use envelope::{clamped, higher, lower};
 
-use super::record::record;
-use super::{Slope, Slopes, Workspace};
 use crate::bounds::{Concave, Grid, Points};
-use crate::density::{FARTHEST, Side};
+use crate::density::FARTHEST;
+use crate::place::concave::odd_values::record;
+use crate::place::{Guide, Slope, Workspace};
 
 /// The remembered curvature is not trusted to predict a move of more sds than this.
 const LONGEST_MOVE: f64 = 200.0;
 /// Points are kept this many sds inside a bound, where a density often plunges.
 const CLEARANCE: f64 = 0.3;
-
-/// What a method tells the search and the warm start.
-#[doc(hidden)]
-pub trait Guide: Concave {
-    /// Estimates of the slope around the point at `index`, favouring `side`.
-    fn slopes(points: &Points<Self::Local>, index: usize, side: Side) -> Slopes;
-
-    /// Places the first points around a guess at where the mass is.
-    fn surround(guess: &mut Guess<'_, '_, Self>);
-}
 
 /// A guess at the mode and the sd, around which a method places its first points.
 #[derive(Debug)]

@@ -1,10 +1,10 @@
 //! Looking for mass that the envelope of a log-concave target would leave out.
 
-use super::record::set_aside;
-use super::{Guide, Workspace};
+use super::set_aside;
 use crate::Error;
 use crate::bounds::{Grid, Look, Point};
 use crate::density::{Bulk, Side};
+use crate::place::{Guide, Workspace};
 
 /// Where to look beyond a zero, in widths. They are not round, as formulas' zeros are.
 const BEYOND_ZERO: [f64; 5] = [0.63, 1.7, 6.9, 59.0, 3100.0];
@@ -50,7 +50,7 @@ pub(super) fn look_beyond_zero<M: Guide>(work: &mut Workspace<'_, M>, side: Side
 }
 
 /// Looks beyond any steep tail, where no proposal would ever go.
-pub(super) fn look_beyond_walls<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+pub fn look_beyond_walls<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     for side in Side::BOTH {
         if has_mass_beyond_wall(work, side) {
             look_outward(work, side, work.max_points)?;

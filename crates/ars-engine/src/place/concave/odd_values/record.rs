@@ -1,15 +1,15 @@
 //! Recording a point. An odd value is set aside, since the peak that it has to be compared with may
 //! not have been found yet; `settle` decides on it.
 
-use super::workspace::Odd;
-use super::{Guide, Workspace};
 use crate::Error;
 use crate::bounds::Grid;
 use crate::density::Side;
+use crate::place::workspace::Odd;
+use crate::place::{Guide, Workspace, is_round};
 
 /// Evaluates the target at a place that was chosen, not drawn. Gives −∞ for an invalid value.
 #[inline(always)]
-pub(super) fn record<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> f64 {
+pub fn record<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> f64 {
     let x = M::Grid::snap(x);
     match work.hull.record_at(&mut work.target, work.hull.points.index_of(x), x, usize::MAX) {
         Ok(h) => h,
@@ -19,7 +19,7 @@ pub(super) fn record<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> f64 {
 
 /// The same, for any `x` in the declared support. Density beyond a place where the support was cut
 /// shows that place to be a hole instead.
-pub(super) fn record_anywhere<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> f64 {
+pub fn record_anywhere<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> f64 {
     if !work.hull.points.declared.can_start_at(x) {
         return f64::NEG_INFINITY;
     }
@@ -50,15 +50,10 @@ fn nudge_or_set_aside<M: Guide>(work: &mut Workspace<'_, M>, x: f64, error: Erro
     }
 }
 
-/// Whether `x` has few digits, in binary or in decimal.
-pub fn is_round(x: f64) -> bool {
-    x.abs() < 1e9 && (f64::from(x as f32) == x || (x * 1e3).round() / 1e3 == x)
-}
-
 /// Notes the `error` met on recording `x`, and drops points until the rest are concave. Gives the
 /// log-density at `x`, or −∞ if there is none.
 #[cold]
-pub(super) fn set_aside<M: Guide>(work: &mut Workspace<'_, M>, x: f64, error: Error) -> f64 {
+pub fn set_aside<M: Guide>(work: &mut Workspace<'_, M>, x: f64, error: Error) -> f64 {
     if !matches!(error, Error::NotLogConcave { .. }) {
         work.odd.push(Odd { x, value: f64::NEG_INFINITY, error });
         return f64::NEG_INFINITY;
@@ -75,10 +70,18 @@ pub(super) fn set_aside<M: Guide>(work: &mut Workspace<'_, M>, x: f64, error: Er
 }
 
 /// Notes a breach of concavity, and says whether any point could be dropped to undo it.
-pub(super) fn set_breach_aside<M: Guide>(work: &mut Workspace<'_, M>, error: Error) -> bool {
+fn set_breach_aside<M: Guide>(work: &mut Workspace<'_, M>, error: Error) -> bool {
     let Error::NotLogConcave { left, right, .. } = error else { return false };
     let dropped = work.hull.drop_breach(left, right);
     let blamed = dropped.unwrap_or(work.hull.points[work.hull.points.highest()].bare());
     work.odd.push(Odd { x: blamed.x, value: blamed.h, error });
     dropped.is_some()
+}
+
+/// Tests the points at every spacing, and sets any breach aside.
+pub fn check_widely<M: Guide>(work: &mut Workspace<'_, M>) {
+    while let Err(breach) = work.hull.points.check_widely()
+        && set_breach_aside(work, breach)
+    {}
+    work.hull.fit();
 }

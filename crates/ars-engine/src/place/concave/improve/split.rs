@@ -5,10 +5,10 @@
 use envelope::{higher, lower};
 use smallvec::SmallVec;
 
-use super::record::record;
-use super::{Guide, Workspace};
 use crate::bounds::{Grid, Method, Points};
 use crate::density::Side;
+use crate::place::concave::odd_values::record;
+use crate::place::{Guide, Workspace};
 
 /// Where the log-density falls steeply, a new point goes where it has fallen by this much.
 const STEP_DOWN: f64 = 1.5;
@@ -19,7 +19,7 @@ const TAIL_WEIGHT: f64 = 2.0;
 
 /// Adds a point to each interval and tail with more than about this `share` of the mass between
 /// its bounds.
-pub(super) fn split_loose<M: Guide>(work: &mut Workspace<'_, M>, share: f64) {
+pub fn split_loose<M: Guide>(work: &mut Workspace<'_, M>, share: f64) {
     let points = &work.hull.points;
     let peak = points.peak();
     let limit = share * (points.squeeze_width(peak) + M::Grid::CELL);

@@ -1,23 +1,20 @@
 //! The check of a model that `min_points` asks for.
 
-use super::cold::check_widely;
-use super::look::look_outward;
-use super::search::search;
-use super::settle::settle;
-use super::{Guide, Workspace, refine};
+use super::other_mass::look_outward;
+use super::{check_widely, settle};
 use crate::Error;
 use crate::bounds::Look;
 use crate::density::Side;
+use crate::place::concave::improve::refine;
+use crate::place::concave::search::search;
+use crate::place::{Guide, Workspace};
 
 /// With fewer points than this, too few would be left for the bulk, and there is no check.
-pub(super) const POINTS_FOR_CHECK: usize = 32;
+pub const POINTS_FOR_CHECK: usize = 32;
 
 /// Refines to `wanted` points, and looks for the faults that draws would seldom or never reach.
 #[cold]
-pub(super) fn check_model<M: Guide>(
-    work: &mut Workspace<'_, M>,
-    wanted: usize,
-) -> Result<(), Error> {
+pub fn check_model<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<(), Error> {
     // An earlier look may have gone by a poor idea of where the mass is.
     work.hull.points.looked = [Look::None; 2];
     for side in Side::BOTH {

@@ -6,7 +6,7 @@ use crate::Error;
 use crate::bounds::{Grid, Hull};
 use crate::density::{FARTHEST, Side, Support};
 use crate::error::{NOT_FALLING, improper};
-use crate::place::record::record;
+use crate::place::concave::odd_values::record;
 use crate::place::{Guide, Workspace};
 
 /// An unconfirmed guess may change the scale by at most this factor.

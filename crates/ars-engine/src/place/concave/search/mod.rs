@@ -1,16 +1,21 @@
 //! Adding points until the envelope is tight. Where they go affects only cost, never exactness.
+//!
+//! Each `step` goes into the loosest `gap`, by a `parabola` where one fits, and by `bisect` at worst.
 
 mod bisect;
 mod gap;
+mod parabola;
 mod step;
 
-use super::{Guide, Workspace};
 use crate::Error;
+use crate::place::{Guide, Workspace};
+pub(super) use parabola::Parabola;
+pub use parabola::{Slope, Slopes};
 use step::Search;
 
 /// Adds points until the envelope is tight, it has `enough` points, or the steps run out.
 /// There must be a point already.
-pub(crate) fn search<M: Guide>(work: &mut Workspace<'_, M>, enough: usize) -> Result<(), Error> {
+pub(super) fn search<M: Guide>(work: &mut Workspace<'_, M>, enough: usize) -> Result<(), Error> {
     let mut search = Search::new(work);
     while work.steps_left > 0
         && !(work.hull.is_fitted() && work.hull.points.len() >= enough)

@@ -1,11 +1,10 @@
 //! Adding points with no draws, where they tighten the bounds most.
 
-use super::record::record;
-use super::search::search;
-use super::settle::settle;
-use super::{Guide, Workspace};
 use crate::Error;
 use crate::bounds::{Grid, Method};
+use crate::place::concave::odd_values::{record, settle};
+use crate::place::concave::search::search;
+use crate::place::{Guide, Workspace};
 
 /// An interval's claim on a point is its slack plus this share of its mass, so that a straight
 /// target, which has no slack, is still covered evenly.
@@ -14,7 +13,7 @@ const MASS_CLAIM: f64 = 1e-6;
 const MAX_IDLE_PASSES: u32 = 200;
 
 /// Refines to `wanted` points, or as many as the floats have room for.
-pub(super) fn refine<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<(), Error> {
+pub fn refine<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<(), Error> {
     let mut idle_passes = 0;
     while work.hull.points.len() < wanted && idle_passes < MAX_IDLE_PASSES {
         let before = work.hull.points.len();

@@ -1,35 +1,17 @@
 //! Making a first envelope with no warm start.
 
-use super::first::{find_first, no_mass};
-use super::record::{record, set_breach_aside};
-use super::search::search;
-use super::settle::settle;
-use super::{Guide, Workspace};
+use super::first_point::find_first;
 use crate::Error;
 use crate::bounds::Method;
 use crate::density::Side;
+use crate::place::concave::odd_values::{check_widely, record, settle};
+use crate::place::concave::search::search;
+use crate::place::{Guide, Starts, Workspace, is_near_underflow, no_mass};
 
-/// A density must peak this far, on the log scale, above where it underflows. Then the mass that
-/// underflow hides is about 1e−7 at most.
-const UNDERFLOW_CLEARANCE: f64 = 16.0;
 /// More starts than this may be dense enough to hide convexity from their neighbours.
 const FEW_STARTS: usize = 4;
 
-/// What the caller asked of the first envelope.
-#[derive(Clone, Copy, Debug)]
-#[doc(hidden)]
-pub struct Starts<'a> {
-    /// Sorted and distinct.
-    pub places: &'a [f64],
-    pub is_strict: bool,
-    pub min_points: usize,
-    pub scan: Option<usize>,
-}
-
-pub(super) fn start_cold<M: Guide>(
-    work: &mut Workspace<'_, M>,
-    starts: Starts<'_>,
-) -> Result<(), Error> {
+pub fn start_cold<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
     work.hull.points.is_searching = true;
     if starts.is_strict {
         record_strictly(work, starts)?;
@@ -53,14 +35,6 @@ pub(super) fn start_cold<M: Guide>(
         return Err(points.declared.invalid());
     }
     if starts.is_strict { require_falling_tails(work) } else { work.require_envelope() }
-}
-
-/// Tests the points at every spacing, and sets any breach aside.
-pub(super) fn check_widely<M: Guide>(work: &mut Workspace<'_, M>) {
-    while let Err(breach) = work.hull.points.check_widely()
-        && set_breach_aside(work, breach)
-    {}
-    work.hull.fit();
 }
 
 fn record_strictly<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
@@ -99,10 +73,4 @@ fn require_falling_tails<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Er
              a point well past the mode, or use `start`, which adds what is missing",
         )),
     }
-}
-
-/// Whether a target given as a density peaks so low that underflow may hide some of its mass.
-#[inline]
-pub fn is_near_underflow<M: Method>(work: &Workspace<'_, M>) -> bool {
-    work.target.is_density && work.hull.points.peak() < f64::MIN_POSITIVE.ln() + UNDERFLOW_CLEARANCE
 }

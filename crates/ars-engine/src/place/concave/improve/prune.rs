@@ -1,9 +1,10 @@
 //! Cutting back to `max_points` when the search needed more.
 
-use super::{Guide, Workspace, refine};
+use super::refine;
 use crate::Error;
 use crate::bounds::Hull;
 use crate::error::invalid_parameter;
+use crate::place::{Guide, Workspace};
 
 /// Points added before pruning, so that some well-placed ones are there to be kept.
 const EXTRA_CHOICES: usize = 12;
@@ -15,7 +16,7 @@ const MIN_CANDIDATES: usize = 4;
 
 /// Drops points down to the cap, each time the one that the envelope misses least.
 #[inline]
-pub(crate) fn prune<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+pub fn prune<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     if work.hull.points.len() > work.max_points { drop_excess(work) } else { Ok(()) }
 }
 

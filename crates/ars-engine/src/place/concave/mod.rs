@@ -1,0 +1,117 @@
+//! The [`Strategy`] of every log-concave method.
+//!
+//! `start` makes the first envelope, from cold or from a warm start. `search` adds points until it is
+//! tight, and `improve` changes them after that. `odd_values` records every point, and gathers the
+//! evidence on those that are NaN or break concavity.
+
+mod improve;
+mod odd_values;
+mod search;
+mod start;
+
+use super::{Starts, Strategy, WarmStart, Workspace, is_near_underflow};
+use crate::Error;
+use crate::bounds::{Concave, Hull, Points};
+use crate::density::Side;
+use improve::{prune, refine, split_loose};
+use odd_values::{POINTS_FOR_CHECK, check_model, look_beyond_walls, set_aside, settle};
+use search::search;
+pub use search::{Slope, Slopes};
+pub use start::Guess;
+use start::{start_cold, start_warm};
+
+/// What a method tells the search and the warm start.
+#[doc(hidden)]
+pub trait Guide: Concave {
+    /// Estimates of the slope around the point at `index`, favouring `side`.
+    fn slopes(points: &Points<Self::Local>, index: usize, side: Side) -> Slopes;
+
+    /// Places the first points around a guess at where the mass is.
+    fn surround(guess: &mut Guess<'_, '_, Self>);
+}
+
+impl<M: Guide> Strategy for M {
+    /// With this many, about one draw in 100,000 needs an evaluation.
+    const MAX_POINTS: usize = 1_024;
+
+    fn start(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
+        start_cold(work, starts)?;
+        finish(work, starts.min_points)
+    }
+
+    #[inline]
+    fn start_warm(
+        work: &mut Workspace<'_, M>,
+        starts: Starts<'_>,
+        warm: &mut WarmStart,
+    ) -> Result<(), Error> {
+        if warm.is_set() && !starts.is_strict && start_warm(work, warm) && !is_near_underflow(work)
+        {
+            settle(work)?;
+        } else {
+            // Odd values that a stale warm start met are kept, to be compared with the true peak.
+            *work.hull = Hull::new(work.hull.points.declared);
+            start_cold(work, starts)?;
+            *warm = WarmStart::from_hull(work.hull);
+        }
+        finish(work, starts.min_points)
+    }
+
+    #[inline(always)]
+    fn evaluate_proposal(work: &mut Workspace<'_, M>, index: usize, x: f64) -> Result<f64, Error> {
+        match work.hull.record_at(&mut work.target, index, x, work.max_points) {
+            Ok(h) if h > f64::NEG_INFINITY => Ok(h),
+            Ok(zero) => settle(work).map(|()| zero),
+            Err(error) => settle_proposal(work, x, error),
+        }
+    }
+
+    #[cold]
+    fn tighten(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+        work.hull.fit();
+        search(work, work.max_points)?;
+        settle(work)?;
+        work.require_envelope()?;
+        prune(work)
+    }
+
+    fn refine(work: &mut Workspace<'_, M>, wanted: usize) -> Result<(), Error> {
+        refine(work, wanted)
+    }
+
+    fn split_for_table(work: &mut Workspace<'_, M>, share: f64) -> Result<(), Error> {
+        let revision = work.hull.points.revision;
+        split_loose(work, share);
+        look_beyond_walls(work)?;
+        // Strips need no envelope, but one that is too low must not be left behind.
+        let is_plain = work.odd.is_empty() && work.hull.points.revision == revision;
+        if is_plain { settle(work) } else { M::tighten(work) }
+    }
+
+    fn prepare_for_columns(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+        look_beyond_walls(work)?;
+        M::tighten(work)
+    }
+}
+
+#[inline]
+fn finish<M: Guide>(work: &mut Workspace<'_, M>, min_points: usize) -> Result<(), Error> {
+    if min_points >= POINTS_FOR_CHECK {
+        check_model(work, min_points)?;
+    } else if work.hull.points.len() < min_points {
+        refine(work, min_points)?;
+    }
+    prune(work)
+}
+
+#[cold]
+#[inline(never)]
+fn settle_proposal<M: Guide>(
+    work: &mut Workspace<'_, M>,
+    x: f64,
+    error: Error,
+) -> Result<f64, Error> {
+    let h = set_aside(work, x, error);
+    settle(work)?;
+    M::tighten(work).map(|()| h)
+}
