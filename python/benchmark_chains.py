@@ -10,7 +10,6 @@ import emcee
 import numpy as np
 
 import adaptive_rejection as ars
-from adaptive_rejection._core import effective_draws
 from posteriors import POSTERIORS, Floats, Posterior
 
 SEEDS = range(3)
@@ -27,7 +26,7 @@ def chain(posterior: Posterior, seed: int) -> tuple[float, float, float]:
     before, start = ours.stats.evaluations, time.perf_counter()
     draws = ours.run(DRAWS, rng=rng)
     seconds = time.perf_counter() - start
-    return ours.stats.evaluations - before, seconds, min(map(effective_draws, draws.T))
+    return ours.stats.evaluations - before, seconds, np.min(ars.effective_draws(draws))
 
 
 def ensemble(move: emcee.moves.Move, posterior: Posterior, seed: int) -> tuple[float, float, float]:
@@ -48,8 +47,8 @@ def ensemble(move: emcee.moves.Move, posterior: Posterior, seed: int) -> tuple[f
     sampler.run_mcmc(state, STEPS)
     seconds = time.perf_counter() - start
     # One walker's draws after another's.
-    series = sampler.get_chain().transpose(2, 1, 0).reshape(size, -1)
-    return walkers * STEPS, seconds, min(map(effective_draws, series))
+    series = sampler.get_chain().transpose(1, 0, 2).reshape(-1, size)
+    return walkers * STEPS, seconds, np.min(ars.effective_draws(series))
 
 
 def cell(run: Callable[[int], tuple[float, float, float]]) -> str:

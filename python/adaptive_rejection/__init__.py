@@ -29,7 +29,7 @@ from ._errors import (
 )
 from ._gibbs import MetropolisStep, draw, draw_discrete, metropolis
 from ._many import draw_many, draw_many_discrete
-from ._mixing import MixingWarning
+from ._mixing import MixingWarning, effective_draws
 from ._sampler import DiscreteSampler, Sampler
 from ._stats import Stats
 from ._stored import _blank as _blank
@@ -62,6 +62,7 @@ __all__ = [
     "draw_discrete",
     "draw_many",
     "draw_many_discrete",
+    "effective_draws",
     "metropolis",
     "truncated_normal",
 ]

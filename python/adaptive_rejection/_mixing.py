@@ -2,8 +2,12 @@
 
 import warnings
 
-from . import _core
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arguments, _core
 from ._arguments import Floats
+from ._errors import invalid
 
 # A shorter run says too little about its own correlations.
 _SHORTEST_RUN = 200
@@ -21,6 +25,23 @@ class MixingWarning(RuntimeWarning):
 
     coordinate: int
     effective_draws: float
+
+
+def effective_draws(draws: ArrayLike) -> float | Floats:
+    """How many independent draws a chain's successive draws are worth.
+
+    `draws` is one coordinate's, or has a column for each, as `Chain.run` gives them. The estimate
+    is from ranks, so it serves heavy tails. Want 400 or more.
+
+    >>> effective_draws(np.arange(10_000)) < 5
+    True
+    """
+    array = _arguments.numbers("draws", draws)
+    if array.ndim == 1:
+        return _core.effective_draws(array)
+    if array.ndim != 2:
+        raise invalid("draws", draws, "it must have a row for each draw, and at most two axes")
+    return np.array([_core.effective_draws(column) for column in array.T])
 
 
 def warn_if_unmixed(draws: Floats, any_shape: bool) -> None:

@@ -44,11 +44,19 @@ def test_a_chain_that_has_not_mixed_says_where_and_what_to_do():
     warning = pickle.loads(pickle.dumps(caught[0].message))
     assert warning.coordinate in (0, 1) and f"coordinate {warning.coordinate} " in str(warning)
     assert warning.effective_draws < 25 and caught[0].filename == __file__
+    assert ars.effective_draws(chain.draws)[warning.coordinate] == warning.effective_draws
+    assert ars.effective_draws(list(chain.draws[:, 2])) > 100
 
     chain = chain_on("a banana", any_shape=True)
     with pytest.raises(ars.MixingWarning, match="longer run") as raised:
         chain.run(10_000, rng=1)
     assert "any_shape" not in str(raised.value) and len(chain.draws) == 10_000
+
+
+@pytest.mark.parametrize("draws", [[1, np.nan], 3.0, np.zeros((2, 2, 2)), ["a"]])
+def test_effective_draws_refuses_what_is_not_a_run(draws):
+    with pytest.raises(ars.InvalidParameter):
+        ars.effective_draws(draws)
 
 
 def test_a_long_enough_run_of_a_slow_chain_is_let_be():

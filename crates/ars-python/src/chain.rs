@@ -69,7 +69,8 @@ fn reporter(report: Option<&Py<PyAny>>, stage: &str, total: usize) -> impl FnMut
 #[pyfunction]
 pub fn effective_draws(py: Python<'_>, draws: PyReadonlyArray1<'_, f64>) -> PyResult<f64> {
     let draws = draws.as_array().to_vec();
-    py.detach(|| ars::effective_draws(&draws)).map_err(|error| exception(py, &error, "Chain", None))
+    let outcome = py.detach(|| ars::effective_draws(&draws));
+    outcome.map_err(|error| exception(py, &error, "effective_draws", None))
 }
 
 /// The chain, and whether it has been through a run's warm-up.
