@@ -193,8 +193,9 @@ fn an_improper_target_is_refused_and_a_barely_proper_one_is_not() {
         let outcome = chain.warm_up(&mut seeded(seed), 20_000);
         assert!(matches!(outcome, Err(Error::Improper { .. })), "{outcome:?}");
     }
+    type Distance = fn(f64) -> f64;
     // Each is a power law in a distance, and the share of the mass at under 1e-6 is known.
-    let proper: [(Joint, _, fn(f64) -> f64, f64); 3] = [
+    let proper: [(Joint, _, Distance, f64); 3] = [
         (|t| -0.95 * t[0].ln(), (0.0, 1.0), |x| x, 0.05),
         (|t| -0.7 * (1.0 - t[0]).ln(), (0.0, 1.0), |x| 1.0 - x, 0.3),
         (|t| -1.1 * t[0].ln_1p(), POSITIVE, |x| 1.0 / (1.0 + x), 0.1),
