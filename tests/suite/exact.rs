@@ -1,4 +1,4 @@
-//! Every target in the catalogue, by every method, in all four ways.
+//! Every target in the catalogue, by every method, in all four ways and in short runs.
 
 use ars_tests::case::{Case, WAYS, Way, draws_by};
 use ars_tests::catalogue;
@@ -12,10 +12,14 @@ use crate::{normal_cdf, normal_h, normal_slope};
 const BUDGET: f64 = 60.0;
 
 fn check_kind(cases: Vec<Case>) {
-    let mut rng = seeded(1);
+    let (mut rng, mut short_rng) = (seeded(1), seeded(4));
     for case in cases {
         let reference = case.quadrature();
         for method in METHODS {
+            // Most of a sampler's first hundred draws are from strips, which a long run would hide.
+            let short_run = |_| case.draws(method, Way::Bulk, 100, &mut short_rng).unwrap().0;
+            let draws: Vec<f64> = (0..1_000).flat_map(short_run).collect();
+            assert_follows(&draws, |x| reference.cdf(x), &format!("{case:?} by {method:?}, short"));
             for way in WAYS {
                 let label = format!("{case:?} by {method:?}, {way:?}");
                 let count = if way == Way::Bulk { 200_000 } else { 20_000 };
