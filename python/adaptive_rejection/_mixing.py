@@ -47,7 +47,8 @@ def effective_draws(draws: ArrayLike) -> float | Floats:
 def warn_if_unmixed(draws: Floats, any_shape: bool) -> None:
     if len(draws) < _SHORTEST_RUN:
         return
-    worth, index = min((_core.effective_draws(x), index) for index, x in enumerate(draws.T))
+    worths = np.asarray(effective_draws(draws))
+    worth, index = float(worths.min()), int(worths.argmin())
     if worth >= min(_ENOUGH, len(draws) / _LONGEST_MEMORY):
         return
     remedy = (

@@ -219,9 +219,7 @@ impl<M: Strategy> State<M> {
     fn lay_table(&mut self, target: &mut dyn Function, earlier: u64) -> Result<(), Error> {
         let Schedule { slots, is_strips, splits, .. } = self.schedule;
         let strips = self.work_on(target, earlier, |work| {
-            if splits {
-                M::split_for_table(work, 1.0 / slots as f64)?;
-            }
+            M::prepare_for_table(work, splits.then(|| 1.0 / slots as f64))?;
             match is_strips.then(|| Strips::new::<M>(&work.hull.points)).flatten() {
                 None => M::prepare_for_columns(work).map(|()| None),
                 strips => Ok(strips),

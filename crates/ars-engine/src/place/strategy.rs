@@ -52,9 +52,9 @@ pub trait Strategy: Method {
         Ok(u64::MAX)
     }
 
-    /// Splits intervals with more than this `share` of the mass between their bounds, and makes any
-    /// check that is worth its cost only before many draws.
-    fn split_for_table(_: &mut Workspace<'_, Self>, _share: f64) -> Result<(), Error> {
+    /// Makes any check that is worth its cost only before many draws. Given a `share` of the mass, it
+    /// first splits the intervals that have more than that between their bounds.
+    fn prepare_for_table(_: &mut Workspace<'_, Self>, _share: Option<f64>) -> Result<(), Error> {
         Ok(())
     }
 

@@ -79,9 +79,11 @@ impl<M: Guide> Strategy for M {
         refine(work, wanted)
     }
 
-    fn split_for_table(work: &mut Workspace<'_, M>, share: f64) -> Result<(), Error> {
+    fn prepare_for_table(work: &mut Workspace<'_, M>, share: Option<f64>) -> Result<(), Error> {
         let revision = work.hull.points.revision;
-        split_loose(work, share);
+        if let Some(share) = share {
+            split_loose(work, share);
+        }
         look_beyond_walls(work)?;
         // Strips need no envelope, but one that is too low must not be left behind.
         let is_plain = work.odd.is_empty() && work.hull.points.revision == revision;
@@ -89,7 +91,6 @@ impl<M: Guide> Strategy for M {
     }
 
     fn prepare_for_columns(work: &mut Workspace<'_, M>) -> Result<(), Error> {
-        look_beyond_walls(work)?;
         M::tighten(work)
     }
 }

@@ -114,8 +114,7 @@ impl AnyShapeBlock {
         state: &mut State,
         window: &Window,
     ) -> Result<(), Error> {
-        let axes = self.frame.best_axes(&state.supports, window);
-        if let Some(frame) = self.frame.fitted(axes, window) {
+        if let Some(frame) = self.frame.fitted_on_best_axes(&state.supports, window) {
             escape::check_ridges(&frame, function, state)?;
             self.mix.learn(frame.len());
             // While other parts move, a quiet window does not show that they have settled.

@@ -110,11 +110,12 @@ impl Frame {
         0.5 * (squares - self.len() as f64) - change.ln_determinant()
     }
 
-    /// For each coordinate, the scale on which a window's states are most like a normal's.
+    /// As [`fitted`](Self::fitted), with each coordinate on the scale on which the window's states
+    /// are most like a normal's.
     ///
     /// A log or a knee helps a skewed coordinate, but bends a straight ridge. So the whole block is
     /// fitted on each kind of scale, and a coordinate takes that on which the others predict it best.
-    pub fn best_axes(&self, supports: &[Support], window: &Window) -> Vec<Axis> {
+    pub fn fitted_on_best_axes(&self, supports: &[Support], window: &Window) -> Option<Self> {
         let indices = || self.axes.iter().map(|axis| axis.index);
         let values = |row: usize| window.states.iter().map(move |state| state[row]);
         let unbound = || indices().map(|index| Axis::without_bounds(index, supports[index]));
@@ -124,10 +125,12 @@ impl Frame {
             vec![indices().map(Axis::straight).collect(), unbound().collect(), bent.collect()];
         kinds.dedup();
         if kinds.len() == 1 {
-            return kinds.remove(0);
+            return self.fitted(kinds.remove(0), window);
         }
+        let fits: Vec<Self> =
+            kinds.into_iter().filter_map(|axes| self.fitted(axes, window)).collect();
         let mut best: Vec<_> = self.axes.iter().map(|&axis| (axis, f64::INFINITY)).collect();
-        for frame in kinds.into_iter().filter_map(|axes| self.fitted(axes, window)) {
+        for frame in &fits {
             for (row, (&axis, best)) in frame.axes.iter().zip(&mut best).enumerate() {
                 let ln_rates: f64 = values(row).map(|x| axis.ln_jacobian(x)).sum();
                 let loss =
@@ -137,6 +140,7 @@ impl Frame {
                 }
             }
         }
-        best.into_iter().map(|best| best.0).collect()
+        let axes: Vec<Axis> = best.into_iter().map(|best| best.0).collect();
+        fits.into_iter().find(|frame| frame.axes == axes).or_else(|| self.fitted(axes, window))
     }
 }
