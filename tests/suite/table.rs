@@ -39,6 +39,22 @@ fn the_early_tables_of_many_samplers_agree() {
     }
 }
 
+/// Over random points, an error in each strip would average out.
+#[test]
+fn strips_between_the_same_few_points_agree() {
+    let (places, mut rng) = ([-2.1, -1.4, -0.7, 0.0, 0.7, 1.4, 2.1], seeded(4));
+    for method in [Method::Tangents, Method::Chords] {
+        let shares = with_method!(method, normal_h, normal_slope, |new| {
+            let run = |_| {
+                let mut sampler = new().strict_start(places).max_points(7).build().unwrap();
+                sampler.sample_n(&mut rng, 100).unwrap()
+            };
+            (0..30_000).flat_map(run).map(normal_cdf).collect::<Vec<_>>()
+        });
+        assert_uniform(shares.into_iter(), 50, &format!("{method:?}"));
+    }
+}
+
 #[test]
 fn a_table_over_a_capped_envelope_agrees() {
     let mut sampler = ars::log_density(|x| -x).support(0.0..).max_points(6).build().unwrap();
