@@ -4,6 +4,8 @@
 // The layers. Each uses only those before it.
 mod error;
 
+mod pause;
+
 mod density;
 
 mod bounds;
@@ -41,6 +43,7 @@ pub mod seam {
         NOT_FALLING, bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
         invalid_parameter, invalid_table, on_integers, stalled, unresolved,
     };
+    pub use crate::pause::{pause, set_pause_hook};
     pub use crate::place::{
         Guess, Guide, Misplaced, Slope, Slopes, Starts, Strategy, Workspace, first_guess,
         is_near_underflow, is_round, no_mass, trial_places,

@@ -5,7 +5,6 @@ use ars::{Error, Stats, view};
 use ars_engine::seam::Support;
 
 use crate::batch::each;
-use crate::callback::stop_on_signal;
 use crate::generator::Generator;
 use crate::integral::Cumulative;
 
@@ -45,6 +44,10 @@ macro_rules! shared_methods {
             self.sample(rng)
         }
 
+        fn fill(&mut self, rng: &mut Generator, out: &mut [$value]) -> Result<(), Error> {
+            self.fill(rng, out)
+        }
+
         fn stats(&self) -> Stats {
             self.stats()
         }
@@ -74,10 +77,6 @@ macro_rules! shared_methods {
 impl<T: generic::Target + Send> Draws<f64> for generic::Sampler<T> {
     shared_methods!(f64);
 
-    fn fill(&mut self, rng: &mut Generator, out: &mut [f64]) -> Result<(), Error> {
-        self.fill_with(rng, out, |x, _| x, &mut stop_on_signal)
-    }
-
     fn fill_within(
         &mut self,
         rng: &mut Generator,
@@ -85,7 +84,7 @@ impl<T: generic::Target + Send> Draws<f64> for generic::Sampler<T> {
         out: &mut [f64],
     ) -> Result<(), (usize, Error)> {
         let range_at = |index| Support { low: each(low, index), high: each(high, index) };
-        self.fill_within(rng, range_at, out, &mut stop_on_signal)
+        self.fill_within(rng, range_at, out)
     }
 
     fn masses_through(&self, places: Vec<f64>) -> Vec<f64> {
@@ -112,17 +111,13 @@ impl<T: generic::Target + Send> Draws<f64> for generic::Sampler<T> {
 impl<F: LogMass + Send, S: Shape + Send> Draws<i64> for ars::DiscreteSampler<F, S> {
     shared_methods!(i64);
 
-    fn fill(&mut self, rng: &mut Generator, out: &mut [i64]) -> Result<(), Error> {
-        self.fill_with_pauses(rng, out, &mut stop_on_signal)
-    }
-
     fn fill_within(
         &mut self,
         rng: &mut Generator,
         ends: [&[i64]; 2],
         out: &mut [i64],
     ) -> Result<(), (usize, Error)> {
-        self.fill_within(rng, |index| ends.map(|ends| each(ends, index)), out, &mut stop_on_signal)
+        self.fill_within(rng, |index| ends.map(|ends| each(ends, index)), out)
     }
 
     fn masses_through(&self, places: Vec<i64>) -> Vec<f64> {

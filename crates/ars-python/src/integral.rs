@@ -1,6 +1,7 @@
 //! The CDF and the quantiles of a density and of integers, behind one trait.
 
 use ars::{DiscreteIntegral, Integral};
+use ars_engine::seam::pause;
 
 /// `is_upper` asks for the mass above a place, and not that at or below it.
 pub trait Cumulative<V>: Send {
@@ -11,11 +12,15 @@ pub trait Cumulative<V>: Send {
 
 impl Cumulative<f64> for Integral {
     fn probabilities(&self, places: &[f64], is_upper: bool) -> Vec<f64> {
-        places.iter().map(|&x| if is_upper { self.sf(x) } else { self.cdf(x) }).collect()
+        places
+            .iter()
+            .inspect(|_| pause(1))
+            .map(|&x| if is_upper { self.sf(x) } else { self.cdf(x) })
+            .collect()
     }
 
     fn quantiles(&self, probabilities: &[f64], is_upper: bool, out: &mut [f64]) {
-        for (&p, x) in probabilities.iter().zip(out) {
+        for (&p, x) in probabilities.iter().zip(out).inspect(|_| pause(1)) {
             *x = if is_upper { self.inverse_sf(p) } else { self.quantile(p) };
         }
     }
@@ -27,12 +32,16 @@ impl Cumulative<f64> for Integral {
 
 impl Cumulative<i64> for DiscreteIntegral {
     fn probabilities(&self, places: &[i64], is_upper: bool) -> Vec<f64> {
-        places.iter().map(|&k| if is_upper { self.sf(k) } else { self.cdf(k) }).collect()
+        places
+            .iter()
+            .inspect(|_| pause(1))
+            .map(|&k| if is_upper { self.sf(k) } else { self.cdf(k) })
+            .collect()
     }
 
     /// They are floats, as SciPy's are, so that they can be NaN and infinite.
     fn quantiles(&self, probabilities: &[f64], is_upper: bool, out: &mut [f64]) {
-        for (&p, x) in probabilities.iter().zip(out) {
+        for (&p, x) in probabilities.iter().zip(out).inspect(|_| pause(1)) {
             *x = match if is_upper { self.inverse_sf(p) } else { self.quantile(p) } {
                 None => f64::NAN,
                 Some(k @ (i64::MIN | i64::MAX)) => k as f64 * f64::INFINITY,

@@ -38,4 +38,10 @@ mod _core {
         target::Target,
         warm::Place,
     };
+
+    #[pymodule_init]
+    fn init(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        ars_engine::seam::set_pause_hook(super::callback::after_steps);
+        Ok(())
+    }
 }

@@ -35,22 +35,11 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
 
     /// Fills `draws`. This is the fastest way to draw.
     pub fn fill<R: Rng + ?Sized>(&mut self, rng: &mut R, draws: &mut [i64]) -> Result<(), Error> {
-        self.fill_with_pauses(rng, draws, &mut || {})
-    }
-
-    /// The same, calling `pause` every few milliseconds.
-    #[doc(hidden)]
-    pub fn fill_with_pauses<R: Rng + ?Sized>(
-        &mut self,
-        rng: &mut R,
-        draws: &mut [i64],
-        pause: &mut dyn FnMut(),
-    ) -> Result<(), Error> {
         let axis = *self.axis();
         // A conversion that cannot need the generator lets the loop keep that in registers.
         let outcome = match axis.exact_cells() {
-            Some(convert) => self.0.fill_with(rng, draws, move |x, _| convert(x), pause),
-            None => self.0.fill_with(rng, draws, move |x, rng| axis.draw(x, rng), pause),
+            Some(convert) => self.0.fill_with(rng, draws, move |x, _| convert(x)),
+            None => self.0.fill_with(rng, draws, move |x, rng| axis.draw(x, rng)),
         };
         outcome.map_err(|error| axis.explain(error))
     }

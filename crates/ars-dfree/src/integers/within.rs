@@ -20,7 +20,7 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         let (range, mut draw) = (Axis::new(range, None), [0]);
         range.support(false)?;
         let ends = range.ends.map(|end| end as i64);
-        self.fill_within(rng, |_| ends, &mut draw, &mut || {}).map_err(|failure| failure.1)?;
+        self.fill_within(rng, |_| ends, &mut draw).map_err(|failure| failure.1)?;
         Ok(draw[0])
     }
 
@@ -31,7 +31,6 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         rng: &mut R,
         ends_at: impl Fn(usize) -> [i64; 2],
         draws: &mut [i64],
-        pause: &mut dyn FnMut(),
     ) -> Result<(), (usize, Error)> {
         let (axis, mut near) = (*self.axis(), Vec::with_capacity(draws.len()));
         for (index, draw) in draws.iter_mut().enumerate() {
@@ -47,7 +46,7 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         let mut places = vec![0.0; near.len()];
         let range_at =
             |rank: usize| axis.places_of(ends_at(near[rank])).unwrap_or(Support::WHOLE_LINE);
-        self.0.fill_within(rng, range_at, &mut places, pause).map_err(|(rank, error)| {
+        self.0.fill_within(rng, range_at, &mut places).map_err(|(rank, error)| {
             let mut range = axis;
             range.ends = ends_at(near[rank]).map(i128::from);
             (near[rank], range.explain(error))

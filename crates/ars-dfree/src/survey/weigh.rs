@@ -1,6 +1,6 @@
 //! Adding up the claims: how much mass there is, and where.
 
-use ars_engine::seam::{Grid, Point, Segment, higher};
+use ars_engine::seam::{Grid, Point, Segment, higher, pause};
 
 use super::claim::Claim;
 use super::{Note, Survey, Surveyed};
@@ -34,6 +34,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     /// Brings the claims and the total up to date.
     pub fn weigh(&mut self) -> Overview {
         let (points, cell) = (&mut self.work.hull.points, M::Grid::CELL.ln());
+        pause(points.len());
         let last = Claim::before::<M>(points, points.len());
         let weight = |claim: Claim, h: f64, reference: f64| {
             let share = |mass: f64| {

@@ -33,16 +33,14 @@ impl<T: Target> Sampler<T> {
         &mut self.target
     }
 
-    /// `pause` is called every few milliseconds.
     #[inline]
     pub fn fill_with<R: Rng + ?Sized, V>(
         &mut self,
         rng: &mut R,
         draws: &mut [V],
         convert: impl Fn(f64, &mut R) -> V,
-        pause: &mut dyn FnMut(),
     ) -> Result<(), Error> {
-        self.state.fill(&mut self.target, rng, draws, convert, pause)
+        self.state.fill(&mut self.target, rng, draws, convert)
     }
 
     /// Each draw is within the range for its index, which an error comes with.
@@ -51,9 +49,8 @@ impl<T: Target> Sampler<T> {
         rng: &mut R,
         range_at: impl Fn(usize) -> Support,
         draws: &mut [f64],
-        pause: &mut dyn FnMut(),
     ) -> Result<(), (usize, Error)> {
-        self.state.fill_within(&mut self.target, rng, range_at, draws, pause)
+        self.state.fill_within(&mut self.target, rng, range_at, draws)
     }
 
     /// The log-density at `x`. It is not counted, and changes no later draw.

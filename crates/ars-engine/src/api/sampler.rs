@@ -62,7 +62,7 @@ impl<T: Target> Sampler<T> {
     /// # Errors
     /// As [`sample`](Self::sample). The slice is then only partly written, and should be discarded.
     pub fn fill<R: Rng + ?Sized>(&mut self, rng: &mut R, draws: &mut [f64]) -> Result<(), Error> {
-        self.fill_with(rng, draws, |x, _| x, &mut || {})
+        self.fill_with(rng, draws, |x, _| x)
     }
 
     /// `count` draws, in a new vector.
@@ -96,7 +96,7 @@ impl<T: Target> Sampler<T> {
         range: impl RangeBounds<f64>,
     ) -> Result<f64, Error> {
         let (range, mut draw) = (Support::new(range), [0.0]);
-        self.fill_within(rng, |_| range, &mut draw, &mut || {}).map_err(|failure| failure.1)?;
+        self.fill_within(rng, |_| range, &mut draw).map_err(|failure| failure.1)?;
         Ok(draw[0])
     }
 

@@ -12,6 +12,7 @@ use crate::bounds::noise::HIDDEN_NOISE;
 use crate::bounds::{Hull, Points};
 use crate::density::{Evaluator, Function, Support};
 use crate::draw::{Adapting, Columns, MAX_SLOTS, Proposal, Schedule, Strips, Table, accept};
+use crate::pause::pause;
 use crate::place::{Misplaced, Strategy, Workspace};
 use crate::within::{Failure, Limits, Windows};
 
@@ -104,14 +105,12 @@ impl<M: Strategy> State<M> {
         }
     }
 
-    /// `pause` is called between runs of draws.
     pub fn fill<R: Rng + ?Sized, V>(
         &mut self,
         target: &mut dyn Function,
         rng: &mut R,
         draws: &mut [V],
         convert: impl Fn(f64, &mut R) -> V,
-        pause: &mut dyn FnMut(),
     ) -> Result<(), Error> {
         self.check_fault()?;
         let (earlier, end) = (self.draws, self.draws + draws.len() as u64);
@@ -125,9 +124,7 @@ impl<M: Strategy> State<M> {
             }
             let stop = self.schedule.at_draw.min(end).min(self.draws + LONGEST_RUN);
             let part = &mut draws[(self.draws - earlier) as usize..(stop - earlier) as usize];
-            if self.run(target, None, rng, part, &convert, earlier)? as u64 == LONGEST_RUN {
-                pause();
-            }
+            pause(self.run(target, None, rng, part, &convert, earlier)?);
             if take(&mut self.is_spoiled) {
                 self.rejections += self.draws - earlier;
                 self.draws = earlier;
@@ -144,7 +141,6 @@ impl<M: Strategy> State<M> {
         rng: &mut R,
         range_at: impl Fn(usize) -> Support,
         draws: &mut [f64],
-        pause: &mut dyn FnMut(),
     ) -> Result<(), (usize, Error)> {
         self.check_fault().map_err(|error| (0, error))?;
         let revision = self.hull.points.revision;
@@ -156,7 +152,7 @@ impl<M: Strategy> State<M> {
                 Err(error) => return Err((0, self.note_failure(target, error))),
             },
         };
-        let outcome = windows.0.fill(target, rng, range_at, draws, pause);
+        let outcome = windows.0.fill(target, rng, range_at, draws);
         let (evaluations, proposals) = windows.0.take_counts();
         (self.evaluations, self.within.1) =
             (self.evaluations + evaluations, self.within.1 + proposals);

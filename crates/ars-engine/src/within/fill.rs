@@ -12,6 +12,7 @@ use crate::bounds::Grid;
 use crate::density::{Evaluator, Function, Support};
 use crate::draw::{MAX_PROPOSALS, Proposal};
 use crate::error::empty_range;
+use crate::pause::pause;
 use crate::place::{Strategy, Workspace};
 
 /// A vectorized target is evaluated at this many proposals in one call.
@@ -20,8 +21,6 @@ const AT_ONCE: usize = 4_096;
 const MOST_REJECTIONS: u64 = 16;
 /// or when it is asked for this many times in a row, which repays a scan of it alone.
 const MANY_REPEATS: usize = 256;
-/// `pause` is called after this many proposals: a few milliseconds of work.
-const LONGEST_RUN: u64 = 1 << 16;
 
 const NO_WINDOW: u16 = u16::MAX;
 
@@ -75,7 +74,6 @@ impl<M: Strategy> Windows<M> {
         rng: &mut R,
         range_at: impl Fn(usize) -> Support,
         draws: &mut [f64],
-        pause: &mut dyn FnMut(),
     ) -> Result<(), Failure> {
         let (work, count) = (&mut self.work, draws.len());
         work.calls += 1;
@@ -106,9 +104,7 @@ impl<M: Strategy> Windows<M> {
             };
             draws[attempt.index] = self.attempt(target, rng, attempt, range_at(attempt.index))?;
             self.work.proposals += 1;
-            if self.work.proposals.is_multiple_of(LONGEST_RUN) {
-                pause();
-            }
+            pause(1);
         }
     }
 

@@ -2,12 +2,13 @@
 //!
 //! Samplers are built on the plain functions here, which call the target that [`with_target`] has put
 //! in place on this thread. An exception unwinds straight back to it. `one` makes a call at one
-//! place and has the rule for errors, and `many` makes one on an array.
+//! place and has the rule for errors, and `many` makes one on an array. `signals` hears Ctrl-C.
 
 mod many;
 mod one;
+mod signals;
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{OnceCell, RefCell};
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
@@ -19,6 +20,8 @@ use pyo3::prelude::*;
 use crate::errors::exception;
 use crate::interpreter::Quiet;
 use crate::target::{Argument, Target};
+use signals::Listener;
+pub use signals::after_steps;
 
 /// One call from Python, in progress.
 struct Current {
@@ -27,7 +30,7 @@ struct Current {
     quiet: OnceCell<Quiet>,
     /// The last exception that counted as NaN, with its place if that is one number.
     passed_over: RefCell<Option<(PyErr, Option<Argument<'static>>)>>,
-    calls: Cell<u32>,
+    listener: Listener,
 }
 
 thread_local! {
@@ -55,7 +58,7 @@ pub fn with_target<T, E: Into<Failure>>(
         target: target.clone().unbind(),
         quiet: OnceCell::new(),
         passed_over: RefCell::new(None),
-        calls: Cell::new(0),
+        listener: Listener::default(),
     });
     // A callback may itself draw from another target.
     let outer = CURRENT.replace(Some(Rc::clone(&current)));
@@ -70,9 +73,12 @@ pub fn with_target<T, E: Into<Failure>>(
     })
 }
 
-/// Unwinds to [`with_target`] if a signal's handler raises, as Ctrl-C's does.
-pub fn stop_on_signal() {
-    Python::attach(|py| py.check_signals()).unwrap_or_else(|error| stop(error));
+/// Runs `work` with no target in place, so that no signal's handler runs on a coroutine's stack.
+pub fn without_target<T>(work: impl FnOnce() -> T) -> T {
+    let outer = CURRENT.take();
+    let outcome = work();
+    CURRENT.set(outer);
+    outcome
 }
 
 /// Unwinds to [`with_target`], which raises this.

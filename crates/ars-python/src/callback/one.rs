@@ -7,19 +7,13 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
 
-use super::{Current, stop, stop_on_signal};
+use super::{Current, stop};
 use crate::interpreter::{Quiet, bridge, call};
 use crate::target::{Argument, Function};
 
-/// Signals are checked after this many calls, since only Python code checks them itself.
-const CALLS_BETWEEN_CHECKS: u32 = 256;
-
 impl Current {
     pub(super) fn evaluate(&self, function: &Function, argument: Argument<'_>) -> f64 {
-        self.calls.set(self.calls.get().wrapping_add(1));
-        if self.calls.get().is_multiple_of(CALLS_BETWEEN_CHECKS) {
-            stop_on_signal();
-        }
+        self.listener.before_call();
         if let Some(compiled) = &function.1 {
             return compiled.call(argument);
         }

@@ -9,7 +9,11 @@ use super::{Grid, Method, Point, Points, Segment};
 use crate::Error;
 use crate::density::Support;
 use crate::error::stalled;
+use crate::pause::pause;
 pub(crate) use concave::TIGHT;
+
+/// A fit of so few points is too quick to be worth a pause.
+const FEW_POINTS: usize = 64;
 
 /// The points, with the envelope above them.
 #[derive(Clone, Debug)]
@@ -81,6 +85,9 @@ impl<M: Method> Hull<M> {
     /// Builds the envelope from the points. If they cannot make one, the old one is left as it was.
     #[inline]
     pub fn fit(&mut self) {
+        if self.points.len() > FEW_POINTS {
+            pause(self.points.len());
+        }
         (self.is_fitted, self.discards) = (M::cover(&self.points, &mut self.envelope), 0);
         if self.is_fitted {
             self.fitted_points = self.points.len();

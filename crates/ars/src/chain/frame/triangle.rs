@@ -2,6 +2,11 @@
 //!
 //! The factorisation is a dozen lines, where a linear algebra crate would outweigh this library.
 
+use ars_engine::seam::pause;
+
+/// Adding vectors of this length counts as one step of work.
+const SHORT: usize = 32;
+
 /// A lower triangular matrix, as columns that start at the diagonal.
 #[derive(Clone)]
 pub struct Triangle(pub Vec<Vec<f64>>);
@@ -92,5 +97,8 @@ impl Triangle {
 }
 
 pub fn add_multiple(sum: &mut [f64], weight: f64, vector: &[f64]) {
+    if vector.len() > SHORT {
+        pause(vector.len() / SHORT);
+    }
     sum.iter_mut().zip(vector).for_each(|(sum, x)| *sum += weight * x);
 }

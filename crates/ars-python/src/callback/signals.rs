@@ -1,0 +1,55 @@
+//! Hearing Ctrl-C. Only Python code checks for signals itself, so the engine's loops and calls of a
+//! compiled function do it here.
+
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
+use pyo3::prelude::*;
+
+use super::{CURRENT, stop};
+
+/// The engine's steps between checks: at most some tens of milliseconds.
+const STEPS_BETWEEN_CHECKS: usize = 1 << 16;
+/// The first check comes after this many calls, which a warm draw seldom makes.
+const FIRST_CALLS: u32 = 8;
+/// The calls between checks double, up to this many, while they take less than this.
+const BETWEEN_CHECKS: (u32, Duration) = (256, Duration::from_millis(20));
+
+/// Spaces the checks by the time that the target's calls take.
+#[derive(Default)]
+pub(super) struct Listener {
+    calls: Cell<u32>,
+    /// When the last check was, and how many calls are to follow it.
+    last_check: Cell<Option<(Instant, u32)>>,
+}
+
+impl Listener {
+    pub fn before_call(&self) {
+        let (calls, last) = (self.calls.get() + 1, self.last_check.get());
+        self.calls.set(calls);
+        if calls >= last.map_or(FIRST_CALLS, |last| last.1) {
+            let is_quick = last.is_some_and(|last| last.0.elapsed() < BETWEEN_CHECKS.1);
+            let next = if is_quick { (2 * calls).min(BETWEEN_CHECKS.0) } else { 1 };
+            self.calls.set(0);
+            self.last_check.set(Some((Instant::now(), next)));
+            stop_on_signal();
+        }
+    }
+}
+
+/// The engine's pause hook.
+pub fn after_steps(steps: usize) {
+    thread_local!(static STEPS: Cell<usize> = const { Cell::new(0) });
+    STEPS.set(STEPS.get() + steps);
+    if STEPS.get() >= STEPS_BETWEEN_CHECKS {
+        STEPS.set(0);
+        if CURRENT.with_borrow(Option::is_some) {
+            stop_on_signal();
+        }
+    }
+}
+
+/// Unwinds to `with_target` if a signal's handler raises, as Ctrl-C's does.
+fn stop_on_signal() {
+    Python::attach(|py| py.check_signals()).unwrap_or_else(|error| stop(error));
+}
