@@ -88,7 +88,8 @@ class Base(Stored, Cumulative):
 
     @cached_property
     def _target(self) -> _core.Target:
-        return self._table.target() if self._table else self._standard.prepare(self._kind)
+        table = self._table
+        return table.target() if table else self._standard.prepare(self._kind, self._settings)
 
     @cached_property
     def _compiled(self) -> _core.Sampler:

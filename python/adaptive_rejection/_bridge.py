@@ -35,7 +35,8 @@ def prepare(
     """The arguments of a single draw, if they are not all of the usual types."""
     kind = _targets.INTEGER if name == "logpmf" else _targets.REAL
     source = _targets.Source(function, derivative)
-    return source.prepare(kind), source.settings(kind, given)
+    settings = source.settings(kind, given)
+    return source.prepare(kind, settings), settings
 
 
 def bit_generator(rng: Any) -> np.random.BitGenerator:

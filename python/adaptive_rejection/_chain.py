@@ -50,7 +50,7 @@ class Chain(Stored):
     (500, 2)
     """
 
-    _VERSION = 2
+    _VERSION = 3
     _OWN_ATTRIBUTES = {"_function", "_dimension", "_layout", "_target", "_compiled", "_draws"}
 
     def __init__(
@@ -90,6 +90,8 @@ class Chain(Stored):
     def _load(self, saved: dict[str, Any]) -> None:
         if saved["version"] == 1:
             saved = _from_version_1(saved)
+        if saved["version"] < 3:
+            saved = saved | {"horizons": [], "sweeps_beyond": 0}
         self._function, self._dimension = saved["function"], len(saved["state"])
         self._layout = tuple(saved[key] for key in _LAYOUT_KEYS)
         self._compiled = _core.Chain.resume(self._layout, saved)

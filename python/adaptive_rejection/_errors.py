@@ -86,7 +86,7 @@ class NotLogConcave(Error):
 
 
 class Unresolved(Error):
-    """The target oscillates or is noisy, or has more features than `max_points` can resolve."""
+    """The target is rounding noise where it has mass, or has more features than can be resolved."""
 
     x: float
     points: int
@@ -131,6 +131,7 @@ _REMEDIES = [
     (r"`log_density` if the closure returns", "`Sampler` or `DiscreteSampler` if it returns"),
     (r"the Metropolis step \(`dfree::.*?`\)", "the function `ars.metropolis`"),
     (r"pass the log to `log_density`", "pass the log of the density"),
+    (r"; or pass the log to `log_density` if it falls further out", ""),
     (r"use the chord method, which needs none", "leave `derivative` out"),
     (r"`\.start\((\[[^x].*?\])\)`", r"`start=\1`"),
     (r"`\.(support|start|metropolis)\(.*?\)`", r"`\1=`"),

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arguments, _core
 from ._arguments import Floats, Integers, Ranges, Rng
 from ._errors import invalid
+from ._integers import Unwrapped
 from ._warm import WarmStart
 
 
@@ -98,6 +99,7 @@ def _draw(
     shape = bool(shape[0]), None if shape[1] is None else _arguments.count("scan", shape[1])
     # The target may use the same warm start, so the draws have a copy.
     places = warm._places.copy() if isinstance(warm, WarmStart) else np.empty((2, 0))
+    function = Unwrapped(function) if is_discrete and shape[0] else function
     run = _core.draw_many_discrete if is_discrete else _core.draw_many
     run(function, (low, high, starts), shape, rng, places.reshape(-1), out)
     if isinstance(warm, WarmStart):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from . import _arguments, _compiled, _core, _distributions
+from . import _arguments, _compiled, _core, _distributions, _integers
 from ._arguments import Settings
 from ._errors import invalid
 
@@ -39,8 +39,8 @@ class Source:
     """Whether it was given as a density or a mass, and not as its log."""
     vectorized: bool | None = None
 
-    def prepare(self, kind: Kind) -> _core.Target:
-        """The target, which owns the very objects that are called."""
+    def prepare(self, kind: Kind, settings: Settings | None = None) -> _core.Target:
+        """The target, which owns the very objects that are called. The `settings` are checked."""
         name, function, is_plain = self._method(kind)
         value = _owned(name, function, kind)
         slope = None if self.derivative is None else _owned("derivative", self.derivative, kind)
@@ -49,6 +49,12 @@ class Source:
             raise invalid("vectorized", vectorized, "a compiled function takes one number")
         if vectorized is None and not _distributions.is_scipys(_owner(function)):
             vectorized = False
+        # Only a scan, which any shape has, goes far from the mass.
+        if kind is INTEGER and settings and settings[-1] and value[1] is None:
+            if vectorized:
+                value = _integers.Unwrapped(function), None
+            elif vectorized is False:
+                value = _integers.WhileCheap(function, _arguments.pair(settings[0]), is_plain), None
         return _core.Target(
             value, slope, is_plain, vectorized, _distributions.is_built_in(_owner(function))
         )

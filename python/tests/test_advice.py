@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from scipy.special import gammaln
 
 import adaptive_rejection as ars
 
@@ -25,6 +26,7 @@ FAULTS = [
     (lambda x: 1e18 - x * 1.0 * x, {"any_shape": False}),
     (lambda x: np.sin(x * 1e9), {"any_shape": True, "support": (1, 1e9)}),
     (lambda x: np.where(x < -1, np.nan, -x * 1.0 * x), {}),
+    (lambda x: gammaln(abs(x) + 1.0) - gammaln(abs(x) + 2.1), {"any_shape": True}),
 ]
 
 
@@ -93,9 +95,11 @@ def test_advice_names_only_arguments_that_are_taken(name):
 
 
 def test_a_remedy_stays_where_it_can_be_taken():
-    h = FAULTS[12][0]
-    with pytest.raises(ars.Stalled, match="subtract a constant.*`max_points`"):
+    def h(x):
+        return -(((x - 1) * 1e20) ** 2)
+
+    with pytest.raises(ars.Stalled, match="rescale x.*`max_points`"):
         ars.draw(h, rng=1)
-    with pytest.raises(ars.Stalled, match="subtract a constant") as caught:
+    with pytest.raises(ars.Stalled, match="rescale x") as caught:
         many(ars.draw_many)(h)
     assert "max_points" not in str(caught.value)

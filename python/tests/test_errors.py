@@ -104,7 +104,8 @@ BAD_CALLS = [
         "`metropolis=`",
         lambda: ars.Chain(lambda t: cauchy(t[0]), [0]).run(99, rng=1),
     ),
-    (ars.Unresolved, "max_points", lambda: ars.Sampler(lambda x: math.sin(1 / x), support=(0, 1))),
+    (ars.Unresolved, "`scan`", lambda: ars.Sampler(lambda x: math.sin(1 / x), support=(0, 1))),
+    (ars.Unresolved, "max_points", lambda: ars.Sampler(math.sin, support=(0, 1e3), max_points=99)),
     (ars.Stalled, "constant", lambda: ars.draw(lambda x: 1e18 + normal(x), rng=1)),
 ]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import joblib
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import adaptive_rejection as ars
 
@@ -31,6 +31,12 @@ def joint(t):
         + normal(t[4] - t[5])
         - abs(t[5])
     )
+
+
+def dispersion(t):
+    r, counts = t[0], np.array([3, 4, 5, 4, 6])
+    terms = special.gammaln(r + counts) - special.gammaln(r) - counts * np.log(r + 4.4)
+    return np.sum(terms + r * np.log(r / (r + 4.4))) + np.log(r) - 4 * np.log(r + 10)
 
 
 def new_chain(any_shape=False):
@@ -171,6 +177,14 @@ def test_a_chain_of_format_2_still_opens():
     assert stats.kstest(-chain.run(9_000, rng=1)[::3, 1], "expon").pvalue > 1e-5
 
 
+def test_a_chain_of_format_3_still_opens_with_its_horizon():
+    chain = pickle.loads((STORED / "chain-3.pickle").read_bytes())
+    # `dispersion`, of any shape.
+    [(_, [_, (_, _, law)])] = chain.__getstate__()["horizons"]
+    assert 1e7 < law[0] < 1e13 and law[3] == pytest.approx(-3, abs=0.01)
+    assert np.median(chain.run(20_000, rng=1)) == pytest.approx(17.43, abs=0.7)
+
+
 def test_pickles_of_samplers_of_format_2_still_open():
     curve, histogram, weights, function, family = pickle.loads(
         (STORED / "samplers-2.pickle").read_bytes()
@@ -205,6 +219,8 @@ DAMAGE = [
     ),
     (new_chain(True), {"scales": [[(0, False, 0, (np.inf, np.inf))] * 6]}),
     (new_chain(True), {"scales": [[(i, True, 1, (0, 1)) for i in range(6)]]}),
+    (new_chain(True), {"horizons": [(0.0, [(1.0, 0.0, None)] * 2)]}),
+    (new_chain(True), {"horizons": [(1.0, [(1.0, 0.0, [np.nan] * 5)] * 2)] * 6}),
     (new_chain(), {"counts": [-1, 0, 0]}),
     (new_chain(), {"directions": [([0, 0], [[1], [1]]), None]}),
     (new_chain(), {"directions": [([0, 0], [[1, 0], [0]]), None]}),

@@ -161,8 +161,9 @@ fn a_wild_target_is_refused_within_the_cap() {
         let counted = |x| (calls.set(calls.get() + 1), h(x)).1;
         let built = ars::log_density(counted).support(0.0..1.0).any_shape().max_points(cap).build();
         assert!(matches!(built, Err(Error::Unresolved { .. })), "{built:?}");
-        // Beyond the points, only the measurements of noise take evaluations.
-        assert!(calls.get() <= cap + cap / 10, "{cap}: {calls:?}");
+        // Beyond the points, only the measurements of noise take evaluations. A walk to the
+        // horizon has a cap of its own.
+        assert!(calls.get() <= cap + cap / 10 + 8_000, "{cap}: {calls:?}");
     }
     for h in wild {
         let calls = Cell::new(0);

@@ -37,11 +37,15 @@ pub mod seam {
     pub use crate::bounds::{
         Concave, Floats, Grid, Hull, Line, Method, Point, Points, Segment, crossing, is_open,
     };
-    pub use crate::density::{Evaluator, FARTHEST, Function, Member, Row, Side, Stake, Support};
+    pub use crate::density::{
+        Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, Member, NEAR_OVERFLOW,
+        OUT_OF_RANGE, Progress, Row, Side, Stake, Support, measure_jump,
+    };
     pub use crate::draw::{Adapting, NonConstant};
     pub use crate::error::{
-        NOT_FALLING, bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
-        invalid_parameter, invalid_table, on_integers, stalled, unresolved,
+        ALWAYS_NEW, BEYOND_INTEGERS, NOISY_MASS, NOT_FALLING, SWAMPED, TOO_FINE, bound_violated,
+        empty_range, empty_table, improper, in_chain, invalid_density, invalid_parameter,
+        invalid_table, is_overflow, on_integers, rising_tail, stalled, unresolved,
     };
     pub use crate::pause::{pause, set_pause_hook};
     pub use crate::place::{

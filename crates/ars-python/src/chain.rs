@@ -2,11 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use ars::{ChainBuilder, Directions, Learned, Scale};
+use ars::{ChainBuilder, Directions, Learned, SavedHorizon, Scale};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
-use crate::callback::{self, with_target};
+use crate::callback::{self, on_another_thread, with_target};
 use crate::errors::exception;
 use crate::generator::generator;
 use crate::interpreter::call;
@@ -14,6 +14,8 @@ use crate::settings::{Counts, counts};
 use crate::target::Target;
 use crate::turns::Turns;
 
+/// Sorting this many draws takes a tenth of a second, and cannot pause for Ctrl-C.
+const LONG_SORT: usize = 1 << 19;
 /// The sweeps of warm-up before the first run, unless the user gives a number.
 const FIRST_WARM_UP: usize = 1_000;
 /// A progress bar is told of the sweeps this often.
@@ -46,6 +48,8 @@ struct Progress {
     directions: Vec<Option<Directions>>,
     scales: Vec<Vec<Scale>>,
     mixes: Vec<(f64, f64)>,
+    horizons: Vec<SavedHorizon>,
+    sweeps_beyond: u64,
     has_run: bool,
 }
 
@@ -69,7 +73,11 @@ fn reporter(report: Option<&Py<PyAny>>, stage: &str, total: usize) -> impl FnMut
 #[pyfunction]
 pub fn effective_draws(py: Python<'_>, draws: PyReadonlyArray1<'_, f64>) -> PyResult<f64> {
     let draws = draws.as_array().to_vec();
-    let outcome = py.detach(|| ars::effective_draws(&draws));
+    let outcome = if draws.len() < LONG_SORT {
+        py.detach(|| ars::effective_draws(&draws))
+    } else {
+        on_another_thread(py, move || ars::effective_draws(&draws))?
+    };
     outcome.map_err(|error| exception(py, &error, "effective_draws", None))
 }
 
@@ -87,8 +95,19 @@ impl Chain {
 
     #[staticmethod]
     fn resume(py: Python<'_>, layout: Layout, progress: Progress) -> PyResult<Self> {
-        let Progress { state, counts, places, directions, scales, mixes, has_run } = progress;
-        let learned = Learned { state, counts, places, directions, scales, mixes };
+        let Progress {
+            state,
+            counts,
+            places,
+            directions,
+            scales,
+            mixes,
+            horizons,
+            sweeps_beyond,
+            has_run,
+        } = progress;
+        let learned =
+            Learned { state, counts, places, directions, scales, mixes, horizons, sweeps_beyond };
         let chain = layout.builder().resume(learned);
         Ok(Self(Turns::new((
             chain.map_err(|error| exception(py, &error, "Chain", None))?,
@@ -98,8 +117,27 @@ impl Chain {
 
     fn progress(&self, py: Python<'_>) -> PyResult<Progress> {
         self.0.take(py, |&mut (ref chain, has_run)| {
-            let Learned { state, counts, places, directions, scales, mixes } = chain.learned();
-            Ok(Progress { state, counts, places, directions, scales, mixes, has_run })
+            let Learned {
+                state,
+                counts,
+                places,
+                directions,
+                scales,
+                mixes,
+                horizons,
+                sweeps_beyond,
+            } = chain.learned();
+            Ok(Progress {
+                state,
+                counts,
+                places,
+                directions,
+                scales,
+                mixes,
+                horizons,
+                sweeps_beyond,
+                has_run,
+            })
         })
     }
 

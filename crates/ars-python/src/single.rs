@@ -30,6 +30,7 @@ fn prepare<'py, X: Number>(
     let is_usual = |function: &Bound<'_, PyAny>| function.is_exact_instance_of::<PyFunction>();
     if let Some(settings) = Settings::usual(settings)
         && is_usual(function)
+        && !(settings.is_any_shape && name == "logpmf")
         && derivative.is_none_or(|derivative| is_usual(derivative) && !settings.is_any_shape)
     {
         let own = |function: &Bound<'_, PyAny>| Function(function.clone().unbind(), None);

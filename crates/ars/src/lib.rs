@@ -33,7 +33,7 @@ pub use ars_engine::{ChainPart, Error, Integral, Stats, WarmStart};
 pub use chain::{Chain, ChainBuilder, effective_draws, joint_log_density};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 #[doc(hidden)]
-pub use chain::{Directions, Learned, Scale};
+pub use chain::{Directions, Learned, SavedHorizon, Scale};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 pub use front_door::{Builder, Closures, Frozen, NoDerivative, Sampler, density, log_density};
 #[cfg(feature = "reject")]

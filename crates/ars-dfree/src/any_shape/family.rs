@@ -1,7 +1,7 @@
 //! One draw from each of many related targets. A full survey of each would be too dear, so a few
 //! *pilots* get one, and the rest get the coarsest survey whose bounds held on every pilot.
 
-use ars_engine::seam::{Grid, Hull, Member, Starts, Workspace};
+use ars_engine::seam::{Grid, Member, Starts, Workspace};
 
 use super::InflectingChords;
 use super::strategy::FIRST_SCAN;
@@ -35,11 +35,11 @@ impl<G: Grid> InflectingChords<G> {
     /// Raises the family's level above any that fails on this pilot, whose own survey is done. One fails
     /// if a million draws could show the mass that is outside its bounds.
     pub(super) fn try_levels(work: &mut Workspace<'_, Self>, starts: Starts<'_>, family: &Member) {
-        let fine = std::mem::replace(work.hull, Hull::new(work.hull.points.declared));
+        let fine = std::mem::replace(work.hull, work.hull.emptied());
         let mut coarse = Vec::new();
         for level in family.level.get()..FINEST_LEVEL {
             let outcome = Self::survey(work, starts, Self::at_level(level));
-            let hull = std::mem::replace(work.hull, Hull::new(fine.points.declared));
+            let hull = std::mem::replace(work.hull, fine.emptied());
             coarse.push((level, outcome.ok().map(|_| hull)));
         }
         let noise = fine.points.noise(fine.points.peak());

@@ -20,8 +20,8 @@ const LOOSEST: f64 = 2.5;
 
 impl<G: Grid> InflectingChords<G> {
     /// No interval has over 1/128 of the mass, or 1e−5 between its bounds, which makes about 0.2% in
-    /// all. Inflections are followed down to 1e−7, and cusps and jumps to 1e−9. Formulas for integers
-    /// are often noise beyond 1e14, so their tails are left sooner.
+    /// all. Inflections are followed down to 1e−7, and cusps and jumps to 1e−9. Integer arithmetic
+    /// overflows far out, so tails on the integers are left sooner.
     pub(super) const FINE: Resolution = Resolution {
         mass: -4.85,
         doubt: -11.5,
@@ -37,13 +37,14 @@ impl<G: Grid> InflectingChords<G> {
         starts: Starts<'_>,
         (resolution, default_scan): (Resolution, usize),
     ) -> Result<WarmStart, Error> {
+        work.hull.horizon_from(starts.places);
         let mut survey = Survey::new(work);
         let scan = starts.scan.unwrap_or(default_scan);
         let outcome = Self::place_points(&mut survey, starts, resolution, scan);
         if survey.underflows() {
             return Err(no_mass(work));
         }
-        outcome.and_then(|()| survey.finish())?;
+        outcome.and_then(|()| survey.finish()).map_err(|error| survey.name_overflow(error))?;
         let (ln_total, spread) = (survey.ln_total(), survey.spread());
         if !(work.hull.envelope().ln_mass() - ln_total < LOOSEST) {
             return Err(work.hull.stalled(work.target.count));
@@ -127,6 +128,8 @@ impl<G: Grid> Strategy for InflectingChords<G> {
         starts: Starts<'_>,
         warm: &mut WarmStart,
     ) -> Result<(), Error> {
+        // The last target's mass is no place to trust this one's formula from.
+        work.hull.horizon_from(starts.places);
         let mut hints = starts.places.to_vec();
         let support = work.hull.points.declared;
         if let Some(centre) =
@@ -177,7 +180,7 @@ impl<G: Grid> Strategy for InflectingChords<G> {
             (h - high).max(low - h) <= HIDDEN_NOISE && (1..points.len()).contains(&index);
         let span = points.interval_before(index);
         Self::revise(work, |survey| {
-            if !(is_slight && survey.learn_noise(&[span])) {
+            if !(is_slight && survey.learn_noise(&[span], true)) {
                 survey.add_within_cap(&[x])?;
             }
             survey.work.hull.note_loosened();

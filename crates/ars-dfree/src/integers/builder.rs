@@ -105,7 +105,8 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
         self
     }
 
-    /// Stops adapting at `count` points, which bounds memory.
+    /// Stops adapting at `count` points, which bounds memory. With `any_shape`, the default has room
+    /// for every integer of a support of up to a million.
     pub fn max_points(mut self, count: usize) -> Self {
         self.options.max_points = Some(count);
         self
@@ -175,9 +176,17 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
 }
 
 impl Options {
+    /// The cap on points, unless it is the method's own. Any shape has room for every integer of a
+    /// support that is within the largest cap.
+    fn cap<S: Shape>(&self) -> Option<usize> {
+        let count = usize::try_from(self.axis.ends[1] - self.axis.ends[0] + 1).ok();
+        let fits = |count: &usize| (S::Method::MAX_POINTS..=LARGEST_CAP).contains(count);
+        self.max_points.or(count.filter(|count| S::Method::SCANS && fits(count)))
+    }
+
     fn masses<F: LogMass, S: Shape>(&self, function: F) -> Masses<F, S> {
         let points = self
-            .max_points
+            .cap::<S>()
             .unwrap_or(S::Method::MAX_POINTS)
             .max(self.min_points)
             .max(self.starts.len());
@@ -189,7 +198,7 @@ impl Options {
         let mut settings = Settings::new();
         settings.support = axis.support(S::Method::SCANS)?;
         (settings.min_points, settings.max_points, settings.scan) =
-            (self.min_points, self.max_points, self.scan);
+            (self.min_points, self.cap::<S>(), self.scan);
         if let Some(&k) = self.starts.iter().find(|&&k| !axis.contains(k.into())) {
             let reason = "a starting point must be in the support; move it, or leave it out and \
                           let the search find one";

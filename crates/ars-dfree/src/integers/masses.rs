@@ -1,6 +1,8 @@
 use std::marker::PhantomData;
 
-use ars_engine::seam::{Function, Member, Row, Side, Strategy, improper};
+use ars_engine::seam::{
+    BEYOND_INTEGERS, Function, Member, OUT_OF_RANGE, Row, Side, Strategy, improper, rising_tail,
+};
 use ars_engine::{Error, Target};
 use smallvec::SmallVec;
 
@@ -8,7 +10,6 @@ use super::axis::{Axis, NEAR_WIDTHS};
 use super::cells::Cells;
 use crate::any_shape::InflectingChords;
 use crate::chords::Chords;
-use crate::survey::OUT_OF_RANGE;
 use crate::{AnyShape, LogConcave, Tabulated};
 
 /// The target's width is taken across the integers within this of its peak.
@@ -174,11 +175,10 @@ impl<F: LogMass, S> Masses<F, S> {
                 let beyond = far + TAIL_PLACES[0].ln() - (power - 1.0).max(1e-3).ln();
                 let is_piled_at_the_end = mode as f64 * side.sign() > TAIL_PLACES[0]
                     && self.log_mass(side.pick(i64::MIN, i64::MAX)) >= peak + OUT_OF_RANGE;
-                if is_piled_at_the_end || beyond > peak + width.ln() + OUT_OF_RANGE {
-                    let reason = "more than 1e−9 of its mass is beyond the largest integer; \
-                                  declare the support with `.support(..)`, check the signs, or add \
-                                  a proper prior";
-                    return Err(improper(places[0] as f64, far, reason));
+                if is_piled_at_the_end && power < 0.0 {
+                    return Err(rising_tail(places[0] as f64, far, side == Side::Right));
+                } else if is_piled_at_the_end || beyond > peak + width.ln() + OUT_OF_RANGE {
+                    return Err(improper(places[0] as f64, far, BEYOND_INTEGERS));
                 }
             }
         }
@@ -214,8 +214,13 @@ impl<F: LogMass, S> Function for Masses<F, S> {
         self.evaluations += wanted.len() as u64;
         ranks.into_iter().zip(&new).for_each(|(rank, &value)| values[rank] = value);
         let room = self.capacity.saturating_sub(self.known.len());
-        self.known.extend(wanted.into_iter().zip(new).take(room));
-        self.known.sort_by_key(|known| known.0);
+        let (mut end, kept) = (self.known.len(), wanted.into_iter().zip(new).take(room));
+        self.known.resize(end + kept.len(), (0, 0.0));
+        for (before, entry) in kept.enumerate().rev() {
+            let first = self.known[..end].partition_point(|known| known.0 < entry.0);
+            self.known.copy_within(first..end, first + before + 1);
+            (self.known[first + before], end) = (entry, first);
+        }
     }
 
     fn call_again(&mut self, x: f64) -> f64 {
@@ -237,6 +242,11 @@ impl<F: LogMass, S> Function for Masses<F, S> {
 
     fn rows(&self) -> Result<&[Row], Error> {
         self.function.table().map_or(Ok(&[]), Function::rows)
+    }
+
+    fn forget_beyond(&mut self, x: f64, side: Side) {
+        let axis = self.axis;
+        self.known.retain(|known| (axis.place(known.0) - x) * side.sign() <= 0.0);
     }
 
     /// Without the far places that `check_range` looks at, where a formula may be noise.

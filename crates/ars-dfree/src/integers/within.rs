@@ -2,7 +2,7 @@
 
 use std::ops::RangeBounds;
 
-use ars_engine::seam::{POINTS_LIMIT, Support, empty_range};
+use ars_engine::seam::{POINTS_LIMIT, Strategy, Support, empty_range};
 use ars_engine::{Error, WarmStart};
 use rand::Rng;
 
@@ -66,6 +66,11 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         let empty = |evaluations: u64| empty_range(ends[0] as f64, ends[1] as f64, evaluations);
         if range.is_empty() {
             return Err(empty(0));
+        }
+        if S::Method::SCANS {
+            let axis = *self.axis();
+            let nearest = axis.origin.clamp(*range.start(), *range.end());
+            self.0.check_way_to(axis.place(nearest)).map_err(|error| axis.explain(error))?;
         }
         let hints = self.points().into_iter().filter(|k| range.contains(k)).take(POINTS_LIMIT);
         let masses = self.0.target_mut();

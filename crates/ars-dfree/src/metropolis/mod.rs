@@ -4,8 +4,8 @@
 //! where the envelope is too low. Nothing that shapes the envelope may look at the current value.
 
 use ars_engine::seam::{
-    Adapting, Envelope, Evaluator, Floats, Function, Hull, Line, Method, Segment, Settings, Starts,
-    Strategy, TakesMetropolis, Workspace, open_unit,
+    Adapting, Envelope, Floats, Function, Hull, Line, Method, Segment, Settings, Starts, Strategy,
+    TakesMetropolis, Workspace, open_unit,
 };
 use ars_engine::{Error, WarmStart};
 use rand::Rng;
@@ -29,6 +29,8 @@ const SPARSE: Resolution =
     Resolution { mass: 2.5, doubt: 2.5, inflected: 2.5, unsettled: 2.5, edge: 2.5, tail: 2.5 };
 /// This many starts are taken to show where all the mass is.
 const ENOUGH_STARTS: usize = 3;
+/// A value this far above the envelope would hold the chain, so the way to it is checked for noise.
+const SUSPECT_EXCESS: f64 = 7.0;
 
 /// The paper's envelope: Gilks's chords, or an interval's own chord where that is higher. It is a
 /// true bound on a log-concave target, and otherwise only a proposal.
@@ -78,22 +80,30 @@ impl Method for ProposalChords {
     }
 }
 
+fn place_points(
+    survey: &mut Survey<'_, '_, ProposalChords>,
+    starts: Starts<'_>,
+) -> Result<(), Error> {
+    survey.find_first(starts.places)?;
+    let resolution = if starts.places.len() < ENOUGH_STARTS {
+        survey.resolve(COARSE)?;
+        survey::look(survey)?;
+        COARSE
+    } else {
+        SPARSE
+    };
+    survey.split_heaviest(starts.min_points);
+    survey.resolve(resolution)?;
+    survey.finish()
+}
+
 impl Strategy for ProposalChords {
     const MAX_POINTS: usize = 1_024;
 
     fn start(work: &mut Workspace<'_, Self>, starts: Starts<'_>) -> Result<(), Error> {
+        work.hull.horizon_from(starts.places);
         let mut survey = Survey::new(work);
-        survey.find_first(starts.places)?;
-        let resolution = if starts.places.len() < ENOUGH_STARTS {
-            survey.resolve(COARSE)?;
-            survey::look(&mut survey)?;
-            COARSE
-        } else {
-            SPARSE
-        };
-        survey.split_heaviest(starts.min_points);
-        survey.resolve(resolution)?;
-        survey.finish()
+        place_points(&mut survey, starts).map_err(|error| survey.name_overflow(error))
     }
 
     /// A warm start depends on earlier draws, and so is not used.
@@ -114,8 +124,13 @@ impl Strategy for ProposalChords {
             return Ok(known.h);
         }
         let has_room = work.hull.points.len() < work.max_points;
+        let envelope = work.hull.envelope().ln_density(x);
         let mut survey = Survey::new(work);
         let point = survey.evaluate(x);
+        if point.h > envelope + SUSPECT_EXCESS && survey.look_toward([Some(x), None]) {
+            survey.resolve(SPARSE)?;
+            return survey.finish().map(|()| f64::NEG_INFINITY);
+        }
         if has_room || survey.has_odd_values() {
             survey.insert(&[point]);
             // A new point may raise this envelope.
@@ -159,18 +174,25 @@ fn step<R: Rng + ?Sized>(
 ) -> Result<Option<f64>, Error> {
     // A step keeps nothing, so a small cap would save no memory, and would only stop it moving.
     let max_points = settings.check::<ProposalChords>()? + ProposalChords::MAX_POINTS;
-    let (support, mut target) = (settings.support, Evaluator::new(target));
-    let current_value =
-        if support.contains(current) { target.evaluate(current)?.0 } else { f64::NEG_INFINITY };
-    if current_value == f64::NEG_INFINITY {
+    let support = settings.support;
+    let no_density = || {
         let reason = "the current value of a Metropolis step must be strictly inside the support \
                       and have positive density; start the chain at such a value";
-        return Err(support.invalid_start(current, reason));
+        support.invalid_start(current, reason)
+    };
+    if !support.contains(current) {
+        return Err(no_density());
     }
 
     let mut hull = Hull::<ProposalChords>::new(support);
     let mut work = Workspace::new(&mut hull, target, max_points);
-    ProposalChords::start(&mut work, settings.starts())?;
+    let (own_value, started) =
+        (work.target.evaluate(current), ProposalChords::start(&mut work, settings.starts()));
+    let current_value = match work.target.by_law(current) {
+        Some(h) => h,
+        None => Some(own_value?.0).filter(|h| h.is_finite()).ok_or_else(no_density)?,
+    };
+    started?;
     if work.hull.upper(current) == f64::NEG_INFINITY {
         let reason = "the Metropolis step found no density around its current value, so it could \
                       never move; give a fixed start there with `.start(..)`, the same at every step";
@@ -180,7 +202,11 @@ fn step<R: Rng + ?Sized>(
     let (proposal, value) = (draw.draw(rng)?, draw.last_value);
 
     // The paper's ratio, written as how far the target sticks out above the envelope at each place.
-    let excess = |x: f64, h: f64| (h - hull.envelope().ln_density(x)).max(0.0);
-    let ln_ratio = excess(proposal, value) - excess(current, current_value);
+    let envelope = [proposal, current].map(|x| work.hull.envelope().ln_density(x));
+    if current_value > envelope[1] + SUSPECT_EXCESS {
+        work.look_for_horizon(current);
+    }
+    let current_value = work.target.by_law(current).unwrap_or(current_value);
+    let ln_ratio = (value - envelope[0]).max(0.0) - (current_value - envelope[1]).max(0.0);
     Ok((ln_ratio >= 0.0 || open_unit(rng.next_u64()).ln() <= ln_ratio).then_some(proposal))
 }

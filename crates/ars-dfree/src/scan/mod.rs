@@ -10,7 +10,7 @@ mod misplaced;
 mod places;
 
 use ars_engine::Error;
-use ars_engine::seam::{LARGEST_SCAN, Support, unresolved};
+use ars_engine::seam::{ALWAYS_NEW, Grid, LARGEST_SCAN, NOISY_MASS, Support, unresolved};
 
 use crate::survey::{Resolution, Survey, Surveyed};
 use finds::Finds;
@@ -20,9 +20,13 @@ use places::Plan;
 const LARGEST_PART: usize = 1 << 16;
 /// A target that still shows something new to a scan 128 times as fine has features without end.
 const MOST_SCANS: u32 = 8;
+/// Tolerable noise is learned in this many.
+const NOISY_SCANS: u32 = 2;
 /// Finds that move less than this share of the mass are kept, but are nothing new. A tail that
 /// oscillates has ever smaller ones for every scan.
 const NOTHING_NEW: f64 = 1e-7;
+/// Scans that go on finding more give way to every integer, once there are this few for each place.
+const INTEGERS_PER_PLACE: f64 = 16.0;
 /// The golden ratio, less 1. Its multiples shift each scan's places off those of the others.
 const SHIFT: f64 = 0.618_033_988_749_895;
 
@@ -40,6 +44,12 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             self.work.hull.scanned = count;
             let (mut finds, is_slight) = self.scan_once(count, hints);
             let Some(&first) = finds.first() else { return Ok(round > 0) };
+            if round > 0
+                && let Some(rest) = self.remaining_integers(count, round + 1 == MOST_SCANS)
+            {
+                self.add_within_cap(&rest)?;
+                return self.resolve(resolution).map(|()| true);
+            }
             // Under a small cap, some of the first finds may show the survey the rest.
             let room = self.work.max_points - self.points().len();
             let is_thinned = round == 0 && finds.len() > room;
@@ -50,9 +60,25 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             if !self.follow_up(&finds, is_slight, resolution)? && !is_thinned {
                 return Ok(true);
             }
+            if round >= NOISY_SCANS && self.is_coarse_f32() {
+                return Err(unresolved(first, self.points().len(), NOISY_MASS));
+            }
             (last_find, count) = (first, (2 * count).min(LARGEST_SCAN));
         }
-        Err(unresolved(last_find, self.points().len()))
+        Err(unresolved(last_find, self.points().len(), ALWAYS_NEW))
+    }
+
+    /// Every integer that is not yet a point, if the cap has room for all, and if they are few beside a
+    /// scan of `count` places or this one `is_last`. Masses that are uneven throughout need no less.
+    fn remaining_integers(&self, count: usize, is_last: bool) -> Option<Vec<f64>> {
+        let support = self.points().declared;
+        let integers = support.width() - 1.0;
+        let is_due = is_last || integers <= INTEGERS_PER_PLACE * count as f64;
+        (M::Grid::CELL > 0.0 && is_due && integers <= self.work.max_points as f64).then(|| {
+            let mut places = (1..=integers as u32).map(|k| support.low + f64::from(k)).collect();
+            self.keep_new(&mut places);
+            places
+        })
     }
 
     /// Makes the bounds allow for these finds, and says whether they were anything new.
@@ -63,7 +89,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         resolution: Resolution,
     ) -> Result<bool, Error> {
         let spans: Vec<_> = finds.windows(2).map(|x| Support { low: x[0], high: x[1] }).collect();
-        if is_slight && self.learn_noise(&spans) {
+        if is_slight && self.learn_noise(&spans, true) {
             return self.resolve_with_poles(resolution).map(|()| true);
         }
         self.work.hull.fit();

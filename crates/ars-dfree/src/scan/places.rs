@@ -10,11 +10,10 @@ const FAR_SHARE: f64 = 1e-9;
 const HEAVY_TAIL: (f64, f64) = (4.0, 1e-3);
 /// Steps that grow with the distance are short for this many of the target's widths.
 const NEAR_WIDTHS: f64 = 1e3;
-/// Long steps go on to this distance, for floats and for integers. Much farther, differences of
-/// `ln_gamma` are noise, and `k * k` overflows.
-const FAR: [f64; 2] = [1e13, 1e9];
-/// For floats they cover at least this many widths, however far that is.
-const FAR_WIDTHS: f64 = 1e7;
+/// Long steps go on to this many widths, which in a first scan puts them under a tenth apart.
+const FAR_WIDTHS: f64 = 1e13;
+/// On the integers they stop at this distance, since `k * k` would soon overflow, and panic.
+const FAR_INTEGERS: f64 = 1e9;
 /// The way to a bound is followed until this share of it is left.
 const NEAREST_TO_BOUND: f64 = 1e-40;
 /// Every integer near the mass is evaluated if there are at most this many for each place, and at
@@ -78,8 +77,7 @@ impl Plan {
         plan.evenly(bulk, count / 2.0);
 
         let width = width.max(bulk.width() / NEAR_WIDTHS);
-        let far =
-            if is_integer { FAR[1] } else { (FAR[0] * width.min(1.0)).max(FAR_WIDTHS * width) };
+        let far = if is_integer { FAR_INTEGERS } else { FAR_WIDTHS * width };
         for side in Side::BOTH {
             let (bound, sign) = (points.end(side), side.sign());
             let to_bound = (bound - centre).abs();

@@ -1,15 +1,16 @@
 //! The evidence on invalid values, and on mass that lies beyond the numbers.
 
 use ars_engine::Error;
-use ars_engine::seam::{FARTHEST, Grid, Side, Stake, improper, is_near_underflow};
+use ars_engine::seam::{
+    FARTHEST, Grid, NEAR_OVERFLOW, OUT_OF_RANGE, Point, Side, Stake, improper, is_near_underflow,
+    rising_tail,
+};
 
 use super::claim::Kind;
 use super::pole::POWER_TOLERANCE;
 use super::weigh::Spread;
-use super::{Edge, Interval, Survey, Surveyed, valued};
+use super::{Edge, Interval, Note, Survey, Surveyed, valued};
 
-/// The log of the share of the mass that may lie beyond the largest number: 1e−9.
-pub(crate) const OUT_OF_RANGE: f64 = -20.7;
 /// Beyond this, x² overflows, so a zero may be the formula's and not the target's.
 const SQUARE_OVERFLOWS: f64 = 1e150;
 /// A density with a lower log than this is subnormal, and has lost more than half of its digits.
@@ -21,15 +22,47 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     /// Checks a resolved survey, and builds its envelope.
     pub fn finish(&mut self) -> Result<(), Error> {
         self.check_edges()?;
-        if self.has_odd_values() {
-            let spread = self.spread();
-            for (x, error) in std::mem::take(&mut self.odd) {
-                Stake { envelope: self.ln_share_lost(x, spread), value: f64::NEG_INFINITY }
-                    .decide(&error)?;
-            }
-        }
+        self.check_odd()?;
+        self.odd.clear();
         self.work.hull.fit();
         self.work.require_envelope()
+    }
+
+    /// Gives the error of an invalid value that puts mass at stake.
+    pub(super) fn check_odd(&self) -> Result<(), Error> {
+        let Some(spread) = self.has_odd_values().then(|| self.spread()) else { return Ok(()) };
+        let (points, mut lost) = (self.points(), Vec::with_capacity(self.points().len()));
+        for run in points.chunk_by(|a, b| a.local.is_odd && b.local.is_odd) {
+            let ends = [lost.len(), lost.len() + run.len() - 1];
+            let share = run[0].local.is_odd.then(|| self.ln_share_lost(ends, spread));
+            lost.resize(ends[1] + 1, share.unwrap_or(f64::NEG_INFINITY));
+        }
+        self.odd.iter().try_for_each(|(x, error)| {
+            let index = points.index_of(*x);
+            let is_point = points.get(index).is_some_and(|point| point.x == *x);
+            let envelope = if is_point { lost[index] } else { f64::NEG_INFINITY };
+            Stake { envelope, value: f64::NEG_INFINITY }.decide(error)
+        })
+    }
+
+    /// The `error` that ended a survey, unless its cause is a tail that rises until it overflows.
+    #[cold]
+    pub fn name_overflow(&self, error: Error) -> Error {
+        let (points, Some(horizon)) = (self.points(), self.work.hull.horizon) else { return error };
+        let valued = points.iter().filter(|point| point.h.is_finite());
+        let distance = |point: &&Point<Note>| (point.x - horizon.home()).abs();
+        let nearest = valued.min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let overflow = |(side, end): (Side, Option<Point>)| {
+            let (end, peak) = (end?, points.peak());
+            let is_top = end.h >= peak - 2.0 * points.noise(peak);
+            // Toward a bound, only a pole that is steeper than any power is named here.
+            let is_steep = points.is_swamped() && self.has_odd_values();
+            (is_top
+                && (is_steep || points.end(side).is_infinite())
+                && end.h - nearest?.h > NEAR_OVERFLOW)
+                .then(|| rising_tail(end.x, end.h, side == Side::Right))
+        };
+        Side::BOTH.into_iter().zip(self.outermost()).find_map(overflow).unwrap_or(error)
     }
 
     /// Whether underflow has cut off mass that matters. If the closure takes the log itself, its
@@ -42,16 +75,9 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             || is_subnormal && Stake::matters(lowest - self.points().peak())
     }
 
-    /// The mass that the neighbours would lead one to expect in the run of odd values around `x`.
-    fn ln_share_lost(&self, x: f64, spread: Spread) -> f64 {
-        let (points, index) = (self.points(), self.points().index_of(x));
-        if points.get(index).is_none_or(|point| point.x != x) {
-            return f64::NEG_INFINITY;
-        }
-        let is_odd = |index: &usize| points.get(*index).is_some_and(|point| point.local.is_odd);
-        let run = Side::BOTH.map(|side| {
-            (0..).map(|count| side.step(index, count)).take_while(is_odd).last().unwrap_or(index)
-        });
+    /// The mass that the neighbours would lead one to expect in the odd values from one index to another.
+    fn ln_share_lost(&self, run: [usize; 2], spread: Spread) -> f64 {
+        let points = self.points();
         let length = points.next_place(run[1], Side::Right) - points.next_place(run[0], Side::Left);
         let from = |side: Side| {
             let index = side.step(run[side as usize], 1);
@@ -70,7 +96,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
 
     /// Refuses a pole or a tail that does not integrate, or has too much mass beyond the numbers.
     pub(super) fn check_edges(&self) -> Result<(), Error> {
-        let points = self.points();
+        let (points, outermost) = (self.points(), self.outermost());
         let is_edge = |&index: &usize| {
             valued(points, index.wrapping_sub(1)).is_some() != valued(points, index).is_some()
         };
@@ -89,7 +115,9 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                 );
             }
             let distance = edge.near.x * edge.side.sign();
-            if distance > SQUARE_OVERFLOWS && points.end(edge.side).is_infinite() {
+            let is_outer =
+                outermost[edge.side as usize].is_some_and(|point| point.x == edge.near.x);
+            if distance > SQUARE_OVERFLOWS && points.end(edge.side).is_infinite() && is_outer {
                 let tail = edge.tail(points, points[points.highest()].x);
                 let beyond = tail.ln_mass_per_e - (tail.power - 1.0).max(0.0).ln();
                 if (distance >= FARTHEST || tail.power > 0.5)

@@ -1,7 +1,7 @@
 //! Finding a first point with density.
 
 use ars_engine::Error;
-use ars_engine::seam::{Grid, first_guess, no_mass, trial_places};
+use ars_engine::seam::{Grid, first_guess, is_overflow, no_mass, trial_places};
 
 use super::{Batch, Survey, Surveyed};
 
@@ -31,11 +31,14 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         let trials = trial_places(support, centre, scale.max(centre.abs() * 1e-6));
         let mut trials = skipped.chain(trials).map(M::Grid::snap).filter(|&x| support.contains(x));
         let at_once = if self.work.target.is_vectorized() { TRIALS_IN_AN_ARRAY } else { 1 };
+        let mut overflow = None;
         while let mut places = trials.by_ref().take(at_once).collect::<Vec<f64>>()
             && !places.is_empty()
         {
             self.keep_new(&mut places);
-            let values = self.log_densities(&places);
+            let values = self.log_densities_noting(&places, |error| {
+                overflow = overflow.take().or(is_overflow(&error).then_some(error));
+            });
             let valued = places.into_iter().zip(values).filter(|trial| trial.1.is_finite());
             // The nearest, as it would be one by one.
             let distance = |trial: &(f64, f64)| (trial.0 - centre).abs();
@@ -45,6 +48,11 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                 return Ok(());
             }
         }
-        Err(self.odd.first().map_or_else(|| no_mass(self.work), |odd| odd.1.clone()))
+        Err(self
+            .odd
+            .first()
+            .map(|odd| odd.1.clone())
+            .or(overflow)
+            .unwrap_or_else(|| no_mass(self.work)))
     }
 }

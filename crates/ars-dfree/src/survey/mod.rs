@@ -2,15 +2,16 @@
 //!
 //! `first` finds a point with density. `stencil`, `lines` and `edge` describe one interval, `claim`
 //! gives its mass, and `weigh` adds those up. `resolution` says whether an interval needs a point,
-//! `split` where, and `passes` adds those points. `look` is a coarse survey's search for other mass.
-//! `noise`, `pole` and `finish` deal with rounding, with
-//! what floats cannot reach and with odd values, and `cover` makes the bounds.
+//! `split` where, and `passes` adds those points, or `sweep` if they are few among many. `look` is a
+//! coarse survey's search for other mass. `noise` and `horizon` deal with rounding, `pole` with what
+//! floats cannot reach and `finish` with odd values, and `cover` makes the bounds.
 
 mod claim;
 mod cover;
 mod edge;
 mod finish;
 mod first;
+mod horizon;
 mod lines;
 mod look;
 mod noise;
@@ -19,18 +20,20 @@ mod pole;
 mod resolution;
 mod split;
 mod stencil;
+mod sweep;
 mod weigh;
 
 use ars_engine::Error;
 use ars_engine::seam::{
-    Line, Method, Point, Points, Side, Support, Workspace, is_round, unresolved,
+    Grid, Line, Point, Points, Side, Strategy, Support, TOO_FINE, Workspace, is_overflow, is_round,
+    unresolved,
 };
 use smallvec::SmallVec;
 
 use claim::Claim;
 pub(crate) use cover::{cover, lower_ends, upper};
+use edge::CLOSEST;
 pub(crate) use edge::{Edge, has_room};
-pub(crate) use finish::OUT_OF_RANGE;
 pub(crate) use lines::UpperLines;
 pub(crate) use look::look;
 pub(crate) use noise::rounding_in;
@@ -41,6 +44,8 @@ pub(crate) use weigh::Spread;
 
 /// A new point changes the stencils of this many intervals on each side.
 const STENCIL_REACH: usize = 3;
+/// Among more odd values than this in one pass, none is taken for a pole.
+const RECENT_ODD: usize = 8;
 
 /// What a survey keeps with each point. A place with no density is a point too, at −∞.
 #[derive(Clone, Copy, Debug)]
@@ -60,7 +65,7 @@ pub(crate) type Notes = Points<Note>;
 type Batch<T> = SmallVec<[T; 16]>;
 
 /// A method whose points come from a survey.
-pub(crate) trait Surveyed: Method<Local = Note> {
+pub(crate) trait Surveyed: Strategy<Local = Note> {
     /// The upper bound on an interval between two points with density.
     fn upper_lines(stencil: &Stencil) -> UpperLines;
 
@@ -126,6 +131,12 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
         &self.work.hull.points
     }
 
+    /// The first and the last point with density.
+    fn outermost(&self) -> [Option<Point>; 2] {
+        let valued = || self.points().iter().filter(|point| point.h.is_finite());
+        [valued().next(), valued().next_back()].map(|end| end.map(Point::bare))
+    }
+
     pub fn ln_total(&self) -> f64 {
         self.ln_total
     }
@@ -150,13 +161,18 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
 
     /// The values at these places, in order, which are not to be points. An odd one counts as −∞.
     pub fn log_densities(&mut self, places: &[f64]) -> Vec<f64> {
-        if places.is_empty() {
-            return Vec::new();
-        }
+        self.log_densities_noting(places, drop)
+    }
+
+    /// The same, with a call for each odd one.
+    fn log_densities_noting(&mut self, places: &[f64], mut note: impl FnMut(Error)) -> Vec<f64> {
         let (target, mut values) = (&mut self.work.target, vec![0.0; places.len()]);
         target.call_all(places, &mut values);
         for (&x, value) in places.iter().zip(&mut values) {
-            *value = target.check(x, *value, 0.0).map_or(f64::NEG_INFINITY, |checked| checked.0);
+            *value = target
+                .check(x, *value, 0.0)
+                .map_err(&mut note)
+                .map_or(f64::NEG_INFINITY, |checked| checked.0);
         }
         values
     }
@@ -174,7 +190,7 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
 
     /// Puts `places` in order, and drops those that are too near a point or each other.
     pub fn keep_new(&self, places: &mut Vec<f64>) {
-        let is_apart = |a: f64, b: f64| (a - b).abs() >= edge::CLOSEST;
+        let is_apart = |a: f64, b: f64| (a - b).abs() >= CLOSEST;
         places.sort_unstable_by(f64::total_cmp);
         places.dedup_by(|a, b| !is_apart(*a, *b));
         places.retain(|&x| {
@@ -185,7 +201,7 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
 
     pub fn add_within_cap(&mut self, places: &[f64]) -> Result<(), Error> {
         if self.points().len() + places.len() > self.work.max_points {
-            return Err(unresolved(places[places.len() / 2], self.points().len()));
+            return Err(unresolved(places[places.len() / 2], self.points().len(), TOO_FINE));
         }
         self.add(places);
         Ok(())
@@ -208,6 +224,29 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
             new.push(point);
         }
         self.insert(&new);
+        new.iter().filter(|point| point.local.is_odd).for_each(|point| self.fence_pole(point.x));
+    }
+
+    /// A pole at the edge of a support that was not declared is +∞ at one float, with no density
+    /// beyond. If the odd value at `x` is one, this adds the zero beside it, which shows how narrow it is.
+    #[cold]
+    fn fence_pole(&mut self, x: f64) {
+        let is_infinite = |odd: &(f64, Error)| odd.0 == x && is_overflow(&odd.1);
+        if M::Grid::CELL > 0.0
+            || !is_round(x)
+            || !self.odd.iter().rev().take(RECENT_ODD).any(is_infinite)
+        {
+            return;
+        }
+        let mut beside = vec![(x - CLOSEST).min(x.next_down()), (x + CLOSEST).max(x.next_up())];
+        beside.retain(|&x| self.points().admits(x));
+        self.keep_new(&mut beside);
+        for x in beside {
+            if let zero @ Ok((f64::NEG_INFINITY, _)) = self.work.target.evaluate(x) {
+                let point = self.point(x, zero);
+                self.insert(&[point]);
+            }
+        }
     }
 
     /// Adds new points, given in order.

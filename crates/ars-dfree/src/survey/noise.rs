@@ -1,8 +1,11 @@
 //! Telling rounding noise from fine detail. At a kink or a bend, the values on the two sides meet as
 //! the places do. Noise keeps them apart however close the places are.
 
-use ars_engine::seam::{Grid, HIDDEN_NOISE, Stake, Support};
+use ars_engine::Error;
+use ars_engine::seam::{Grid, HIDDEN_NOISE, NOISY_MASS, Stake, Support, measure_jump, unresolved};
 
+use super::horizon::MANY_POINTS;
+use super::passes::DEAR_PASS;
 use super::{Notes, Survey, Surveyed, valued};
 
 /// The noise is the median of this many measurements, so that a few true jumps do not count.
@@ -11,6 +14,12 @@ const PROBES: usize = 5;
 const HALVINGS: usize = 28;
 /// Less noise than this unsettles nothing, and may be what is left of such a change.
 const LEAST_NOISE: f64 = 1e-7;
+/// At this size, an `f32` that is 16 units off in its last place is off by 0.002.
+const COARSE_F32: f64 = 1_024.0;
+/// Across fewer integers than this, uneven masses are no sign of noise.
+const FEWEST_INTEGERS: f64 = 64.0;
+/// Closing in on a jump takes more points than this.
+const POINTS_PER_JUMP: f64 = 16.0;
 /// A closure that shifts x may round it by this share, which is some thousands of floats.
 pub(super) const ROUNDED_X: f64 = 1e-12;
 
@@ -24,17 +33,58 @@ pub(crate) fn rounding_in(points: &Notes, index: usize) -> f64 {
 }
 
 impl<M: Surveyed> Survey<'_, '_, M> {
+    /// Refuses a target whose rounding no number of points would resolve. The survey began this round
+    /// with `first_count` points.
+    pub(super) fn check_rounding(&mut self, first_count: usize) -> Result<(), Error> {
+        let count = self.points().len();
+        if count >= first_count + DEAR_PASS && self.points().is_swamped() {
+            Err(self.work.hull.stalled(self.work.target.count))
+        } else if count >= MANY_POINTS && (self.is_coarse_f32() || self.jumps_throughout()) {
+            Err(unresolved(self.spread().centre, count, NOISY_MASS))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Whether every value is an `f32`, so large that a long sum has more than the tolerated noise.
+    pub(crate) fn is_coarse_f32(&self) -> bool {
+        let (points, peak) = (self.points(), self.points().peak());
+        let mut high = points.iter().filter(|point| Stake::matters(point.h - peak));
+        peak.abs() > COARSE_F32 && high.all(|point| f64::from(point.h as f32) == point.h)
+    }
+
+    /// Whether each quartile has intolerable jumps, closer together than the cap has points for.
+    fn jumps_throughout(&mut self) -> bool {
+        let quartiles = self.quantiles([0.25, 0.5, 0.75]);
+        let width = (quartiles[2] - quartiles[0]) * POINTS_PER_JUMP / self.work.max_points as f64;
+        let mut starts = quartiles.into_iter().flat_map(|x| [x - width, x]);
+        width >= FEWEST_INTEGERS * M::Grid::CELL
+            && starts
+                .all(|low| self.jump_in(Support { low, high: low + width }).1 > 2.0 * HIDDEN_NOISE)
+    }
+
+    /// The log-density at the start of the span, and the largest jump in it.
+    fn jump_in(&mut self, span: Support) -> (f64, f64) {
+        let (support, target) = (self.work.hull.points.declared, &mut self.work.target);
+        let mut h = |x: f64| if support.contains(x) { target.value_at(x) } else { f64::NAN };
+        measure_jump(&mut h, span, M::Grid::CELL)
+    }
+
     /// Measures the noise in some of these intervals, and widens the bounds if it is more than they
-    /// allow for, but is tolerable. Says whether it did.
-    pub fn learn_noise(&mut self, spans: &[Support]) -> bool {
+    /// allow for, but is tolerable. Says whether it did. `is_breached` says that the target has left
+    /// the bounds there.
+    pub fn learn_noise(&mut self, spans: &[Support], is_breached: bool) -> bool {
         let probed = spans.iter().step_by(spans.len().div_ceil(PROBES).max(1));
         let mut jumps = self.jumps_within(probed.copied().collect());
         jumps.sort_unstable_by(f64::total_cmp);
         let jump = jumps.get(jumps.len() / 2).copied().unwrap_or(0.0);
         let is_noise = (LEAST_NOISE..=2.0 * HIDDEN_NOISE).contains(&jump);
-        // A measurement is seldom the largest that there is.
-        let is_learned =
-            is_noise && jump > self.points().noise(0.0) && self.work.hull.allow_noise(2.0 * jump);
+        // A measurement is seldom the largest that there is, and a breach shows that the last was not.
+        let allowed = self.points().noise(0.0);
+        let noise = if is_breached { jump.max(allowed).min(2.0 * HIDDEN_NOISE) } else { jump };
+        let is_learned = is_noise
+            && noise >= allowed.min(2.0 * HIDDEN_NOISE)
+            && self.work.hull.allow_noise(2.0 * noise);
         if is_learned {
             self.forget_claims();
         }

@@ -17,21 +17,53 @@ const CLOSE: f64 = -2.5;
 const MOST_PARTS: f64 = 32.0;
 /// This many unsettled intervals at once may be noise, not features.
 const NOISY_INTERVALS: usize = 64;
+/// The first check for noise comes at this many points, which a Metropolis step seldom has.
+pub(super) const FIRST_CHECK: usize = 64;
+/// A pass is sparse if it splits under one interval in this many, for a plain and a vectorized target.
+const SPARSE: [usize; 2] = [8, 1_024];
+/// The way to an odd value is followed first while it has e to the this of the mass in doubt.
+const HEAVY_EDGE: f64 = -14.0;
+/// A sweep goes by the last total, so it waits for a pass that has raised the log of that by less than this.
+const STEADY: f64 = 0.01;
+/// A climb to the mass takes fewer points than this.
+pub(super) const DEAR_PASS: usize = 512;
 
 impl<M: Surveyed> Survey<'_, '_, M> {
-    /// Adds points until no interval claims one at this resolution.
+    /// Adds points until no interval claims one at this resolution. Each time that they have doubled,
+    /// and at the end, it checks that they are not following rounding noise.
     pub fn resolve(&mut self, resolution: Resolution) -> Result<(), Error> {
-        let (mut wanted, mut is_renewed) = (Batch::<usize>::new(), false);
-        let mut points_at_probe = 0;
+        let first_count = self.points().len();
         loop {
-            let overview = self.weigh();
+            let outcome = self.make_passes(resolution, FIRST_CHECK.max(2 * self.points().len()));
+            let is_failing = outcome.is_err() || outcome == Ok(true) && self.check_odd().is_err();
+            if self.finds_horizon(is_failing) {
+                continue;
+            }
+            let outcome = match outcome {
+                Ok(false) => match self.check_rounding(first_count) {
+                    Ok(()) => continue,
+                    refusal => refusal,
+                },
+                ended => ended.map(drop),
+            };
+            return self.work.hull.check_laws(self.ln_total).and(outcome);
+        }
+    }
+
+    /// Makes passes until there are `enough` points, and says whether it has finished before that.
+    fn make_passes(&mut self, resolution: Resolution, enough: usize) -> Result<bool, Error> {
+        let (mut wanted, mut is_renewed, mut is_probed) = (Batch::<usize>::new(), false, false);
+        loop {
+            let (last_total, overview) = (self.ln_total, self.weigh());
+            if self.points().len() >= enough {
+                return Ok(false);
+            }
             let mut places = self.tail_places(resolution, &overview)?;
             if places.is_empty() {
                 let is_climbing = overview.most_doubt > self.ln_total + CLIMBING;
                 let least_doubt = match is_climbing {
                     false => f64::NEG_INFINITY,
-                    // Calls are then dearer than points.
-                    true if self.work.target.is_vectorized() => self.ln_total + CLIMBING,
+                    true if self.passes_are_dear() => self.ln_total + CLIMBING,
                     true => overview.most_doubt - CLIMBING,
                 };
                 wanted.clear();
@@ -39,7 +71,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                     self.wants_split(index, resolution, overview.highest, least_doubt)
                 }));
                 if wanted.is_empty() && is_renewed {
-                    return Ok(());
+                    return Ok(true);
                 } else if wanted.is_empty() {
                     for point in self.work.hull.points.locals_mut() {
                         point.local.claim.take_if(|claim| claim.looks_far);
@@ -47,21 +79,25 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                     is_renewed = true;
                     continue;
                 }
-                if wanted.len() >= NOISY_INTERVALS && self.points().len() > 2 * points_at_probe {
+                if wanted.len() >= NOISY_INTERVALS && !is_probed {
                     let spans = self.unsettled_among(&wanted);
                     if spans.len() >= NOISY_INTERVALS {
-                        points_at_probe = self.points().len();
-                        if self.learn_noise(&spans) {
+                        is_probed = true;
+                        if self.learn_noise(&spans, false) {
                             continue;
                         }
                     }
                 }
-                for index in &mut wanted {
-                    let Claim { mass, doubt, kind, .. } = self.claim(*index);
-                    if doubt > mass + CLIMBING && !matches!(kind, Kind::Edge | Kind::Unbounded) {
-                        *index = interval_to_split(self.points(), *index);
-                    }
+                let is_steady = self.ln_total < last_total + STEADY;
+                if self.points().len() > DEAR_PASS && wanted.iter().any(|&i| self.may_be_pole(i)) {
+                    wanted.retain(|index| self.may_be_pole(*index));
+                } else if is_steady && self.is_worth_sweeping(wanted.len()) {
+                    let enough = enough.min(self.work.max_points);
+                    self.sweep(wanted[0], resolution, (overview.highest, least_doubt), enough);
+                    is_renewed = false;
+                    continue;
                 }
+                wanted.iter_mut().for_each(|index| *index = self.loosening(*index));
                 wanted.sort_unstable();
                 wanted.dedup();
                 wanted.iter().for_each(|&index| {
@@ -86,6 +122,36 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         }
     }
 
+    /// Whether a pass costs more than the points that it could save: it is a call of a vectorized
+    /// target, or it reads very many points.
+    fn passes_are_dear(&self) -> bool {
+        self.work.target.is_vectorized() || self.points().len() > DEAR_PASS
+    }
+
+    /// Whether the interval before `index` is a heavy edge at an odd value. A pole there may outweigh
+    /// all the rest, and make its splits a waste.
+    fn may_be_pole(&self, index: usize) -> bool {
+        self.points()[index - 1..=index].iter().any(|point| point.local.is_odd)
+            && self.claim(index).doubt > self.ln_total + HEAVY_EDGE
+    }
+
+    /// Whether so few intervals are `wanted` that reading the rest would be most of a pass. A sweep
+    /// evaluates one place at a time, which is dear for a vectorized target.
+    fn is_worth_sweeping(&self, wanted: usize) -> bool {
+        let (count, share) =
+            (self.points().len(), SPARSE[usize::from(self.work.target.is_vectorized())]);
+        count > DEAR_PASS
+            && wanted * share < count
+            && count + MOST_PARTS as usize <= self.work.max_points
+    }
+
+    /// The interval to split for the sake of the one before `index`.
+    pub(super) fn loosening(&self, index: usize) -> usize {
+        let Claim { mass, doubt, kind, .. } = self.claim(index);
+        let is_loose = doubt > mass + CLIMBING && !matches!(kind, Kind::Edge | Kind::Unbounded);
+        if is_loose { interval_to_split(self.points(), index) } else { index }
+    }
+
     fn unsettled_among(&self, wanted: &[usize]) -> Vec<Support> {
         let unsettled = wanted.iter().filter(|&&index| self.claim(index).kind == Kind::Unsettled);
         unsettled.map(|&index| self.points().interval_before(index)).collect()
@@ -93,7 +159,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
 
     /// An interval whose bounds are close is cut at once into as many equal parts as its mass needs,
     /// which saves passes. Any other gets one point.
-    fn push_splits(
+    pub(super) fn push_splits(
         &self,
         index: usize,
         resolution: Resolution,
@@ -167,7 +233,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             let mass = if edge.far.is_finite() { claim.doubt } else { claim.doubt.max(per_e) };
             if is_open || claim.kind == Kind::Unbounded || mass > self.ln_total + resolution.tail {
                 let excess = mass - self.ln_total - resolution.tail;
-                // A formula for integers may be noise far beyond where its mass ends.
+                // Integer arithmetic may overflow, and panic, far beyond where the mass ends.
                 let longest = if M::Grid::CELL > 0.0 && !is_open {
                     stride_past_the_mass(points, &edge, overview.highest, excess)
                 } else {

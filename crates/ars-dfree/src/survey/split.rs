@@ -68,6 +68,12 @@ fn close_in(points: &Notes, index: usize, side: Side) -> f64 {
     let [first, second, third] = [1, 2, 3].map(distance);
     let is_closing = second > 1.99 * first && third > 1.99 * second;
     let ratio = if is_closing { (first / second).max(second / third) } else { 1.0 };
+    // A zero close behind shows that the last split fell short of an edge, and more would crawl.
+    let behind = points.get(side.opposite().step(index, 1));
+    let behind = behind.filter(|point| point.h == f64::NEG_INFINITY);
+    let shortfall = behind.map(|point| (point.x - points[index].x).abs() / first);
+    let shortfall = shortfall.filter(|&share| share < 1.0 && points[index].h == f64::NEG_INFINITY);
+    let ratio = ratio.max(shortfall.map_or(0.0, f64::sqrt));
     points[index].x + side.sign() * first * (0.5 * ratio)
 }
 

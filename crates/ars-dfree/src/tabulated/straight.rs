@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use ars_engine::seam::{
     Envelope, Grid, Method, Point, Points, Row, Segment, Starts, Strategy, Support, Workspace,
-    empty_table, higher,
+    empty_table, higher, pause,
 };
 use ars_engine::{Error, WarmStart};
 
@@ -131,6 +131,7 @@ impl<G: Grid> Method for Straight<G> {
         envelope.reserve(points.len());
         let stretches = (1..points.len()).filter_map(|index| Stretch::before(points, index));
         for stretch in stretches.filter(|stretch| stretch.ends != [NOTHING; 2]) {
+            pause(1);
             let tangent = stretch.tangent();
             envelope
                 .push(Segment { top: tangent.top + points.noise(tangent.top), ..tangent }.piece());
@@ -199,7 +200,7 @@ impl<G: Grid> Strategy for Straight<G> {
         let rows =
             &rows[first..rows.len().min(rows.partition_point(|row| row.x < declared.high) + 1)];
         let within = || {
-            rows.windows(2).filter_map(|pair| {
+            rows.windows(2).inspect(|_| pause(1)).filter_map(|pair| {
                 // The support of the integers begins one cell early.
                 let from = pair[0].x.max(declared.low + G::CELL);
                 let to = pair[1].x.min(declared.high);

@@ -7,7 +7,7 @@ use super::settings::Settings;
 use super::{Sampler, Target};
 use crate::Error;
 use crate::bounds::Hull;
-use crate::density::{Evaluator, Function, Support};
+use crate::density::{Function, Support};
 use crate::draw::{Adapting, MAX_PROPOSALS, accept};
 use crate::place::{Strategy, WarmStart, Workspace};
 
@@ -126,7 +126,7 @@ pub fn draw_once<M: Strategy, R: Rng + ?Sized>(
 ) -> Result<f64, Error> {
     let max_points = settings.check::<M>()?;
     let mut hull = Hull::<M>::new(settings.support);
-    let mut work = Workspace::new(&mut hull, Evaluator::new(target), max_points);
+    let mut work = Workspace::new(&mut hull, target, max_points);
     M::start_warm(&mut work, settings.starts(), warm)?;
     if M::SCANS && work.target.member().is_some() {
         return draw_and_check(&mut work, rng);

@@ -7,7 +7,7 @@ use rand::distr::Distribution;
 use super::Target;
 use crate::Error;
 use crate::bounds::{Hull, Method};
-use crate::density::{Evaluator, Function};
+use crate::density::Function;
 use crate::draw::{AcceptTest, Columns, MAX_SLOTS, NonConstant, Proposal, Table, accept};
 use crate::integral::{Integral, integrate};
 use crate::place::{Misplaced, Strategy, Workspace};
@@ -48,8 +48,8 @@ impl Watched<dyn Function + '_> {
     ) -> Result<(f64, Option<Fixed<M>>), Error> {
         self.draws += fixed.draws_per_evaluation;
         self.misplaced.check(self.draws as u64)?;
-        let (hull, mut target) = (&fixed.hull, Evaluator::new(&mut self.function));
-        if let Ok((h, _)) = target.evaluate(x)
+        let hull = &fixed.hull;
+        if let Ok((h, _)) = hull.evaluator(&mut self.function).evaluate(x)
             && h.is_finite()
             && (hull.lower(x)..=hull.upper(x)).contains(&h)
         {
@@ -57,7 +57,7 @@ impl Watched<dyn Function + '_> {
         }
         // Anything odd is judged as an adapting sampler would, on a copy of the points.
         let mut copy = hull.clone();
-        let mut work = Workspace::new(&mut copy, target, self.max_points);
+        let mut work = Workspace::new(&mut copy, &mut self.function, self.max_points);
         let h = M::evaluate_proposal(&mut work, hull.points.index_of(x), x)?;
         let misplaced = work.misplaced;
         misplaced.check(self.draws as u64)?;
@@ -129,8 +129,8 @@ impl<T: Target> Frozen<T> {
     pub fn integrate(&self) -> Result<Integral, Error> {
         let watched = &mut *lock(&self.target);
         let latest = self.fixed.latest()?;
-        let (mut copy, target) = (latest.hull.clone(), Evaluator::new(&mut watched.function));
-        let mut work = Workspace::new(&mut copy, target, watched.max_points);
+        let mut copy = latest.hull.clone();
+        let mut work = Workspace::new(&mut copy, &mut watched.function, watched.max_points);
         let (outcome, misplaced) = (integrate(&mut work), work.misplaced);
         let outcome = outcome.and_then(|done| misplaced.check(watched.draws as u64).map(|()| done));
         if let Err(error) = &outcome {

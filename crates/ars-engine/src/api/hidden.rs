@@ -7,8 +7,9 @@ use super::state::State;
 use super::{Sampler, Target};
 use crate::Error;
 use crate::bounds::{Grid, Method};
-use crate::density::{Evaluator, Stake, Support};
+use crate::density::{Stake, Support};
 use crate::error::invalid_parameter;
+use crate::place::Workspace;
 
 /// For plots, samplers of integers and Python. No compatibility promise.
 #[doc(hidden)]
@@ -59,14 +60,15 @@ impl<T: Target> Sampler<T> {
         if !self.state.hull.points.admits(x) {
             return Ok(f64::NEG_INFINITY);
         }
-        Ok(Evaluator::new(&mut self.target).evaluate(x)?.0)
+        Ok(self.state.hull.evaluator(&mut self.target).evaluate(x)?.0)
     }
 
     /// The same at many places in one call, as a density is shown: from just inside at a bound, and
     /// with an odd value as it is, unless there is next to no mass there.
     pub fn peek_all(&mut self, places: &[f64]) -> Result<Vec<f64>, Error> {
         self.state.check_fault()?;
-        let (hull, mut target) = (&self.state.hull, Evaluator::new(&mut self.target));
+        let hull = &self.state.hull;
+        let mut target = hull.evaluator(&mut self.target);
         let (support, peak) = (hull.points.declared, hull.points.peak());
         let inside = |&x: &f64| match x {
             _ if x.is_infinite() || <T::Method as Method>::Grid::CELL > 0.0 => x,
@@ -83,6 +85,16 @@ impl<T: Target> Sampler<T> {
                 h => h,
             };
         Ok(places.into_iter().zip(values).map(shown).collect())
+    }
+
+    /// Refuses a place with rounding noise on the way to it. The walk changes no later draw.
+    pub fn check_way_to(&mut self, x: f64) -> Result<(), Error> {
+        let mut hull = self.state.hull.emptied();
+        Workspace::new(&mut hull, &mut self.target, 0).look_for_horizon(x);
+        let horizon = hull.horizon_from(&[]);
+        let side = horizon.side_of(x);
+        let law = horizon.laws()[side as usize].filter(|law| law.covers(x, side));
+        law.map_or(Ok(()), |law| Err(law.refusal()))
     }
 
     pub fn declared(&self) -> Support {

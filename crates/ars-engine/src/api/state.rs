@@ -10,7 +10,7 @@ use super::stats::stats;
 use crate::Error;
 use crate::bounds::noise::HIDDEN_NOISE;
 use crate::bounds::{Hull, Points};
-use crate::density::{Evaluator, Function, Support};
+use crate::density::{Function, Support};
 use crate::draw::{Adapting, Columns, MAX_SLOTS, Proposal, Schedule, Strips, Table, accept};
 use crate::pause::pause;
 use crate::place::{Misplaced, Strategy, Workspace};
@@ -72,7 +72,7 @@ impl<M: Strategy> State<M> {
     pub fn start(&mut self, target: &mut dyn Function, settings: &Settings) -> Result<(), Error> {
         self.max_points = settings.check::<M>()?;
         (self.hull.points, self.scan) = (Points::new(settings.support), settings.scan);
-        let mut work = Workspace::new(&mut self.hull, Evaluator::new(target), self.max_points);
+        let mut work = Workspace::new(&mut self.hull, target, self.max_points);
         M::start(&mut work, settings.starts())?;
         self.evaluations = work.target.count;
         let points = &self.hull.points;
@@ -183,7 +183,7 @@ impl<M: Strategy> State<M> {
         job: impl FnOnce(&mut Workspace<'_, M>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         self.check_fault()?;
-        let mut work = Workspace::new(&mut self.hull, Evaluator::new(target), self.max_points);
+        let mut work = Workspace::new(&mut self.hull, target, self.max_points);
         let outcome = job(&mut work);
         self.evaluations += work.target.count;
         let misplaced = work.misplaced;
@@ -257,7 +257,7 @@ impl<M: Strategy> State<M> {
         convert: &impl Fn(f64, &mut R) -> V,
         earlier: u64,
     ) -> Result<usize, Error> {
-        let mut work = Workspace::new(&mut self.hull, Evaluator::new(target), self.max_points);
+        let mut work = Workspace::new(&mut self.hull, target, self.max_points);
         let mut test = Adapting::new(&mut work);
         (test.table, test.draws_again) = (self.table.as_ref(), true);
         let (mut filled, mut failure) = (0, None);
@@ -315,7 +315,7 @@ impl<M: Strategy> State<M> {
             error,
             Error::NotLogConcave { .. } | Error::Unresolved { .. } | Error::MissedMass { .. }
         ) {
-            let mut target = Evaluator::new(target);
+            let mut target = self.hull.evaluator(target);
             let noise = |h: f64| 2.0 * (HIDDEN_NOISE + self.hull.points.noise(h));
             let mut known = self.witnesses.into_iter().filter(|witness| witness.1.is_finite());
             error = known.find_map(|(x, h)| target.change_at(x, h, noise(h))).unwrap_or(error);

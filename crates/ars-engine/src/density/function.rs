@@ -1,7 +1,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::Support;
+use super::{Law, Side, Support};
 use crate::Error;
 use crate::error::invalid_density;
 
@@ -69,6 +69,9 @@ pub trait Function {
         Vec::new()
     }
 
+    /// Drops what it remembers beyond a horizon at `x`.
+    fn forget_beyond(&mut self, _x: f64, _: Side) {}
+
     fn member(&self) -> Option<Member> {
         None
     }
@@ -81,28 +84,64 @@ pub trait Function {
 pub struct Evaluator<'a> {
     function: &'a mut dyn Function,
     pub(crate) is_density: bool,
+    /// What stands in for the closure beyond the horizon on each side.
+    laws: [Option<Law>; 2],
     pub count: u64,
 }
 
 impl<'a> Evaluator<'a> {
     #[inline]
     pub fn new(function: &'a mut dyn Function) -> Self {
-        Self { is_density: function.is_density(), function, count: 0 }
+        Self { is_density: function.is_density(), function, laws: [None; 2], count: 0 }
+    }
+
+    /// From now on, the `law` gives the values beyond its horizon, and the closure is not called.
+    pub(crate) fn follow(&mut self, law: Law, side: Side) {
+        self.laws[side as usize] = Some(law);
+    }
+
+    pub(crate) fn forget_beyond(&mut self, x: f64, side: Side) {
+        self.function.forget_beyond(x, side);
+    }
+
+    /// The log-density at `x`, if that is beyond a horizon.
+    #[inline(always)]
+    pub fn by_law(&self, x: f64) -> Option<f64> {
+        let beyond =
+            |side: Side| self.laws[side as usize].as_ref().filter(|law| law.covers(x, side));
+        beyond(Side::Left).or_else(|| beyond(Side::Right)).map(|law| law.h + law.rise_to(x))
     }
 
     /// The log-density at `x`, finite or −∞, and its slope, finite where the log-density is.
     #[inline(always)]
     pub fn evaluate(&mut self, x: f64) -> Result<(f64, f64), Error> {
+        if let Some(h) = self.by_law(x) {
+            return Ok((h, 0.0));
+        }
         self.count += 1;
         let (value, derivative) = self.function.call(x);
         self.check(x, value, derivative)
     }
 
+    /// The log-density at `x`, or NaN for an odd value.
+    pub fn value_at(&mut self, x: f64) -> f64 {
+        self.evaluate(x).map_or(f64::NAN, |value| value.0)
+    }
+
     /// The closure's own values at these places, which are in order and distinct. Each has yet to
     /// go through [`check`](Self::check).
     pub fn call_all(&mut self, places: &[f64], values: &mut [f64]) {
-        self.count += places.len() as u64;
-        self.function.call_all(places, values);
+        let [left, right] = &self.laws;
+        let first = left.map_or(0, |law| places.partition_point(|&x| x < law.x));
+        let end = right.map_or(places.len(), |law| places.partition_point(|&x| x <= law.x));
+        for index in (0..first).chain(end..places.len()) {
+            let h = self.by_law(places[index]).unwrap_or(f64::NAN);
+            values[index] = if self.is_density { h.exp() } else { h };
+        }
+        if first < end {
+            self.count += (end - first) as u64;
+            self.function.call_all(&places[first..end], &mut values[first..end]);
+        }
     }
 
     /// The same, for places in any order. One that is not inside the support is not evaluated, and
@@ -152,6 +191,9 @@ impl<'a> Evaluator<'a> {
     /// The error for a target whose log-density at `x` is no longer `h`, beyond this much `noise`.
     #[cold]
     pub(crate) fn change_at(&mut self, x: f64, h: f64, noise: f64) -> Option<Error> {
+        if self.by_law(x).is_some() {
+            return None;
+        }
         self.count += 1;
         let value = self.function.call_again(x);
         let is_same = self.check(x, value, 0.0).is_ok_and(|now| (now.0 - h).abs() <= noise);

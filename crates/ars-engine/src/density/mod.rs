@@ -1,14 +1,17 @@
-//! The target: the caller's closure, its support, and the one rule for odd values.
+//! The target: the caller's closure, its support, how far out it is believed, and the one rule for
+//! odd values.
 //!
 //! Uses only `error`.
 
 mod function;
+mod horizon;
 mod odd;
 mod side;
 mod support;
 
 pub use function::{Evaluator, Function, Member, Row};
+pub use horizon::{Horizon, Law, Progress, measure_jump};
 pub(crate) use odd::Bulk;
-pub use odd::Stake;
+pub use odd::{LARGEST_PEAK, NEAR_OVERFLOW, Stake};
 pub use side::Side;
-pub use support::{FARTHEST, Support};
+pub use support::{FARTHEST, OUT_OF_RANGE, Support};

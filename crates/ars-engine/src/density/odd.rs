@@ -8,6 +8,10 @@ use crate::Error;
 const NEGLIGIBLE_DEPTH: f64 = 20.0;
 /// Beyond this many widths from the mode, a low density can hold mass by being spread out.
 const NEAR_WIDTHS: f64 = 64.0;
+/// A rising log-density above this is about to overflow, at least in the density's own form.
+pub const NEAR_OVERFLOW: f64 = 600.0;
+/// Beyond this size, the noise allowed in a log-density is about 0.1.
+pub const LARGEST_PEAK: f64 = 1e14;
 
 /// The mass that passing over an odd value would put at risk, as logs of shares of the whole.
 #[derive(Clone, Copy, Debug)]

@@ -14,6 +14,12 @@ pub fn invalid_density(x: Option<f64>, value: f64, reason: &'static str) -> Erro
     Error::InvalidDensity { x, value, reason, part: None }
 }
 
+/// Whether the error is for a value of +∞, or one so large that it counts as that.
+#[doc(hidden)]
+pub fn is_overflow(error: &Error) -> bool {
+    matches!(error, Error::InvalidDensity { value, .. } if *value > 0.0)
+}
+
 #[cold]
 #[doc(hidden)]
 pub fn invalid_table(
@@ -47,15 +53,57 @@ pub fn improper(x: f64, value: f64, reason: &'static str) -> Error {
     Error::Improper { x, value, reason, part: None }
 }
 
+/// The error for a tail that has risen to `value` at `x`, and overflows beyond.
+#[cold]
+#[doc(hidden)]
+pub fn rising_tail(x: f64, value: f64, is_right: bool) -> Error {
+    macro_rules! toward {
+        ($side:literal) => {
+            concat!(
+                "it rises to the ",
+                $side,
+                " until it overflows; declare the support with `.support(..)`; or change its sign, \
+                 if it is a negative log; or pass the log to `log_density` if it falls further out"
+            )
+        };
+    }
+    improper(x, value, if is_right { toward!("right") } else { toward!("left") })
+}
+
 #[doc(hidden)]
 pub const NOT_FALLING: &str = "still not falling; declare the support with `.support(..)`, check \
     the signs, or add a proper prior; if you gave a `derivative`, check its sign too";
 
+#[doc(hidden)]
+pub const BEYOND_INTEGERS: &str = "more than 1e−9 of its mass is beyond the largest integer; declare \
+    the support with `.support(..)`, check the signs, or add a proper prior";
+
 #[cold]
 #[doc(hidden)]
-pub fn unresolved(x: f64, points: usize) -> Error {
-    Error::Unresolved { x, points, part: None }
+pub fn unresolved(x: f64, points: usize, reason: &'static str) -> Error {
+    Error::Unresolved { x, points, reason, part: None }
 }
+
+#[doc(hidden)]
+pub const TOO_FINE: &str = "it oscillates or is noisy there, or has more features than the cap \
+    allows; smooth it, take its log without underflow or rounding noise, or leave that place out \
+    with `.support(..)`; or raise `max_points`";
+
+#[doc(hidden)]
+pub const ALWAYS_NEW: &str = "each finer scan shows more of it, so it oscillates or is noisy, or has \
+    very many narrow features; smooth it, or leave that place out with `.support(..)`; or raise \
+    `scan`; or give its values as a table";
+
+#[doc(hidden)]
+pub const NOISY_TAIL: &str = "its formula is rounding noise beyond there, before its tail has fallen \
+    far enough to be left out or continued; use a stable formula, or a proper prior that falls \
+    sooner; or put a bound before there with `.support(..)`; if the mass is beyond the noise, give a \
+    `.start(..)` on it";
+
+#[doc(hidden)]
+pub const NOISY_MASS: &str = "its formula has rounding noise there, where the mass is; use a stable \
+    formula, in 64-bit floats, and centre any large terms that cancel; if those jumps are the \
+    target's own, give it as a table, or raise `max_points`";
 
 #[cold]
 #[doc(hidden)]
@@ -68,6 +116,11 @@ pub fn bound_violated(ln_target: f64, ln_proposal: f64, ln_bound: f64) -> Error 
 pub fn stalled(tries: u64, x: Option<f64>, value: f64, advice: &'static str) -> Error {
     Error::Stalled { tries, x, value, advice, part: None }
 }
+
+#[doc(hidden)]
+pub const SWAMPED: &str = "floats are too coarse for a log-density that large; subtract a constant \
+    from it; in a chain or a Gibbs loop, give a better start, nearer to the mass, or centre and scale \
+    the data";
 
 /// Says which part of a chain the error arose in, unless it says so already.
 #[cold]

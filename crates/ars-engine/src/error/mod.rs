@@ -3,8 +3,9 @@
 mod make;
 
 pub use make::{
-    NOT_FALLING, bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
-    invalid_parameter, invalid_table, on_integers, stalled, unresolved,
+    ALWAYS_NEW, BEYOND_INTEGERS, NOISY_MASS, NOISY_TAIL, NOT_FALLING, SWAMPED, TOO_FINE,
+    bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
+    invalid_parameter, invalid_table, is_overflow, on_integers, rising_tail, stalled, unresolved,
 };
 
 /// Why a sampler could not be built, or could not draw.
@@ -139,19 +140,20 @@ pub enum Error {
         part: Option<ChainPart>,
     },
 
-    /// A target of any shape needs more points than the cap allows, or every scan shows more of it.
-    #[error(
-        "{}the target's shape is still not resolved near x = {x:?} with {points} points: it oscillates \
-         or is noisy there, or has more features than the cap allows; smooth it, take its log \
-         without underflow, or leave that place out with `.support(..)`; or raise `max_points`",
-        during(*part)
+    /// The target is rounding noise where it has mass; or it is of any shape and needs more points
+    /// than the cap allows, or every scan shows more of it.
+    #[error("{}the target's shape is still not resolved near x = {x:?}{}: {reason}",
+        during(*part),
+        if *points > 0 { format!(" with {points} points") } else { String::new() }
     )]
     #[non_exhaustive]
     Unresolved {
-        /// The place that most needed another point.
+        /// The place that most needed another point, or where the noise begins.
         x: f64,
-        /// The points that the survey had.
+        /// The points that the survey had; 0 if more would not help.
         points: usize,
+        /// What is wrong there, and the remedy.
+        reason: &'static str,
         /// The part of a chain that was moving, if any.
         part: Option<ChainPart>,
     },

@@ -6,7 +6,7 @@ use super::part::{Form, Part};
 use super::quadrature::Quadrature;
 use super::{NEGLIGIBLE, tolerance};
 use crate::bounds::{Grid, Segment};
-use crate::density::{FARTHEST, Side, Support};
+use crate::density::{FARTHEST, Side, Stake, Support};
 use crate::place::Strategy;
 
 /// The ratio of one step's distance to the next. One panel can follow a power law across it.
@@ -46,7 +46,8 @@ struct Fit {
     excess: f64,
 }
 
-/// Adds a part for each end, and gives the spans between them, cut into first panels.
+/// Adds a part for each end, and gives the spans between them, cut into first panels. It stops
+/// early if it finds a horizon.
 pub(super) fn cut_off<M: Strategy>(
     quadrature: &mut Quadrature<'_, '_, M>,
     parts: &mut Vec<Part>,
@@ -66,7 +67,17 @@ pub(super) fn cut_off<M: Strategy>(
         let mut values = quadrature.evaluate(&places.concat()).into_iter();
         for (walk, places) in going.into_iter().zip(places) {
             let logs = values.by_ref().map(|h| h.max(f64::NEG_INFINITY));
+            let first = walk.steps.len();
             walk.steps.extend(places.into_iter().zip(logs));
+            // These steps can go farther than any point, into a formula's noise.
+            let is_new_mass = |&&(x, h): &&(f64, f64)| {
+                h.is_finite() && Stake::matters(quadrature.stake(x, h, (x - walk.origin).abs()))
+            };
+            if let Some(&(x, _)) = walk.steps[first..].iter().rfind(is_new_mass)
+                && quadrature.finds_horizon(&[x])
+            {
+                return Vec::new();
+            }
             walk.next = walk.next.filter(|_| !walk.is_over(quadrature));
         }
     }

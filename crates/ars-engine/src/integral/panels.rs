@@ -14,7 +14,7 @@ use crate::Error;
 use crate::bounds::Grid;
 use crate::bounds::noise::HIDDEN_NOISE;
 use crate::density::Support;
-use crate::error::unresolved;
+use crate::error::{TOO_FINE, unresolved};
 use crate::place::Strategy;
 
 /// A panel's error may be this share of its mass, on the floats and on the integers,
@@ -40,6 +40,8 @@ const JUMP: f64 = 0.9;
 /// Enough for 10,000 kinks. After that, detail counts as noise if it is as small, and twice as many
 /// values are the most.
 const MANY_VALUES: usize = 5_000_000;
+/// A smooth target takes fewer values than this, so more may be going into rounding noise.
+const SUSPECT_VALUES: usize = 10_000;
 
 /// The panels between those of the sorted `cuts` that are inside the span.
 pub(super) fn cut(span: Support, cuts: &[f64]) -> Vec<Support> {
@@ -53,7 +55,7 @@ struct Panel {
     is_one_by_one: bool,
 }
 
-/// Adds the parts of the `spans`. It stops early if it finds much mass outside the bounds.
+/// Adds the parts of the `spans`. It stops early if it finds a horizon, or much mass outside the bounds.
 pub(super) fn fill<M: Strategy>(
     quadrature: &mut Quadrature<'_, '_, M>,
     spans: Vec<Support>,
@@ -68,10 +70,15 @@ pub(super) fn fill<M: Strategy>(
             let own = panel.places::<M::Grid>();
             count += own.len();
             if count > 2 * MANY_VALUES {
-                return Ok(Err(unresolved(panel.span.low, count)));
+                return Ok(Err(unresolved(panel.span.low, count, TOO_FINE)));
             }
             lengths.push(own.len());
             places.extend(own);
+        }
+        if count > SUSPECT_VALUES
+            && quadrature.finds_horizon(&[places[0], places[places.len() - 1]])
+        {
+            break;
         }
         let mut logs = quadrature.evaluate(&places);
         let widths = panels

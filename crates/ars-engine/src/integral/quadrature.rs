@@ -6,7 +6,7 @@ use crate::Error;
 use crate::bounds::noise::HIDDEN_NOISE;
 use crate::bounds::{Method, Points};
 use crate::density::{Stake, Support};
-use crate::error::{invalid_density, unresolved};
+use crate::error::{TOO_FINE, invalid_density, unresolved};
 use crate::place::{Misplaced, Strategy, Workspace};
 
 /// The work begins again this often at most, after it has found much mass outside the bounds.
@@ -21,7 +21,7 @@ pub(crate) fn integrate<M: Strategy>(
     work: &mut Workspace<'_, M>,
 ) -> Result<Result<Integral, Error>, Error> {
     let (support, peak) = (work.hull.points.declared, work.hull.points.highest());
-    let failure = unresolved(work.hull.points[peak].x, work.hull.points.len());
+    let failure = unresolved(work.hull.points[peak].x, work.hull.points.len(), TOO_FINE);
     if let Some((parts, ln_unit)) = straight_parts::<M>(&work.hull.points) {
         return Ok(Integral::new(parts, ln_unit, support).ok_or(failure));
     }
@@ -32,11 +32,12 @@ pub(crate) fn integrate<M: Strategy>(
         M::tighten(work)?;
         let mut quadrature = Quadrature::new(work);
         let (parts, ln_unit) = (quadrature.parts()?, quadrature.peak + quadrature.ln_width);
+        let is_cut_short = quadrature.has_new_horizon;
         let found = std::mem::take(&mut work.misplaced);
         if found.share > worst.share {
             worst = found;
         }
-        if !found.is_large() {
+        if !found.is_large() && !is_cut_short {
             outcome = parts.and_then(|parts| Integral::new(parts, ln_unit, support).ok_or(failure));
             break;
         }
@@ -75,6 +76,7 @@ pub(super) struct Quadrature<'w, 'a, M: Strategy> {
     ln_width: f64,
     /// Every (place, log-density) known before the panels, in order. A fit must agree with them all.
     pub known: Vec<(f64, f64)>,
+    has_new_horizon: bool,
 }
 
 impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
@@ -88,13 +90,22 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
             points.chain(remembered).map(|(x, h)| (x, h - peak - ln_width)).collect();
         known.sort_by(|a, b| a.0.total_cmp(&b.0));
         known.dedup_by_key(|known| known.0);
-        Self { work, peak, ln_width, known }
+        Self { work, peak, ln_width, known, has_new_horizon: false }
     }
 
     fn parts(&mut self) -> Result<Result<Vec<Part>, Error>, Error> {
         let mut parts = Vec::new();
         let spans = ends::cut_off(self, &mut parts);
+        if self.has_new_horizon {
+            return Ok(Ok(parts));
+        }
         Ok(panels::fill(self, spans, &mut parts)?.map(|()| parts))
+    }
+
+    /// Walks to these places, and says whether that has found a horizon.
+    pub fn finds_horizon(&mut self, places: &[f64]) -> bool {
+        self.has_new_horizon |= places.iter().any(|&x| self.work.look_for_horizon(x));
+        self.has_new_horizon
     }
 
     /// The known values on `from..=to`.
@@ -116,7 +127,7 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
 
     /// The log of the mass that a value at `x`, which stands for this `width`, puts at stake by being
     /// odd or out of bounds.
-    fn stake(&self, x: f64, h: f64, width: f64) -> f64 {
+    pub fn stake(&self, x: f64, h: f64, width: f64) -> f64 {
         let (hull, level) = (&*self.work.hull, self.peak + self.ln_width);
         let (lower, upper) = (hull.lower(x) - level, hull.upper(x) - level);
         let slack = HIDDEN_NOISE + self.noise(h.max(f64::MIN));

@@ -1,12 +1,13 @@
 //! Where to evaluate the target next. These choices affect only cost, never exactness.
 //!
-//! Each kind of target has a `strategy`, which works in a `workspace`. `first_places` and `warm_start`
-//! serve them all, and `concave` is the strategy of the log-concave ones.
+//! Each kind of target has a `strategy`, which works in a `workspace`. `first_places`, `horizon` and
+//! `warm_start` serve them all, and `concave` is the strategy of the log-concave ones.
 //!
 //! Uses `density` and `bounds`.
 
 mod concave;
 mod first_places;
+mod horizon;
 mod strategy;
 mod warm_start;
 mod workspace;

@@ -22,6 +22,8 @@ pub trait Strategy: Method {
     const MAX_POINTS: usize;
     /// Whether its bounds rest on a scan, and not on a promise.
     const SCANS: bool = false;
+    /// Whether a tail can go on beyond a horizon as a power law, which is not log-concave.
+    const FOLLOWS_LAWS: bool = true;
 
     /// Makes the first envelope with no warm start.
     fn start(work: &mut Workspace<'_, Self>, starts: Starts<'_>) -> Result<(), Error>;

@@ -1,6 +1,7 @@
+use super::Strategy;
 use crate::Error;
 use crate::bounds::{Hull, Method};
-use crate::density::{Evaluator, Stake};
+use crate::density::{Evaluator, Function, Stake};
 
 /// The cap on search steps for one build or one draw. Crossing the floats takes about 150.
 const MAX_STEPS: u32 = 1_000;
@@ -65,18 +66,21 @@ pub struct Workspace<'a, M: Method> {
     /// What remains of the cap on search steps.
     pub(super) steps_left: u32,
     pub(super) odd: Vec<Odd>,
+    /// The outermost places of the breaches of concavity that have been set aside.
+    pub(super) breached: Option<[f64; 2]>,
 }
 
-impl<'a, M: Method> Workspace<'a, M> {
+impl<'a, M: Strategy> Workspace<'a, M> {
     #[inline]
-    pub fn new(hull: &'a mut Hull<M>, target: Evaluator<'a>, max_points: usize) -> Self {
+    pub fn new(hull: &'a mut Hull<M>, function: &'a mut dyn Function, max_points: usize) -> Self {
         Self {
+            target: hull.evaluator(function),
             hull,
-            target,
             max_points,
             misplaced: Misplaced::default(),
             steps_left: MAX_STEPS,
             odd: Vec::new(),
+            breached: None,
         }
     }
 

@@ -9,7 +9,7 @@ use super::Windows;
 use super::pieces::Slice;
 use crate::Error;
 use crate::bounds::Grid;
-use crate::density::{Evaluator, Function, Support};
+use crate::density::{Function, Support};
 use crate::draw::{MAX_PROPOSALS, Proposal};
 use crate::error::empty_range;
 use crate::pause::pause;
@@ -199,7 +199,7 @@ impl<M: Strategy> Windows<M> {
         let (mut undecided, mut values) = (take(&mut self.work.undecided), Vec::new());
         if together {
             let places: Vec<f64> = undecided.iter().map(|proposal| proposal.x).collect();
-            let mut target = Evaluator::new(target);
+            let mut target = self.all[0].hull.evaluator(target);
             values = target.evaluate_any(&Support::WHOLE_LINE, &places);
             self.work.evaluations += target.count;
         }

@@ -5,7 +5,7 @@ use rand::Rng;
 use super::pieces::{Pieces, Slice, span};
 use crate::Error;
 use crate::bounds::{Hull, Method};
-use crate::density::{Evaluator, Function, Support};
+use crate::density::{Function, Support};
 use crate::draw::{AcceptTest, Proposal, Table, accept};
 use crate::place::{Starts, Strategy, Workspace};
 
@@ -44,7 +44,7 @@ impl<M: Strategy> Window<M> {
         Limits { max_points, scan }: Limits,
         evaluations: &mut u64,
     ) -> Result<Self, Error> {
-        let mut work = Workspace::new(&mut hull, Evaluator::new(target), max_points);
+        let mut work = Workspace::new(&mut hull, target, max_points);
         let outcome = match work.hull.points.is_empty() {
             true => {
                 M::start(&mut work, Starts { places: hints, is_strict: false, min_points: 0, scan })
@@ -82,7 +82,7 @@ impl<M: Strategy> Window<M> {
         job: impl FnOnce(&mut Workspace<'_, M>) -> Result<T, Error>,
     ) -> Result<(T, bool), Error> {
         let before = (self.hull.points.revision, self.hull.envelope().ln_mass());
-        let mut work = Workspace::new(&mut self.hull, Evaluator::new(target), self.max_points);
+        let mut work = Workspace::new(&mut self.hull, target, self.max_points);
         let outcome = job(&mut work).and_then(|value| {
             if work.hull.points.revision != before.0 || work.hull.lags_much() {
                 M::tighten(&mut work)?;

@@ -5,9 +5,9 @@ use super::pieces::{Slice, span};
 use super::window::{Limits, Window};
 use crate::Error;
 use crate::bounds::{Grid, Hull, Method};
-use crate::density::{Function, Support};
+use crate::density::{Function, Horizon, Support};
 use crate::error::empty_range;
-use crate::place::Strategy;
+use crate::place::{Strategy, Workspace};
 
 /// All but the first are dropped when they pass either count, of windows and of points: some 50 MB.
 const MOST: (usize, usize) = (512, 250_000);
@@ -26,6 +26,8 @@ pub(crate) struct Windows<M: Method> {
     by_mass: Vec<(Support, usize)>,
     /// The points that the others began with.
     points: usize,
+    /// It has no points, and keeps the horizon that new windows begin with.
+    walked: Hull<M>,
     limits: Limits,
     pub(super) work: Work,
 }
@@ -41,7 +43,8 @@ impl<M: Strategy> Windows<M> {
         let mut first = Window::new(hull.clone(), target, &[], limits, evaluations)?;
         first.own = Some(support);
         let by_mass = vec![(support, 0)];
-        Ok(Self { all: vec![first], by_mass, points: 0, limits, work: Work::default() })
+        let walked = first.hull.emptied();
+        Ok(Self { all: vec![first], by_mass, points: 0, walked, limits, work: Work::default() })
     }
 
     pub(super) fn is_full(&self) -> bool {
@@ -112,6 +115,18 @@ impl<M: Strategy> Windows<M> {
         Ok(())
     }
 
+    /// The sampler's horizon, walked as far as a window on this `support`. A log-concave window takes
+    /// fewer evaluations than the walk would, and tests each of them.
+    fn horizon_for(&mut self, target: &mut dyn Function, support: Support) -> Option<Horizon> {
+        let mut work = Workspace::new(&mut self.walked, target, 0);
+        let near_end = work.hull.horizon_from(&[]).home().clamp(support.low, support.high);
+        if M::SCANS {
+            work.look_for_horizon(near_end);
+        }
+        self.work.evaluations += work.target.count;
+        self.walked.horizon
+    }
+
     /// A new window on this span of its parent's, unless that is the whole.
     fn add(
         &mut self,
@@ -133,7 +148,8 @@ impl<M: Strategy> Windows<M> {
         let inside = &points[points.index_of(support.low)..points.index_of(support.high)];
         let hints: Vec<f64> =
             inside.iter().map(|point| point.x).filter(|&x| support.can_start_at(x)).collect();
-        let hull = Hull::new(support);
+        let mut hull = Hull::new(support);
+        hull.horizon = self.horizon_for(target, support);
         let window = Window::new(hull, target, &hints, self.limits, &mut self.work.evaluations)?;
 
         let is_lighter = |&(_, other): &(Support, usize)| {

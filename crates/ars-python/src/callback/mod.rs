@@ -21,7 +21,7 @@ use crate::errors::exception;
 use crate::interpreter::Quiet;
 use crate::target::{Argument, Target};
 use signals::Listener;
-pub use signals::after_steps;
+pub use signals::{after_steps, on_another_thread};
 
 /// One call from Python, in progress.
 struct Current {

@@ -2,6 +2,7 @@
 //! compiled function do it here.
 
 use std::cell::Cell;
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
@@ -45,6 +46,22 @@ pub fn after_steps(steps: usize) {
         STEPS.set(0);
         if CURRENT.with_borrow(Option::is_some) {
             stop_on_signal();
+        }
+    }
+}
+
+/// Waits for `work` that cannot pause. After Ctrl-C it is left to end by itself.
+pub fn on_another_thread<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> PyResult<T> {
+    let (sender, mut receiver) = channel();
+    std::thread::Builder::new().spawn(move || drop(sender.send(work())))?;
+    loop {
+        let receiver = &mut receiver;
+        match py.detach(move || receiver.recv_timeout(BETWEEN_CHECKS.1)) {
+            Err(RecvTimeoutError::Timeout) => py.check_signals()?,
+            outcome => return Ok(outcome.expect("the work does not panic")),
         }
     }
 }

@@ -5,7 +5,7 @@ use ars_engine::seam::invalid_parameter;
 use super::any_shape::Mix;
 use super::frame::{Axis, Frame, Tails, Triangle, Unbound};
 use super::state::State;
-use super::{Block, Chain, ChainBuilder};
+use super::{Block, Chain, ChainBuilder, SavedHorizon};
 use crate::{Error, WarmStart};
 
 /// A block's centre, and the columns of its factor, each from the diagonal down.
@@ -28,6 +28,10 @@ pub struct Learned {
     pub scales: Vec<Vec<Scale>>,
     /// Each block's slice steps for a jump, and its turn. A log-concave one has no use for them.
     pub mixes: Vec<(f64, f64)>,
+    /// Each coordinate's horizon; empty to begin afresh.
+    pub horizons: Vec<SavedHorizon>,
+    /// The sweeps that have ended beyond one.
+    pub sweeps_beyond: u64,
 }
 
 #[doc(hidden)]
@@ -38,6 +42,8 @@ impl<F> Chain<F> {
             state: theta.clone(),
             counts: [*evaluations, *updates, *moves],
             places: vec![(0.0, 0.0); theta.len()],
+            horizons: self.state.horizons.saved(),
+            sweeps_beyond: self.state.horizons.sweeps_beyond,
             ..Learned::default()
         };
         let mut keep = |index: usize, warm: &WarmStart| {
@@ -64,6 +70,8 @@ impl<F> Chain<F> {
 
     /// Takes what was learned, unless it does not fit this chain.
     fn take(&mut self, learned: Learned) -> Option<()> {
+        self.state.horizons.restore(&learned.horizons, &self.state.supports)?;
+        self.state.horizons.sweeps_beyond = learned.sweeps_beyond;
         let Learned { counts, places, directions, scales, mixes, .. } = learned;
         let warm = |index: usize| places.get(index).map(|&(centre, sd)| WarmStart::at(centre, sd));
         for coordinate in &mut self.coordinates {

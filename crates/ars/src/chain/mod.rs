@@ -2,7 +2,8 @@
 //!
 //! A sweep moves the `state` by parts. Each is a `coordinate`, a `concave` block or an `any_shape`
 //! block, and a block moves in a `frame` that the warm-up learns. `builder` checks the settings,
-//! `learned` takes a chain apart for storing, and `effective` judges its draws.
+//! `horizons` keeps it out of rounding noise, `learned` takes it apart for storing,
+//! and `effective` judges its draws.
 
 mod any_shape;
 mod builder;
@@ -10,6 +11,7 @@ mod concave;
 mod coordinate;
 mod effective;
 mod frame;
+mod horizons;
 mod learned;
 mod state;
 
@@ -25,6 +27,7 @@ use concave::ConcaveBlock;
 use coordinate::Coordinate;
 pub use effective::effective_draws;
 use frame::Window;
+pub use horizons::SavedHorizon;
 pub use learned::{Directions, Learned, Scale};
 use state::State;
 
@@ -136,7 +139,10 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
             };
             outcome.map_err(|error| in_chain(error, ChainPart::Block(index)))?;
         }
-        coordinates.iter_mut().try_for_each(|coordinate| coordinate.update(function, state, rng))
+        coordinates
+            .iter_mut()
+            .try_for_each(|coordinate| coordinate.update(function, state, rng))?;
+        state.horizons.check(&state.theta, state.updates as f64 / state.theta.len() as f64)
     }
 
     /// Where the chain is.

@@ -2,6 +2,8 @@
 
 use ars_engine::seam::Support;
 
+use super::horizons::Horizons;
+
 pub(super) type Joint<'a> = dyn FnMut(&[f64]) -> f64 + 'a;
 
 #[derive(Clone)]
@@ -10,6 +12,7 @@ pub(super) struct State {
     /// Where the closure is evaluated. Between updates it equals `theta`.
     pub trial: Vec<f64>,
     pub supports: Vec<Support>,
+    pub horizons: Horizons,
     pub evaluations: u64,
     pub updates: u64,
     pub moves: u64,
@@ -20,6 +23,7 @@ impl State {
         Self {
             theta: start.to_vec(),
             trial: start.to_vec(),
+            horizons: Horizons::new(start, &supports),
             supports,
             evaluations: 0,
             updates: 0,
@@ -34,7 +38,18 @@ impl State {
 
     pub fn evaluate(&mut self, function: &mut Joint<'_>) -> f64 {
         self.evaluations += 1;
-        function(&self.trial)
+        self.horizons.evaluate(function, &self.trial)
+    }
+
+    /// Walks one coordinate's horizon as far as `x`, with the others as they are in the trial.
+    pub fn walk_to(&mut self, function: &mut Joint<'_>, index: usize, x: f64) {
+        let mut horizon = *self.horizons.of(index);
+        horizon.walk_to(x, &mut |x| {
+            self.trial[index] = x;
+            self.evaluate(function)
+        });
+        self.horizons.set(index, horizon);
+        self.settle(index, false);
     }
 
     /// Ends an update of one coordinate, which takes its trial value or goes back.

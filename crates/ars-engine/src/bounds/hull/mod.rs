@@ -7,8 +7,8 @@ use envelope::Envelope;
 use super::noise::rounding_allowance;
 use super::{Grid, Method, Point, Points, Segment};
 use crate::Error;
-use crate::density::Support;
-use crate::error::stalled;
+use crate::density::{Horizon, Support};
+use crate::error::{SWAMPED, stalled};
 use crate::pause::pause;
 pub(crate) use concave::TIGHT;
 
@@ -31,6 +31,8 @@ pub struct Hull<M: Method> {
     discards: usize,
     /// The places in the last scan, which found the target within these bounds; 0 for no scan.
     pub scanned: usize,
+    /// How far out the target is believed; `None` until a start from cold.
+    pub horizon: Option<Horizon>,
 }
 
 impl<M: Method> Hull<M> {
@@ -48,7 +50,15 @@ impl<M: Method> Hull<M> {
             fitted_points: 0,
             discards: 0,
             scanned: 0,
+            horizon: None,
         }
+    }
+
+    /// A hull with no points, on the same support and with the same horizon.
+    pub fn emptied(&self) -> Self {
+        let mut empty = Self { horizon: self.horizon, ..Self::new(self.points.declared) };
+        empty.points.revision = self.points.revision + u32::from(!self.points.is_empty());
+        empty
     }
 
     /// Whether the envelope is built from all the points.
@@ -162,14 +172,14 @@ impl<M: Method> Hull<M> {
     #[cold]
     pub fn stalled(&self, tries: u64) -> Error {
         let best = self.points[self.points.highest()];
-        stalled(
-            tries,
-            Some(best.x),
-            best.h,
-            "shift and rescale x if the target is only a few floats wide; subtract a constant if the \
-             log-density is beyond about 1e14; raise `max_points` if you set it; and check that the \
-             closure is a function of x alone and that the generator is random",
-        )
+        let advice = if self.points.is_swamped() {
+            SWAMPED
+        } else {
+            "shift and rescale x if the target is only a few floats wide; raise `max_points` if you \
+             set it; and check that the closure is a function of x alone and that the generator is \
+             random"
+        };
+        stalled(tries, Some(best.x), best.h, advice)
     }
 
     /// The logs of the integrals of the squeeze and the envelope.

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::noise::Noise;
 use crate::Error;
-use crate::density::{Side, Support};
+use crate::density::{LARGEST_PEAK, Side, Support};
 
 /// One draw needs more than this less than once in a thousand, on everyday targets.
 const INLINE_POINTS: usize = 12;
@@ -150,6 +150,20 @@ impl<L: Copy> Points<L> {
         self.list.remove(index);
     }
 
+    /// Takes out the points from `index` on.
+    pub fn split_off(&mut self, index: usize) -> Vec<Point<L>> {
+        self.list.drain(index..).collect()
+    }
+
+    /// Appends points that are in order, and beyond all the others.
+    pub fn extend(&mut self, points: impl Iterator<Item = Point<L>>) {
+        self.list.extend(points);
+    }
+
+    pub(crate) fn retain(&mut self, is_kept: impl Fn(&Point<L>) -> bool) {
+        self.list.retain(|point| is_kept(point));
+    }
+
     /// Drops the point at `index` and all on this side of it, and gives the highest of them.
     pub(crate) fn drop_from(&mut self, index: usize, side: Side) -> Option<Point> {
         self.revision += 1;
@@ -180,6 +194,11 @@ impl<L: Copy> Points<L> {
     #[inline]
     pub fn peak(&self) -> f64 {
         self[self.highest()].h
+    }
+
+    /// Whether the peak is so far from 0 that its rounding hides the target's shape.
+    pub fn is_swamped(&self) -> bool {
+        self.peak().abs() > LARGEST_PEAK
     }
 
     /// The index of the last point on this side.

@@ -14,7 +14,9 @@ use crate::Error;
 use crate::bounds::{Concave, Hull, Points};
 use crate::density::Side;
 use improve::{prune, refine, split_loose};
-use odd_values::{POINTS_FOR_CHECK, check_model, look_beyond_walls, set_aside, settle};
+use odd_values::{
+    POINTS_FOR_CHECK, check_model, look_beyond_walls, set_aside, settle, start_again_if_noisy,
+};
 use search::search;
 pub use search::{Slope, Slopes};
 pub use start::Guess;
@@ -33,25 +35,32 @@ pub trait Guide: Concave {
 impl<M: Guide> Strategy for M {
     /// With this many, about one draw in 100,000 needs an evaluation.
     const MAX_POINTS: usize = 1_024;
+    const FOLLOWS_LAWS: bool = false;
 
     fn start(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
-        start_cold(work, starts)?;
+        let outcome = start_cold(work, starts);
+        start_again_if_noisy(work, outcome)?;
         finish(work, starts.min_points)
     }
 
-    #[inline]
+    #[inline(always)]
     fn start_warm(
         work: &mut Workspace<'_, M>,
         starts: Starts<'_>,
         warm: &mut WarmStart,
     ) -> Result<(), Error> {
-        if warm.is_set() && !starts.is_strict && start_warm(work, warm) && !is_near_underflow(work)
-        {
-            settle(work)?;
+        let is_warm = warm.is_set()
+            && !starts.is_strict
+            && start_warm(work, warm)
+            && !is_near_underflow(work);
+        let outcome = if is_warm {
+            settle(work)
         } else {
             // Odd values that a stale warm start met are kept, to be compared with the true peak.
             *work.hull = Hull::new(work.hull.points.declared);
-            start_cold(work, starts)?;
+            start_cold(work, starts)
+        };
+        if start_again_if_noisy(work, outcome)? || !is_warm {
             *warm = WarmStart::from_hull(work.hull);
         }
         finish(work, starts.min_points)
@@ -69,8 +78,8 @@ impl<M: Guide> Strategy for M {
     #[cold]
     fn tighten(work: &mut Workspace<'_, M>) -> Result<(), Error> {
         work.hull.fit();
-        search(work, work.max_points)?;
-        settle(work)?;
+        let outcome = search(work, work.max_points).and_then(|()| settle(work));
+        start_again_if_noisy(work, outcome)?;
         work.require_envelope()?;
         prune(work)
     }
@@ -84,7 +93,8 @@ impl<M: Guide> Strategy for M {
         if let Some(share) = share {
             split_loose(work, share);
         }
-        look_beyond_walls(work)?;
+        let outcome = look_beyond_walls(work);
+        start_again_if_noisy(work, outcome)?;
         // Strips need no envelope, but one that is too low must not be left behind.
         let is_plain = work.odd.is_empty() && work.hull.points.revision == revision;
         if is_plain { settle(work) } else { M::tighten(work) }
@@ -98,7 +108,9 @@ impl<M: Guide> Strategy for M {
 #[inline]
 fn finish<M: Guide>(work: &mut Workspace<'_, M>, min_points: usize) -> Result<(), Error> {
     if min_points >= POINTS_FOR_CHECK {
-        check_model(work, min_points)?;
+        while let outcome = check_model(work, min_points)
+            && start_again_if_noisy(work, outcome)?
+        {}
     } else if work.hull.points.len() < min_points {
         refine(work, min_points)?;
     }
@@ -113,6 +125,8 @@ fn settle_proposal<M: Guide>(
     error: Error,
 ) -> Result<f64, Error> {
     let h = set_aside(work, x, error);
-    settle(work)?;
+    let outcome = settle(work);
+    // A draw whose envelope has been made anew begins again.
+    let h = if start_again_if_noisy(work, outcome)? { f64::NEG_INFINITY } else { h };
     M::tighten(work).map(|()| h)
 }

@@ -60,7 +60,7 @@ impl Jump {
         self.draw_other(frame, freedom, freedom, rng);
         let vectors = [&self.offsets[0][..], &self.offsets[1]];
         let straight = Path { axes: &frame.axes, vectors, weights: &|t| [-t, t] };
-        if walker.rise(&straight, 1.0)? >= needed(dot(&self.other, &self.other)) {
+        if walker.clears(&straight, 1.0, needed(dot(&self.other, &self.other)))? {
             walker.settle(&straight, true);
             return Ok(self.blend(0.0, 1.0));
         }

@@ -10,7 +10,7 @@ mod mix;
 mod slice;
 mod walker;
 
-use ars_engine::seam::HIDDEN_NOISE;
+use ars_engine::seam::{FARTHEST, HIDDEN_NOISE, LARGEST_PEAK, SWAMPED, stalled};
 use rand::Rng;
 
 use super::frame::{Axis, Frame, Window};
@@ -119,7 +119,13 @@ impl AnyShapeBlock {
             self.mix.learn(frame.len());
             // While other parts move, a quiet window does not show that they have settled.
             self.is_settled = self.is_alone && frame.divergence_from(&self.frame) < SETTLED;
+            let value = self.kept.map_or(0.0, |kept| kept.0);
             (self.frame, self.kept) = (frame, None);
+            // Until the fit has settled, the chain may still be climbing from a poor start. A value
+            // about to overflow is for a sweep to refuse.
+            if self.is_settled && (LARGEST_PEAK..FARTHEST).contains(&value.abs()) {
+                return Err(stalled(state.evaluations, None, value, SWAMPED));
+            }
         }
         Ok(())
     }

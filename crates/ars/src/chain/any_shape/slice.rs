@@ -38,7 +38,7 @@ pub(super) fn shrink<R: Rng + ?Sized>(
 ) -> Result<f64, Error> {
     for _ in 0..MOST_SHRINKS {
         let t = interval[0] + (interval[1] - interval[0]) * rng.random::<f64>();
-        if walker.rise(path, t)? >= needed(t) {
+        if walker.clears(path, t, needed(t))? {
             walker.settle(path, true);
             return Ok(t);
         }
@@ -78,7 +78,7 @@ pub(super) fn step_along<R: Rng + ?Sized>(
     let needed = |t: f64| level - ((from + t).cosh() / from.cosh()).ln();
     let mut interval = around(STRIDE, rng);
     for (end, stride) in interval.iter_mut().zip([-STRIDE, STRIDE]) {
-        while walker.rise(&path, *end)? > needed(*end) {
+        while walker.clears(&path, *end, needed(*end).next_up())? {
             *end += stride;
         }
         check_escape(walker, &path)?;

@@ -77,9 +77,26 @@ impl<'a, 'f> Walker<'a, 'f> {
         self.trial_value - self.value
     }
 
+    /// Whether the log-density at `t` rises by what is `needed`. That, or an error, is believed only
+    /// once the way to the trial has been walked.
+    pub fn clears(&mut self, path: &Path<'_>, t: f64, needed: f64) -> Result<bool, Error> {
+        let mut outcome = self.rise(path, t).map(|rise| rise >= needed);
+        for &Axis { index, .. } in path.axes {
+            let x = self.state.trial[index];
+            if outcome == Ok(false) {
+                break;
+            } else if !self.state.horizons.of(index).is_walked_to(x) {
+                self.settle(path, false);
+                self.state.walk_to(self.function, index, x);
+                outcome = self.rise(path, t).map(|rise| rise >= needed);
+            }
+        }
+        outcome
+    }
+
     /// As [`visit`](Self::visit), but NaN and +∞ count as no density. They are an error if the
     /// density still matters where the path runs into them.
-    pub fn rise(&mut self, path: &Path<'_>, t: f64) -> Result<f64, Error> {
+    fn rise(&mut self, path: &Path<'_>, t: f64) -> Result<f64, Error> {
         let rise = self.visit(path, t);
         if rise < f64::INFINITY {
             return Ok(rise);

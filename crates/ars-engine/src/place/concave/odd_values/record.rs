@@ -72,6 +72,8 @@ pub fn set_aside<M: Guide>(work: &mut Workspace<'_, M>, x: f64, error: Error) ->
 /// Notes a breach of concavity, and says whether any point could be dropped to undo it.
 fn set_breach_aside<M: Guide>(work: &mut Workspace<'_, M>, error: Error) -> bool {
     let Error::NotLogConcave { left, right, .. } = error else { return false };
+    let [low, high] = work.breached.unwrap_or([left, right]);
+    work.breached = Some([low.min(left), high.max(right)]);
     let dropped = work.hull.drop_breach(left, right);
     let blamed = dropped.unwrap_or(work.hull.points[work.hull.points.highest()].bare());
     work.odd.push(Odd { x: blamed.x, value: blamed.h, error });

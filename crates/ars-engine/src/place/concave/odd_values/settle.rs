@@ -4,8 +4,8 @@ use super::other_mass::{look_beyond_zero, look_outward};
 use super::record;
 use crate::Error;
 use crate::bounds::Hull;
-use crate::density::{Side, Stake};
-use crate::error::improper;
+use crate::density::{NEAR_OVERFLOW, Side, Stake};
+use crate::error::{is_overflow, rising_tail};
 use crate::place::concave::search::search;
 use crate::place::{Guide, Workspace};
 
@@ -15,8 +15,6 @@ const MAX_EXTRA_POINTS: u32 = 12;
 const STEP_OUT: f64 = 3.0;
 /// A look for other mass can turn up more odd values. This many rounds settle any steady closure.
 const MAX_ROUNDS: u32 = 6;
-/// A rising log-density above this is about to overflow, at least in the density's own form.
-const NEAR_OVERFLOW: f64 = 600.0;
 
 /// Decides on every odd value that was set aside, and looks beyond any new zero.
 #[inline]
@@ -92,15 +90,12 @@ fn name_overflow<M: Guide>(hull: &Hull<M>, x: f64, error: Error) -> Error {
     let (inner, outer) = (&points[points.outer(side.opposite())], &points[points.outer(side)]);
     let middle = &points[points.nearest(inner.x.midpoint(outer.x))];
     let chord = inner.h + (outer.h - inner.h) * ((middle.x - inner.x) / (outer.x - inner.x));
-    let overflowed = matches!(error, Error::InvalidDensity { value, .. } if value > 0.0);
-    if overflowed
+    if is_overflow(&error)
         && outer.h > NEAR_OVERFLOW
         && hull.is_open(side)
         && !(middle.h > chord + 1e-9 * outer.h)
     {
-        let reason = "it rises until it overflows; declare the support with `.support(..)` and \
-                      check the signs, or pass the log to `log_density` if it falls further out";
-        return improper(outer.x, outer.h, reason);
+        return rising_tail(outer.x, outer.h, side == Side::Right);
     }
     error
 }

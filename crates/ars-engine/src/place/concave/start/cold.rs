@@ -13,6 +13,7 @@ const FEW_STARTS: usize = 4;
 
 pub fn start_cold<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
     work.hull.points.is_searching = true;
+    work.hull.horizon_from(starts.places);
     if starts.is_strict {
         record_strictly(work, starts)?;
     } else {

@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::bounds::Grid;
+use crate::error::is_overflow;
 use crate::place::concave::odd_values::{record_anywhere, set_aside};
 use crate::place::{Guide, Workspace, first_guess, no_mass, trial_places};
 
@@ -57,14 +58,16 @@ fn look_around<M: Guide>(
     centre: f64,
     scale: f64,
 ) -> Result<(), Error> {
-    let mut last_zeros = [centre; 2];
+    let (mut last_zeros, mut overflow) = ([centre; 2], None);
     for (tried, x) in trial_places(work.hull.points.declared, centre, scale).enumerate() {
         let x = M::Grid::snap(x);
         work.hull.points.scale = 0.25 * (x - centre).abs();
         match work.hull.record(&mut work.target, x) {
             Ok(f64::NEG_INFINITY) => last_zeros[usize::from(x > centre)] = x,
             Err(error @ Error::InvalidDensity { .. }) if tried < NEAREST => return Err(error),
-            Err(Error::InvalidDensity { .. }) => {}
+            Err(error @ Error::InvalidDensity { .. }) => {
+                overflow = overflow.or(is_overflow(&error).then_some(error));
+            }
             found => {
                 if let Err(breach) = found {
                     set_aside(work, x, breach);
@@ -73,5 +76,5 @@ fn look_around<M: Guide>(
             }
         }
     }
-    Err(no_mass(work))
+    Err(overflow.unwrap_or_else(|| no_mass(work)))
 }

@@ -1,0 +1,64 @@
+//! When a survey has cause to look for the horizon.
+
+use ars_engine::seam::{Side, Stake};
+
+use super::passes::FIRST_CHECK;
+use super::{Survey, Surveyed};
+
+/// A tail has fallen into a valley where its mass for each factor of e is this far below its top.
+const VALLEY: f64 = 7.0;
+/// Beside this many points, a walk costs little.
+pub(super) const MANY_POINTS: usize = 4_096;
+
+impl<M: Surveyed> Survey<'_, '_, M> {
+    /// Walks to any mass that rises again beyond a valley, since noise and what lies past it look like
+    /// that. A survey that `is_failing`, or has very many points, walks as far as they go. Says whether
+    /// it has found a horizon.
+    pub(super) fn finds_horizon(&mut self, is_failing: bool) -> bool {
+        let rises = Side::BOTH.map(|side| self.last_rise(side));
+        if self.look_toward(rises) {
+            return true;
+        }
+        let ends = self.outermost().map(|end| end.map(|point| point.x));
+        self.points().len() >= if is_failing { FIRST_CHECK } else { MANY_POINTS }
+            && self.look_toward(ends)
+    }
+
+    /// The last place on this side where mass that matters is rising, if that is beyond a valley.
+    fn last_rise(&mut self, side: Side) -> Option<f64> {
+        let horizon = *self.work.hull.horizon_from(&[]);
+        let points = self.points();
+        let first = points.index_of(side.pick(horizon.home().next_up(), horizon.home()));
+        let first = side.pick(first.wrapping_sub(1), first);
+        let (mut top, mut last) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
+        let (mut has_fallen, mut rise) = (false, None);
+        for point in (0..).map_while(|count| points.get(side.step(first, count))) {
+            let mass = horizon.ln_mass_per_e(point.x, point.h);
+            if has_fallen && mass > last && Stake::matters(mass - top) {
+                rise = Some(point.x);
+            }
+            (top, last) = (top.max(mass), mass);
+            has_fallen |= mass < top - VALLEY;
+        }
+        rise
+    }
+
+    /// Looks for a horizon before each goal, and forgets what was seen beyond any that it finds.
+    pub(crate) fn look_toward(&mut self, goals: [Option<f64>; 2]) -> bool {
+        let found = goals.into_iter().flatten().filter(|&x| self.work.look_for_horizon(x)).count();
+        if found == 0 {
+            return false;
+        }
+        self.odd.retain(|odd| self.work.target.by_law(odd.0).is_none());
+        (self.steps, self.reference) = ([[0; 2]; 2], f64::NAN);
+        self.forget_claims();
+        // A start or a window may lie wholly beyond the horizon.
+        if self.outermost()[0].is_none() {
+            let beyond = |&x: &f64| self.work.target.by_law(x).is_some();
+            let mut places: Vec<f64> = goals.into_iter().flatten().filter(beyond).collect();
+            self.keep_new(&mut places);
+            self.add(&places);
+        }
+        true
+    }
+}

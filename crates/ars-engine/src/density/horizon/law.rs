@@ -1,0 +1,94 @@
+//! The power law that stands in for the target beyond a horizon.
+
+use crate::Error;
+use crate::density::Side;
+use crate::error::{NOISY_TAIL, unresolved};
+
+/// The power is measured between places this many times as far from the origin as each other. The
+/// short baseline suits a power that drifts, and the long one averages out noise.
+const BASELINES: [f64; 2] = [std::f64::consts::SQRT_2, 8.0];
+/// A tail that falls more slowly than this power is given this one, so that it has a finite mass.
+const SLOWEST_FALL: f64 = 0.1;
+/// The log of the share of the mass that may rest on a law: 1e−3.
+const MOST_MASS: f64 = -6.9;
+/// The log of the share by which that mass may be off: 1e−6, which a million draws cannot show.
+const MOST_ERROR: f64 = -13.8;
+
+/// Beyond `x`, the density is in proportion to the distance from `origin` to this `power`.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct Law {
+    /// The horizon.
+    pub x: f64,
+    /// The log-density there.
+    pub h: f64,
+    /// The bound that the law runs to, or for a tail the place that it runs from.
+    pub origin: f64,
+    pub power: f64,
+    /// How far the mass beyond may be off, as a share of itself.
+    pub error: f64,
+}
+
+impl Law {
+    /// The law through the log-density `h` at `x`, on whichever baseline it is the more settled.
+    pub(super) fn fit(h: &mut dyn FnMut(f64) -> f64, x: f64, origin: f64, side: Side) -> Self {
+        let is_tail = (x - origin) * side.sign() > 0.0;
+        let [short, long] = BASELINES
+            .map(|ratio| Self::through(h, x, origin, if is_tail { ratio.recip() } else { ratio }));
+        if long.error < short.error { long } else { short }
+    }
+
+    /// The law through `x` and two places before it, each this `factor` as far from the origin.
+    fn through(h: &mut dyn FnMut(f64) -> f64, x: f64, origin: f64, factor: f64) -> Self {
+        let places = [x, origin + (x - origin) * factor, origin + (x - origin) * factor * factor];
+        let values = places.map(h);
+        // How fast the mass for each factor of e falls.
+        let [last, before] =
+            [0, 1].map(|at| (values[at + 1] - values[at] + factor.ln()) / factor.ln().abs());
+        let (fall, error) = match last {
+            SLOWEST_FALL..f64::INFINITY => (last, (1.0 - last / before).abs().min(1.0)),
+            _ => (SLOWEST_FALL, 1.0),
+        };
+        Self {
+            x,
+            h: values[0],
+            origin,
+            power: if factor < 1.0 { -1.0 - fall } else { fall - 1.0 },
+            error,
+        }
+    }
+
+    /// The same horizon with no density beyond it, so that all the law's mass is in error.
+    pub(crate) fn cut(self) -> Self {
+        Self { h: f64::NEG_INFINITY, ..self }
+    }
+
+    #[inline]
+    pub fn covers(&self, x: f64, side: Side) -> bool {
+        (x - self.x) * side.sign() > 0.0
+    }
+
+    /// The log-density at `x`, less that at the horizon.
+    pub fn rise_to(&self, x: f64) -> f64 {
+        self.power * ((x - self.origin).abs().ln() - (self.x - self.origin).abs().ln())
+    }
+
+    /// The log of the mass beyond `x`, which the law covers.
+    pub fn ln_mass_beyond(&self, x: f64) -> f64 {
+        self.h + self.rise_to(x) + (x - self.origin).abs().ln() - (self.power + 1.0).abs().ln()
+    }
+
+    /// Refuses a target whose mass, of log `ln_total`, rests too much on the law. If the law is not
+    /// `followed`, all the mass beyond the horizon is lost.
+    pub(crate) fn check(&self, ln_total: f64, is_followed: bool) -> Result<(), Error> {
+        let share = self.ln_mass_beyond(self.x) - ln_total;
+        let error = if is_followed { self.error } else { 1.0 };
+        let is_sound = share < MOST_MASS && share + error.ln() < MOST_ERROR;
+        if is_sound { Ok(()) } else { Err(self.refusal()) }
+    }
+
+    #[cold]
+    pub fn refusal(&self) -> Error {
+        unresolved(self.x, 0, NOISY_TAIL)
+    }
+}

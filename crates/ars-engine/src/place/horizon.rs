@@ -1,0 +1,79 @@
+//! Keeping a hull's points, and its target's evaluations, within the horizon.
+
+use super::{Strategy, Workspace, first_guess};
+use crate::Error;
+use crate::bounds::{Grid, Hull};
+use crate::density::{Evaluator, Function, Horizon, Law, OUT_OF_RANGE, Side, Support};
+use crate::error::{BEYOND_INTEGERS, improper};
+
+impl<M: Strategy> Hull<M> {
+    /// The way to evaluate this hull's target, which is by law beyond any horizon.
+    #[inline]
+    pub fn evaluator<'a>(&self, function: &'a mut dyn Function) -> Evaluator<'a> {
+        let mut target = Evaluator::new(function);
+        if self.horizon.is_some() {
+            self.give_laws(&mut target);
+        }
+        target
+    }
+
+    fn laws(&self) -> impl Iterator<Item = (Law, Side)> + use<M> {
+        let laws = self.horizon.as_ref().map_or([None; 2], Horizon::laws);
+        laws.into_iter().zip(Side::BOTH).filter_map(|(law, side)| Some((law?, side)))
+    }
+
+    fn give_laws(&self, target: &mut Evaluator<'_>) {
+        for (law, side) in self.laws() {
+            target.follow(if M::FOLLOWS_LAWS { law } else { law.cut() }, side);
+        }
+    }
+
+    /// The horizon. The first call sets its home: the place where a search begins with no starts, or
+    /// the nearest of these `starts` to that.
+    pub fn horizon_from(&mut self, starts: &[f64]) -> &mut Horizon {
+        let support = self.points.declared;
+        self.horizon.get_or_insert_with(|| {
+            let guess = M::Grid::snap(first_guess(support.within_reach()).0);
+            let distance = |x: &f64| (x - guess).abs();
+            let nearest = starts.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            Horizon::new(nearest.unwrap_or(guess), support, M::Grid::CELL)
+        })
+    }
+
+    /// Refuses a target whose mass, of log `ln_total`, rests too much on what is beyond a horizon.
+    pub fn check_laws(&self, ln_total: f64) -> Result<(), Error> {
+        let Support { low, high } = self.points.declared;
+        for (law, side) in self.laws().filter(|(law, side)| law.covers(side.pick(low, high), *side))
+        {
+            law.check(ln_total, M::FOLLOWS_LAWS)?;
+            let last = side.sign() * i64::MAX as f64;
+            if M::Grid::CELL > 0.0
+                && side.pick(low, high).is_infinite()
+                && law.ln_mass_beyond(last) > ln_total + OUT_OF_RANGE
+            {
+                return Err(improper(last, law.h + law.rise_to(last), BEYOND_INTEGERS));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<M: Strategy> Workspace<'_, M> {
+    /// Walks as far as `x`, and says whether that has found a horizon. The points beyond it are then
+    /// dropped, which may be all of them.
+    #[cold]
+    pub fn look_for_horizon(&mut self, x: f64) -> bool {
+        let Self { hull, target, .. } = self;
+        let horizon = hull.horizon_from(&[]);
+        let side = horizon.side_of(x);
+        let mut h = |x: f64| target.value_at(M::Grid::snap(x));
+        let is_found = horizon.walk_to(x, &mut h);
+        if let Some(law) = horizon.laws()[side as usize].filter(|_| is_found) {
+            hull.give_laws(target);
+            target.forget_beyond(law.x, side);
+            hull.points.retain(|point| !law.covers(point.x, side));
+            hull.note_loosened();
+        }
+        is_found
+    }
+}

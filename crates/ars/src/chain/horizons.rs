@@ -1,0 +1,90 @@
+//! How far each coordinate's values are believed. A block of any shape walks a coordinate's horizon
+//! before it steps farther than it has been, and the joint density goes on beyond a horizon by its law.
+
+use ars_engine::seam::{Horizon, Law, Progress, Side, Support, in_chain};
+
+use super::state::Joint;
+use crate::{ChainPart, Error};
+
+/// A chain may end this many sweeps beyond a horizon, and this share of all its sweeps.
+const MOST_BEYOND: (f64, f64) = (50.0, 0.002);
+
+/// A horizon's home; and for each side, the next place to walk, the last noise and any law.
+pub type SavedHorizon = (f64, [(f64, f64, Option<[f64; 5]>); 2]);
+
+#[derive(Clone)]
+pub(super) struct Horizons {
+    each: Vec<Horizon>,
+    /// The horizons that have been found, with their coordinates.
+    laws: Vec<(usize, Side, Law)>,
+    /// Room for a state that is drawn back to them.
+    drawn_back: Vec<f64>,
+    pub sweeps_beyond: u64,
+}
+
+impl Horizons {
+    pub fn new(start: &[f64], supports: &[Support]) -> Self {
+        let each = start.iter().zip(supports).map(|(&x, &support)| Horizon::new(x, support, 0.0));
+        Self { each: each.collect(), laws: Vec::new(), drawn_back: Vec::new(), sweeps_beyond: 0 }
+    }
+
+    pub fn of(&self, index: usize) -> &Horizon {
+        &self.each[index]
+    }
+
+    pub fn set(&mut self, index: usize, horizon: Horizon) {
+        self.each[index] = horizon;
+        self.laws.retain(|law| law.0 != index);
+        let laws = Side::BOTH.into_iter().zip(horizon.laws());
+        self.laws.extend(laws.filter_map(|(side, law)| Some((index, side, law?))));
+    }
+
+    /// The joint log-density. The closure is not called beyond a horizon.
+    pub fn evaluate(&mut self, function: &mut Joint<'_>, theta: &[f64]) -> f64 {
+        if self.laws.is_empty() {
+            return function(theta);
+        }
+        theta.clone_into(&mut self.drawn_back);
+        let mut rise = 0.0;
+        for (index, _, law) in self.laws.iter().filter(|law| law.2.covers(theta[law.0], law.1)) {
+            (self.drawn_back[*index], rise) = (law.x, rise + law.rise_to(theta[*index]));
+        }
+        function(&self.drawn_back) + rise
+    }
+
+    /// Counts a sweep that has ended beyond a horizon, and refuses a target that has much mass there.
+    pub fn check(&mut self, theta: &[f64], sweeps: f64) -> Result<(), Error> {
+        let beyond = self.laws.iter().find(|law| law.2.covers(theta[law.0], law.1));
+        let Some((index, _, law)) = beyond else { return Ok(()) };
+        self.sweeps_beyond = self.sweeps_beyond.saturating_add(1);
+        if self.sweeps_beyond as f64 > MOST_BEYOND.0 + MOST_BEYOND.1 * sweeps {
+            return Err(in_chain(law.refusal(), ChainPart::Coordinate(*index)));
+        }
+        Ok(())
+    }
+
+    pub fn saved(&self) -> Vec<SavedHorizon> {
+        let law = |Law { x, h, origin, power, error }| [x, h, origin, power, error];
+        let side = |progress: Progress| (progress.next, progress.noise, progress.law.map(law));
+        self.each.iter().map(|horizon| (horizon.home(), horizon.progress.map(side))).collect()
+    }
+
+    /// Takes what was saved, unless it does not fit these supports. An empty list changes nothing.
+    pub fn restore(&mut self, saved: &[SavedHorizon], supports: &[Support]) -> Option<()> {
+        (saved.is_empty() || saved.len() == supports.len()).then_some(())?;
+        for (index, (&(home, sides), &support)) in saved.iter().zip(supports).enumerate() {
+            let law = |[x, h, origin, power, error]: [f64; 5]| Law { x, h, origin, power, error };
+            let mut horizon = Horizon::new(home, support, 0.0);
+            horizon.progress =
+                sides.map(|(next, noise, saved)| Progress { next, noise, law: saved.map(law) });
+            let is_usable = |Progress { next, noise, law }: &Progress| {
+                (support.low..=support.high).contains(next)
+                    && *noise >= 0.0
+                    && law.is_none_or(|law| support.contains(law.x) && law.rise_to(law.x) == 0.0)
+            };
+            (support.contains(home) && horizon.progress.iter().all(is_usable)).then_some(())?;
+            self.set(index, horizon);
+        }
+        Some(())
+    }
+}
