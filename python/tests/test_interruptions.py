@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 from scipy import stats
@@ -42,6 +43,49 @@ def test_ctrl_c_jams_nothing_and_leaves_numpys_warnings_on():
                 kept.append(error)
             assert np.geterr() == before
             assert np.isfinite(sampler.sample(rng=rng)) and np.isfinite(chain.state[0])
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, inherited)
+
+
+@numba.cfunc("float64(float64)")
+def oscillating(x):
+    return np.sin(1e12 * x)
+
+
+@numba.cfunc("float64(intc, CPointer(float64))")
+def joint(size, theta):
+    return -np.sum(numba.carray(theta, size) ** 2)
+
+
+HEIGHTS = np.random.default_rng(1).random(1_000_000)
+# In none of these does Python code run for long, which would hear the signal by itself.
+LONG_WORK = {
+    "a survey": lambda: ars.Sampler(oscillating, support=(0, 1), max_points=10**6),
+    "a scan": lambda: ars.Sampler(abs, support=(0, 1), scan=10**8),
+    "a table": lambda: ars.Sampler.from_histogram(HEIGHTS, np.arange(len(HEIGHTS) + 1)),
+    "a sort": lambda: ars.effective_draws(np.tile(HEIGHTS, 10)),
+    "a warm-up": lambda: ars.Chain(joint, np.zeros(500), any_shape=True).run(1, rng=1),
+}
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="it needs a fine timer")
+@pytest.mark.parametrize("work", LONG_WORK)
+def test_a_signal_is_heard_again_and_again_during_compiled_work(work):
+    frames = []
+
+    def stop_at_the_tenth_in_one_call(_, frame):
+        # A handler's frame is that of the Python code that is waiting for the library.
+        frames.append((frame, frame.f_lasti))
+        if frames[-10:] == [frames[-1]] * 10:
+            raise KeyboardInterrupt
+        signal.setitimer(signal.ITIMER_REAL, 1e-3)
+
+    inherited = signal.signal(signal.SIGALRM, stop_at_the_tenth_in_one_call)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 1e-3)
+        with pytest.raises(KeyboardInterrupt):
+            LONG_WORK[work]()
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, inherited)

@@ -17,16 +17,25 @@ const CELLS: usize = 200_000;
 /// Asserts that `draws` follow `cdf`, by the Kolmogorov–Smirnov test.
 #[track_caller]
 pub fn assert_follows(draws: &[f64], cdf: impl Fn(f64) -> f64, label: &str) {
+    assert!(draws.iter().all(|x| x.is_finite()), "{label}: a draw is not finite");
+    let statistic = ks_statistic(draws, cdf);
+    assert!(statistic < KS_LIMIT, "{label}: KS statistic {statistic:.2}");
+}
+
+/// Whether they pass that test.
+pub fn follows(draws: &[f64], cdf: impl Fn(f64) -> f64) -> bool {
+    ks_statistic(draws, cdf) < KS_LIMIT
+}
+
+fn ks_statistic(draws: &[f64], cdf: impl Fn(f64) -> f64) -> f64 {
     let mut sorted = draws.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
-    assert!(sorted.iter().all(|x| x.is_finite()), "{label}: a draw is not finite");
     let count = sorted.len() as f64;
     let distances = sorted.iter().enumerate().map(|(rank, &x)| {
         let gap = cdf(x) - rank as f64 / count;
         gap.max(1.0 / count - gap)
     });
-    let statistic = distances.max_by(f64::total_cmp).expect("some draws") * count.sqrt();
-    assert!(statistic < KS_LIMIT, "{label}: KS statistic {statistic:.2}");
+    distances.max_by(f64::total_cmp).expect("some draws") * count.sqrt()
 }
 
 /// Asserts that `shares` are uniform on 0..1, by a chi-squared test with this many bins, and by the

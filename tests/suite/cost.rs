@@ -101,3 +101,23 @@ fn memory_is_bounded_by_the_cap_on_points() {
         assert!(memory.bytes_max < 500_000, "{memory:?}");
     }
 }
+
+/// Each count is what the work takes with no walk to a horizon.
+#[test]
+fn a_clean_heavy_tail_pays_next_to_nothing_for_the_horizon() {
+    let calls = Cell::new(0);
+    let h = |x: f64| (calls.set(calls.get() + 1), -(x * x).ln_1p()).1;
+    let check = |plain: u64| assert!(calls.replace(0) <= plain + plain / 20, "{plain}");
+    let (builder, mut rng) = (ars::dfree::log_density(h), seeded(1));
+    let mut sampler = builder.clone().any_shape().build().unwrap();
+    check(4_425);
+    sampler.integrate().unwrap();
+    check(1_225);
+    let mut warm = WarmStart::new();
+    for _ in 0..100 {
+        builder.clone().any_shape().draw(&mut warm, &mut rng).unwrap();
+    }
+    check(94_200);
+    (0..1_000).fold(0.0, |x, _| builder.clone().metropolis(x, &mut rng).unwrap().value);
+    check(23_048);
+}
