@@ -1,6 +1,6 @@
 use ars_engine::Error;
 use ars_engine::seam::{
-    Concave, Evaluator, Floats, Guess, Guide, Point, Points, Side, Slope, Slopes,
+    Concave, Evaluator, Floats, Guess, Guide, Point, Points, Side, Slope, Slopes, Workspace,
 };
 
 use crate::tangents::{slopes_of_pair, surround};
@@ -97,8 +97,8 @@ impl Guide for Differences {
         }
     }
 
-    fn surround(guess: &mut Guess<'_, '_, Self>) {
-        surround(guess, slope_at)
+    fn surround(work: &mut Workspace<'_, Self>, guess: Guess) {
+        surround(work, guess, slope_at)
     }
 }
 

@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod differences;
+mod quick;
 mod tangents;
 
 use ars_engine::seam::{Function, builder};

@@ -1,13 +1,16 @@
-use ars_engine::Error;
 use ars_engine::seam::{
-    Concave, Evaluator, Floats, Guess, Guide, Point, Points, Side, Slope, Slopes,
+    Concave, Evaluator, Floats, Guess, Guide, Point, Points, QuickDraw, Side, Slope, Slopes,
+    Workspace,
 };
+use ars_engine::{Error, WarmStart};
+use rand::Rng;
 
 /// Tangents one sd each side of a normal's mode need the fewest evaluations (Gilks and Wild, Table
 /// 1).
-const RADIUS: f64 = 1.0;
-/// A point between these distances from the mode, in sds, is not worth replacing.
-const USEFUL: (f64, f64) = (0.25, 2.8);
+pub(crate) const RADIUS: f64 = 1.0;
+/// The left and the right point, in sds from the mode: the range in which one is not worth replacing,
+/// and where a new one goes.
+pub(crate) const WANTED: [([f64; 2], f64); 2] = [([-2.8, -0.25], -RADIUS), ([0.25, 2.8], RADIUS)];
 
 /// The envelope is the minimum of the tangents. Each point keeps its slope.
 #[derive(Clone, Debug)]
@@ -52,8 +55,17 @@ impl Guide for Tangents {
     }
 
     #[inline]
-    fn surround(guess: &mut Guess<'_, '_, Self>) {
-        surround(guess, slope_at)
+    fn surround(work: &mut Workspace<'_, Self>, guess: Guess) {
+        surround(work, guess, slope_at)
+    }
+
+    #[inline(always)]
+    fn quick_draw<R: Rng + ?Sized>(
+        quick: &mut QuickDraw<'_>,
+        warm: WarmStart,
+        rng: &mut R,
+    ) -> Option<(f64, WarmStart)> {
+        crate::quick::draw(quick, warm, rng)
     }
 }
 
@@ -67,7 +79,7 @@ fn check_pair(points: &mut Points<f64>, left: usize) -> Result<(), Error> {
 }
 
 #[inline]
-fn slope_at(point: &Point<f64>) -> Slope {
+pub(crate) fn slope_at(point: &Point<f64>) -> Slope {
     Slope { x: point.x, value: point.local, error: point.local.abs() * f64::EPSILON }
 }
 
@@ -94,18 +106,18 @@ pub(crate) fn slopes_of_pair<L: Copy>(
 /// still lacks one.
 #[inline]
 pub(crate) fn surround<M: Guide>(
-    guess: &mut Guess<'_, '_, M>,
+    work: &mut Workspace<'_, M>,
+    mut guess: Guess,
     slope_at: impl Fn(&Point<<M as Concave>::Local>) -> Slope,
 ) {
-    guess.make_room(RADIUS);
-    guess.add(-RADIUS);
-    if guess.points().first().map(slope_at).is_some_and(|slope| guess.follow(slope)) {
-        guess.make_room(RADIUS);
-        if !guess.has_point(-USEFUL.1, -USEFUL.0) {
-            guess.add(-RADIUS);
-        }
-        if !guess.has_point(USEFUL.0, USEFUL.1) {
-            guess.add(RADIUS);
+    guess.make_room::<Floats>(work.hull.points.support, RADIUS);
+    guess.add(work, -RADIUS);
+    if work.hull.points.first().map(slope_at).is_some_and(|slope| guess.follow(slope)) {
+        guess.make_room::<Floats>(work.hull.points.support, RADIUS);
+        for (range, offset) in WANTED {
+            if !guess.has_point(&work.hull.points, range) {
+                guess.add(work, offset);
+            }
         }
     }
 }

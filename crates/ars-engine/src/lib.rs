@@ -6,6 +6,8 @@ mod error;
 
 mod pause;
 
+mod exponential;
+
 mod density;
 
 mod bounds;
@@ -35,7 +37,8 @@ pub mod seam {
     pub use crate::api::stats::stats;
     pub use crate::bounds::noise::{HIDDEN_NOISE, rounding_allowance};
     pub use crate::bounds::{
-        Concave, Floats, Grid, Hull, Line, Method, Point, Points, Segment, crossing, is_open,
+        BoundsAt, Concave, Few, Floats, Grid, Hull, Line, Method, Point, Points, SLACK, Segment,
+        crossing, is_open,
     };
     pub use crate::density::{
         Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, Member, NEAR_OVERFLOW,
@@ -47,10 +50,11 @@ pub mod seam {
         empty_range, empty_table, improper, in_chain, invalid_density, invalid_parameter,
         invalid_table, is_overflow, on_integers, rising_tail, stalled, unresolved,
     };
+    pub use crate::exponential::exponential;
     pub use crate::pause::{pause, set_pause_hook};
     pub use crate::place::{
-        Guess, Guide, Misplaced, Slope, Slopes, Starts, Strategy, Workspace, first_guess,
-        is_near_underflow, is_round, no_mass, trial_places,
+        Guess, Guide, Misplaced, QUICK_TRIES, QuickDraw, Slope, Slopes, Starts, Strategy,
+        Workspace, first_guess, is_near_underflow, is_round, no_mass, trial_places,
     };
     pub use envelope::{Envelope, Piece, higher, lower, open_unit};
 }

@@ -7,9 +7,9 @@ use super::settings::Settings;
 use super::{Sampler, Target};
 use crate::Error;
 use crate::bounds::Hull;
-use crate::density::{Function, Support};
-use crate::draw::{Adapting, MAX_PROPOSALS, accept};
-use crate::place::{Strategy, WarmStart, Workspace};
+use crate::density::{Call, Function, Support};
+use crate::draw::{Adapting, MAX_PROPOSALS, Proposal, accept};
+use crate::place::{QuickDraw, Strategy, WarmStart, Workspace};
 
 /// A target with its settings. Finish with [`build`](Self::build) for many draws, or
 /// [`draw`](Self::draw) for one.
@@ -124,14 +124,38 @@ pub fn draw_once<M: Strategy, R: Rng + ?Sized>(
     warm: &mut WarmStart,
     rng: &mut R,
 ) -> Result<f64, Error> {
+    if !(settings.suit_quick_draw() && warm.suits_quick_draw(settings.support)) {
+        return draw_from_hull::<M, R>(target, settings, warm, rng, &[], None);
+    }
+    let mut quick = QuickDraw::new(target, settings.support);
+    if let Some((x, next)) = M::draw_quickly(&mut quick, *warm, rng) {
+        *warm = next;
+        return Ok(x);
+    }
+    let first = quick.proposal.map(|(x, level)| Proposal { x, level });
+    draw_from_hull::<M, R>(quick.function, settings, warm, rng, &quick.calls, first)
+}
+
+/// The general draw. It goes on from any `calls` that a quick one has made, and decides that one's
+/// last proposal `first`.
+#[inline(never)]
+fn draw_from_hull<M: Strategy, R: Rng + ?Sized>(
+    target: &mut dyn Function,
+    settings: &Settings,
+    warm: &mut WarmStart,
+    rng: &mut R,
+    calls: &[Call],
+    first: Option<Proposal>,
+) -> Result<f64, Error> {
     let max_points = settings.check::<M>()?;
     let mut hull = Hull::<M>::new(settings.support);
     let mut work = Workspace::new(&mut hull, target, max_points);
+    work.target.made = calls;
     M::start_warm(&mut work, settings.starts(), warm)?;
     if M::SCANS && work.target.member().is_some() {
         return draw_and_check(&mut work, rng);
     }
-    accept(&mut Adapting::new(&mut work), None, rng)
+    accept(&mut Adapting::new(&mut work), first, rng)
 }
 
 /// Evaluates the draw even if the squeeze has accepted it. Across many related targets, that scans

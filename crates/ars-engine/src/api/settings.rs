@@ -96,6 +96,16 @@ impl Settings {
         Err(invalid_parameter("max_points", max_points as f64, requirement))
     }
 
+    /// Whether nothing is set but the support and a few valid hints, which a warm draw does not use.
+    #[inline]
+    pub(crate) fn suit_quick_draw(&self) -> bool {
+        let is_free = !self.is_strict && self.min_points == 0 && self.max_points.is_none();
+        is_free
+            && self.scan.is_none()
+            && !self.starts.spilled()
+            && self.starts.iter().all(|&x| self.support.can_start_at(x))
+    }
+
     #[inline]
     pub fn starts(&self) -> Starts<'_> {
         let Self { is_strict, min_points, scan, .. } = *self;

@@ -5,6 +5,7 @@
 //! Uses `density`.
 
 mod concave;
+mod few;
 mod grid;
 mod hull;
 mod line;
@@ -15,6 +16,8 @@ mod segment;
 mod sums;
 
 pub use concave::Concave;
+pub(crate) use few::FEW;
+pub use few::{BoundsAt, Few, SLACK};
 pub use grid::{Floats, Grid};
 pub use hull::Hull;
 pub(crate) use hull::TIGHT;

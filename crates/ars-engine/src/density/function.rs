@@ -77,6 +77,14 @@ pub trait Function {
     }
 }
 
+/// A call of the closure, with what it gave.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Call {
+    pub x: f64,
+    pub value: f64,
+    pub derivative: f64,
+}
+
 /// Calls the target, counts the calls, and turns what comes back into a checked log-density.
 ///
 /// The closure's type is erased, so the engine is compiled once for each method, not each closure.
@@ -86,13 +94,15 @@ pub struct Evaluator<'a> {
     pub(crate) is_density: bool,
     /// What stands in for the closure beyond the horizon on each side.
     laws: [Option<Law>; 2],
+    /// Calls that a quick draw has made. They are not made again if they are asked for in order.
+    pub(crate) made: &'a [Call],
     pub count: u64,
 }
 
 impl<'a> Evaluator<'a> {
     #[inline]
     pub fn new(function: &'a mut dyn Function) -> Self {
-        Self { is_density: function.is_density(), function, laws: [None; 2], count: 0 }
+        Self { is_density: function.is_density(), function, laws: [None; 2], made: &[], count: 0 }
     }
 
     /// From now on, the `law` gives the values beyond its horizon, and the closure is not called.
@@ -119,7 +129,13 @@ impl<'a> Evaluator<'a> {
             return Ok((h, 0.0));
         }
         self.count += 1;
-        let (value, derivative) = self.function.call(x);
+        let (value, derivative) = match self.made {
+            [call, later @ ..] if call.x == x => {
+                self.made = later;
+                (call.value, call.derivative)
+            }
+            _ => self.function.call(x),
+        };
         self.check(x, value, derivative)
     }
 
@@ -205,8 +221,7 @@ impl<'a> Evaluator<'a> {
     /// What the closure gave at `x`, as a log-density and its slope.
     #[inline(always)]
     pub fn check(&self, x: f64, value: f64, derivative: f64) -> Result<(f64, f64), Error> {
-        let (h, slope) =
-            if self.is_density { (value.ln(), derivative / value) } else { (value, derivative) };
+        let (h, slope) = in_logs(self.is_density, value, derivative);
         // A subnormal density has too few digits to test for concavity.
         let lowest = if self.is_density { f64::MIN_POSITIVE.ln() } else { -LARGEST_LOG };
         if h < lowest {
@@ -238,6 +253,12 @@ impl<'a> Evaluator<'a> {
         }
         beside
     }
+}
+
+/// A closure's value and derivative, as the log-density and its slope.
+#[inline(always)]
+pub(crate) fn in_logs(is_density: bool, value: f64, derivative: f64) -> (f64, f64) {
+    if is_density { (value.ln(), derivative / value) } else { (value, derivative) }
 }
 
 #[cold]

@@ -9,6 +9,7 @@ mod odd;
 mod side;
 mod support;
 
+pub(crate) use function::{Call, in_logs};
 pub use function::{Evaluator, Function, Member, Row};
 pub use horizon::{Horizon, Law, Progress, measure_jump};
 pub(crate) use odd::Bulk;

@@ -36,6 +36,7 @@ impl Support {
     }
 
     /// Whether `x` is inside, and near enough to 0 to be a starting point.
+    #[inline]
     pub fn can_start_at(&self, x: f64) -> bool {
         self.contains(x) && x.abs() <= FARTHEST
     }

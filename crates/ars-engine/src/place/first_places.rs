@@ -16,9 +16,9 @@ const FINE_EXPONENTS: std::ops::Range<i32> = -10..30;
 const NEAR_BOUND_EXPONENTS: std::ops::Range<i32> = -48..0;
 /// Each level halves the spacing. The last has steps of 2%, and the total is under 3,400 places.
 const FINE_LEVELS: u32 = 6;
-/// A density must peak this far, on the log scale, above where it underflows. Then the mass that
+/// A density must peak above e to the this, which is e¹⁶ times where it underflows. Then the mass that
 /// underflow hides is about 1e−7 at most.
-const UNDERFLOW_CLEARANCE: f64 = 16.0;
+pub(crate) const LOWEST_DENSITY_PEAK: f64 = -692.4;
 
 /// A first guess and a scale: as near to 0 as is comfortably inside the support.
 pub fn first_guess(support: Support) -> (f64, f64) {
@@ -92,5 +92,5 @@ pub fn no_mass<M: Method>(work: &Workspace<'_, M>) -> Error {
 /// Whether a target given as a density peaks so low that underflow may hide some of its mass.
 #[inline]
 pub fn is_near_underflow<M: Method>(work: &Workspace<'_, M>) -> bool {
-    work.target.is_density && work.hull.points.peak() < f64::MIN_POSITIVE.ln() + UNDERFLOW_CLEARANCE
+    work.target.is_density && work.hull.points.peak() < LOWEST_DENSITY_PEAK
 }

@@ -10,10 +10,11 @@ impl<M: Strategy> Hull<M> {
     /// The way to evaluate this hull's target, which is by law beyond any horizon.
     #[inline]
     pub fn evaluator<'a>(&self, function: &'a mut dyn Function) -> Evaluator<'a> {
-        let mut target = Evaluator::new(function);
-        if self.horizon.is_some() {
-            self.give_laws(&mut target);
+        if self.horizon.is_none() {
+            return Evaluator::new(function);
         }
+        let mut target = Evaluator::new(function);
+        self.give_laws(&mut target);
         target
     }
 

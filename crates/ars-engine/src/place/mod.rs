@@ -12,7 +12,7 @@ mod strategy;
 mod warm_start;
 mod workspace;
 
-pub use concave::{Guess, Guide, Slope, Slopes};
+pub use concave::{Guess, Guide, QUICK_TRIES, QuickDraw, Slope, Slopes};
 pub use first_places::{first_guess, is_near_underflow, is_round, no_mass, trial_places};
 pub use strategy::{Starts, Strategy};
 pub use warm_start::WarmStart;

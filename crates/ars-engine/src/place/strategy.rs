@@ -1,6 +1,8 @@
 //! What a sampler asks of a method's way of placing points.
 
-use super::{WarmStart, Workspace};
+use rand::Rng;
+
+use super::{QuickDraw, WarmStart, Workspace};
 use crate::Error;
 use crate::bounds::Method;
 
@@ -34,6 +36,16 @@ pub trait Strategy: Method {
         starts: Starts<'_>,
         warm: &mut WarmStart,
     ) -> Result<(), Error>;
+
+    /// A draw and the next warm start, with no hull; or `None`, to hand over to `start_warm`.
+    #[inline(always)]
+    fn draw_quickly<R: Rng + ?Sized>(
+        _: &mut QuickDraw<'_>,
+        _: WarmStart,
+        _: &mut R,
+    ) -> Option<(f64, WarmStart)> {
+        None
+    }
 
     /// Evaluates the target at a proposal, which belongs at `index`, and learns from it. Gives −∞
     /// for a proposal that has to be rejected whatever its level.

@@ -19,7 +19,7 @@ const WALK_ALL: usize = 16;
 /// The shortest stride, relative to x: half of a float's digits.
 const SHORTEST_STRIDE: f64 = 1.5e-8;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 #[doc(hidden)]
 pub struct Point<L = ()> {
     pub x: f64,

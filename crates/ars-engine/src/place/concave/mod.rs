@@ -9,6 +9,8 @@ mod odd_values;
 mod search;
 mod start;
 
+use rand::Rng;
+
 use super::{Starts, Strategy, WarmStart, Workspace, is_near_underflow};
 use crate::Error;
 use crate::bounds::{Concave, Hull, Points};
@@ -19,7 +21,7 @@ use odd_values::{
 };
 use search::search;
 pub use search::{Slope, Slopes};
-pub use start::Guess;
+pub use start::{Guess, QUICK_TRIES, QuickDraw};
 use start::{start_cold, start_warm};
 
 /// What a method tells the search and the warm start.
@@ -29,7 +31,17 @@ pub trait Guide: Concave {
     fn slopes(points: &Points<Self::Local>, index: usize, side: Side) -> Slopes;
 
     /// Places the first points around a guess at where the mass is.
-    fn surround(guess: &mut Guess<'_, '_, Self>);
+    fn surround(work: &mut Workspace<'_, Self>, guess: Guess);
+
+    /// As [`Strategy::draw_quickly`]. It must begin with the points of `surround`, in their order.
+    #[inline(always)]
+    fn quick_draw<R: Rng + ?Sized>(
+        _: &mut QuickDraw<'_>,
+        _: WarmStart,
+        _: &mut R,
+    ) -> Option<(f64, WarmStart)> {
+        None
+    }
 }
 
 impl<M: Guide> Strategy for M {
@@ -64,6 +76,15 @@ impl<M: Guide> Strategy for M {
             *warm = WarmStart::from_hull(work.hull);
         }
         finish(work, starts.min_points)
+    }
+
+    #[inline(always)]
+    fn draw_quickly<R: Rng + ?Sized>(
+        quick: &mut QuickDraw<'_>,
+        warm: WarmStart,
+        rng: &mut R,
+    ) -> Option<(f64, WarmStart)> {
+        M::quick_draw(quick, warm, rng)
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! A local normal approximation, to guess where the mass is. Only cost depends on it.
 
-use crate::bounds::Points;
+use crate::bounds::{Point, Points};
 
 /// Two curvatures within this ratio of each other are taken to be one parabola's.
 const AGREEMENT: f64 = 1.25;
@@ -28,15 +28,22 @@ pub enum Slopes {
 
 impl Slope {
     /// The slope of the chord between two points, which is a parabola's slope at the midpoint.
-    #[inline]
-    pub fn of_chord<L: Copy>(points: &Points<L>, a: usize, b: usize) -> Self {
-        let (a, b) = (&points[a], &points[b]);
+    /// Their values have this much `noise` together.
+    #[inline(always)]
+    pub fn between(a: Point, b: Point, noise: f64) -> Self {
         let per_length = 1.0 / (b.x - a.x);
         Self {
             x: 0.5 * (a.x + b.x),
             value: (b.h - a.h) * per_length,
-            error: (points.noise(a.h) + points.noise(b.h)) * per_length.abs(),
+            error: noise * per_length.abs(),
         }
+    }
+
+    /// The same for the points at two indices.
+    #[inline]
+    pub fn of_chord<L: Copy>(points: &Points<L>, a: usize, b: usize) -> Self {
+        let (a, b) = (points[a].bare(), points[b].bare());
+        Self::between(a, b, points.noise(a.h) + points.noise(b.h))
     }
 
     /// The variance of the normal with both slopes; NaN if rounding hides the curvature.
@@ -84,7 +91,7 @@ impl Slopes {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn parabola(self) -> Option<Parabola> {
         let (Self::Pair(a, b) | Self::Checked(a, b, _)) = self else { return None };
         let variance = a.variance_to(b);

@@ -2,10 +2,10 @@
 
 use envelope::{clamped, higher, lower};
 
-use crate::bounds::{Concave, Grid, Points};
-use crate::density::FARTHEST;
+use crate::bounds::{Grid, Points};
+use crate::density::{FARTHEST, Support};
 use crate::place::concave::odd_values::record;
-use crate::place::{Guide, Slope, Workspace};
+use crate::place::{Guide, Slope, WarmStart, Workspace};
 
 /// The remembered curvature is not trusted to predict a move of more sds than this.
 const LONGEST_MOVE: f64 = 200.0;
@@ -13,42 +13,44 @@ const LONGEST_MOVE: f64 = 200.0;
 const CLEARANCE: f64 = 0.3;
 
 /// A guess at the mode and the sd, around which a method places its first points.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 #[doc(hidden)]
-pub struct Guess<'g, 'a, M: Concave> {
-    work: &'g mut Workspace<'a, M>,
+pub struct Guess {
     centre: f64,
     sd: f64,
 }
 
-impl<'g, 'a, M: Guide> Guess<'g, 'a, M> {
+impl Guess {
     #[inline]
-    pub(crate) fn new(work: &'g mut Workspace<'a, M>, centre: f64, sd: f64) -> Self {
-        Self { work, centre, sd }
-    }
-
-    #[inline]
-    pub fn points(&self) -> &Points<M::Local> {
-        &self.work.hull.points
+    pub fn new(warm: &WarmStart) -> Self {
+        Self { centre: warm.centre, sd: warm.sd }
     }
 
     /// Moves the centre to where points `radius` sds from it fit inside the support.
     #[inline]
-    pub fn make_room(&mut self, radius: f64) {
-        let (support, margin) = (self.points().support, radius + CLEARANCE);
+    pub fn make_room<G: Grid>(&mut self, support: Support, radius: f64) {
+        let margin = radius + CLEARANCE;
         self.sd = lower(self.sd, support.width() * (0.5 / margin));
-        // Points must land in different cells.
-        self.sd = higher(self.sd, M::Grid::CELL / radius);
+        if G::CELL > 0.0 {
+            // Points must land in different cells.
+            self.sd = higher(self.sd, G::CELL / radius);
+        }
         let margin = margin * self.sd;
         self.centre = clamped(self.centre, support.low + margin, support.high - margin);
     }
 
+    /// The place `offset` sds from the centre.
+    #[inline(always)]
+    pub fn place(&self, offset: f64) -> f64 {
+        self.centre + offset * self.sd
+    }
+
     /// Evaluates the target `offset` sds from the centre, if that is in the support.
     #[inline(always)]
-    pub fn add(&mut self, offset: f64) {
-        let x = M::Grid::snap(self.centre + offset * self.sd + 0.5 * M::Grid::CELL);
-        if self.points().support.contains(x) && x.abs() < FARTHEST {
-            record(self.work, x);
+    pub fn add<M: Guide>(&self, work: &mut Workspace<'_, M>, offset: f64) {
+        let x = M::Grid::snap(self.place(offset) + 0.5 * M::Grid::CELL);
+        if work.hull.points.support.contains(x) && x.abs() < FARTHEST {
+            record(work, x);
         }
     }
 
@@ -64,10 +66,15 @@ impl<'g, 'a, M: Guide> Guess<'g, 'a, M> {
         is_near
     }
 
-    /// Whether some point is between `from` and `to` sds from the centre.
+    /// Whether `x` is between `from` and `to` sds from the centre.
+    #[inline(always)]
+    pub fn is_between(&self, x: f64, [from, to]: [f64; 2]) -> bool {
+        (self.place(from) <= x) & (x <= self.place(to))
+    }
+
+    /// Whether some point is.
     #[inline]
-    pub fn has_point(&self, from: f64, to: f64) -> bool {
-        let (from, to) = (self.centre + from * self.sd, self.centre + to * self.sd);
-        self.points().iter().any(|point| from <= point.x && point.x <= to)
+    pub fn has_point<L>(&self, points: &Points<L>, range: [f64; 2]) -> bool {
+        points.iter().any(|point| self.is_between(point.x, range))
     }
 }

@@ -4,9 +4,9 @@ use envelope::lower;
 
 use crate::bounds::Hull;
 use crate::density::Side;
-use crate::place::concave::odd_values::record_anywhere;
+use crate::place::concave::odd_values::{record, record_anywhere};
 use crate::place::concave::search::{Parabola, search};
-use crate::place::{Guess, Guide, WarmStart, Workspace};
+use crate::place::{Guess, Guide, Slopes, WarmStart, Workspace};
 
 /// Search steps that a warm start may take before it is dropped as stale.
 const PATIENCE: u32 = 8;
@@ -20,17 +20,16 @@ const NEAR: f64 = 2.0;
 const SD_PER_WIDTH: f64 = 0.4;
 
 impl WarmStart {
-    /// The next warm start, if the points look as this one predicted. They then make a tight
-    /// envelope, with no need to measure it.
-    #[inline]
-    fn confirmed_by<M: Guide>(self, hull: &Hull<M>) -> Option<Self> {
-        let (points, best) = (&hull.points, hull.points.highest());
-        let Parabola { mode, sd } = M::slopes(points, best, Side::Right).parabola()?;
+    /// The next warm start, if the points look as this one predicted, by their `slopes` and the places
+    /// of the first, the highest and the last. They then make a tight envelope, with no need to measure it.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub fn confirmed_by(self, slopes: Slopes, [first, best, last]: [f64; 3]) -> Option<Self> {
+        let Parabola { mode, sd } = slopes.parabola()?;
         let margin = MODE_MARGIN * sd;
-        let is_surrounded =
-            points[0].x < mode - margin && mode + margin < points[points.len() - 1].x;
+        let is_surrounded = first < mode - margin && mode + margin < last;
         let is_similar = sd < SIMILAR * self.sd && self.sd < SIMILAR * sd;
-        let is_near = (points[best].x - mode).abs() < NEAR * sd;
+        let is_near = (best - mode).abs() < NEAR * sd;
         // On a skewed target the estimates swing from side to side, unless small moves are damped.
         let centre =
             if (mode - self.centre).abs() < sd { 0.5 * (mode + self.centre) } else { mode };
@@ -61,10 +60,17 @@ impl WarmStart {
 #[inline]
 pub fn start_warm<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -> bool {
     work.hull.points.scale = warm.sd;
-    M::surround(&mut Guess::new(work, warm.centre, warm.sd));
+    M::surround(work, Guess::new(warm));
+    // A quick draw began with those points too, and these are its proposals.
+    for call in work.target.made {
+        record(work, call.x);
+    }
     work.hull.fit();
+    let points = &work.hull.points;
     if work.hull.is_fitted()
-        && let Some(next) = warm.confirmed_by(work.hull)
+        && let best = points.highest()
+        && let places = [points[0].x, points[best].x, points[points.len() - 1].x]
+        && let Some(next) = warm.confirmed_by(M::slopes(points, best, Side::Right), places)
     {
         *warm = next;
         return true;
@@ -79,16 +85,14 @@ fn search_from<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -> b
         record_anywhere(work, warm.centre + 0.5 * warm.sd);
         work.hull.fit();
     }
-    if !work.hull.points.is_empty() && !work.hull.is_tight() {
+    let mut is_tight = work.hull.is_tight();
+    if !is_tight && !work.hull.points.is_empty() {
         let steps_left = std::mem::replace(&mut work.steps_left, PATIENCE);
         let outcome = search(work, usize::MAX);
         work.steps_left = steps_left;
         // The start from cold will meet any real fault again.
-        if outcome.is_err() {
-            return false;
-        }
+        is_tight = outcome.is_ok() && work.hull.is_tight();
     }
-    let is_tight = work.hull.is_tight();
     if is_tight {
         *warm = WarmStart::from_hull(work.hull);
     }

@@ -1,0 +1,86 @@
+//! The log-concave method with no derivative (Gilks 1992), and its `quick` draw from an envelope of
+//! `four_pieces`.
+
+mod four_pieces;
+mod quick;
+
+use std::marker::PhantomData;
+
+use ars_engine::seam::{
+    Concave, Evaluator, Floats, Grid, Guess, Guide, Point, Points, QuickDraw, Side, Slope, Slopes,
+    Workspace,
+};
+use ars_engine::{Error, WarmStart};
+use rand::Rng;
+
+/// With a third point at the mode, points this many sds each side need the fewest evaluations.
+const RADIUS: f64 = 1.2;
+/// The left, the middle and the right point, in sds from the mode: the range in which one is not worth
+/// replacing, and where a new one goes.
+const WANTED: [([f64; 2], f64); 3] =
+    [([-2.0, -0.6], -RADIUS), ([-0.6, 0.6], 0.0), ([0.6, 2.0], RADIUS)];
+
+/// The envelope is the minimum of the neighbouring chords, extended.
+#[derive(Clone, Debug)]
+pub struct Chords<G = Floats>(PhantomData<G>);
+
+impl<G: Grid> Concave for Chords<G> {
+    type Local = ();
+    type Grid = G;
+
+    const POINTS_FOR_LINES: usize = 3;
+
+    #[inline(always)]
+    fn evaluate(
+        target: &mut Evaluator<'_>,
+        _: &Points<()>,
+        _: usize,
+        x: f64,
+    ) -> Result<Point, Error> {
+        Ok(Point { x, h: target.evaluate(x)?.0, local: () })
+    }
+
+    #[inline(always)]
+    fn rate(points: &Points<()>, index: usize, side: Side) -> f64 {
+        points.chord_rate(index, side)
+    }
+
+    #[inline(always)]
+    fn check(points: &mut Points<()>, index: usize) -> Result<(), Error> {
+        points.check_chords(index)
+    }
+}
+
+impl<G: Grid> Guide for Chords<G> {
+    #[inline]
+    fn slopes(points: &Points<()>, index: usize, _: Side) -> Slopes {
+        Slopes::of_chords(points, index)
+    }
+
+    /// Evaluates two points, predicts the mode from their chord, and adds whichever of a left, a
+    /// middle and a right point are still missing.
+    #[inline]
+    fn surround(work: &mut Workspace<'_, Self>, mut guess: Guess) {
+        guess.make_room::<G>(work.hull.points.support, RADIUS);
+        guess.add(work, -RADIUS);
+        guess.add(work, RADIUS);
+        let points = &work.hull.points;
+        if points.len() == 2 && guess.follow(Slope::of_chord(points, 0, 1)) {
+            guess.make_room::<G>(points.support, RADIUS);
+            for (range, offset) in WANTED {
+                if !guess.has_point(&work.hull.points, range) {
+                    guess.add(work, offset);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn quick_draw<R: Rng + ?Sized>(
+        quick: &mut QuickDraw<'_>,
+        warm: WarmStart,
+        rng: &mut R,
+    ) -> Option<(f64, WarmStart)> {
+        if G::CELL > 0.0 { None } else { quick::draw(quick, warm, rng) }
+    }
+}

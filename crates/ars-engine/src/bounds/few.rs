@@ -1,0 +1,77 @@
+//! The bounds of a quick draw at one place. It has so few points that it keeps them in no order, and
+//! tries the lines through all of them.
+
+use std::ops::Deref;
+
+use envelope::{higher, lower};
+
+use super::Point;
+use super::noise::HIDDEN_NOISE;
+
+/// The most points of a quick draw.
+pub(crate) const FEW: usize = 8;
+/// The most that tolerated noise can put between two values. A quick draw widens all its bounds by
+/// this, so it has no noise to learn. Its exactness rests on that.
+#[doc(hidden)]
+pub const SLACK: f64 = 2.0 * HIDDEN_NOISE;
+/// Any difference from 1, times this, is beyond every log-density.
+const OUT_OF_REACH: f64 = 1e300;
+
+/// A list of at most [`FEW`] items. A `SmallVec` here costs a tenth of a draw, as its `push` is a call.
+#[derive(Debug, Default)]
+#[doc(hidden)]
+pub struct Few<T> {
+    items: [T; FEW],
+    len: usize,
+}
+
+impl<T> Few<T> {
+    #[inline(always)]
+    pub fn push(&mut self, item: T) {
+        self.items[self.len] = item;
+        self.len += 1;
+    }
+}
+
+impl<T> Deref for Few<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.items[..self.len]
+    }
+}
+
+/// The squeeze and the envelope at `x`, which the papers call l(x) and u(x).
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct BoundsAt {
+    pub x: f64,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl BoundsAt {
+    #[inline(always)]
+    pub fn new(x: f64) -> Self {
+        Self { x, lower: f64::NEG_INFINITY, upper: f64::INFINITY }
+    }
+
+    /// The line through two points is under a concave function between them, and above it beyond
+    /// them, where it multiplies their noise.
+    #[inline(always)]
+    pub fn add_chord<L>(&mut self, a: &Point<L>, b: &Point<L>) {
+        let along = (self.x - a.x) * (b.x - a.x).recip();
+        let (line, leverage) = (a.h + along * (b.h - a.h), higher(along, 1.0 - along));
+        // The bound that does not apply is moved out of reach, since a branch could not be predicted.
+        let outside = (leverage - 1.0) * OUT_OF_REACH;
+        let below = line - higher(outside, SLACK);
+        let above = line + higher(-outside, SLACK * leverage);
+        (self.lower, self.upper) = (higher(below, self.lower), lower(above, self.upper));
+    }
+
+    #[inline(always)]
+    pub fn hold(&self, h: f64) -> bool {
+        (self.lower <= h) & (h <= self.upper)
+    }
+}
