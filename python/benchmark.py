@@ -19,9 +19,9 @@ Floats = NDArray[np.float64]
 rng = np.random.default_rng(1)
 
 
-def medians(ours: Work, peer: Work, calls: int = 1) -> list[float]:
+def medians(ours: Work, peer: Work, calls: int = 1, count: int = ROUNDS) -> list[float]:
     """Seconds for one call. The two take turns, so that a busy moment hits them alike."""
-    rounds = [[timeit(work, number=calls) / calls for work in (ours, peer)] for _ in range(ROUNDS)]
+    rounds = [[timeit(work, number=calls) / calls for work in (ours, peer)] for _ in range(count)]
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
@@ -29,8 +29,10 @@ def rounded(value: float) -> str:
     return f"{float(f'{value:.3g}'):,g}"
 
 
-def report(name: str, ours: Work, peer_name: str, peer: Work, peer_scale: int = 1) -> None:
-    mine, theirs = (1e3 * seconds for seconds in medians(ours, peer))
+def report(
+    name: str, ours: Work, peer_name: str, peer: Work, peer_scale: int = 1, rounds: int = ROUNDS
+) -> None:
+    mine, theirs = (1e3 * seconds for seconds in medians(ours, peer, count=rounds))
     theirs *= peer_scale
     times = f"{rounded(mine)} ms | {peer_name} | {rounded(theirs)} ms"
     print(f"| {name} | {times} | {theirs / mine:.1f}× |")
@@ -191,6 +193,31 @@ def families(count: int) -> None:
     )
 
 
+def horseshoe(count: int) -> None:
+    """The local precisions of normal means, a fifth of which are not 0, after a warm-up."""
+    y = rng.normal(size=count) + 6 * rng.normal(size=count) * (rng.random(count) < 0.2)
+    precisions, epsilons = np.ones(count), np.ones(count)
+    tuner, options = ars.SliceTuner(count, warm_up=200), {"support": (0, None), "rng": rng}
+
+    def logpdf(eta: Floats, index: NDArray[np.intp]) -> Floats:
+        return -epsilons[index] * eta - np.log1p(eta)
+
+    def step() -> None:
+        precisions[:] = ars.slice_step_many(logpdf, precisions, tuner, **options)
+
+    for _ in range(300):
+        variances = 1 / (1 + 100 * precisions)
+        epsilons[:] = 50 * rng.normal(variances * y, np.sqrt(variances)) ** 2
+        step()
+    report(
+        f"`slice_step_many`, {count:,} horseshoe scales",
+        step,
+        "`draw_many(any_shape=True)`",
+        lambda: ars.draw_many(logpdf, count, any_shape=True, **options),
+        rounds=5,
+    )
+
+
 def main() -> None:
     print("| Work | Time | Beside | Its time | Ratio |\n|---|--:|---|--:|--:|")
     normal = ars.Sampler(lambda x: -0.5 * x * x)
@@ -221,6 +248,7 @@ def main() -> None:
     lower_limits(1_000_000)
     logistic_effects(5_000, 20)
     families(20_000)
+    horseshoe(50_000)
     single_calls()
 
 

@@ -155,9 +155,12 @@ fn gibbs(name: String, target: Target<impl Function, impl Function>, spread: f64
     Row { group: Group::Gibbs, name, contenders }
 }
 
-pub(crate) fn moving_normals() -> Vec<Row> {
+pub(crate) fn moving_targets() -> Vec<Row> {
     let normal = Target::new("normal", LINE, |x| -0.5 * x * x, |x| -x);
-    [0.0, 1.0, 10.0].map(|spread| gibbs(format!("normal, s = {spread}"), normal, spread)).into()
+    let normals = [0.0, 1.0, 10.0].map(|s| gibbs(format!("normal, s = {s}"), normal, s));
+    // Nearly all its draws are handed over to the general code.
+    let gumbel = Target::new("Gumbel", LINE, |x| -x - (-x).exp(), |x| (-x).exp() - 1.0);
+    normals.into_iter().chain([gibbs("Gumbel, s = 10".into(), gumbel, 10.0)]).collect()
 }
 
 pub(crate) fn truncated_normals() -> Vec<Row> {

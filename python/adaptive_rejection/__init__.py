@@ -6,7 +6,8 @@
 
 `Sampler` and `DiscreteSampler` make many draws from one target or table, and give its CDF and
 quantiles. `draw_many` and `draw_many_discrete` make one from each of many targets. `draw`,
-`draw_discrete` and `metropolis` make one step of a Gibbs loop. `Chain` samples a whole posterior.
+`draw_discrete`, `slice_step`, `slice_step_many` and `metropolis` make one step of a Gibbs loop.
+`Chain` samples a whole posterior.
 """
 
 from . import _bridge as _bridge
@@ -31,6 +32,7 @@ from ._gibbs import MetropolisStep, draw, draw_discrete, metropolis
 from ._many import draw_many, draw_many_discrete
 from ._mixing import MixingWarning, effective_draws
 from ._sampler import DiscreteSampler, Sampler
+from ._slice import SliceTuner, slice_step, slice_step_many
 from ._stats import Stats
 from ._stored import _blank as _blank
 from ._truncated import truncated_normal
@@ -54,6 +56,7 @@ __all__ = [
     "NoMass",
     "NotLogConcave",
     "Sampler",
+    "SliceTuner",
     "Stalled",
     "Stats",
     "Unresolved",
@@ -64,5 +67,7 @@ __all__ = [
     "draw_many_discrete",
     "effective_draws",
     "metropolis",
+    "slice_step",
+    "slice_step_many",
     "truncated_normal",
 ]

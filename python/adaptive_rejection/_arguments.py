@@ -114,6 +114,18 @@ def spread(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     return np.ravel(array if array.size == 1 else np.broadcast_to(array, shape))
 
 
+def column(name: str, values: NDArray[Any], targets: int) -> NDArray[Any]:
+    """Flat, with one value for all these targets or one for each."""
+    if values.shape not in [(), (1,), (targets,)]:
+        raise invalid(name, values, f"it takes one number, or one for each of {targets} targets")
+    return values.reshape(-1)
+
+
+def function_of_many(name: str, function: Any) -> None:
+    if not callable(function):
+        raise invalid(name, function, "it must be a function of two arrays, places and indices")
+
+
 def count(name: str, value: Any) -> int:
     try:
         if 0 <= operator.index(value) <= _LARGEST_INTEGER:

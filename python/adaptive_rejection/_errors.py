@@ -121,6 +121,7 @@ _BY_NAME = {kind.__name__: kind for kind in Error.__subclasses__()}
 
 # Each remedy that names a Rust method, with its Python form.
 _REMEDIES = [
+    (r"add `\.any_shape\(\)` (for .*?);", r"use `any_shape=True` \1; drop any `derivative`;"),
     (r"add `\.any_shape\(\)` to the chain", "give the chain `any_shape=True`"),
     (
         r"add `\.any_shape\(\)`( to sample it as it is)?",
@@ -130,6 +131,7 @@ _REMEDIES = [
     (r"pass its log to `log_density`", "pass its log to `Sampler` or `DiscreteSampler`"),
     (r"`log_density` if the closure returns", "`Sampler` or `DiscreteSampler` if it returns"),
     (r"the Metropolis step \(`dfree::.*?`\)", "the function `ars.metropolis`"),
+    (r"`\.slice_step\(\.\.\)`", "`ars.slice_step` or `ars.slice_step_many`"),
     (r"pass the log to `log_density`", "pass the log of the density"),
     (r"; or pass the log to `log_density` if it falls further out", ""),
     (r"use the chord method, which needs none", "leave `derivative` out"),

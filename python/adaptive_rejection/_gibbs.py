@@ -83,7 +83,7 @@ def metropolis(
     """One step from `current` that leaves a target of any shape invariant.
 
     It takes 20 to 50 evaluations, or about 6 given three starts around the mass. **The starts must
-    not depend on `current`**, or the chain is wrong.
+    not depend on `current`**, or the chain is wrong. With one mode, `slice_step` is far cheaper.
 
     Examples
     --------

@@ -88,14 +88,13 @@ def _draw(
     out: NDArray[Any],
 ) -> NDArray[Any]:
     is_discrete = out.dtype == np.int64
-    if not callable(function):
-        name = "logpmf" if is_discrete else "logpdf"
-        raise invalid(name, function, "it must be a function of two arrays, places and indices")
-    low, high = (
-        _column("support", end, out) for end in _arguments.ranges("support", support, is_discrete)
-    )
+    _arguments.function_of_many("logpmf" if is_discrete else "logpdf", function)
+    ends = _arguments.ranges("support", support, is_discrete)
+    low, high = (_arguments.column("support", end, len(out)) for end in ends)
     convert = _arguments.integers if is_discrete else _arguments.numbers
-    starts = None if start is None else _column("start", convert("start", start), out)
+    starts = (
+        None if start is None else _arguments.column("start", convert("start", start), len(out))
+    )
     shape = bool(shape[0]), None if shape[1] is None else _arguments.count("scan", shape[1])
     # The target may use the same warm start, so the draws have a copy.
     places = warm._places.copy() if isinstance(warm, WarmStart) else np.empty((2, 0))
@@ -105,9 +104,3 @@ def _draw(
     if isinstance(warm, WarmStart):
         warm._places = places
     return out
-
-
-def _column(name: str, values: NDArray[Any], out: NDArray[Any]) -> NDArray[Any]:
-    if values.shape not in [(), (1,), out.shape]:
-        raise invalid(name, values, f"it takes one number, or one for each of {len(out)} targets")
-    return values.reshape(-1)

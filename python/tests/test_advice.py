@@ -38,6 +38,15 @@ def repeated(entry_point, *arguments):
     return lambda h, **options: [entry_point(h, *arguments, rng=i, **options) for i in range(30)]
 
 
+def sliced(entry_point, size):
+    def run(h, **options):
+        x, tuner = np.full(size or (), 1.5), ars.SliceTuner(size)
+        for seed in range(99):
+            x = entry_point(lambda x, *_: h(x), x, tuner, rng=seed, **options)
+
+    return run
+
+
 def sampled(make):
     return lambda h, **options: make(h, **options).sample(999, within=(-9, 9), rng=1)
 
@@ -58,6 +67,8 @@ CALLS = {
     "draw_many": [many(ars.draw_many)],
     "draw_many_discrete": [many(ars.draw_many_discrete)],
     "metropolis": [repeated(ars.metropolis, 1.5)],
+    "slice_step": [sliced(ars.slice_step, None)],
+    "slice_step_many": [sliced(ars.slice_step_many, 2)],
     "Chain": [
         chain({"blocks": [[0, 1]]}),
         chain({}),
@@ -70,6 +81,7 @@ ARGUMENTS = set().union(*TAKEN.values()) - {"logpdf", "logpmf"}
 EVERYWHERE = {ars.InvalidSupport, ars.InvalidStart, ars.InvalidDensity, ars.Improper}
 CONCAVE = {ars.NotLogConcave, ars.Stalled}
 EXPECTED = {"metropolis": {ars.Unresolved}, "Chain": CONCAVE}
+EXPECTED |= {"slice_step": {ars.Stalled}, "slice_step_many": {ars.Stalled}}
 
 
 def named(message):

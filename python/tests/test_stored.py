@@ -142,6 +142,7 @@ def test_a_pickle_names_no_private_module():
         ars.DiscreteSampler(normal),
         new_chain(),
         ars.WarmStart(),
+        ars.SliceTuner(),
     ]:
         assert b"adaptive_rejection." not in pickle.dumps(item)
 
@@ -195,7 +196,17 @@ def test_pickles_of_samplers_of_format_2_still_open():
     assert np.floor(family.sample()).tolist() == [0, 5]
 
 
+def tuner_with(centre, sd, home):
+    fit = [0, 1, centre, sd, 0, 0, 0], (home, [(0.1, 0, None), (0.9, 0, None)])
+    return {"tuners": [([9, 1, 0], fit)]}
+
+
 DAMAGE = [
+    (ars.SliceTuner(2), {"size": 3}),
+    (ars.SliceTuner(), {"tuners": [([9, -1, 0], None)]}),
+    (ars.SliceTuner(), tuner_with(2.0, 1.0, 0.5)),
+    (ars.SliceTuner(), tuner_with(0.5, np.nan, 0.5)),
+    (ars.SliceTuner(), tuner_with(0.5, 1.0, 2.0)),
     (ars.Sampler(normal, support=([0, 1], 2)), {"bounds": [[0, 1]]}),
     (ars.DiscreteSampler.from_weights([1]), {"table": ("curve", [1], [1])}),
     (ars.Sampler.from_histogram([1], [0, 1]), {"table": ("histogram", [1], None)}),

@@ -127,7 +127,7 @@ fn integers(support: &Range<f64>) -> impl std::ops::RangeBounds<i64> + use<> {
 }
 
 /// Every entry point that takes a closure of one variable, or a chain's.
-pub const ENTRY_POINTS: [(&str, EntryPoint); 13] = [
+pub const ENTRY_POINTS: [(&str, EntryPoint); 14] = [
     ("chords", |h, support| {
         let mut sampler = ars::log_density(h).support(support).min_points(50).build()?;
         sampler.sample_n(&mut seeded(1), 200)?;
@@ -139,9 +139,10 @@ pub const ENTRY_POINTS: [(&str, EntryPoint); 13] = [
     }),
     ("draw", |h, support| {
         let (mut warm, mut rng) = (WarmStart::new(), seeded(1));
-        let builder = ars::log_density(h).support(support);
-        builder.clone().draw(&mut warm, &mut rng)?;
-        builder.draw(&mut warm, &mut rng)
+        // One draw checks little: two of a density that is given as a log pass with 3 seeds in 10.
+        (0..40).try_fold(0.0, |_, _| {
+            ars::log_density(h).support(support.clone()).draw(&mut warm, &mut rng)
+        })
     }),
     ("any shape", |h, support| {
         let mut sampler = ars::log_density(h).support(support).any_shape().build()?;
@@ -172,6 +173,12 @@ pub const ENTRY_POINTS: [(&str, EntryPoint); 13] = [
     ("metropolis", |h, support| {
         let current = inside(&support);
         Ok(ars::dfree::log_density(h).support(support).metropolis(current, &mut seeded(1))?.value)
+    }),
+    ("slice steps", |h, support| {
+        let (mut tuner, mut rng) = (ars::SliceTuner::new(), seeded(1));
+        (0..1_300).try_fold(inside(&support), |x, _| {
+            ars::log_density(h).support(support.clone()).slice_step(x, &mut tuner, &mut rng)
+        })
     }),
     ("integers", |h, support| {
         let builder = ars::log_mass(|k| h(k as f64)).support(integers(&support));

@@ -4,6 +4,7 @@ pub mod case;
 pub mod catalogue;
 pub mod chains;
 pub mod checks;
+pub mod conditionals;
 pub mod families;
 pub mod faulty;
 pub mod formulas;
@@ -15,6 +16,7 @@ pub mod random_mixture;
 pub mod random_target;
 pub mod shapes;
 pub mod tables;
+pub mod textbook;
 
 use std::convert::Infallible;
 

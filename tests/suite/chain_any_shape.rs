@@ -1,6 +1,6 @@
 //! A chain of any shape, on whole posteriors.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::f64::consts::PI;
 
 use ars::{ChainBuilder, ChainPart, Error, joint_log_density};
@@ -144,6 +144,26 @@ fn a_target_that_changes_between_sweeps_is_followed() {
         });
         let (mean, sd) = mean_and_sd(&draws.collect::<Vec<_>>());
         assert!(mean.abs() < 0.04 && (sd - 1.0).abs() < 0.025, "{mean}, {sd}");
+    }
+}
+
+#[test]
+fn one_change_of_the_target_is_noticed_within_16_sweeps() {
+    for seed in 0..200 {
+        let (mean, places, mut rng) = (Cell::new(0.0), RefCell::new(Vec::new()), seeded(seed));
+        let h = |t: &[f64]| (places.borrow_mut().push(t[0]), normal_h(t[0] - mean.get())).1;
+        let mut chain = joint_log_density(h).any_shape().chain(&[0.0]).unwrap();
+        chain.warm_up(&mut rng, 100).unwrap();
+        // A chain that has noticed evaluates its state afresh in each sweep.
+        let mut is_afresh = |_: &u64| {
+            let before = (chain.state()[0], places.borrow_mut().clear()).0;
+            chain.sweep(&mut rng).unwrap();
+            places.borrow().contains(&before)
+        };
+        assert!((0..20 + seed).filter(&mut is_afresh).count() < 4, "{seed}");
+        mean.set(0.5);
+        (0..15).filter(&mut is_afresh).for_each(drop);
+        assert_eq!((0..5).filter(&mut is_afresh).count(), 5, "{seed}");
     }
 }
 

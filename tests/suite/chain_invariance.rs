@@ -137,3 +137,21 @@ fn any_shape_is_invariant_with_a_poor_q_on_each_kind_of_scale() {
         }
     });
 }
+
+#[test]
+fn any_shape_is_invariant_if_it_is_made_anew_at_each_state() {
+    [WEDGE, HEAVY_RIDGE].par_iter().for_each(|known| {
+        let mut rng = seeded(2);
+        let results: Vec<[f64; 2]> = (0..100_000)
+            .map(|_| {
+                let mut chain =
+                    known.builder().any_shape().chain(&(known.exact)(&mut rng)).unwrap();
+                (known.shares)(chain.sweep(&mut rng).unwrap())
+            })
+            .collect();
+        for index in 0..2 {
+            let shares: Vec<f64> = results.iter().map(|shares| shares[index]).collect();
+            assert_follows(&shares, |u| u, "a new chain");
+        }
+    });
+}

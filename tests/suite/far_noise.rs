@@ -1,6 +1,6 @@
 //! Formulas that are right where their mass is, and rounding noise far from it.
 
-use ars::{Error, WarmStart};
+use ars::{Error, SliceTuner, WarmStart};
 use ars_engine::seam::{Horizon, Support};
 use ars_tests::checks::{assert_share, follows};
 use ars_tests::noisy::{self, FAMILIES, Noisy};
@@ -13,11 +13,12 @@ use statrs::function::gamma::ln_gamma;
 /// Whether a way of using the target agrees with its reference.
 type Way = fn(&Noisy, &Reference, u64) -> Result<bool, Error>;
 
-const WAYS: [(&str, Way); 6] = [
+const WAYS: [(&str, Way); 7] = [
     ("build", by_build),
     ("integrate", by_integral),
     ("draw", by_draw),
     ("metropolis", by_metropolis),
+    ("slice step", by_slice_step),
     ("chain", by_chain),
     ("log-concave", by_concave),
 ];
@@ -61,6 +62,13 @@ fn by_metropolis(target: &Noisy, reference: &Reference, seed: u64) -> Result<boo
     let steps =
         (0..600).map(|_| builder(target).metropolis(x, &mut rng).map(|step| (x = step.value, x).1));
     Ok(are_right(&steps.collect::<Result<Vec<_>, _>>()?[30..], 3, reference))
+}
+
+fn by_slice_step(target: &Noisy, reference: &Reference, seed: u64) -> Result<bool, Error> {
+    let (mut rng, mut tuner, mut x) = (seeded(seed), SliceTuner::new(), 0.5);
+    let steps = (0..11_000)
+        .map(|_| builder(target).slice_step(x, &mut tuner, &mut rng).inspect(|&next| x = next));
+    Ok(are_right(&steps.collect::<Result<Vec<_>, _>>()?[1_000..], 10, reference))
 }
 
 fn by_chain(target: &Noisy, reference: &Reference, seed: u64) -> Result<bool, Error> {

@@ -54,6 +54,26 @@ fn constant_generators() {
     }
 }
 
+/// A ziggurat would retry for ever on about one such word in a hundred.
+#[test]
+fn constant_generators_do_not_hang_a_warm_draw_or_a_slice_step() {
+    let words = seeded(1).random_iter().take(2_000);
+    for word in words.chain([0, u64::MAX]) {
+        let check = |draw: Result<f64, Error>| match draw {
+            Ok(x) => assert!(x.is_finite(), "{word}"),
+            Err(error) => assert!(matches!(error, Error::Stalled { .. }), "{word}: {error}"),
+        };
+        for method in METHODS {
+            with_method!(method, normal_h, normal_slope, |new| {
+                check(new().draw(&mut WarmStart::at(0.0, 1.0), &mut Stuck(word)));
+            });
+        }
+        for mut tuner in [0, 9].map(ars::SliceTuner::with_warm_up) {
+            check(ars::log_density(normal_h).slice_step(0.3, &mut tuner, &mut Stuck(word)));
+        }
+    }
+}
+
 #[test]
 fn constant_generators_do_not_hang_the_plain_samplers() {
     for word in [0, u64::MAX] {
@@ -191,5 +211,42 @@ fn values_too_large_to_resolve_are_refused() {
             new().draw(&mut WarmStart::new(), &mut seeded(1))
         });
         assert!(draw.unwrap_err().to_string().contains("subtract a constant"));
+    }
+}
+
+/// The same for the draws and steps that keep no hull.
+#[test]
+fn garbage_closures_in_a_gibbs_loop() {
+    let oddities = [f64::NAN, INF, -INF, f64::MAX, f64::MIN, 1e17, 1e11, 5e-324, 0.0, -1.0];
+    let supports =
+        [-INF..INF, -3.0..INF, -2.0..2.0, f64::MIN..f64::MAX, 0.0..2e-323, -1e299..1e299];
+    for seed in 0..1_500 {
+        let (mut rng, noise) = (seeded(seed), RefCell::new(seeded(!seed)));
+        let support = supports[seed as usize % supports.len()].clone();
+        let (rate, calls) = ([0.01, 0.2, 1.0][rng.random_range(0..3)], Cell::new(0));
+        let is_inside = |x: f64| support.start < x && x < support.end;
+        let spoil = |value: f64| {
+            let noise = &mut *noise.borrow_mut();
+            match noise.random_bool(rate).then(|| noise.random_range(0..oddities.len() + 1)) {
+                Some(index) => {
+                    oddities.get(index).copied().unwrap_or(f64::from_bits(noise.random()))
+                }
+                None => value,
+            }
+        };
+        let h = |x: f64| {
+            assert!(is_inside(x) && calls.replace(calls.get() + 1) < 100_000, "seed {seed}: {x}");
+            spoil(normal_h(x))
+        };
+        let (mut tuner, mut x) = (ars::SliceTuner::with_warm_up(20), 1e-323);
+        for _ in 0..30 {
+            with_method!(METHODS[seed as usize % 5 % 2], h, |x: f64| spoil(-x), |new| {
+                let new = || new().support(support.clone());
+                let draw = new().draw(&mut WarmStart::at(0.0, 1.0), &mut rng);
+                x = new().slice_step(x, &mut tuner, &mut rng).unwrap_or(x);
+                assert!(is_inside(x) && draw.map_or(true, is_inside), "seed {seed}");
+            });
+            calls.set(0);
+        }
     }
 }

@@ -6,7 +6,7 @@ mod quick;
 mod tangents;
 
 use ars_engine::seam::{Function, builder};
-pub use ars_engine::{Error, Integral, Stats, WarmStart};
+pub use ars_engine::{Error, Integral, SliceTuner, Stats, WarmStart};
 
 /// The methods, for the front door. No compatibility promise.
 #[doc(hidden)]

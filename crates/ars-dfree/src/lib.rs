@@ -12,7 +12,7 @@ mod tabulated;
 use std::marker::PhantomData;
 
 use ars_engine::seam::{Function, TakesAnyShape, builder};
-pub use ars_engine::{Error, Integral, MetropolisStep, Stats, WarmStart};
+pub use ars_engine::{Error, Integral, MetropolisStep, SliceTuner, Stats, WarmStart};
 pub use integers::{
     DiscreteBuilder, DiscreteFrozen, DiscreteIntegral, DiscreteSampler, LogMass, Shape, log_mass,
 };

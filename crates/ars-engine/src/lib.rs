@@ -16,6 +16,8 @@ mod place;
 
 mod draw;
 
+mod slice;
+
 mod within;
 
 mod integral;
@@ -26,6 +28,7 @@ pub use api::{Builder, Frozen, MetropolisStep, Sampler, Stats, Target};
 pub use error::{ChainPart, Error};
 pub use integral::Integral;
 pub use place::WarmStart;
+pub use slice::SliceTuner;
 
 /// What the methods and the front door build on. No compatibility promise.
 #[doc(hidden)]
@@ -42,7 +45,7 @@ pub mod seam {
     };
     pub use crate::density::{
         Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, Member, NEAR_OVERFLOW,
-        OUT_OF_RANGE, Progress, Row, Side, Stake, Support, measure_jump,
+        OUT_OF_RANGE, Row, SavedHorizon, Side, Stake, Support, measure_jump,
     };
     pub use crate::draw::{Adapting, NonConstant};
     pub use crate::error::{
@@ -55,6 +58,10 @@ pub mod seam {
     pub use crate::place::{
         Guess, Guide, Misplaced, QUICK_TRIES, QuickDraw, Slope, Slopes, Starts, Strategy,
         Workspace, first_guess, is_near_underflow, is_round, no_mass, trial_places,
+    };
+    pub use crate::slice::{
+        SavedTuner, Slice, Unbound, around, check_tail, judge_odd_value, level, shrink,
+        step_out_and_shrink,
     };
     pub use envelope::{Envelope, Piece, higher, lower, open_unit};
 }

@@ -2,7 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use ars::{ChainBuilder, Directions, Learned, SavedHorizon, Scale};
+use ars::{ChainBuilder, Directions, Learned, Scale};
+use ars_engine::seam::SavedHorizon;
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 

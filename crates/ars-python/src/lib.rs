@@ -2,8 +2,8 @@
 //! come, and has the Python layer check and convert any others.
 //!
 //! `interpreter` is the one way to run Python code, `target` owns the user's functions, and
-//! `callback` calls them. `draws`, `generator`, `settings`, `integral`, `turns`, `warm` and `errors` serve the entry points,
-//! which are in the other modules.
+//! `callback` calls them. `draws`, `generator`, `settings`, `integral`, `tuners`, `turns`, `warm` and
+//! `errors` serve the entry points, which are in the other modules.
 #![allow(missing_debug_implementations, reason = "no Rust code uses these types")]
 
 mod batch;
@@ -18,6 +18,7 @@ mod sampler;
 mod settings;
 mod single;
 mod target;
+mod tuners;
 mod turns;
 mod warm;
 
@@ -30,12 +31,15 @@ mod _core {
 
     #[pymodule_export]
     use super::{
-        batch::{draw_many, draw_many_discrete},
+        batch::{draw_many, draw_many_discrete, slice_step_many},
         chain::{Chain, effective_draws},
         interpreter::quietly,
         sampler::{DiscreteSampler, Sampler},
-        single::{draw, draw_discrete, metropolis, one_truncated_normal, truncated_normal},
+        single::{
+            draw, draw_discrete, metropolis, one_truncated_normal, slice_step, truncated_normal,
+        },
         target::Target,
+        tuners::Tuners,
         warm::Place,
     };
 

@@ -13,6 +13,7 @@ use crate::generator::generator;
 use crate::interpreter::bridge;
 use crate::settings::{Number, Settings, usual_end, with_method};
 use crate::target::{Function, Target};
+use crate::tuners::Tuners;
 use crate::warm::with_warm;
 
 /// Truncated normals between checks for Ctrl-C: a few milliseconds of work.
@@ -88,6 +89,23 @@ pub fn metropolis<'py>(
     let step =
         with_target(&target, "metropolis", || settings.apply(builder).metropolis(current, rng))?;
     Ok((step.value, step.accepted))
+}
+
+#[pyfunction]
+pub fn slice_step<'py>(
+    logpdf: &Bound<'py, PyAny>,
+    settings: &Bound<'py, PyAny>,
+    current: f64,
+    tuners: &Tuners,
+    rng: &Bound<'py, PyAny>,
+) -> PyResult<f64> {
+    let (target, settings) = prepare::<f64>("logpdf", logpdf, None, settings)?;
+    let (builder, rng) = (ars::log_density(callback::at_real), &mut generator(rng)?);
+    let mut tuner = tuners.all()[0];
+    let step = || settings.apply(builder).slice_step(current, &mut tuner, rng);
+    let next = with_target(&target, "slice_step", step)?;
+    tuners.all()[0] = tuner;
+    Ok(next)
 }
 
 /// One draw, or `None` unless every parameter is one number of a usual type.

@@ -28,12 +28,12 @@ pub use ars_dfree::{
     AnyShape, DiscreteBuilder, DiscreteFrozen, DiscreteIntegral, DiscreteSampler, LogConcave,
     Tabulated, from_histogram, from_tabulated, from_weights, log_mass,
 };
-pub use ars_engine::{ChainPart, Error, Integral, Stats, WarmStart};
+pub use ars_engine::{ChainPart, Error, Integral, SliceTuner, Stats, WarmStart};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 pub use chain::{Chain, ChainBuilder, effective_draws, joint_log_density};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 #[doc(hidden)]
-pub use chain::{Directions, Learned, SavedHorizon, Scale};
+pub use chain::{Directions, Learned, Scale};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 pub use front_door::{Builder, Closures, Frozen, NoDerivative, Sampler, density, log_density};
 #[cfg(feature = "reject")]

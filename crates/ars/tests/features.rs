@@ -58,3 +58,15 @@ fn every_entry_point_draws_rightly_at_any_scale() {
         );
     }
 }
+
+#[test]
+fn a_slice_step_needs_neither_method() {
+    let (mut rng, mut tuner) = (Xoshiro256PlusPlus::seed_from_u64(1), ars::SliceTuner::new());
+    let (mut x, mut sum) = (1e4, 0.0);
+    for step in 0..21_000 {
+        let builder = ars::log_density(|x| -0.5 * x.ln() - x).support(0.0..);
+        x = builder.slice_step(x, &mut tuner, &mut rng).unwrap();
+        sum += if step < 1_000 { 0.0 } else { x };
+    }
+    assert!((sum / 20_000.0 - 0.5).abs() < 0.03, "{sum}");
+}

@@ -78,7 +78,7 @@ impl FourPieces {
 fn side(end: f64, [outer, middle, opposite]: [Point; 3]) -> Option<[(Piece, f64); 2]> {
     let (width, drop) = (outer.x - middle.x, middle.h - outer.h);
     let rise = (middle.h - opposite.h + SLACK) * (width / (middle.x - opposite.x));
-    if !(drop > SLACK && 0.0 < rise && rise < REACH) {
+    if !(drop > 2.0 * SLACK && 0.0 < rise && rise < REACH) {
         return None;
     }
     let (base, x) = (middle.h + SLACK, outer.x);

@@ -9,10 +9,12 @@ use crate::Error;
 use crate::bounds::Hull;
 use crate::density::{Call, Function, Support};
 use crate::draw::{Adapting, MAX_PROPOSALS, Proposal, accept};
+use crate::error::in_gibbs_loop;
 use crate::place::{QuickDraw, Strategy, WarmStart, Workspace};
+use crate::slice::{SliceTuner, slice_step};
 
-/// A target with its settings. Finish with [`build`](Self::build) for many draws, or
-/// [`draw`](Self::draw) for one.
+/// A target with its settings. Finish with [`build`](Self::build) for many draws,
+/// [`draw`](Self::draw) for one, or [`slice_step`](Self::slice_step) for a step of a Markov chain.
 ///
 /// No setting is needed for a target that is defined on the whole line. Settings are checked when
 /// the builder is finished.
@@ -112,6 +114,38 @@ impl<T: Target> Builder<T> {
         rng: &mut R,
     ) -> Result<f64, Error> {
         draw_once::<T::Method, R>(&mut self.target, &self.settings, warm, rng)
+            .map_err(in_gibbs_loop)
+    }
+
+    /// Makes one slice step from `current`, and gives the next value. This is the Gibbs step for a
+    /// conditional that need not be log-concave.
+    ///
+    /// Once the `tuner`'s warm-up is over, the step leaves any target invariant, and successive values
+    /// form a Markov chain. It takes about 3 evaluations and allocates nothing. It finds the mass from a
+    /// far start, but seldom crosses a deep valley to another mode.
+    ///
+    /// Only the support matters among the settings, and it may change from step to step. A derivative
+    /// is of no use. A formula that is rounding noise far out is believed up to a horizon, which is
+    /// sought from near 0, or from a [`start`](Self::start) that does not depend on `current`.
+    ///
+    /// Neal (2003), *Slice sampling*; Heiner, Johnson, Christensen and Dahl (2024), *Quantile slice
+    /// sampling*.
+    ///
+    /// # Errors
+    /// [`InvalidStart`](Error::InvalidStart) if `current` is outside the support or has zero density;
+    /// otherwise as [`build`](Self::build), but never `NotLogConcave`. The tuner stays usable.
+    #[inline]
+    pub fn slice_step<R: Rng + ?Sized>(
+        mut self,
+        current: f64,
+        tuner: &mut SliceTuner,
+        rng: &mut R,
+    ) -> Result<f64, Error> {
+        if !(self.settings.are_plain() && self.settings.support.contains(current)) {
+            self.settings.check::<T::Method>()?;
+        }
+        let (support, hints) = (self.settings.support, self.settings.starts().places);
+        slice_step(&mut self.target, support, hints, current, tuner, rng)
     }
 }
 
@@ -124,7 +158,7 @@ pub fn draw_once<M: Strategy, R: Rng + ?Sized>(
     warm: &mut WarmStart,
     rng: &mut R,
 ) -> Result<f64, Error> {
-    if !(settings.suit_quick_draw() && warm.suits_quick_draw(settings.support)) {
+    if !(settings.are_plain() && warm.suits_quick_draw(settings.support)) {
         return draw_from_hull::<M, R>(target, settings, warm, rng, &[], None);
     }
     let mut quick = QuickDraw::new(target, settings.support);

@@ -91,10 +91,7 @@ impl<T: Target> Sampler<T> {
     pub fn check_way_to(&mut self, x: f64) -> Result<(), Error> {
         let mut hull = self.state.hull.emptied();
         Workspace::new(&mut hull, &mut self.target, 0).look_for_horizon(x);
-        let horizon = hull.horizon_from(&[]);
-        let side = horizon.side_of(x);
-        let law = horizon.laws()[side as usize].filter(|law| law.covers(x, side));
-        law.map_or(Ok(()), |law| Err(law.refusal()))
+        hull.horizon_from(&[]).law_over(x).map_or(Ok(()), |law| Err(law.refusal()))
     }
 
     pub fn declared(&self) -> Support {

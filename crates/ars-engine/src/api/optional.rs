@@ -54,7 +54,8 @@ impl<T: TakesMetropolis> Builder<T> {
     /// to `dfree::log_density` that need not be log-concave.
     ///
     /// The step leaves any target invariant. On a log-concave one it always moves, and is an
-    /// independent draw; otherwise successive values form a Markov chain.
+    /// independent draw; otherwise successive values form a Markov chain. With one mode,
+    /// [`slice_step`](Self::slice_step) is far cheaper.
     ///
     /// **The starting points must not depend on `current`**, or the chain has the wrong
     /// distribution: the acceptance ratio assumes that the same envelope could have been built for

@@ -96,9 +96,9 @@ impl Settings {
         Err(invalid_parameter("max_points", max_points as f64, requirement))
     }
 
-    /// Whether nothing is set but the support and a few valid hints, which a warm draw does not use.
+    /// Whether nothing is set but the support and a few valid hints.
     #[inline]
-    pub(crate) fn suit_quick_draw(&self) -> bool {
+    pub(crate) fn are_plain(&self) -> bool {
         let is_free = !self.is_strict && self.min_points == 0 && self.max_points.is_none();
         is_free
             && self.scan.is_none()

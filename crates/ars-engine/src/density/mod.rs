@@ -11,7 +11,7 @@ mod support;
 
 pub(crate) use function::{Call, in_logs};
 pub use function::{Evaluator, Function, Member, Row};
-pub use horizon::{Horizon, Law, Progress, measure_jump};
+pub use horizon::{Horizon, Law, SavedHorizon, measure_jump};
 pub(crate) use odd::Bulk;
 pub use odd::{LARGEST_PEAK, NEAR_OVERFLOW, Stake};
 pub use side::Side;

@@ -47,6 +47,14 @@ pub fn empty_range(low: f64, high: f64, evaluations: u64) -> Error {
     Error::NoMass { low, high, evaluations, advice, part: None }
 }
 
+/// The error for a target given as a density, which is too low for the floats.
+#[cold]
+pub fn underflow(low: f64, high: f64, evaluations: u64) -> Error {
+    let advice = "the density was zero or underflowed, so pass its log to `log_density`, or give a \
+                  starting point where it is positive with `.start([x])`";
+    Error::NoMass { low, high, evaluations, advice, part: None }
+}
+
 #[cold]
 #[doc(hidden)]
 pub fn improper(x: f64, value: f64, reason: &'static str) -> Error {
@@ -122,10 +130,39 @@ pub const SWAMPED: &str = "floats are too coarse for a log-density that large; s
     from it; in a chain or a Gibbs loop, give a better start, nearer to the mass, or centre and scale \
     the data";
 
+pub const NEEDS_ANY_SHAPE: &str = "add `.any_shape()` to sample it as it is; or, if you passed a \
+    density to `log_density`, pass its log; if large terms cancel, centre them; in a Gibbs loop, sample \
+    a transformed variable, or take a slice step or a Metropolis step";
+
+/// Gives an error from one draw of a float the advice that suits a Gibbs loop.
+#[cold]
+pub fn in_gibbs_loop(mut error: Error) -> Error {
+    if let Error::NotLogConcave { advice, .. } = &mut error {
+        *advice = "sample a transformed variable, or take a slice step (`.slice_step(..)`), which needs \
+                   no promise; or add `.any_shape()` for independent draws, at a far higher cost; for \
+                   several modes, use the Metropolis step (`dfree::log_density(h).metropolis(..)`); if \
+                   you passed a density to `log_density`, pass its log; if large terms cancel, centre them";
+    }
+    error
+}
+
 /// Says which part of a chain the error arose in, unless it says so already.
 #[cold]
 #[doc(hidden)]
 pub fn in_chain(mut error: Error, moving: ChainPart) -> Error {
+    if let Error::NotLogConcave { advice, part: None, .. } = &mut error {
+        *advice = match moving {
+            ChainPart::Coordinate(_) => {
+                "add `.any_shape()` to the chain, which then needs no promise; or name this coordinate \
+                 in `.metropolis(..)`, or transform it"
+            }
+            ChainPart::Block(_) => {
+                "add `.any_shape()` to the chain, which then needs no promise; the block may not be \
+                 jointly log-concave, even if each of its coordinates is; or name one of them in \
+                 `.metropolis(..)`, or split the block"
+            }
+        };
+    }
     if let Error::InvalidSupport { part, .. }
     | Error::InvalidStart { part, .. }
     | Error::InvalidDensity { part, .. }

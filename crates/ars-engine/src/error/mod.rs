@@ -7,6 +7,7 @@ pub use make::{
     bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
     invalid_parameter, invalid_table, is_overflow, on_integers, rising_tail, stalled, unresolved,
 };
+pub(crate) use make::{NEEDS_ANY_SHAPE, in_gibbs_loop, underflow};
 
 /// Why a sampler could not be built, or could not draw.
 ///
@@ -31,7 +32,7 @@ pub enum Error {
         part: Option<ChainPart>,
     },
 
-    /// A starting point, or the current value of a Metropolis step, cannot be used.
+    /// A starting point, or the current value of a slice step or a Metropolis step, cannot be used.
     #[error("{}cannot start from x = {x:?} on the support {low:?}..{high:?}: {reason}",
         during(*part)
     )]
@@ -116,11 +117,10 @@ pub enum Error {
     /// Evaluated points contradict log-concavity by more than rounding can explain.
     #[error(
         "{}the target is not log-concave between {left:?} and {right:?}: its log-density at x = {x:?} \
-         is {value:?}, but concavity needs {} {limit:?}; {}{}",
+         is {value:?}, but concavity needs {} {limit:?}; {}{advice}",
         during(*part),
         if value < limit { "at least" } else { "at most" },
-        if *derivative_suspect { "check the derivative first, as a wrong one looks like this; " } else { "" },
-        concavity_advice(*part)
+        if *derivative_suspect { "check the derivative first, as a wrong one looks like this; " } else { "" }
     )]
     #[non_exhaustive]
     NotLogConcave {
@@ -136,6 +136,8 @@ pub enum Error {
         right: f64,
         /// Whether the finding rests on a derivative that the caller gave.
         derivative_suspect: bool,
+        /// What to try.
+        advice: &'static str,
         /// The part of a chain that was moving, if any.
         part: Option<ChainPart>,
     },
@@ -250,24 +252,5 @@ fn during(part: Option<ChainPart>) -> String {
         None => String::new(),
         Some(ChainPart::Coordinate(index)) => format!("in coordinate {index}: "),
         Some(ChainPart::Block(index)) => format!("in block {index}: "),
-    }
-}
-
-fn concavity_advice(part: Option<ChainPart>) -> &'static str {
-    match part {
-        None => {
-            "add `.any_shape()` to sample it as it is; or, if you passed a density to \
-                 `log_density`, pass its log; if large terms cancel, centre them; in a Gibbs loop, \
-                 sample a transformed variable or use the Metropolis step \
-                 (`dfree::log_density(h).metropolis(..)`)"
-        }
-        Some(ChainPart::Coordinate(_)) => {
-            "add `.any_shape()` to the chain, which then needs no promise; or name this coordinate \
-             in `.metropolis(..)`, or transform it"
-        }
-        Some(ChainPart::Block(_)) => {
-            "add `.any_shape()` to the chain, which then needs no promise; the block may not be \
-             jointly log-concave, even if each of its coordinates is; or name one of them in `.metropolis(..)`, or split the block"
-        }
     }
 }

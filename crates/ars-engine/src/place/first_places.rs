@@ -4,6 +4,7 @@ use super::Workspace;
 use crate::Error;
 use crate::bounds::Method;
 use crate::density::Support;
+use crate::error::underflow;
 
 /// Distances from the first guess, as powers of 2, that are tried first: from near to very far.
 const COARSE_EXPONENTS: [i32; 21] =
@@ -79,13 +80,11 @@ pub fn is_round(x: f64) -> bool {
 #[cold]
 pub fn no_mass<M: Method>(work: &Workspace<'_, M>) -> Error {
     let Support { low, high } = work.hull.points.declared;
-    let advice = if work.target.is_density {
-        "the density was zero or underflowed, so pass its log to `log_density`, or give a \
-         starting point where it is positive with `.start([x])`"
-    } else {
-        "the log-density was −∞ or underflowed, so take the log term by term if it is the log of a \
-         tiny density, or give a starting point where it is finite with `.start([x])`"
-    };
+    if work.target.is_density {
+        return underflow(low, high, work.target.count);
+    }
+    let advice = "the log-density was −∞ or underflowed, so take the log term by term if it is the log \
+                  of a tiny density, or give a starting point where it is finite with `.start([x])`";
     Error::NoMass { low, high, evaluations: work.target.count, advice, part: None }
 }
 

@@ -6,6 +6,14 @@ use crate::bounds::{Grid, Hull};
 use crate::density::{Evaluator, Function, Horizon, Law, OUT_OF_RANGE, Side, Support};
 use crate::error::{BEYOND_INTEGERS, improper};
 
+/// Where walks to a horizon begin: the place where a search begins with no starts, or the nearest of
+/// these `starts` to that.
+pub(crate) fn home(support: Support, starts: &[f64]) -> f64 {
+    let guess = first_guess(support.within_reach()).0;
+    let distance = |x: &f64| (x - guess).abs();
+    starts.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(guess)
+}
+
 impl<M: Strategy> Hull<M> {
     /// The way to evaluate this hull's target, which is by law beyond any horizon.
     #[inline]
@@ -29,16 +37,11 @@ impl<M: Strategy> Hull<M> {
         }
     }
 
-    /// The horizon. The first call sets its home: the place where a search begins with no starts, or
-    /// the nearest of these `starts` to that.
+    /// The horizon. The first call sets its [`home`].
     pub fn horizon_from(&mut self, starts: &[f64]) -> &mut Horizon {
         let support = self.points.declared;
-        self.horizon.get_or_insert_with(|| {
-            let guess = M::Grid::snap(first_guess(support.within_reach()).0);
-            let distance = |x: &f64| (x - guess).abs();
-            let nearest = starts.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-            Horizon::new(nearest.unwrap_or(guess), support, M::Grid::CELL)
-        })
+        let new = || Horizon::new(M::Grid::snap(home(support, starts)), support, M::Grid::CELL);
+        self.horizon.get_or_insert_with(new)
     }
 
     /// Refuses a target whose mass, of log `ln_total`, rests too much on what is beyond a horizon.

@@ -13,7 +13,9 @@ mod warm_start;
 mod workspace;
 
 pub use concave::{Guess, Guide, QUICK_TRIES, QuickDraw, Slope, Slopes};
+pub(crate) use first_places::LOWEST_DENSITY_PEAK;
 pub use first_places::{first_guess, is_near_underflow, is_round, no_mass, trial_places};
+pub(crate) use horizon::home;
 pub use strategy::{Starts, Strategy};
 pub use warm_start::WarmStart;
 pub use workspace::{Misplaced, Workspace};

@@ -85,18 +85,9 @@ impl Value for i64 {
     }
 }
 
-impl<X: Copy, M> Asking<'_, X, M> {
-    #[inline]
-    fn one(&self, x: X) -> f64 {
-        let mut value = [0.0];
-        self.asker.ask(self.task.index, &[x], &mut value);
-        value[0]
-    }
-}
-
 impl<M> Function for Asking<'_, f64, M> {
     fn call(&mut self, x: f64) -> (f64, f64) {
-        (self.one(x), 0.0)
+        (self.asker.ask_one(self.task.index, x), 0.0)
     }
 
     fn call_all(&mut self, places: &[f64], values: &mut [f64]) {
@@ -116,7 +107,7 @@ impl<M: Strategy> ars_engine::Target for Asking<'_, f64, M> {
 
 impl LogMass for Asking<'_, i64> {
     fn at(&mut self, k: i64) -> f64 {
-        self.one(k)
+        self.asker.ask_one(self.task.index, k)
     }
 
     fn at_all(&mut self, integers: &[i64], values: &mut [f64]) {

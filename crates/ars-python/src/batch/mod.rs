@@ -1,10 +1,11 @@
 //! One draw from each of many targets, which are evaluated together.
 //!
 //! `pool` runs the draws side by side, and `element` is one of them. Of targets of any shape, a few
-//! pilots go first, to find how fine a survey the rest need.
+//! pilots go first, to find how fine a survey the rest need. `slices` runs slice steps in the same way.
 
 mod element;
 mod pool;
+mod slices;
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -22,6 +23,7 @@ use crate::generator::{Generator, generator};
 use crate::interpreter::{Quiet, bridge, call};
 use crate::warm::centre_and_sd;
 use element::{Task, Value};
+pub use slices::slice_step_many;
 
 /// There are √m pilots, so that a kind of member which they all miss is about as rare as chance
 /// could hide in m draws; but at least this many.
@@ -116,8 +118,7 @@ impl<X: Value> Batch<'_, '_, X> {
             Ok(())
         };
         let evaluate = |places: &[X], indices: &[isize], values: &mut Vec<f64>| {
-            let mut calls = places.chunks(LONGEST_CALL).zip(indices.chunks(LONGEST_CALL));
-            calls.try_for_each(|(places, indices)| evaluate(self.function, places, indices, values))
+            evaluate(self.function, places, indices, values)
         };
         pool::run(indices.map(task), stacks, X::draw, finish, evaluate)
     }
@@ -134,8 +135,18 @@ fn pilots(count: usize) -> Vec<usize> {
     pilots
 }
 
-/// Adds the values at these places, from one call.
+/// Adds the values at these places, from as few calls as are allowed.
 fn evaluate<X: Value>(
+    function: &Bound<'_, PyAny>,
+    places: &[X],
+    indices: &[isize],
+    values: &mut Vec<f64>,
+) -> PyResult<()> {
+    let mut calls = places.chunks(LONGEST_CALL).zip(indices.chunks(LONGEST_CALL));
+    calls.try_for_each(|(places, indices)| call_once(function, places, indices, values))
+}
+
+fn call_once<X: Value>(
     function: &Bound<'_, PyAny>,
     places: &[X],
     indices: &[isize],

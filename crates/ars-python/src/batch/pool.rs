@@ -33,6 +33,18 @@ pub struct Asker<'a, X, Task, Outcome> {
 }
 
 impl<X: Copy, Task, Outcome> Asker<'_, X, Task, Outcome> {
+    /// The value at `x` of the target with this index.
+    #[inline]
+    pub fn ask_one(&self, index: usize, x: X) -> f64 {
+        let mut round = self.round.borrow_mut();
+        let slot = round.places.len();
+        round.places.push(x);
+        round.indices.push(index as isize);
+        drop(round);
+        self.yielder.suspend(None);
+        self.round.borrow().values[slot]
+    }
+
     /// The values at these places of the target with this index.
     #[inline]
     pub fn ask(&self, index: usize, places: &[X], values: &mut [f64]) {

@@ -1,16 +1,10 @@
 //! How far each coordinate's values are believed. A block of any shape walks a coordinate's horizon
 //! before it steps farther than it has been, and the joint density goes on beyond a horizon by its law.
 
-use ars_engine::seam::{Horizon, Law, Progress, Side, Support, in_chain};
+use ars_engine::seam::{Horizon, Law, SavedHorizon, Side, Support, in_chain};
 
 use super::state::Joint;
 use crate::{ChainPart, Error};
-
-/// A chain may end this many sweeps beyond a horizon, and this share of all its sweeps.
-const MOST_BEYOND: (f64, f64) = (50.0, 0.002);
-
-/// A horizon's home; and for each side, the next place to walk, the last noise and any law.
-pub type SavedHorizon = (f64, [(f64, f64, Option<[f64; 5]>); 2]);
 
 #[derive(Clone)]
 pub(super) struct Horizons {
@@ -57,33 +51,19 @@ impl Horizons {
         let beyond = self.laws.iter().find(|law| law.2.covers(theta[law.0], law.1));
         let Some((index, _, law)) = beyond else { return Ok(()) };
         self.sweeps_beyond = self.sweeps_beyond.saturating_add(1);
-        if self.sweeps_beyond as f64 > MOST_BEYOND.0 + MOST_BEYOND.1 * sweeps {
-            return Err(in_chain(law.refusal(), ChainPart::Coordinate(*index)));
-        }
-        Ok(())
+        law.check_visits(self.sweeps_beyond, sweeps)
+            .map_err(|error| in_chain(error, ChainPart::Coordinate(*index)))
     }
 
     pub fn saved(&self) -> Vec<SavedHorizon> {
-        let law = |Law { x, h, origin, power, error }| [x, h, origin, power, error];
-        let side = |progress: Progress| (progress.next, progress.noise, progress.law.map(law));
-        self.each.iter().map(|horizon| (horizon.home(), horizon.progress.map(side))).collect()
+        self.each.iter().map(Horizon::saved).collect()
     }
 
     /// Takes what was saved, unless it does not fit these supports. An empty list changes nothing.
     pub fn restore(&mut self, saved: &[SavedHorizon], supports: &[Support]) -> Option<()> {
         (saved.is_empty() || saved.len() == supports.len()).then_some(())?;
-        for (index, (&(home, sides), &support)) in saved.iter().zip(supports).enumerate() {
-            let law = |[x, h, origin, power, error]: [f64; 5]| Law { x, h, origin, power, error };
-            let mut horizon = Horizon::new(home, support, 0.0);
-            horizon.progress =
-                sides.map(|(next, noise, saved)| Progress { next, noise, law: saved.map(law) });
-            let is_usable = |Progress { next, noise, law }: &Progress| {
-                (support.low..=support.high).contains(next)
-                    && *noise >= 0.0
-                    && law.is_none_or(|law| support.contains(law.x) && law.rise_to(law.x) == 0.0)
-            };
-            (support.contains(home) && horizon.progress.iter().all(is_usable)).then_some(())?;
-            self.set(index, horizon);
+        for (index, (&saved, &support)) in saved.iter().zip(supports).enumerate() {
+            self.set(index, Horizon::restored(saved, support)?);
         }
         Some(())
     }

@@ -1,11 +1,11 @@
 //! What a chain has learned, as plain numbers, for Python's pickles. No compatibility promise.
 
-use ars_engine::seam::invalid_parameter;
+use ars_engine::seam::{SavedHorizon, Unbound, invalid_parameter};
 
 use super::any_shape::Mix;
-use super::frame::{Axis, Frame, Tails, Triangle, Unbound};
+use super::frame::{Axis, Frame, Tails, Triangle};
 use super::state::State;
-use super::{Block, Chain, ChainBuilder, SavedHorizon};
+use super::{Block, Chain, ChainBuilder};
 use crate::{Error, WarmStart};
 
 /// A block's centre, and the columns of its factor, each from the diagonal down.
@@ -59,7 +59,7 @@ impl<F> Chain<F> {
             };
             frame.axes.iter().zip(warm).for_each(|(axis, warm)| keep(axis.index, warm));
             let scale = |axis: &Axis| {
-                (axis.index, axis.unbound != Unbound::NONE, axis.middle, axis.tails.0)
+                (axis.index, axis.unbound != Unbound::Straight, axis.middle, axis.tails.0)
             };
             learned.directions.push(Some((frame.centre.clone(), frame.factor.0.clone())));
             learned.scales.push(frame.axes.iter().map(scale).collect());

@@ -27,7 +27,6 @@ use concave::ConcaveBlock;
 use coordinate::Coordinate;
 pub use effective::effective_draws;
 use frame::Window;
-pub use horizons::SavedHorizon;
 pub use learned::{Directions, Learned, Scale};
 use state::State;
 
@@ -79,6 +78,13 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
         after_sweep: &mut dyn FnMut(),
     ) -> Result<(), Error> {
         self.restart();
+        for block in &mut self.blocks {
+            if let Block::AnyShape(block) = block
+                && sweeps >= SHORTEST_WINDOW
+            {
+                block.centre_first_frame(&self.state);
+            }
+        }
         let mut done = 0;
         while done < sweeps {
             // Each window is half as long as all before it, and the last takes what is left.

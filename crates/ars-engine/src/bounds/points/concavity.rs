@@ -8,6 +8,7 @@ use crate::bounds::noise::{
     rounding_allowance,
 };
 use crate::density::Side;
+use crate::error::NEEDS_ANY_SHAPE;
 
 /// A triple whose gaps differ by more than this factor shows little, so a wider one is tried too.
 const LOPSIDED: f64 = 8.0;
@@ -113,6 +114,7 @@ impl<L: Copy> Points<L> {
                 left,
                 right,
                 derivative_suspect,
+                advice: NEEDS_ANY_SHAPE,
                 part: None,
             });
         }

@@ -13,6 +13,8 @@ const SLOWEST_FALL: f64 = 0.1;
 const MOST_MASS: f64 = -6.9;
 /// The log of the share by which that mass may be off: 1e−6, which a million draws cannot show.
 const MOST_ERROR: f64 = -13.8;
+/// A Markov chain may end this many steps beyond a horizon, and this share of all its steps.
+const MOST_VISITS: (f64, f64) = (50.0, 0.002);
 
 /// Beyond `x`, the density is in proportion to the distance from `origin` to this `power`.
 #[derive(Clone, Copy, Debug)]
@@ -84,6 +86,12 @@ impl Law {
         let share = self.ln_mass_beyond(self.x) - ln_total;
         let error = if is_followed { self.error } else { 1.0 };
         let is_sound = share < MOST_MASS && share + error.ln() < MOST_ERROR;
+        if is_sound { Ok(()) } else { Err(self.refusal()) }
+    }
+
+    /// The same for a Markov chain, which has ended this many of its `steps` beyond the horizon.
+    pub fn check_visits(&self, visits: u64, steps: f64) -> Result<(), Error> {
+        let is_sound = visits as f64 <= MOST_VISITS.0 + MOST_VISITS.1 * steps;
         if is_sound { Ok(()) } else { Err(self.refusal()) }
     }
 

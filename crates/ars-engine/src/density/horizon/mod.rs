@@ -10,14 +10,19 @@ mod jump;
 mod law;
 mod way;
 
-use super::{Side, Support};
+use envelope::{higher, lower};
+
+use super::{FARTHEST, Side, Support};
 pub use jump::measure_jump;
 pub use law::Law;
-pub use way::Progress;
-use way::Way;
+use way::{Progress, Way};
 
 /// The cap on all the evaluations for one way. Finding a horizon takes under 2,000.
 const MOST_EVALUATIONS: u32 = 8_000;
+
+/// A horizon's home; and for each side, the next place to walk, the last noise and any law.
+#[doc(hidden)]
+pub type SavedHorizon = (f64, [(f64, f64, Option<[f64; 5]>); 2]);
 
 /// What is known of the noise on the two ways from `home` to the ends of the support.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +33,7 @@ pub struct Horizon {
     support: Support,
     /// The distance between neighbouring places: 1 on the integers, and otherwise 0.
     cell: f64,
-    pub progress: [Progress; 2],
+    progress: [Progress; 2],
     evaluations: [u32; 2],
 }
 
@@ -48,6 +53,12 @@ impl Horizon {
         self.home
     }
 
+    #[inline]
+    pub(crate) fn support(&self) -> Support {
+        self.support
+    }
+
+    #[inline]
     pub fn side_of(&self, x: f64) -> Side {
         if x < self.home { Side::Left } else { Side::Right }
     }
@@ -56,6 +67,45 @@ impl Horizon {
     #[inline]
     pub fn laws(&self) -> [Option<Law>; 2] {
         self.progress.map(|progress| progress.law)
+    }
+
+    /// The law at `x`, if that is beyond a horizon.
+    #[inline]
+    pub fn law_over(&self, x: f64) -> Option<Law> {
+        let [left, right] = &self.progress;
+        let covers = |law: &Option<Law>, side| law.filter(|law| law.covers(x, side));
+        covers(&left.law, Side::Left).or_else(|| covers(&right.law, Side::Right))
+    }
+
+    /// The places that have been walked to, and are not beyond a horizon. All are in the support.
+    #[inline]
+    pub(crate) fn believed(&self) -> Support {
+        let end = |progress: &Progress| progress.law.map_or(progress.next, |law| law.x);
+        let (low, high) = (end(&self.progress[0]), end(&self.progress[1]));
+        Support { low: higher(low, -FARTHEST), high: lower(high, FARTHEST) }
+    }
+
+    /// Drops what is known of one side.
+    pub(crate) fn forget(&mut self, side: Side) {
+        self.progress[side as usize] = self.way(side).unwalked();
+        self.evaluations[side as usize] = 0;
+    }
+
+    /// A horizon on another support, which keeps as much of each walk as is still of use.
+    pub(crate) fn moved_to(&self, home: f64, support: Support) -> Self {
+        let mut moved = Self::new(home, support, self.cell);
+        for (side, new) in Side::BOTH.into_iter().zip(&mut moved.progress) {
+            let old = self.progress[side as usize];
+            let next = old.next.clamp(support.low, support.high);
+            let is_ahead = |x: f64| (x - new.next) * side.sign() > 0.0;
+            // A law that runs to a bound is of no use once that has moved.
+            let end = |support: Support| side.pick(support.low, support.high);
+            let fits = |law: Law| end(support) == end(self.support) && is_ahead(law.x);
+            if is_ahead(next) && old.law.is_none_or(fits) {
+                *new = Progress { next, ..old };
+            }
+        }
+        moved
     }
 
     /// The log of the mass for each factor of e in distance, at `x`, where the log-density is `h`.
@@ -86,5 +136,25 @@ impl Horizon {
         let progress = way.walk(self.progress[side as usize], x, &mut inside);
         self.progress[side as usize] = progress;
         progress.law.is_some()
+    }
+
+    pub fn saved(&self) -> SavedHorizon {
+        let law = |Law { x, h, origin, power, error }| [x, h, origin, power, error];
+        let side = |progress: Progress| (progress.next, progress.noise, progress.law.map(law));
+        (self.home, self.progress.map(side))
+    }
+
+    /// What was saved of a horizon on the floats, unless it does not fit this support.
+    pub fn restored((home, sides): SavedHorizon, support: Support) -> Option<Self> {
+        let law = |[x, h, origin, power, error]: [f64; 5]| Law { x, h, origin, power, error };
+        let progress =
+            sides.map(|(next, noise, saved)| Progress { next, noise, law: saved.map(law) });
+        let is_usable = |Progress { next, noise, law }: &Progress| {
+            (support.low..=support.high).contains(next)
+                && *noise >= 0.0
+                && law.is_none_or(|law| support.contains(law.x) && law.rise_to(law.x) == 0.0)
+        };
+        (support.contains(home) && progress.iter().all(is_usable))
+            .then(|| Self { progress, ..Self::new(home, support, 0.0) })
     }
 }

@@ -39,8 +39,7 @@ const MOST_PLACES: u32 = 400;
 
 /// How far one way has been walked.
 #[derive(Clone, Copy, Debug, Default)]
-#[doc(hidden)]
-pub struct Progress {
+pub(super) struct Progress {
     /// The next place to measure. The formula is believed up to there.
     pub next: f64,
     /// The noise at the last place, or ∞ if it has been loud all the way from home.

@@ -7,10 +7,11 @@
 
 use std::f64::consts::TAU;
 
+use ars_engine::seam::{around, level};
 use rand::{Rng, RngExt};
 use rand_distr::{ChiSquared, StandardNormal};
 
-use super::slice::{around, level, shrink};
+use super::slice::shrink_along;
 use super::walker::{Path, Walker};
 use crate::Error;
 use crate::chain::frame::Frame;
@@ -75,7 +76,7 @@ impl Jump {
             let (sin, cos) = angle.sin_cos();
             needed(cos * cos * own + 2.0 * sin * cos * cross + sin * sin * other)
         };
-        let angle = shrink(walker, &ellipse, around(TAU, rng), needed, rng)?;
+        let angle = shrink_along(walker, &ellipse, around(TAU, rng), needed, rng)?;
         Ok(self.blend(angle.cos(), angle.sin()))
     }
 

@@ -2,15 +2,16 @@
 //!
 //! A sweep is one `jump` of all its coordinates, and then `slice` steps along some of its directions,
 //! in a `mix` that the warm-up sets. Both see the target through a `walker`. `escape` refuses a
-//! target that is improper.
+//! target that is improper, and a `witness` shows one that changes.
 
 mod escape;
 mod jump;
 mod mix;
 mod slice;
 mod walker;
+mod witness;
 
-use ars_engine::seam::{FARTHEST, HIDDEN_NOISE, LARGEST_PEAK, SWAMPED, stalled};
+use ars_engine::seam::{FARTHEST, LARGEST_PEAK, SWAMPED, first_guess, stalled};
 use rand::Rng;
 
 use super::frame::{Axis, Frame, Window};
@@ -19,14 +20,13 @@ use crate::Error;
 use jump::Jump;
 pub(super) use mix::Mix;
 use walker::Walker;
+use witness::Witness;
 
 /// A sweep of the warm-up repeats until it has made this many evaluations for each coordinate,
 /// which is about what a slice step along each direction takes.
 const WARM_UP_EVALUATIONS: u64 = 5;
 /// Learning ends when a window moves q by less than this divergence, which costs few first tries.
 const SETTLED: f64 = 0.03;
-/// The log-density that is kept from the last sweep is evaluated anew once in this many.
-const SWEEPS_BETWEEN_CHECKS: u32 = 16;
 
 #[derive(Clone)]
 pub(super) struct AnyShapeBlock {
@@ -35,8 +35,9 @@ pub(super) struct AnyShapeBlock {
     jump: Jump,
     /// Whether nothing else moves the chain, and the target has not been seen to change.
     is_alone: bool,
-    /// If so, the log-density at the state, and the sweeps that it has been kept for.
-    kept: Option<(f64, u32)>,
+    /// If so, the log-density at the state, with the axes' Jacobian.
+    kept: Option<f64>,
+    witness: Witness,
     is_settled: bool,
 }
 
@@ -44,14 +45,22 @@ fn axes_without_bounds(indices: impl Iterator<Item = usize>, state: &State) -> V
     indices.map(|index| Axis::without_bounds(index, state.supports[index])).collect()
 }
 
+/// The frame before any warm-up. One that depended on the state would bias the first sweeps.
+fn first_frame(indices: impl Iterator<Item = usize>, state: &State) -> Frame {
+    let guesses: Vec<f64> =
+        state.supports.iter().map(|support| first_guess(support.within_reach()).0).collect();
+    Frame::new(axes_without_bounds(indices, state), &guesses)
+}
+
 impl AnyShapeBlock {
     pub fn new(indices: &[usize], state: &State, is_alone: bool) -> Self {
         Self {
-            frame: Frame::new(axes_without_bounds(indices.iter().copied(), state), &state.theta),
+            frame: first_frame(indices.iter().copied(), state),
             mix: Mix::new(indices.len() as f64, 0.0),
             jump: Jump::new(indices.len()),
             is_alone,
             kept: None,
+            witness: Witness::default(),
             is_settled: false,
         }
     }
@@ -59,6 +68,13 @@ impl AnyShapeBlock {
     /// Forgets all but what it has learned.
     pub fn restart(&mut self) {
         (self.kept, self.is_settled, self.mix.tallies) = (None, false, Default::default());
+    }
+
+    /// Before a warm-up that will fit a frame, puts the first one on the state, which is a better guess.
+    pub fn centre_first_frame(&mut self, state: &State) {
+        if self.frame == first_frame(self.frame.axes.iter().map(|axis| axis.index), state) {
+            self.frame = Frame::new(self.frame.axes.clone(), &state.theta);
+        }
     }
 
     /// A wide step in each coordinate. These find the mass, where a climb would stop at a local mode.
@@ -86,9 +102,13 @@ impl AnyShapeBlock {
         let Self { frame, mix, jump, .. } = self;
         let budget = WARM_UP_EVALUATIONS * frame.len() as u64;
         let (end, kept) = (state.evaluations + budget, self.kept.take());
-        let (value, age) = kept.filter(|kept| kept.1 < SWEEPS_BETWEEN_CHECKS).unzip();
+        self.is_alone =
+            self.is_alone && (kept.is_none() || !self.witness.sees_change(function, state));
+        let value = kept.filter(|_| self.is_alone);
         let mut walker = Walker::new(function, state, &frame.axes, value, window.is_some())?;
-        self.is_alone &= kept.is_none_or(|kept| (kept.0 - walker.value).abs() < HIDDEN_NOISE);
+        if self.is_alone && (kept.is_none() || self.witness.is_due()) {
+            self.witness.renew(&walker.state.theta, walker.value - walker.ln_jacobian());
+        }
 
         let mut has_moved = advance(&mut walker, frame, mix, jump, rng)?;
         if let Some(window) = window.filter(|_| !self.is_settled) {
@@ -102,7 +122,7 @@ impl AnyShapeBlock {
                 window.add(&frame.axes, &walker.state.theta);
             }
         }
-        self.kept = self.is_alone.then_some((walker.value, age.unwrap_or(0) + 1));
+        self.kept = self.is_alone.then_some(walker.value);
         state.count_updates(frame.len(), has_moved);
         Ok(())
     }
@@ -119,7 +139,7 @@ impl AnyShapeBlock {
             self.mix.learn(frame.len());
             // While other parts move, a quiet window does not show that they have settled.
             self.is_settled = self.is_alone && frame.divergence_from(&self.frame) < SETTLED;
-            let value = self.kept.map_or(0.0, |kept| kept.0);
+            let value = self.kept.unwrap_or(0.0);
             (self.frame, self.kept) = (frame, None);
             // Until the fit has settled, the chain may still be climbing from a poor start. A value
             // about to overflow is for a sweep to refuse.

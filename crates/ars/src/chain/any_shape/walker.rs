@@ -1,13 +1,10 @@
 //! The target on the axes' scales, at trial places along a path from the state.
 
-use ars_engine::seam::{Stake, invalid_density};
+use ars_engine::seam::{FARTHEST, invalid_density, judge_odd_value};
 
 use crate::Error;
 use crate::chain::frame::Axis;
 use crate::chain::state::{Joint, State};
-
-/// Halvings that find where a path leaves the numbers, to the last digit.
-const BISECTIONS: u32 = 60;
 
 /// The place at t is offset from the state by the two vectors, weighted by `weights(t)`. Both
 /// weights are 0 at t = 0.
@@ -25,7 +22,8 @@ pub(super) struct Walker<'a, 'f> {
     pub value: f64,
     /// The same at the last trial.
     trial_value: f64,
-    /// A warm-up makes no draws and may be far from the mass, so it passes over odd values.
+    /// A warm-up makes no draws and may be far from the mass, so it passes over odd values, unless it
+    /// has climbed until it is about to overflow.
     is_warming_up: bool,
 }
 
@@ -100,24 +98,10 @@ impl<'a, 'f> Walker<'a, 'f> {
         let rise = self.visit(path, t);
         if rise < f64::INFINITY {
             return Ok(rise);
-        } else if self.is_warming_up {
-            return Ok(f64::NEG_INFINITY);
+        } else if !self.is_warming_up || self.value > FARTHEST {
+            judge_odd_value(&mut |t| self.visit(path, t), t, None, rise)?;
         }
-        let (mut inside, mut outside, mut beside) = (0.0, t, 0.0);
-        for _ in 0..BISECTIONS {
-            let middle = 0.5 * (inside + outside);
-            match self.visit(path, middle) {
-                rise if rise < f64::INFINITY => (inside, beside) = (middle, rise),
-                _ => outside = middle,
-            }
-            if !Stake::matters(beside) {
-                break;
-            }
-        }
-        let reason = "that is right beside states that have density; return -inf where there is \
-                      none, or rearrange what overflows; or declare the bounds with `.support(..)`";
-        let stake = Stake { envelope: beside, value: f64::NEG_INFINITY };
-        stake.decide(&invalid_density(None, rise, reason)).map(|()| f64::NEG_INFINITY)
+        Ok(f64::NEG_INFINITY)
     }
 
     /// Ends a step on this path, at the last trial or where it began.

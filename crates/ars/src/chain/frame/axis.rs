@@ -1,9 +1,8 @@
 //! One coordinate of a block, with the scale on which it moves.
 
-use ars_engine::seam::Support;
+use ars_engine::seam::{Support, Unbound};
 
 use super::tails::Tails;
-use super::unbound::Unbound;
 
 /// Its scale takes the coordinate's bounds away, and then draws in its tails. Either step may be
 /// left out, and with neither the axis is *straight*.
@@ -18,11 +17,11 @@ pub struct Axis {
 
 impl Axis {
     pub fn straight(index: usize) -> Self {
-        Self { index, unbound: Unbound::NONE, middle: 0.0, tails: Tails::NONE }
+        Self { index, unbound: Unbound::Straight, middle: 0.0, tails: Tails::NONE }
     }
 
     pub fn without_bounds(index: usize, support: Support) -> Self {
-        Self { unbound: Unbound(support.within_reach()), ..Self::straight(index) }
+        Self { unbound: Unbound::new(support), ..Self::straight(index) }
     }
 
     /// The same, with the tails of these successive values drawn in, if they are heavy.
@@ -56,7 +55,7 @@ impl Axis {
     /// The log of the rate at which `x` moves with its offset.
     pub fn ln_jacobian(&self, x: f64) -> f64 {
         let mut sum = 0.0;
-        if self.unbound != Unbound::NONE {
+        if self.unbound != Unbound::Straight {
             sum += self.unbound.rate(x).ln();
         }
         if self.tails != Tails::NONE {
@@ -69,6 +68,10 @@ impl Axis {
     /// its distance from a bound by no more than a factor of e.
     pub fn first_width(&self, x: f64) -> f64 {
         let size = x.abs().max(1.0);
-        if self.unbound == Unbound::NONE { size } else { (size / self.unbound.rate(x)).min(1.0) }
+        if self.unbound == Unbound::Straight {
+            size
+        } else {
+            (size / self.unbound.rate(x)).min(1.0)
+        }
     }
 }

@@ -1,13 +1,12 @@
 //! Coordinates in which a block's target is about a standard normal, and how they are learned.
 //!
-//! Each `axis` has a scale, made of `unbound` and `tails`. A `window` keeps states from the warm-up,
+//! Each `axis` has a scale, which takes its bounds away and draws in its `tails`. A `window` keeps states from the warm-up,
 //! and `fit` finds their mean and covariance, as a `triangle`.
 
 mod axis;
 mod fit;
 mod tails;
 mod triangle;
-mod unbound;
 mod window;
 
 use ars_engine::seam::Support;
@@ -15,7 +14,6 @@ use ars_engine::seam::Support;
 pub use axis::Axis;
 pub use tails::Tails;
 pub use triangle::Triangle;
-pub use unbound::Unbound;
 pub use window::Window;
 
 /// A fit to as few states as coordinates is too narrow, by about this log of a factor in each.
@@ -23,7 +21,7 @@ const CHANCE_NARROWING: f64 = 0.5;
 
 /// On the axes' scales a state is offset from the centre by factor × z, where z is the *whitened*
 /// state. The factor's columns are the block's *directions*.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Frame {
     pub axes: Vec<Axis>,
     pub centre: Vec<f64>,
@@ -45,7 +43,11 @@ impl Frame {
     pub fn is_usable(&self) -> bool {
         self.centre.len() == self.len()
             && self.factor.is_factor(self.len())
-            && self.axes.iter().zip(&self.centre).all(|(axis, &x)| axis.unbound.0.contains(x))
+            && self
+                .axes
+                .iter()
+                .zip(&self.centre)
+                .all(|(axis, &x)| axis.unbound.support().contains(x))
     }
 
     /// Works out z afresh from the chain's state, so that rounding cannot build up.

@@ -8,7 +8,7 @@ use ars_engine::seam::pause;
 const SHORT: usize = 32;
 
 /// A lower triangular matrix, as columns that start at the diagonal.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Triangle(pub Vec<Vec<f64>>);
 
 impl Triangle {

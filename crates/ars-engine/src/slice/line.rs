@@ -1,0 +1,159 @@
+//! The target of one slice step, at offsets from the current value on the scale with no bounds.
+
+use super::{Unbound, check_tail, judge_odd_value};
+use crate::Error;
+use crate::density::{Function, Horizon, Side, Support, in_logs};
+use crate::error::invalid_density;
+
+pub(super) struct Line<'a> {
+    function: &'a mut dyn Function,
+    pub is_density: bool,
+    pub unbound: Unbound,
+    horizon: &'a mut Horizon,
+    /// Where the closure's values are believed with no further walk.
+    believed: Support,
+    /// Whether each side has been walked anew in this step.
+    is_rewalked: [bool; 2],
+    passes_over_odd_values: bool,
+    /// The current value and the last place tried, each with its log-density.
+    pub current: (f64, f64),
+    pub trial: (f64, f64),
+}
+
+impl<'a> Line<'a> {
+    /// `current` must be inside the horizon's support.
+    #[inline(always)]
+    pub fn new(
+        function: &'a mut dyn Function,
+        unbound: Unbound,
+        horizon: &'a mut Horizon,
+        current: f64,
+        passes_over_odd_values: bool,
+    ) -> Result<Self, Error> {
+        let mut line = Self {
+            is_density: function.is_density(),
+            function,
+            unbound,
+            believed: horizon.believed(),
+            horizon,
+            is_rewalked: [false; 2],
+            passes_over_odd_values,
+            current: (current, 0.0),
+            trial: (current, 0.0),
+        };
+        if !line.believed.contains(current) {
+            line.walk_to(current);
+        }
+        match line.evaluate(current) {
+            h if h.is_finite() => line.current.1 = h,
+            f64::NEG_INFINITY => return Err(no_density(line.horizon.support(), current)),
+            odd => {
+                let reason = "the log-density must be finite at the current value of a slice step; \
+                              start elsewhere, or rearrange what overflows; or declare the bounds \
+                              with `.support(..)`";
+                return Err(invalid_density(Some(current), odd, reason));
+            }
+        }
+        Ok(line)
+    }
+
+    /// The log-density at `x`.
+    #[inline(always)]
+    fn evaluate(&mut self, x: f64) -> f64 {
+        if self.believed.contains(x) { self.call(x) } else { self.evaluate_far(x) }
+    }
+
+    /// The closure is not called outside the support, or beyond a horizon.
+    #[inline(never)]
+    fn evaluate_far(&mut self, x: f64) -> f64 {
+        match self.horizon.law_over(x) {
+            _ if !self.horizon.support().can_start_at(x) => f64::NEG_INFINITY,
+            Some(law) => self.call(law.x) + law.rise_to(x),
+            None => self.call(x),
+        }
+    }
+
+    #[inline(always)]
+    fn call(&mut self, x: f64) -> f64 {
+        in_logs(self.is_density, self.function.call(x).0, 0.0).0
+    }
+
+    /// Tries `x`, which is `offset` from the current value. Gives its *rise*: the log-density there less
+    /// that at the current value, on this scale.
+    #[inline(always)]
+    fn visit(&mut self, x: f64, offset: f64) -> f64 {
+        let (current, value) = self.current;
+        self.trial = (x, if x == current { value } else { self.evaluate(x) });
+        match self.trial.1 {
+            f64::NEG_INFINITY => f64::NEG_INFINITY,
+            h => h - value + self.unbound.ln_stretch(current, x, offset),
+        }
+    }
+
+    /// The same, and says whether it clears a level, given a test for a rise that is too low.
+    #[inline(always)]
+    pub fn clears(
+        &mut self,
+        x: f64,
+        offset: f64,
+        is_too_low: impl Fn(f64) -> bool,
+    ) -> Result<bool, Error> {
+        let rise = self.visit(x, offset);
+        if is_too_low(rise) {
+            Ok(false)
+        } else if rise.is_finite() && self.believed.contains(x) {
+            Ok(true)
+        } else {
+            self.settle_doubt(x, offset, rise).map(|rise| rise.is_finite() && !is_too_low(rise))
+        }
+    }
+
+    /// What to believe of a `rise` that is high or odd, once the way to it has been walked.
+    #[cold]
+    #[inline(never)]
+    fn settle_doubt(&mut self, x: f64, offset: f64, mut rise: f64) -> Result<f64, Error> {
+        if rise != f64::NEG_INFINITY && !self.believed.contains(x) && self.walk_to(x) {
+            rise = self.visit(x, offset);
+        }
+        if !(rise < f64::INFINITY || self.passes_over_odd_values) {
+            let mut along = |offset| self.visit(self.unbound.shift(self.current.0, offset), offset);
+            judge_odd_value(&mut along, offset, Some(x), rise)?;
+        }
+        Ok(rise)
+    }
+
+    /// Walks as far as `x`, and says whether its value may have changed. A horizon before `x` is found
+    /// anew, since it may date from a target that had other noise, or none.
+    #[cold]
+    #[inline(never)]
+    fn walk_to(&mut self, x: f64) -> bool {
+        let side = self.horizon.side_of(x);
+        let is_stale = self.horizon.law_over(x).is_some() && !self.is_rewalked[side as usize];
+        if is_stale {
+            self.horizon.forget(side);
+        }
+        let mut h = |x: f64| in_logs(self.is_density, self.function.call(x).0, 0.0).0;
+        let has_changed = self.horizon.walk_to(x, &mut h) || is_stale;
+        self.is_rewalked[side as usize] |= has_changed;
+        self.believed = self.horizon.believed();
+        has_changed
+    }
+
+    /// As [`Slice::check_escape`](super::Slice::check_escape).
+    pub fn check_escape(&mut self) -> Result<(), Error> {
+        let ((current, value), x) = (self.current, self.trial.0);
+        if self.horizon.support().can_start_at(x) {
+            return Ok(());
+        }
+        let (support, side) =
+            (self.horizon.support(), if x > current { Side::Right } else { Side::Left });
+        check_tail(&mut |x| self.evaluate(x), value, support, side)
+    }
+}
+
+#[cold]
+pub(super) fn no_density(support: Support, current: f64) -> Error {
+    let reason = "the current value of a slice step must be strictly inside the support (and within \
+                  ±1e300), and have positive density; start the loop at such a value";
+    support.invalid_start(current, reason)
+}

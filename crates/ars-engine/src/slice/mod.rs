@@ -1,0 +1,25 @@
+//! Slice steps, which leave a target of any shape invariant and need no bounds on it.
+//!
+//! A step sets a level below the density at the current value, and moves to a uniform place where the
+//! density is above it. `ordinary` is Neal's way to do that, `unbound` is the scale that it moves on,
+//! and `faults` judges what it meets. Chains use those three as well.
+//!
+//! A `step` of one variable sees its target through a `line`. It is mostly a `quantile` step, guided by
+//! what a `tuner` has fitted to a `window` of earlier values.
+//!
+//! Uses `density` and `place`.
+
+mod faults;
+mod line;
+mod ordinary;
+mod quantile;
+mod step;
+mod tuner;
+mod unbound;
+mod window;
+
+pub use faults::{check_tail, judge_odd_value};
+pub use ordinary::{Slice, around, level, shrink, step_out_and_shrink};
+pub(crate) use step::slice_step;
+pub use tuner::{SavedTuner, SliceTuner};
+pub use unbound::Unbound;

@@ -1,0 +1,95 @@
+//! The quantile slice step (Heiner, Johnson, Christensen and Dahl 2024).
+//!
+//! It sets a level under target ÷ q, and shrinks on the scale of q's CDF. Where q is good the first try
+//! is taken, and is an independent draw. Here q is a bell with two ends, whose quantiles need no `ln` or
+//! `exp`: where its CDF is (1 + v) ÷ 2, it is z = v ÷ (1 − c v²) scales from its centre.
+
+use std::f64::consts::LN_2;
+
+use envelope::open_unit;
+use rand::Rng;
+
+use super::line::Line;
+use super::ordinary::MOST_SHRINKS;
+use crate::Error;
+
+/// That c.
+const CURVATURE: f64 = 0.82;
+/// The scale of q ÷ the fit's sd. It makes q a little wider than the fit, which mixes best.
+pub(super) const SCALE_PER_SD: f64 = 2.0;
+/// The ends of q are this many scales from its centre: about 11 sds.
+const END: f64 = 1.0 / (1.0 - CURVATURE);
+/// The step stays put once its interval of v is this narrow, before the rounding of v could bias it.
+const NARROWEST: f64 = 1e-12;
+
+/// 1 at the centre of q, and 0 at its ends. The chance of this step must be in proportion to it.
+#[inline(always)]
+pub(super) fn nearness(z: f64) -> f64 {
+    1.0 - z * z * (1.0 / (END * END))
+}
+
+/// One step to the line's last trial, from a value that is `z` scales from the `centre` of q.
+#[inline(always)]
+pub(super) fn step_on_quantiles<R: Rng + ?Sized>(
+    line: &mut Line<'_>,
+    z: f64,
+    (centre, scale): (f64, f64),
+    rng: &mut R,
+) -> Result<(), Error> {
+    let v = 2.0 * z / (1.0 + (1.0 + 4.0 * CURVATURE * z * z).sqrt());
+    let height = open_unit(rng.next_u64()) / weight_at(v).1;
+    let mut interval = [-1.0, 1.0];
+    for _ in 0..MOST_SHRINKS {
+        let trial = interval[0] + (interval[1] - interval[0]) * open_unit(rng.next_u64());
+        let (to, weight) = weight_at(trial);
+        // The place is found from the centre, so that it need not wait for v.
+        let x = line.unbound.shift(centre, scale * to);
+        if line.clears(x, scale * (to - z), |rise| is_below_ln(rise, height * weight))? {
+            return Ok(());
+        }
+        interval[usize::from(trial > v)] = trial;
+        if interval[1] - interval[0] < NARROWEST {
+            break;
+        }
+    }
+    line.trial = line.current;
+    Ok(())
+}
+
+/// The z at `v`, and what the target is divided by there: q ÷ the chance of this step.
+#[inline(always)]
+fn weight_at(v: f64) -> (f64, f64) {
+    let denominator = 1.0 - CURVATURE * v * v;
+    let z = v / denominator;
+    (z, denominator * denominator / ((2.0 - denominator) * nearness(z).abs()))
+}
+
+/// Whether `x` is below the log of `y`. A float's bits are about its log, so few comparisons need `ln`.
+#[inline(always)]
+fn is_below_ln(x: f64, y: f64) -> bool {
+    /// The bits of a normal float fall short of its log by less than twice this.
+    const ERROR: f64 = 0.03;
+    /// Inlined, it would be worked out every time.
+    #[cold]
+    #[inline(never)]
+    fn ln(y: f64) -> f64 {
+        y.ln()
+    }
+    let bits = (y.to_bits() as i64).wrapping_sub(1f64.to_bits() as i64);
+    let estimate = bits as f64 * (f64::EPSILON * LN_2) + ERROR;
+    x < if (x - estimate).abs() > 1.01 * ERROR { estimate } else { ln(y) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_below_ln;
+
+    #[test]
+    fn the_estimate_of_a_log_decides_as_the_log_does() {
+        for log in (-20_000..20_000).map(|count| f64::from(count) / 317.0) {
+            for gap in [1e-9, 0.01, 0.03, 0.05, 0.07, 3.0] {
+                assert!(is_below_ln(log - gap, log.exp()) && !is_below_ln(log + gap, log.exp()));
+            }
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! One slice step of one variable: a `quantile` step, or now and then an `ordinary` one, which reaches
+//! what q lacks.
+//!
+//! The chance of an ordinary step rises toward the ends of q. That leaves the target invariant because
+//! each kind of step samples the target times its own chance.
+
+use envelope::{higher, open_unit};
+use rand::Rng;
+
+use super::line::{Line, no_density};
+use super::ordinary::MOST_SHRINKS;
+use super::quantile::{SCALE_PER_SD, nearness, step_on_quantiles};
+use super::{Slice, SliceTuner, step_out_and_shrink};
+use crate::Error;
+use crate::density::{Function, LARGEST_PEAK, Support};
+use crate::error::{SWAMPED, stalled, underflow};
+use crate::place::LOWEST_DENSITY_PEAK;
+
+/// The chance of an ordinary step at the centre of q, once the tuner is fixed.
+const LEAST_CHANCE: f64 = 0.02;
+/// A step from far down a slope changes the log-density by more than this share of itself.
+const LEAST_CLIMB: f64 = 1e-9;
+
+/// Apart from the builder, so that it is compiled once and not for each closure.
+#[inline(never)]
+pub(crate) fn slice_step<R: Rng + ?Sized>(
+    function: &mut dyn Function,
+    support: Support,
+    hints: &[f64],
+    current: f64,
+    tuner: &mut SliceTuner,
+    rng: &mut R,
+) -> Result<f64, Error> {
+    if !support.can_start_at(current) {
+        return Err(no_density(support, current));
+    }
+    let least = if tuner.is_learning() { 1.0 } else { LEAST_CHANCE };
+    let is_searching = tuner.is_searching();
+    let fit = tuner.fit_on(support, hints);
+    let scale = SCALE_PER_SD * fit.sd;
+    let z = fit.unbound.offset(fit.centre, current) / scale;
+    let mut line = Line::new(function, fit.unbound, &mut fit.horizon, current, is_searching)?;
+    if open_unit(rng.next_u64()) < chance(z, least) {
+        ordinary_step(Weighted { line: &mut line, z, sd: fit.sd, least }, rng)?;
+    } else {
+        step_on_quantiles(&mut line, z, (fit.centre, scale), rng)?;
+    }
+
+    let ((_, before), (next, after)) = (line.current, line.trial);
+    if line.is_density && !is_searching && before.max(after) < LOWEST_DENSITY_PEAK {
+        return Err(underflow(support.low, support.high, tuner.steps));
+    }
+    if let Some(law) = fit.horizon.law_over(next) {
+        tuner.steps_beyond = tuner.steps_beyond.saturating_add(1);
+        law.check_visits(tuner.steps_beyond, tuner.steps as f64)?;
+    }
+    tuner.end_step(next);
+    Ok(next)
+}
+
+/// The chance of an ordinary step from `z`, given the `least`.
+#[inline(always)]
+fn chance(z: f64, least: f64) -> f64 {
+    1.0 - (1.0 - least) * higher(nearness(z), 0.0)
+}
+
+/// A step to the line's last trial.
+#[inline(never)]
+fn ordinary_step<R: Rng + ?Sized>(mut slice: Weighted<'_, '_>, rng: &mut R) -> Result<(), Error> {
+    let sds = slice.z * SCALE_PER_SD;
+    let moved = step_out_and_shrink(&mut slice, sds, rng)?;
+    let ((current, before), (next, after)) = (slice.line.current, slice.line.trial);
+    if moved.is_none() {
+        let advice =
+            "check that the closure is a function of x alone, and that the generator is random";
+        Err(stalled(MOST_SHRINKS.into(), Some(current), before, advice))
+    } else if after.abs() > LARGEST_PEAK && (after / before - 1.0).abs() < LEAST_CLIMB {
+        Err(stalled(1, Some(next), after, SWAMPED))
+    } else {
+        Ok(())
+    }
+}
+
+/// The target times the chance of an ordinary step, in sds from a value at `z`.
+struct Weighted<'l, 'a> {
+    line: &'l mut Line<'a>,
+    z: f64,
+    sd: f64,
+    least: f64,
+}
+
+impl Slice for Weighted<'_, '_> {
+    fn clears(&mut self, distance: f64, needed: f64) -> Result<bool, Error> {
+        let Self { z, sd, least, .. } = *self;
+        let ratio = chance(z, least) / chance(z + distance / SCALE_PER_SD, least);
+        let (offset, needed) = (distance * sd, needed + ratio.ln());
+        let x = self.line.unbound.shift(self.line.current.0, offset);
+        self.line.clears(x, offset, |rise| rise < needed)
+    }
+
+    fn check_escape(&mut self) -> Result<(), Error> {
+        self.line.check_escape()
+    }
+}

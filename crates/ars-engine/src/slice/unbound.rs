@@ -1,0 +1,130 @@
+//! The scale on which an interval has no bounds: the log of the distance to one, or the logit.
+
+use crate::density::Support;
+
+/// Below this size, a change needs `ln_1p` or `exp_m1` to keep its digits. They are slower than `ln`
+/// and `exp`.
+pub(super) const SMALL: f64 = 1e-3;
+
+/// Only differences on this scale are ever worked out, so a value keeps its digits however far away
+/// its bounds are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(hidden)]
+pub enum Unbound {
+    /// The variable itself.
+    Straight,
+    /// The `sign` is 1 for a lower bound, and −1 for an upper.
+    Log {
+        bound: f64,
+        sign: f64,
+    },
+    Logit {
+        low: f64,
+        high: f64,
+    },
+}
+
+impl Unbound {
+    pub fn new(support: Support) -> Self {
+        let Support { low, high } = support.within_reach();
+        match (low.is_finite(), high.is_finite()) {
+            (false, false) => Self::Straight,
+            (true, false) => Self::Log { bound: low, sign: 1.0 },
+            (false, true) => Self::Log { bound: high, sign: -1.0 },
+            (true, true) => Self::Logit { low, high },
+        }
+    }
+
+    /// The values that it can reach.
+    pub fn support(self) -> Support {
+        match self {
+            Self::Straight => Support::WHOLE_LINE,
+            Self::Log { bound, sign: 1.0 } => Support::new(bound..),
+            Self::Log { bound, .. } => Support::new(..bound),
+            Self::Logit { low, high } => Support { low, high },
+        }
+    }
+
+    /// How far `to` is from `from`.
+    #[inline(always)]
+    pub fn offset(self, from: f64, to: f64) -> f64 {
+        match self {
+            Self::Straight => to - from,
+            Self::Log { bound, sign } => sign * ln_growth(bound, from, to),
+            Self::Logit { low, high } => ln_growth(low, from, to) - ln_growth(high, from, to),
+        }
+    }
+
+    /// The value that is `offset` from `from`. It may round to a bound, or overflow.
+    #[inline(always)]
+    pub fn shift(self, from: f64, offset: f64) -> f64 {
+        match self {
+            Self::Straight => from + offset,
+            Self::Log { bound, sign } if offset.abs() < SMALL => {
+                from + (from - bound) * (sign * offset).exp_m1()
+            }
+            Self::Log { bound, sign } => bound + (from - bound) * (sign * offset).exp(),
+            Self::Logit { low, high } if offset > 0.0 => shift_toward(high, low, from, offset),
+            Self::Logit { low, high } => shift_toward(low, high, from, -offset),
+        }
+    }
+
+    /// The rate at which `x` moves with its offset.
+    #[inline]
+    pub fn rate(self, x: f64) -> f64 {
+        match self {
+            Self::Straight => 1.0,
+            Self::Log { bound, sign } => sign * (x - bound),
+            Self::Logit { low, high } => {
+                let (near, far) = ((x - low).min(high - x), (x - low).max(high - x));
+                near / (1.0 + near / far)
+            }
+        }
+    }
+
+    /// The log of the factor by which that rate grows from `from` to `to`, which is `offset` from it.
+    #[inline(always)]
+    pub(super) fn ln_stretch(self, from: f64, to: f64, offset: f64) -> f64 {
+        match self {
+            Self::Straight => 0.0,
+            Self::Log { sign, .. } => sign * offset,
+            Self::Logit { .. } => ln_ratio(self.rate(to), self.rate(from)),
+        }
+    }
+
+    /// The value that is placed among these bounds as `x` is among `earlier` ones, if they are alike.
+    pub(super) fn carry(self, x: f64, earlier: Self) -> Option<f64> {
+        match (self, earlier) {
+            (Self::Log { bound, .. }, Self::Log { bound: old, .. }) => Some(x + (bound - old)),
+            (Self::Logit { low, high }, Self::Logit { low: old_low, high: old_high }) => {
+                Some(low + (x - old_low) * ((high - low) / (old_high - old_low)))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The log of the factor by which the distance to a `bound` grows, from `from` to `to`.
+#[inline]
+fn ln_growth(bound: f64, from: f64, to: f64) -> f64 {
+    let (before, gain) = (from - bound, to - from);
+    if gain.abs() < SMALL * before.abs() {
+        (gain / before).ln_1p()
+    } else {
+        ln_ratio((to - bound).abs(), before.abs())
+    }
+}
+
+#[inline]
+fn ln_ratio(above: f64, below: f64) -> f64 {
+    let ratio = above / below;
+    if ratio.is_normal() { ratio.ln() } else { above.ln() - below.ln() }
+}
+
+/// The value whose logit is a `distance` from that of `from`, toward the bound `ahead`.
+fn shift_toward(ahead: f64, behind: f64, from: f64, distance: f64) -> f64 {
+    let room = ahead - from;
+    // The part of that room that is crossed, against the part that is left.
+    let odds = distance.exp_m1() / (1.0 + room / (from - behind));
+    if odds < 1.0 { from + room * (odds / (1.0 + odds)) } else { ahead - room / (1.0 + odds) }
+}

@@ -1,0 +1,40 @@
+//! The centre and the spread of the values in one window of a tuner's warm-up, with none of them kept.
+
+/// A value this many of the last fit's sds from its centre counts half. So a heavy tail, or the way to
+/// the mass, cannot swamp the rest.
+const HALF_WEIGHT: f64 = 4.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Window {
+    pub weight: f64,
+    pub mean: f64,
+    pub sd: f64,
+}
+
+impl Window {
+    /// Adds a value at this `offset` from the centre of the last fit, whose sd was `last_sd`. It is
+    /// Welford's update, with no square that could overflow.
+    pub fn add(&mut self, offset: f64, last_sd: f64) {
+        let weight = last_sd / (last_sd + offset.abs() / HALF_WEIGHT);
+        let total = self.weight + weight;
+        let (old, new, gap) = (self.weight / total, weight / total, offset - self.mean);
+        let sd = old.sqrt() * self.sd.hypot(new.sqrt() * gap);
+        if sd.is_finite() {
+            *self = Self { weight: total, mean: self.mean + new * gap, sd };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Window;
+
+    #[test]
+    fn it_has_the_moments_of_values_at_any_scale() {
+        for scale in [1e-200, 1.0, 1e200] {
+            let mut window = Window::default();
+            [1.0, 5.0, 1.0, 5.0].into_iter().for_each(|x| window.add(x * scale, 1e20 * scale));
+            assert!((window.mean / scale - 3.0).abs() + (window.sd / scale - 2.0).abs() < 1e-12);
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Noticing that the target has changed, when the log-density at the state is kept between sweeps.
+
+use ars_engine::seam::HIDDEN_NOISE;
+
+use crate::chain::state::{Joint, State};
+
+/// The sweeps between checks are in this range. They vary, so that no cycle of targets can hide.
+const SWEEPS_BETWEEN_CHECKS: (u64, u64) = (8, 16);
+
+/// An earlier state, with the log-density that it had then.
+#[derive(Clone, Default)]
+pub(super) struct Witness {
+    theta: Vec<f64>,
+    value: f64,
+    sweeps_left: u64,
+}
+
+impl Witness {
+    pub fn renew(&mut self, theta: &[f64], value: f64) {
+        theta.clone_into(&mut self.theta);
+        let (fewest, most) = SWEEPS_BETWEEN_CHECKS;
+        // The last digits of a state are as good as random.
+        (self.value, self.sweeps_left) = (value, fewest + theta[0].to_bits() % (most - fewest + 1));
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.sweeps_left == 0
+    }
+
+    /// Counts a sweep. If a check is then due, it evaluates the earlier state again.
+    pub fn sees_change(&mut self, function: &mut Joint<'_>, state: &mut State) -> bool {
+        self.sweeps_left = self.sweeps_left.saturating_sub(1);
+        if !self.is_due() {
+            return false;
+        }
+        state.trial.copy_from_slice(&self.theta);
+        let value = state.evaluate(function);
+        state.trial.copy_from_slice(&state.theta);
+        !((value - self.value).abs() < HIDDEN_NOISE)
+    }
+}
