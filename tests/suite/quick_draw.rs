@@ -35,7 +35,7 @@ fn draw(
 #[test]
 fn draws_between_the_same_points_agree() {
     let undeclared: LogDensity = |x| if x > -1.7 { normal_h(x) } else { -INF };
-    let targets: [(LogDensity, Range<f64>, (f64, f64)); 7] = [
+    let targets: [(LogDensity, Range<f64>, (f64, f64)); 8] = [
         (normal_h, -INF..INF, (0.0, 1.0)),
         // These two leave points beside those of the envelope.
         (normal_h, -INF..INF, (0.9, 1.0)),
@@ -45,21 +45,21 @@ fn draws_between_the_same_points_agree() {
         (|x| -x - (-x).exp(), -INF..INF, (0.4, 1.0)),
         (normal_h, -1.6..2.0, (0.0, 1.0)),
         (undeclared, -INF..INF, (0.0, 1.0)),
+        // Beyond 1.3 its values are too large, so good proposals are handed over.
+        (|x| normal_h(x) + 0.85 - 1e12, -INF..INF, (0.0, 1.0)),
     ];
     targets.into_par_iter().enumerate().for_each(|(row, (h, support, (centre, sd)))| {
         let low = if row == 6 { -1.7 } else { support.start.max(-40.0) };
         let reference = Quadrature::new(h, low..support.end.min(40.0));
+        let slope = slope_of(if row >= 6 { normal_h } else { h }, 1.0);
         for method in QUICK_METHODS {
             let one = |is_quick: bool, rng: &mut Generator| {
                 let mut warm = WarmStart::at(centre, sd);
-                draw((method, is_quick), (h, slope_of(h, 1.0)), &support, &mut warm, rng).unwrap()
+                draw((method, is_quick), (h, &slope), &support, &mut warm, rng).unwrap()
             };
             let (label, mut rng) = (format!("row {row} by {method:?}"), seeded(1));
-            assert_ne!(
-                one(true, &mut seeded(2)),
-                one(false, &mut seeded(2)),
-                "{label} is not quick"
-            );
+            let differs = |seed| one(true, &mut seeded(seed)) != one(false, &mut seeded(seed));
+            assert!((0..100).filter(|&seed| differs(seed)).count() > 80, "{label} is not quick");
             assert_uniform((0..1_000_000).map(|_| reference.cdf(one(true, &mut rng))), 50, &label);
         }
     });

@@ -1,8 +1,11 @@
 //! The centre and the spread of the values in one window of a tuner's warm-up, with none of them kept.
 
-/// A value this many of the last fit's sds from its centre counts half. So a heavy tail, or the way to
-/// the mass, cannot swamp the rest.
-const HALF_WEIGHT: f64 = 4.0;
+/// A value this many of the last fit's sds from its centre counts a quarter. So a heavy tail, or the way
+/// to the mass, cannot swamp the rest.
+const QUARTER_WEIGHT: f64 = 8.0;
+/// Beyond this nearness a weight falls only as the distance does, so that a fit which is far too narrow
+/// is soon mended.
+const FAR: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Window {
@@ -15,7 +18,8 @@ impl Window {
     /// Adds a value at this `offset` from the centre of the last fit, whose sd was `last_sd`. It is
     /// Welford's update, with no square that could overflow.
     pub fn add(&mut self, offset: f64, last_sd: f64) {
-        let weight = last_sd / (last_sd + offset.abs() / HALF_WEIGHT);
+        let nearness = last_sd / (last_sd + offset.abs() / QUARTER_WEIGHT);
+        let weight = nearness * nearness.max(FAR);
         let total = self.weight + weight;
         let (old, new, gap) = (self.weight / total, weight / total, offset - self.mean);
         let sd = old.sqrt() * self.sd.hypot(new.sqrt() * gap);
