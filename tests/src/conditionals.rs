@@ -1,7 +1,6 @@
 //! Gibbs loops with made-up data, most of whose conditionals are not log-concave.
 
-use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::slice::SliceIndex;
 
 use ars::{SliceTuner, effective_draws};
 use rand::RngExt;
@@ -69,25 +68,24 @@ pub struct Gibbs<S> {
     rng: Generator,
 }
 
-/// What each coordinate took and gave, and the time for them all.
+/// What each coordinate took and gave.
 #[derive(Debug)]
 pub struct Run {
-    evaluations: Vec<u64>,
+    evaluations: Vec<f64>,
     effective: Vec<f64>,
-    time: Duration,
+    sweeps: usize,
 }
 
 impl Run {
-    /// The evaluations for an effective draw, over those of these coordinates that there are.
-    pub fn evaluations(&self, coordinates: Range<usize>) -> f64 {
-        let range = coordinates.start..coordinates.end.min(self.effective.len());
-        self.evaluations[range.clone()].iter().sum::<u64>() as f64
-            / self.effective[range].iter().sum::<f64>()
+    /// The evaluations for an effective draw, over these coordinates.
+    pub fn evaluations(&self, coordinates: impl SliceIndex<[f64], Output = [f64]> + Clone) -> f64 {
+        let sum = |each: &[f64]| each[coordinates.clone()].iter().sum::<f64>();
+        sum(&self.evaluations) / sum(&self.effective)
     }
 
-    /// The time for an effective draw, over all the coordinates.
-    pub fn nanoseconds(&self) -> f64 {
-        self.time.as_secs_f64() * 1e9 / self.effective.iter().sum::<f64>()
+    /// The effective draws of all the coordinates, for each sweep.
+    pub fn effective_in_a_sweep(&self) -> f64 {
+        self.effective.iter().sum::<f64>() / self.sweeps as f64
     }
 }
 
@@ -125,20 +123,20 @@ impl<S: Step> Gibbs<S> {
 
     /// Makes this many sweeps. A positive coordinate is judged by its log.
     pub fn run(&mut self, sweeps: usize) -> Run {
-        let (size, start) = (self.theta.len(), Instant::now());
+        let size = self.theta.len();
         let mut states = Vec::with_capacity(sweeps * size);
         self.evaluations.fill(0);
         for _ in 0..sweeps {
             self.sweep();
             states.extend_from_slice(&self.theta);
         }
-        let time = start.elapsed();
         let effective = (0..size).map(|index| {
             let scale = if self.is_positive(index) { f64::ln } else { f64::from };
             let draws: Vec<f64> = states[index..].iter().step_by(size).map(|&x| scale(x)).collect();
             effective_draws(&draws).expect("finite draws")
         });
-        Run { evaluations: self.evaluations.clone(), effective: effective.collect(), time }
+        let evaluations = self.evaluations.iter().map(|&count| count as f64).collect();
+        Run { evaluations, effective: effective.collect(), sweeps }
     }
 
     fn is_positive(&self, index: usize) -> bool {
@@ -163,7 +161,8 @@ impl<S: Step> Gibbs<S> {
         };
     }
 
-    fn sweep(&mut self) {
+    /// Moves each coordinate once.
+    pub fn sweep(&mut self) {
         let size = self.theta.len();
         match self.model {
             Model::StudentRegression => self.regression(student_regression),

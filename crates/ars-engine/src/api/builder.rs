@@ -141,12 +141,23 @@ impl<T: Target> Builder<T> {
         tuner: &mut SliceTuner,
         rng: &mut R,
     ) -> Result<f64, Error> {
-        if !(self.settings.are_plain() && self.settings.support.contains(current)) {
-            self.settings.check::<T::Method>()?;
-        }
-        let (support, hints) = (self.settings.support, self.settings.starts().places);
-        slice_step(&mut self.target, support, hints, current, tuner, rng)
+        step_once::<T::Method, R>(&mut self.target, &self.settings, current, tuner, rng)
     }
+}
+
+/// Apart from `slice_step`, so that it is not compiled for each closure.
+#[inline(never)]
+fn step_once<M: Strategy, R: Rng + ?Sized>(
+    target: &mut dyn Function,
+    settings: &Settings,
+    current: f64,
+    tuner: &mut SliceTuner,
+    rng: &mut R,
+) -> Result<f64, Error> {
+    if !(settings.are_plain() && settings.support.can_start_at(current)) {
+        settings.check::<M>()?;
+    }
+    slice_step(target, settings.support, settings.starts().places, current, tuner, rng)
 }
 
 /// Apart from `draw`, so that it is compiled once for each method and not for each closure.

@@ -21,8 +21,8 @@ const LEAST_CHANCE: f64 = 0.02;
 /// A step from far down a slope changes the log-density by more than this share of itself.
 const LEAST_CLIMB: f64 = 1e-9;
 
-/// Apart from the builder, so that it is compiled once and not for each closure.
-#[inline(never)]
+/// The next value. The `hints` only set where walks to a horizon begin.
+#[inline(always)]
 pub(crate) fn slice_step<R: Rng + ?Sized>(
     function: &mut dyn Function,
     support: Support,
