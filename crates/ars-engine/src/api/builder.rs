@@ -124,8 +124,8 @@ impl<T: Target> Builder<T> {
     /// form a Markov chain. It takes about 3 evaluations and allocates nothing. It finds the mass from a
     /// far start, but seldom crosses a deep valley to another mode.
     ///
-    /// Only the support matters among the settings, and it may change from step to step. A derivative
-    /// is of no use. A formula that is rounding noise far out is believed up to a horizon, which is
+    /// The support may change from step to step. The settings for points, and a derivative, are of
+    /// no use. A formula that is rounding noise far out is believed up to a horizon, which is
     /// sought from near 0, or from a [`start`](Self::start) that does not depend on `current`.
     ///
     /// Neal (2003), *Slice sampling*; Heiner, Johnson, Christensen and Dahl (2024), *Quantile slice

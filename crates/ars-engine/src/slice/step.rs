@@ -21,7 +21,7 @@ const LEAST_CHANCE: f64 = 0.02;
 /// A step from far down a slope changes the log-density by more than this share of itself.
 const LEAST_CLIMB: f64 = 1e-9;
 
-/// The next value. The `hints` only set where walks to a horizon begin.
+/// The next value. The `hints` set where a new tuner is centred, and where walks to a horizon begin.
 #[inline(always)]
 pub(crate) fn slice_step<R: Rng + ?Sized>(
     function: &mut dyn Function,

@@ -14,6 +14,7 @@ use crate::place::first_places::LOWEST_DENSITY_PEAK;
 #[doc(hidden)]
 pub const QUICK_TRIES: u32 = 16;
 /// Up to this size, the rounding of a log-density, or of a place in sds, is within the bounds' slack.
+/// Exactness rests on that.
 const LARGEST: f64 = 1e12;
 /// A mode within this many sds of a bound seldom has a falling side toward it.
 const ROOM: f64 = 1.5;
@@ -39,8 +40,8 @@ impl<'a> QuickDraw<'a> {
         Self { function, is_density, support, calls: Few::default(), proposal: None }
     }
 
-    /// The point at `x`, which is in the support, with its slope; `None` for a value that is odd, zero or extreme, or for one
-    /// point too many.
+    /// The point at `x`, which is in the support, with its slope; `None` for a value that is odd, zero
+    /// or extreme, or for one point too many.
     #[inline(always)]
     pub fn evaluate(&mut self, x: f64) -> Option<Point<f64>> {
         if self.calls.len() >= FEW {
