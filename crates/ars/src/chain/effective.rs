@@ -4,7 +4,7 @@ use ars_engine::seam::invalid_parameter;
 
 use crate::Error;
 
-/// Correlations are summed up to this lag. A series with a longer memory is averaged in pairs.
+/// Correlations are summed up to this lag. For longer ones, the series is averaged in pairs.
 const LONGEST_LAG: usize = 32;
 
 /// How many independent draws these successive draws of one coordinate are worth.
@@ -58,17 +58,20 @@ fn effective_size(mut series: Vec<f64>) -> Option<f64> {
         let products = series.iter().zip(series.iter().skip(lag)).map(|(a, b)| a * b);
         products.sum::<f64>() / series.len() as f64
     };
-    let variance = covariance(&series, 0);
+    let (count, variance) = (series.len() as f64, covariance(&series, 0));
+    // Each value of the series stands for `width` draws. The sum and its bound `last` outlive the
+    // averaging, or a chance run of tiny positive terms would be summed again with a looser bound.
+    let (mut sum, mut last, mut width, mut first_lag) = (-variance, f64::INFINITY, 1.0, 0);
     while series.len() > 1 {
-        let (mut sum, mut last) = (-covariance(&series, 0), f64::INFINITY);
-        for lag in (0..LONGEST_LAG).step_by(2) {
+        for lag in (first_lag..LONGEST_LAG).step_by(2) {
             last = last.min(covariance(&series, lag) + covariance(&series, lag + 1));
             if last <= 0.0 {
-                return Some(series.len() as f64 * variance / sum.max(0.0));
+                return Some(count * variance / sum.max(0.0));
             }
-            sum += 2.0 * last;
+            sum += 2.0 * width * last;
         }
         series = series.chunks_exact(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect();
+        (width, first_lag) = (2.0 * width, LONGEST_LAG / 2);
     }
     Some(1.0)
 }
