@@ -19,7 +19,7 @@ const NEAR_BOUND_EXPONENTS: std::ops::Range<i32> = -48..0;
 const FINE_LEVELS: u32 = 6;
 /// A density must peak above e to the this, which is e¹⁶ times where it underflows. Then the mass that
 /// underflow hides is about 1e−7 at most.
-pub(crate) const LOWEST_DENSITY_PEAK: f64 = -692.4;
+pub(crate) const LOWEST_DENSITY_PEAK: f64 = -692.396_418_532_264;
 
 /// A first guess and a scale: as near to 0 as is comfortably inside the support.
 pub fn first_guess(support: Support) -> (f64, f64) {
