@@ -33,7 +33,7 @@ class Plain(NamedTuple):
 
 
 class Base(Stored, Cumulative):
-    _VERSION = 2
+    _VERSION = 3
     _OWN_ATTRIBUTES = {
         "_source",
         "_settings",
@@ -89,7 +89,7 @@ class Base(Stored, Cumulative):
     @cached_property
     def _target(self) -> _core.Target:
         table = self._table
-        return table.target() if table else self._standard.prepare(self._kind, self._settings)
+        return table.target if table else self._standard.prepare(self._kind, self._settings)
 
     @cached_property
     def _compiled(self) -> _core.Sampler:

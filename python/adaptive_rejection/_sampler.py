@@ -120,6 +120,33 @@ class Sampler(Base):
         return cls(Table("curve", column("y", y), column("x", x)), support=support)
 
     @classmethod
+    def from_log_log(cls, x: ArrayLike, y: ArrayLike, support: Ranges | None = None) -> Self:
+        """As `from_tabulated`, but the rows are joined by power laws: straight on log-log axes.
+
+        Each `x` must be above 0, and there is no mass on either side of a height of 0.
+
+        Examples
+        --------
+        >>> float(Sampler.from_log_log([1, 100], [1, 0.01]).ppf(0.5).round(9))
+        10.0
+        """
+        return cls(Table("log-log", column("y", y), column("x", x)), support=support)
+
+    @classmethod
+    def from_cdf(cls, x: ArrayLike, p: ArrayLike, support: Ranges | None = None) -> Self:
+        """A sampler whose CDF joins the rows (x, p) by straight lines. `p` may end at any total.
+
+        A repeated `x`, or a first `p` above 0, is a point mass. `cdf` at its place includes it, and
+        `pdf` leaves it out. A support or a range is open, so it leaves out one on its bound.
+
+        Examples
+        --------
+        >>> Sampler.from_cdf([0, 5, 40], [60, 90, 100]).cdf([0, 2.5]).round(9).tolist()
+        [0.6, 0.75]
+        """
+        return cls(Table("cdf", column("p", p), column("x", x)), support=support)
+
+    @classmethod
     def from_histogram(
         cls, counts: ArrayLike, edges: ArrayLike, support: Ranges | None = None
     ) -> Self:
@@ -197,7 +224,7 @@ class DiscreteSampler(Base):
     @classmethod
     def from_weights(cls, weights: ArrayLike, support: Ranges | None = None) -> Self:
         """A sampler of an index of `weights`, in proportion to its weight."""
-        return cls(Table("weights", column("weights", weights)), support=support)
+        return cls(Table("weights", column("weights", weights), None), support=support)
 
     def logpmf(self, k: ArrayLike) -> Any:
         """The target at `k`, normalised."""

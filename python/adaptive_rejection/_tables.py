@@ -1,6 +1,6 @@
 """Targets that are tables, and those of SciPy's distributions that hold one."""
 
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,41 +10,32 @@ from ._arguments import Floats, Integers, Rng, Settings
 from ._errors import NoMass, at_element, invalid
 
 
-class Table(NamedTuple):
-    kind: str
-    """One of "curve", "histogram" and "weights"."""
-    heights: Floats
-    places: Floats | None = None
-    """x, or the edges. Weights have none."""
-    values: Integers | None = None
-    """The integers that weights are for, if not their indices."""
+class Table:
+    """Its `target` holds the one copy of the columns, so it stays as it is if the user's change."""
 
-    def target(self) -> _core.Target:
-        return _core.Target.of_table(self.kind, self.heights, self.places)
+    def __init__(
+        self, kind: str, heights: Floats, places: Floats | None, values: Integers | None = None
+    ) -> None:
+        """Weights have no `places`. `values` are the integers they are for, if not their indices."""
+        self.target = _core.Target.of_table(kind, heights, places)
+        self._kind, self._values, self._is_discrete = kind, values, places is None
 
     def sampler(self, support: Any) -> _core.Sampler:
-        if self.values is not None:
-            return cast(_core.Sampler, Listed(self.values, support))
-        kind = _core.DiscreteSampler if self.places is None else _core.Sampler
-        return kind(_only(support))
+        if self._values is not None:
+            return cast(_core.Sampler, Listed(self._values, support))
+        return (_core.DiscreteSampler if self._is_discrete else _core.Sampler)(_only(support))
 
     def saved(self) -> tuple[str, list[float], list[float] | None]:
-        return (
-            self.kind,
-            self.heights.tolist(),
-            None if self.places is None else self.places.tolist(),
-        )
+        heights, places = self.target.columns()
+        return self._kind, heights, None if self._is_discrete else places
 
 
 def load(saved: Any, is_discrete: bool) -> Table:
     kind, heights, places = saved
-    if kind not in (["weights"] if is_discrete else ["curve", "histogram"]):
-        raise ValueError(f"there is no such table as {kind!r}")
     return Table(kind, column("heights", heights), None if is_discrete else column("x", places))
 
 
 def column(name: str, values: ArrayLike) -> Floats:
-    """A copy, so that the sampler and its pickles stay as they are if the original changes."""
     try:
         array = np.asanyarray(values)
         if array.dtype.kind == "O":
@@ -54,7 +45,7 @@ def column(name: str, values: ArrayLike) -> Floats:
         raise invalid(name, values, "it must be one column of real numbers") from None
     if array.ndim != 1:
         raise invalid(f"{name}.shape", array.shape, "it must be one column of real numbers")
-    return _arguments.numbers(name, array).copy()
+    return _arguments.numbers(name, array)
 
 
 def held_by(distribution: Any, is_discrete: bool) -> Table | None:
@@ -69,7 +60,7 @@ def held_by(distribution: Any, is_discrete: bool) -> Table | None:
     if is_discrete and _inherits(family, "rv_sample._pmf"):
         values = family.xk.astype(np.int64)
         shift = int(distribution.support()[0]) - int(values[0])
-        return Table("weights", column("weights", family.pk), values=values + shift)
+        return Table("weights", column("weights", family.pk), None, values + shift)
     return None
 
 

@@ -1,7 +1,7 @@
 //! The methods as values, so that one test can loop over them.
 
 use ars::generic::{Builder, Target};
-use ars_engine::seam::Function;
+use ars_engine::seam::{Function, HullState};
 
 /// A way to build the envelope.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,5 +56,5 @@ impl<F: FnMut(f64) -> f64> Function for ByDifferences<F> {
 }
 
 impl<F: FnMut(f64) -> f64> Target for ByDifferences<F> {
-    type Method = ars::tangent::seam::Differences;
+    type State = HullState<ars::tangent::seam::Differences>;
 }

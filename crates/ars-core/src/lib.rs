@@ -5,7 +5,7 @@ mod differences;
 mod quick;
 mod tangents;
 
-use ars_engine::seam::{Function, builder};
+use ars_engine::seam::{Function, HullState, builder};
 pub use ars_engine::{Error, Integral, SliceTuner, Stats, WarmStart};
 
 /// The methods, for the front door. No compatibility promise.
@@ -43,5 +43,5 @@ impl<F: FnMut(f64) -> (f64, f64)> Function for Closure<F> {
 }
 
 impl<F: FnMut(f64) -> (f64, f64)> ars_engine::Target for Closure<F> {
-    type Method = tangents::Tangents;
+    type State = HullState<tangents::Tangents>;
 }

@@ -11,12 +11,14 @@ mod tabulated;
 
 use std::marker::PhantomData;
 
-use ars_engine::seam::{Function, TakesAnyShape, builder};
+use ars_engine::seam::{Function, HullState, TakesAnyShape, builder};
 pub use ars_engine::{Error, Integral, MetropolisStep, SliceTuner, Stats, WarmStart};
 pub use integers::{
     DiscreteBuilder, DiscreteFrozen, DiscreteIntegral, DiscreteSampler, LogMass, Shape, log_mass,
 };
-pub use tabulated::{Tabulated, from_histogram, from_tabulated, from_weights};
+pub use tabulated::{
+    Tabulated, from_cdf, from_histogram, from_log_log, from_tabulated, from_weights,
+};
 
 /// The method, for the front door. No compatibility promise.
 #[doc(hidden)]
@@ -65,11 +67,11 @@ impl<F: FnMut(f64) -> f64, S> Function for Closure<F, S> {
 }
 
 impl<F: FnMut(f64) -> f64> ars_engine::Target for Closure<F> {
-    type Method = chords::Chords;
+    type State = HullState<chords::Chords>;
 }
 
 impl<F: FnMut(f64) -> f64> ars_engine::Target for Closure<F, AnyShape> {
-    type Method = any_shape::InflectingChords;
+    type State = HullState<any_shape::InflectingChords>;
 }
 
 impl<F> TakesAnyShape for Closure<F> {

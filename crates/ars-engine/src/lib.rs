@@ -33,19 +33,20 @@ pub use slice::SliceTuner;
 /// What the methods and the front door build on. No compatibility promise.
 #[doc(hidden)]
 pub mod seam {
-    pub use crate::api::builder::{builder, draw_once};
+    pub use crate::api::builder::builder;
     pub use crate::api::hidden::buffer;
     pub use crate::api::optional::{TakesAnyShape, TakesDerivative, TakesMetropolis};
     pub use crate::api::settings::{LARGEST_CAP, LARGEST_SCAN, POINTS_LIMIT, Settings};
     pub use crate::api::stats::stats;
+    pub use crate::api::{FrozenState, HullState, State};
     pub use crate::bounds::noise::{HIDDEN_NOISE, rounding_allowance};
     pub use crate::bounds::{
         BoundsAt, Concave, Few, Floats, Grid, Hull, Line, Method, Point, Points, SLACK, Segment,
-        crossing, is_open,
+        Sums, crossing, is_open,
     };
     pub use crate::density::{
         Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, Member, NEAR_OVERFLOW,
-        OUT_OF_RANGE, Row, SavedHorizon, Side, Stake, Support, measure_jump,
+        OUT_OF_RANGE, SavedHorizon, Side, Stake, Support, measure_jump,
     };
     pub use crate::draw::{Adapting, NonConstant};
     pub use crate::error::{
@@ -54,6 +55,7 @@ pub mod seam {
         invalid_table, is_overflow, on_integers, rising_tail, stalled, unresolved,
     };
     pub use crate::exponential::exponential;
+    pub use crate::integral::{Parts, across_straight};
     pub use crate::pause::{pause, set_pause_hook};
     pub use crate::place::{
         Guess, Guide, Misplaced, QUICK_TRIES, QuickDraw, Slope, Slopes, Starts, Strategy,
@@ -63,5 +65,5 @@ pub mod seam {
         SavedTuner, Slice, Unbound, around, check_tail, judge_odd_value, level, shrink,
         step_out_and_shrink,
     };
-    pub use envelope::{Envelope, Piece, higher, lower, open_unit};
+    pub use envelope::{Envelope, Piece, clamped, higher, lower, open_unit};
 }

@@ -6,6 +6,8 @@
 //! `errors` serve the entry points, which are in the other modules.
 #![allow(missing_debug_implementations, reason = "no Rust code uses these types")]
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod batch;
 mod callback;
 mod chain;

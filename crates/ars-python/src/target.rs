@@ -5,8 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use ars::Tabulated;
 use numpy::PyReadonlyArray1;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
+
+use crate::errors::exception;
 
 /// What a function is evaluated at.
 #[derive(Clone, Copy, Debug, PartialEq, IntoPyObject)]
@@ -65,20 +68,24 @@ impl Target {
         }
     }
 
-    /// From the fields of `_tables.Table`. Weights have no `places`.
+    /// The columns are copied. Weights have no `places`.
     #[staticmethod]
     fn of_table(
         kind: &str,
         heights: PyReadonlyArray1<'_, f64>,
         places: Option<PyReadonlyArray1<'_, f64>>,
     ) -> PyResult<Self> {
-        let table = match places {
-            Some(x) if kind == "curve" => Tabulated::of_curve(x.as_slice()?, heights.as_slice()?),
-            Some(edges) => Tabulated::of_histogram(heights.as_slice()?, edges.as_slice()?),
-            None => Tabulated::of_weights(heights.as_slice()?),
-        };
+        let places = places.as_ref().map(|places| places.as_slice()).transpose()?;
+        let table = Tabulated::of_kind(kind, heights.as_slice()?, places)
+            .ok_or_else(|| PyValueError::new_err(format!("there is no such table as {kind:?}")))?;
         let nothing = Function(heights.py().None(), None);
         Ok(Self { table: Some(table), ..Self::new(nothing, None, false, Some(false), false) })
+    }
+
+    /// A table's heights and places, for its pickle.
+    fn columns(&self, py: Python<'_>) -> PyResult<Option<[&[f64]; 2]>> {
+        let columns = self.table.as_ref().map(Tabulated::columns).transpose();
+        columns.map_err(|error| exception(py, &error, "Sampler", None))
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {

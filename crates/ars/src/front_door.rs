@@ -1,7 +1,7 @@
 //! The entry points whose method is chosen by feature.
 
 use ars_engine::Target;
-use ars_engine::seam::{Function, TakesDerivative, builder};
+use ars_engine::seam::{Function, HullState, TakesDerivative, builder};
 
 #[cfg(feature = "tangent")]
 type MethodWithDerivative = ars_core::seam::Tangents;
@@ -106,7 +106,7 @@ impl<F: FnMut(f64) -> f64> Function for Closures<F, NoDerivative> {
 }
 
 impl<F: FnMut(f64) -> f64> Target for Closures<F, NoDerivative> {
-    type Method = MethodWithoutDerivative;
+    type State = HullState<MethodWithoutDerivative>;
 }
 
 impl<F: FnMut(f64) -> f64, D: FnMut(f64) -> f64> Function for Closures<F, D> {
@@ -123,7 +123,7 @@ impl<F: FnMut(f64) -> f64, D: FnMut(f64) -> f64> Function for Closures<F, D> {
 }
 
 impl<F: FnMut(f64) -> f64, D: FnMut(f64) -> f64> Target for Closures<F, D> {
-    type Method = MethodWithDerivative;
+    type State = HullState<MethodWithDerivative>;
 }
 
 #[cfg(feature = "dfree")]
@@ -154,6 +154,6 @@ mod any_shape {
     }
 
     impl<F: FnMut(f64) -> f64> Target for Closures<F, AnyShape> {
-        type Method = ars_dfree::seam::InflectingChords;
+        type State = super::HullState<ars_dfree::seam::InflectingChords>;
     }
 }

@@ -26,7 +26,7 @@ pub use ars_dfree as dfree;
 #[cfg(feature = "dfree")]
 pub use ars_dfree::{
     AnyShape, DiscreteBuilder, DiscreteFrozen, DiscreteIntegral, DiscreteSampler, LogConcave,
-    Tabulated, from_histogram, from_tabulated, from_weights, log_mass,
+    Tabulated, from_cdf, from_histogram, from_log_log, from_tabulated, from_weights, log_mass,
 };
 pub use ars_engine::{ChainPart, Error, Integral, SliceTuner, Stats, WarmStart};
 #[cfg(any(feature = "tangent", feature = "dfree"))]

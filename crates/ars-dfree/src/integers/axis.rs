@@ -151,6 +151,13 @@ impl Axis {
         is_exact.then_some(move |x: f64| origin + (x as i64).min(last as i64).max(first as i64))
     }
 
+    /// The same with less still, if the places are a table's, which are whole numbers from 0 up.
+    pub fn whole_cells(&self) -> Option<impl Fn(f64) -> i64 + use<>> {
+        // From here up the floats are 1 apart, so their bits count the integers.
+        const FIRST: f64 = 0.5 * EXACT;
+        self.is_pinned.then_some(|x: f64| ((FIRST + x).to_bits() - FIRST.to_bits()) as i64)
+    }
+
     #[inline(never)]
     fn with_low_bits(&self, x: f64, word: u64) -> i64 {
         let mask = i128::from(self.grain.max((x.abs().next_up() - x.abs()) as u64) - 1);

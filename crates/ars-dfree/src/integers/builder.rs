@@ -2,7 +2,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::RangeBounds;
 
-use ars_engine::seam::{LARGEST_CAP, POINTS_LIMIT, Settings, Strategy, Support, draw_once};
+use ars_engine::seam::{LARGEST_CAP, POINTS_LIMIT, Settings, State, Support};
 use ars_engine::{Error, Sampler, WarmStart};
 use rand::Rng;
 use smallvec::SmallVec;
@@ -127,15 +127,16 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
     /// beyond `i64`, on a side with no bound, is [`Improper`](Error::Improper).
     pub fn build(self) -> Result<DiscreteSampler<F, S>, Error> {
         let Self { function, options, .. } = self;
-        let mut sampler = Sampler::unstarted(options.masses(function));
-        let mut outcome = sampler.restart(&options.settings::<S>(&options.axis, None)?);
-        if let Some(mode) = sampler.target_mut().recentre(None) {
-            outcome = sampler.restart(&options.settings::<S>(&sampler.target().axis, Some(mode))?);
+        let mut masses = options.masses::<F, S>(function);
+        let mut outcome =
+            S::State::build(&mut masses, &options.settings::<S>(&options.axis, None)?);
+        if let Some(mode) = masses.recentre(None) {
+            let settings = options.settings::<S>(&masses.axis, Some(mode))?;
+            outcome = S::State::build(&mut masses, &settings);
         }
-        let masses = sampler.target_mut();
         masses.check_range()?;
-        outcome.map_err(|error| masses.axis.explain(error))?;
-        Ok(DiscreteSampler::new(sampler))
+        let state = outcome.map_err(|error| masses.axis.explain(error))?;
+        Ok(DiscreteSampler::new(Sampler::new(masses, state)))
     }
 
     /// Makes one exact draw, as in a Gibbs step, and leaves in `warm` where the mass was.
@@ -154,7 +155,7 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
             let (settings, origin) =
                 (options.settings::<S>(&masses.axis, hint)?, masses.axis.origin as f64);
             *warm = warm.moved(-origin);
-            let outcome = draw_once::<S::Method, R>(masses, &settings, warm, rng);
+            let outcome = S::State::draw(masses, &settings, warm, rng);
             *warm = warm.moved(origin);
             outcome.map_err(|error| masses.axis.explain(error))
         };
@@ -180,23 +181,20 @@ impl Options {
     /// support that is within the largest cap.
     fn cap<S: Shape>(&self) -> Option<usize> {
         let count = usize::try_from(self.axis.ends[1] - self.axis.ends[0] + 1).ok();
-        let fits = |count: &usize| (S::Method::MAX_POINTS..=LARGEST_CAP).contains(count);
-        self.max_points.or(count.filter(|count| S::Method::SCANS && fits(count)))
+        let fits = |count: &usize| (S::MAX_POINTS..=LARGEST_CAP).contains(count);
+        self.max_points.or(count.filter(|count| S::SCANS && fits(count)))
     }
 
     fn masses<F: LogMass, S: Shape>(&self, function: F) -> Masses<F, S> {
-        let points = self
-            .cap::<S>()
-            .unwrap_or(S::Method::MAX_POINTS)
-            .max(self.min_points)
-            .max(self.starts.len());
+        let points =
+            self.cap::<S>().unwrap_or(S::MAX_POINTS).max(self.min_points).max(self.starts.len());
         Masses::new(function, self.axis, points.min(LARGEST_CAP) + SPARE_VALUES)
     }
 
     /// The engine's settings on this axis, with one more hint.
     fn settings<S: Shape>(&self, axis: &Axis, hint: Option<i64>) -> Result<Settings, Error> {
         let mut settings = Settings::new();
-        settings.support = axis.support(S::Method::SCANS)?;
+        settings.support = axis.support(S::SCANS)?;
         (settings.min_points, settings.max_points, settings.scan) =
             (self.min_points, self.cap::<S>(), self.scan);
         if let Some(&k) = self.starts.iter().find(|&&k| !axis.contains(k.into())) {

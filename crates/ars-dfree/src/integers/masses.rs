@@ -1,7 +1,8 @@
 use std::marker::PhantomData;
 
 use ars_engine::seam::{
-    BEYOND_INTEGERS, Function, Member, OUT_OF_RANGE, Row, Side, Strategy, improper, rising_tail,
+    BEYOND_INTEGERS, Function, HullState, Member, OUT_OF_RANGE, Side, State, Strategy, improper,
+    rising_tail,
 };
 use ars_engine::{Error, Target};
 use smallvec::SmallVec;
@@ -10,6 +11,7 @@ use super::axis::{Axis, NEAR_WIDTHS};
 use super::cells::Cells;
 use crate::any_shape::InflectingChords;
 use crate::chords::Chords;
+use crate::tabulated::HoldsTable;
 use crate::{AnyShape, LogConcave, Tabulated};
 
 /// The target's width is taken across the integers within this of its peak.
@@ -65,21 +67,30 @@ impl<F: FnMut(i64) -> f64> LogMass for F {
 /// [`LogConcave`], [`AnyShape`] or [`Tabulated`]. Use it as a bound to write code that serves all.
 ///
 /// Only this library implements it.
-pub trait Shape {
+pub trait Shape: Sized {
     #[doc(hidden)]
-    type Method: Strategy;
+    type State<F: LogMass>: State<Masses<F, Self>>;
+    /// As its method's.
+    #[doc(hidden)]
+    const SCANS: bool = false;
+    #[doc(hidden)]
+    const MAX_POINTS: usize;
 }
 
 impl Shape for LogConcave {
-    type Method = Chords<Cells>;
+    type State<F: LogMass> = HullState<Chords<Cells>>;
+    const MAX_POINTS: usize = Chords::<Cells>::MAX_POINTS;
 }
 
 impl Shape for AnyShape {
-    type Method = InflectingChords<Cells>;
+    type State<F: LogMass> = HullState<InflectingChords<Cells>>;
+    const SCANS: bool = true;
+    const MAX_POINTS: usize = InflectingChords::<Cells>::MAX_POINTS;
 }
 
 /// The caller's closure, with the values that it has given, so that none is asked for twice.
 #[derive(Clone)]
+#[expect(missing_debug_implementations, reason = "`DiscreteSampler` shows what is of use")]
 pub struct Masses<F, S> {
     function: F,
     pub(super) axis: Axis,
@@ -240,10 +251,6 @@ impl<F: LogMass, S> Function for Masses<F, S> {
         self.function.member()
     }
 
-    fn rows(&self) -> Result<&[Row], Error> {
-        self.function.table().map_or(Ok(&[]), Function::rows)
-    }
-
     fn forget_beyond(&mut self, x: f64, side: Side) {
         let axis = self.axis;
         self.known.retain(|known| (axis.place(known.0) - x) * side.sign() <= 0.0);
@@ -257,5 +264,11 @@ impl<F: LogMass, S> Function for Masses<F, S> {
 }
 
 impl<F: LogMass, S: Shape> Target for Masses<F, S> {
-    type Method = S::Method;
+    type State = S::State<F>;
+}
+
+impl<F: LogMass, S> HoldsTable for Masses<F, S> {
+    fn table(&self) -> Option<&Tabulated> {
+        self.function.table()
+    }
 }

@@ -14,7 +14,6 @@ mod sampler;
 mod within;
 
 pub use builder::{DiscreteBuilder, log_mass};
-pub(crate) use cells::Cells;
 pub use integral::DiscreteIntegral;
 pub use masses::{LogMass, Shape};
 pub use sampler::{DiscreteFrozen, DiscreteSampler};

@@ -37,9 +37,10 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     pub fn fill<R: Rng + ?Sized>(&mut self, rng: &mut R, draws: &mut [i64]) -> Result<(), Error> {
         let axis = *self.axis();
         // A conversion that cannot need the generator lets the loop keep that in registers.
-        let outcome = match axis.exact_cells() {
-            Some(convert) => self.0.fill_with(rng, draws, move |x, _| convert(x)),
-            None => self.0.fill_with(rng, draws, move |x, rng| axis.draw(x, rng)),
+        let outcome = match (axis.whole_cells(), axis.exact_cells()) {
+            (Some(convert), _) => self.0.fill_with(rng, draws, move |x, _| convert(x)),
+            (_, Some(convert)) => self.0.fill_with(rng, draws, move |x, _| convert(x)),
+            _ => self.0.fill_with(rng, draws, move |x, rng| axis.draw(x, rng)),
         };
         outcome.map_err(|error| axis.explain(error))
     }

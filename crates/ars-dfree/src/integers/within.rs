@@ -2,7 +2,7 @@
 
 use std::ops::RangeBounds;
 
-use ars_engine::seam::{POINTS_LIMIT, Strategy, Support, empty_range};
+use ars_engine::seam::{POINTS_LIMIT, Support, empty_range};
 use ars_engine::{Error, WarmStart};
 use rand::Rng;
 
@@ -67,7 +67,7 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         if range.is_empty() {
             return Err(empty(0));
         }
-        if S::Method::SCANS {
+        if S::SCANS {
             let axis = *self.axis();
             let nearest = axis.origin.clamp(*range.start(), *range.end());
             self.0.check_way_to(axis.place(nearest)).map_err(|error| axis.explain(error))?;

@@ -1,10 +1,22 @@
-//! Targets that are given as tables. Their shape is known, so they need no survey.
+//! Targets that are given as tables. The mass between each two rows, a *bin*, is known, so a draw
+//! chooses a bin by its mass and then a place in it by a formula.
 //!
-//! `read` checks the user's columns, and turns each kind into rows that are joined by straight
-//! lines. `straight` is the method that bounds those lines, and `target` holds the rows.
+//! `target` has the entry points, and `read` checks the user's `columns`. `bin` has the formulas, in
+//! `wide` numbers. `table` sums the bins that are in the support, which gives draws and quantiles.
+//! `bars` hasten the draws of a small table, and `tree` makes those within a range. `state` is the
+//! sampler that holds all these, and `outline` is for its pictures.
 
+mod bars;
+mod bin;
+mod bins;
+mod columns;
+mod outline;
 mod read;
-mod straight;
+mod state;
+mod table;
 mod target;
+mod tree;
+mod wide;
 
-pub use target::{Tabulated, from_histogram, from_tabulated, from_weights};
+pub(crate) use state::HoldsTable;
+pub use target::{Tabulated, from_cdf, from_histogram, from_log_log, from_tabulated, from_weights};

@@ -1,65 +1,66 @@
-//! From the user's columns to rows in increasing order, with the checks that name a row at fault.
+//! From the user's columns to ones in increasing order, with the checks that name a row at fault.
 
 use ars_engine::Error;
-use ars_engine::seam::{FARTHEST, Row, invalid_table};
+use ars_engine::seam::{FARTHEST, invalid_table};
 
-const NOTHING: f64 = f64::NEG_INFINITY;
+use super::columns::{Columns, Kind};
 
-pub(super) fn curve(x: &[f64], y: &[f64]) -> Result<Vec<Row>, Error> {
+/// The sums count their bins in 32 bits.
+const MOST_ROWS: usize = 4_000_000_000;
+
+pub(super) fn curve(x: &[f64], y: &[f64]) -> Result<Columns, Error> {
     check_lengths(("x", x.len()), ("y", y.len()), 0, "`x` and `y` must be equally long")?;
-    check_heights("y", y)?;
-    let is_descending = check_places("x", x)?;
-    let mut rows: Vec<Row> = Vec::with_capacity(x.len());
-    for index in in_order(x.len(), is_descending) {
-        let h = y[index].ln();
-        match rows.last_mut() {
-            Some(jump) if jump.x == x[index] => jump.after = h,
-            Some(_) => rows.push(Row { x: x[index], before: h, after: h }),
-            None => rows.push(Row { x: x[index], before: NOTHING, after: h }),
-        }
-    }
-    rows.last_mut().into_iter().for_each(|last| last.after = NOTHING);
-    Ok(rows)
+    check_values("y", y)?;
+    Ok(in_order(Kind::Curve, x, y, check_places("x", x)?))
 }
 
-pub(super) fn histogram(counts: &[f64], edges: &[f64]) -> Result<Vec<Row>, Error> {
+pub(super) fn log_log(x: &[f64], y: &[f64]) -> Result<Columns, Error> {
+    let reason = "it must be above 0 for a power law, and not a log; leave the row out";
+    check_each("x", x, |x| !(x <= 0.0), reason)?;
+    Ok(Columns { kind: Kind::LogLog, ..curve(x, y)? })
+}
+
+pub(super) fn histogram(counts: &[f64], edges: &[f64]) -> Result<Columns, Error> {
     let rule = "there must be one more edge than there are counts";
     check_lengths(("counts", counts.len()), ("edges", edges.len()), 1, rule)?;
-    check_heights("counts", counts)?;
+    check_values("counts", counts)?;
     let is_descending = check_places("edges", edges)?;
-    let mut rows = Vec::with_capacity(edges.len());
-    for bin in in_order(counts.len(), is_descending) {
-        let (from, to) = (edges[bin].min(edges[bin + 1]), edges[bin].max(edges[bin + 1]));
-        if from < to {
-            push_step(&mut rows, from, to, counts[bin].ln() - (to - from).ln());
-        } else if counts[bin] > 0.0 {
-            let reason = "its bin has no width; widen it, or draw that value apart from the rest";
-            return Err(invalid_table("counts", bin, Some(counts[bin]), reason));
-        }
+    let is_point = |(ends, &count): (&[f64], &f64)| ends[0] == ends[1] && count > 0.0;
+    if let Some(bin) = edges.windows(2).zip(counts).position(is_point) {
+        let reason = "its bin has no width; widen it, or if it is a point mass, give the edges and \
+                      the running sums of the counts from 0 to `from_cdf`";
+        return Err(invalid_table("counts", bin, Some(counts[bin]), reason));
     }
-    Ok(rows)
+    Ok(in_order(Kind::Histogram, edges, counts, is_descending))
 }
 
-pub(super) fn weights(weights: &[f64]) -> Result<Vec<Row>, Error> {
-    check_heights("weights", weights)?;
-    let mut rows = Vec::with_capacity(weights.len() + 1);
-    for (k, weight) in weights.iter().enumerate() {
-        push_step(&mut rows, k as f64, k as f64 + 1.0, weight.ln());
+pub(super) fn cdf(x: &[f64], p: &[f64]) -> Result<Columns, Error> {
+    check_lengths(("x", x.len()), ("p", p.len()), 0, "`x` and `p` must be equally long")?;
+    check_values("p", p)?;
+    let is_descending = check_places("x", x)? || x.first() == x.last() && p.first() > p.last();
+    let reason = "a CDF never falls as x rises; sum the masses from the least x up, or take a \
+                  survival function from its total";
+    check_order("p", p, is_descending, reason)?;
+    let mut columns = in_order(Kind::Cdf, x, p, is_descending);
+    if columns.values.first() > Some(&0.0) {
+        let Columns { places, values, .. } = &mut columns;
+        (*places, *values) = ([&places[..1], places].concat(), [&[0.0], &values[..]].concat());
     }
-    Ok(rows)
+    Ok(columns)
 }
 
-/// Adds a flat step, which begins at the last row.
-fn push_step(rows: &mut Vec<Row>, from: f64, to: f64, h: f64) {
-    match rows.last_mut() {
-        Some(last) => last.after = h,
-        None => rows.push(Row { x: from, before: NOTHING, after: h }),
-    }
-    rows.push(Row { x: to, before: h, after: NOTHING });
+pub(super) fn weights(weights: &[f64]) -> Result<Columns, Error> {
+    check_values("weights", weights)?;
+    Ok(in_order(Kind::Weights, &[], weights, false))
 }
 
-fn in_order(count: usize, is_descending: bool) -> impl Iterator<Item = usize> {
-    (0..count).map(move |index| if is_descending { count - 1 - index } else { index })
+fn in_order(kind: Kind, places: &[f64], values: &[f64], is_descending: bool) -> Columns {
+    let [mut places, mut values] = [places, values].map(<[f64]>::to_vec);
+    if is_descending {
+        places.reverse();
+        values.reverse();
+    }
+    Columns { kind, places, values }
 }
 
 /// The second column must have `extra` more rows than the first.
@@ -76,27 +77,53 @@ fn check_lengths(
     Err(invalid_table(column, length, None, rule))
 }
 
-fn check_heights(column: &'static str, heights: &[f64]) -> Result<(), Error> {
-    let Some(row) = heights.iter().position(|height| !(0.0..f64::INFINITY).contains(height)) else {
-        return Ok(());
-    };
+fn check_values(column: &'static str, values: &[f64]) -> Result<(), Error> {
+    if let Some(&value) = values.get(MOST_ROWS) {
+        let reason = "a table has at most four billion rows; merge some";
+        return Err(invalid_table(column, MOST_ROWS, Some(value), reason));
+    }
     let reason = "it must be a finite number from 0 up, and not a log; set it to 0 if it is \
                   noise, or leave the row out";
-    Err(invalid_table(column, row, Some(heights[row]), reason))
+    check_each(column, values, |value| (0.0..f64::INFINITY).contains(&value), reason)
 }
 
 /// Says whether they are in decreasing order.
 fn check_places(column: &'static str, places: &[f64]) -> Result<bool, Error> {
-    let refuse = |row: usize, reason| Err(invalid_table(column, row, Some(places[row]), reason));
-    if let Some(row) = places.iter().position(|x| !(x.abs() < FARTHEST)) {
-        return refuse(row, "it must be a number within ±1e300; leave the row out");
+    let reason = "it must be a number within ±1e300; leave the row out";
+    check_each(column, places, |x| x.abs() < FARTHEST, reason)?;
+    if places.is_sorted() {
+        return Ok(false);
     }
     // Most steps decide, so that one row out of place is the one that is named.
     let steps = || places.windows(2).map(|pair| pair[1] - pair[0]);
     let is_descending =
         steps().filter(|&step| step < 0.0).count() > steps().filter(|&step| step > 0.0).count();
-    match steps().position(|step| if is_descending { step > 0.0 } else { step < 0.0 }) {
-        Some(step) => refuse(step + 1, "it is out of order with the row before; sort the rows"),
-        None => Ok(is_descending),
-    }
+    check_order(
+        column,
+        places,
+        is_descending,
+        "it is out of order with the row before; sort the rows",
+    )?;
+    Ok(is_descending)
+}
+
+fn check_each(
+    column: &'static str,
+    values: &[f64],
+    is_valid: impl Fn(f64) -> bool,
+    reason: &'static str,
+) -> Result<(), Error> {
+    let row = values.iter().position(|&value| !is_valid(value));
+    row.map_or(Ok(()), |row| Err(invalid_table(column, row, Some(values[row]), reason)))
+}
+
+fn check_order(
+    column: &'static str,
+    values: &[f64],
+    is_descending: bool,
+    reason: &'static str,
+) -> Result<(), Error> {
+    let is_wrong = |pair: &[f64]| if is_descending { pair[1] > pair[0] } else { pair[1] < pair[0] };
+    let row = values.windows(2).position(is_wrong).map(|step| step + 1);
+    row.map_or(Ok(()), |row| Err(invalid_table(column, row, Some(values[row]), reason)))
 }

@@ -1,17 +1,17 @@
 use std::fmt;
 use std::sync::Arc;
 
-use ars_engine::seam::{Floats, Function, Row, builder};
+use ars_engine::seam::builder;
 use ars_engine::{Builder, Error, Target};
 
+use super::columns::Columns;
 use super::read;
-use super::straight::{Straight, Stretch};
-use crate::integers::Cells;
+use super::state::{HoldsTable, TableState};
 use crate::{DiscreteBuilder, LogMass, Shape};
 
 /// Samples the density that joins the rows (x, y) by straight lines, and is zero outside them.
 ///
-/// Draws are exact with no assumption. The heights need not be normalised. `x` may increase or
+/// Draws are exact to rounding, with no assumption. The heights need not be normalised. `x` may increase or
 /// decrease, and a repeated one is a jump. The rows are copied, and time and memory are in
 /// proportion to their number. Of the builder's settings it has a use only for `support`.
 ///
@@ -25,7 +25,36 @@ use crate::{DiscreteBuilder, LogMass, Shape};
 /// `build` gives [`InvalidTable`](Error::InvalidTable) for a row that cannot be used, and
 /// [`NoMass`](Error::NoMass) if there is no mass in the support.
 pub fn from_tabulated(x: &[f64], y: &[f64]) -> Builder<Tabulated> {
-    builder(Tabulated::of_curve(x, y))
+    builder(Tabulated::new(read::curve(x, y)))
+}
+
+/// Samples the density that joins the rows (x, y) by power laws, which are straight lines on log-log
+/// axes. Each `x` must be above 0, and there is no mass on either side of a height of 0. The rest is as
+/// for [`from_tabulated`].
+///
+/// ```
+/// let mut inverse_square = ars_dfree::from_log_log(&[1.0, 100.0], &[1.0, 1e-4]).build()?;
+/// assert!((inverse_square.integrate()?.cdf(2.0) - 0.5 / 0.99).abs() < 1e-14);
+/// # Ok::<(), ars_dfree::Error>(())
+/// ```
+pub fn from_log_log(x: &[f64], y: &[f64]) -> Builder<Tabulated> {
+    builder(Tabulated::new(read::log_log(x, y)))
+}
+
+/// Samples the distribution whose CDF joins the rows (x, p) by straight lines. `p` never falls as `x`
+/// rises, and may end at any total. The rest is as for [`from_tabulated`].
+///
+/// A repeated `x`, or a first `p` above 0, is a point mass. The CDF at its place includes it, and the
+/// density leaves it out. A support or a range is open, so it leaves out one on its bound.
+///
+/// ```
+/// let mut rain = ars_dfree::from_cdf(&[0.0, 5.0, 40.0], &[60.0, 90.0, 100.0]).build()?;
+/// assert_eq!(rain.integrate()?.quantile(0.5), 0.0);
+/// assert!(rain.sample_within(&mut rand::rng(), 0.0..)? > 0.0);
+/// # Ok::<(), ars_dfree::Error>(())
+/// ```
+pub fn from_cdf(x: &[f64], p: &[f64]) -> Builder<Tabulated> {
+    builder(Tabulated::new(read::cdf(x, p)))
 }
 
 /// Samples the density that is flat in each bin, and has the mass `counts[i]` between `edges[i]` and
@@ -37,7 +66,7 @@ pub fn from_tabulated(x: &[f64], y: &[f64]) -> Builder<Tabulated> {
 /// # Ok::<(), ars_dfree::Error>(())
 /// ```
 pub fn from_histogram(counts: &[f64], edges: &[f64]) -> Builder<Tabulated> {
-    builder(Tabulated::of_histogram(counts, edges))
+    builder(Tabulated::new(read::histogram(counts, edges)))
 }
 
 /// Samples an index of `weights`, in proportion to its weight. The rest is as for
@@ -49,7 +78,7 @@ pub fn from_histogram(counts: &[f64], edges: &[f64]) -> Builder<Tabulated> {
 /// # Ok::<(), ars_dfree::Error>(())
 /// ```
 pub fn from_weights(weights: &[f64]) -> DiscreteBuilder<Tabulated, Tabulated> {
-    DiscreteBuilder::new(Tabulated::of_weights(weights))
+    DiscreteBuilder::new(Tabulated::new(read::weights(weights)))
 }
 
 /// A table as a target. Its samplers are `generic::Sampler<Tabulated>` and, from [`from_weights`],
@@ -57,49 +86,58 @@ pub fn from_weights(weights: &[f64]) -> DiscreteBuilder<Tabulated, Tabulated> {
 #[derive(Clone)]
 pub struct Tabulated {
     /// A fault waits here, since builders report theirs when they are finished.
-    rows: Result<Arc<Vec<Row>>, Error>,
+    columns: Result<Arc<Columns>, Error>,
+}
+
+impl Tabulated {
+    fn new(columns: Result<Columns, Error>) -> Self {
+        Self { columns: columns.map(Arc::new) }
+    }
+
+    pub(super) fn checked(&self) -> Result<&Arc<Columns>, Error> {
+        self.columns.as_ref().map_err(Clone::clone)
+    }
+
+    pub(crate) fn cells(&self) -> usize {
+        self.columns.as_ref().map_or(0, |columns| columns.bins())
+    }
 }
 
 /// For the Python package. No compatibility promise.
 #[doc(hidden)]
 impl Tabulated {
-    pub fn of_curve(x: &[f64], y: &[f64]) -> Self {
-        Self { rows: read::curve(x, y).map(Arc::new) }
+    /// `None` if there is no such `kind`. Weights have no `places`.
+    pub fn of_kind(kind: &str, values: &[f64], places: Option<&[f64]>) -> Option<Self> {
+        Some(Self::new(match (kind, places) {
+            ("curve", Some(x)) => read::curve(x, values),
+            ("log-log", Some(x)) => read::log_log(x, values),
+            ("histogram", Some(edges)) => read::histogram(values, edges),
+            ("cdf", Some(x)) => read::cdf(x, values),
+            ("weights", None) => read::weights(values),
+            _ => return None,
+        }))
     }
 
-    pub fn of_histogram(counts: &[f64], edges: &[f64]) -> Self {
-        Self { rows: read::histogram(counts, edges).map(Arc::new) }
-    }
-
-    pub fn of_weights(weights: &[f64]) -> Self {
-        Self { rows: read::weights(weights).map(Arc::new) }
-    }
-
-    pub(crate) fn cells(&self) -> usize {
-        self.rows().map_or(0, |rows| rows.len().saturating_sub(1))
+    /// Values and places that make the same table again.
+    pub fn columns(&self) -> Result<[&[f64]; 2], Error> {
+        self.checked().map(|columns| [&columns.values[..], &columns.places[..]])
     }
 }
 
-impl Function for Tabulated {
-    fn call(&mut self, x: f64) -> (f64, f64) {
-        let rows = self.rows().unwrap_or_default();
-        let index = rows.partition_point(|row| row.x <= x);
-        let ends = rows.get(index.wrapping_sub(1)).zip(rows.get(index));
-        (ends.map_or(f64::NEG_INFINITY, |(left, right)| Stretch::between(left, right).at(x)), 0.0)
-    }
-
-    fn rows(&self) -> Result<&[Row], Error> {
-        self.rows.as_ref().map(|rows| rows.as_slice()).map_err(Clone::clone)
+impl HoldsTable for Tabulated {
+    fn table(&self) -> Option<&Tabulated> {
+        Some(self)
     }
 }
 
 impl Target for Tabulated {
-    type Method = Straight<Floats>;
+    type State = TableState;
 }
 
 impl LogMass for Tabulated {
     fn at(&mut self, k: i64) -> f64 {
-        self.call(k as f64).0
+        let weight = |columns: &Arc<Columns>| columns.values.get(usize::try_from(k).ok()?).copied();
+        self.columns.as_ref().ok().and_then(weight).unwrap_or(0.0).ln()
     }
 
     fn table(&self) -> Option<&Tabulated> {
@@ -108,12 +146,13 @@ impl LogMass for Tabulated {
 }
 
 impl Shape for Tabulated {
-    type Method = Straight<Cells>;
+    type State<F: LogMass> = TableState;
+    const MAX_POINTS: usize = usize::MAX;
 }
 
 impl fmt::Debug for Tabulated {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rows = self.rows.as_ref().map(|rows| rows.len());
+        let rows = self.columns.as_ref().map(|columns| columns.values.len());
         f.debug_struct("Tabulated").field("rows", &rows).finish_non_exhaustive()
     }
 }

@@ -4,14 +4,12 @@ use std::ops::RangeBounds;
 use rand::Rng;
 
 use super::settings::Settings;
-use super::{Sampler, Target};
+use super::{Sampler, State, Target};
 use crate::Error;
-use crate::bounds::Hull;
-use crate::density::{Call, Function, Support};
-use crate::draw::{Adapting, MAX_PROPOSALS, Proposal, accept};
+use crate::density::Support;
 use crate::error::in_gibbs_loop;
-use crate::place::{QuickDraw, Strategy, WarmStart, Workspace};
-use crate::slice::{SliceTuner, slice_step};
+use crate::place::WarmStart;
+use crate::slice::SliceTuner;
 
 /// A target with its settings. Finish with [`build`](Self::build) for many draws,
 /// [`draw`](Self::draw) for one, or [`slice_step`](Self::slice_step) for a step of a Markov chain.
@@ -94,8 +92,9 @@ impl<T: Target> Builder<T> {
     /// [`InvalidDensity`](Error::InvalidDensity), [`NoMass`](Error::NoMass),
     /// [`Improper`](Error::Improper) or [`NotLogConcave`](Error::NotLogConcave) for a bad target;
     /// [`Stalled`](Error::Stalled) if the search reaches its cap.
-    pub fn build(self) -> Result<Sampler<T>, Error> {
-        Sampler::new(self.target, &self.settings)
+    pub fn build(mut self) -> Result<Sampler<T>, Error> {
+        let state = T::State::build(&mut self.target, &self.settings)?;
+        Ok(Sampler::new(self.target, state))
     }
 
     /// Makes one exact draw, as in a Gibbs step, and leaves in `warm` where the mass was.
@@ -113,8 +112,7 @@ impl<T: Target> Builder<T> {
         warm: &mut WarmStart,
         rng: &mut R,
     ) -> Result<f64, Error> {
-        draw_once::<T::Method, R>(&mut self.target, &self.settings, warm, rng)
-            .map_err(in_gibbs_loop)
+        T::State::draw(&mut self.target, &self.settings, warm, rng).map_err(in_gibbs_loop)
     }
 
     /// Makes one slice step from `current`, and gives the next value. This is the Gibbs step for a
@@ -141,81 +139,8 @@ impl<T: Target> Builder<T> {
         tuner: &mut SliceTuner,
         rng: &mut R,
     ) -> Result<f64, Error> {
-        step_once::<T::Method, R>(&mut self.target, &self.settings, current, tuner, rng)
+        T::State::slice_step(&mut self.target, &self.settings, current, tuner, rng)
     }
-}
-
-/// Apart from `slice_step`, so that it is not compiled for each closure.
-#[inline(never)]
-fn step_once<M: Strategy, R: Rng + ?Sized>(
-    target: &mut dyn Function,
-    settings: &Settings,
-    current: f64,
-    tuner: &mut SliceTuner,
-    rng: &mut R,
-) -> Result<f64, Error> {
-    if !(settings.are_plain() && settings.support.can_start_at(current)) {
-        settings.check::<M>()?;
-    }
-    slice_step(target, settings.support, settings.starts().places, current, tuner, rng)
-}
-
-/// Apart from `draw`, so that it is compiled once for each method and not for each closure.
-#[inline(never)]
-#[doc(hidden)]
-pub fn draw_once<M: Strategy, R: Rng + ?Sized>(
-    target: &mut dyn Function,
-    settings: &Settings,
-    warm: &mut WarmStart,
-    rng: &mut R,
-) -> Result<f64, Error> {
-    if !(settings.are_plain() && warm.suits_quick_draw(settings.support)) {
-        return draw_from_hull::<M, R>(target, settings, warm, rng, &[], None);
-    }
-    let mut quick = QuickDraw::new(target, settings.support);
-    if let Some((x, next)) = M::draw_quickly(&mut quick, *warm, rng) {
-        *warm = next;
-        return Ok(x);
-    }
-    let first = quick.proposal.map(|(x, level)| Proposal { x, level });
-    draw_from_hull::<M, R>(quick.function, settings, warm, rng, &quick.calls, first)
-}
-
-/// The general draw. It goes on from any `calls` that a quick one has made, and decides that one's
-/// last proposal `first`.
-#[inline(never)]
-fn draw_from_hull<M: Strategy, R: Rng + ?Sized>(
-    target: &mut dyn Function,
-    settings: &Settings,
-    warm: &mut WarmStart,
-    rng: &mut R,
-    calls: &[Call],
-    first: Option<Proposal>,
-) -> Result<f64, Error> {
-    let max_points = settings.check::<M>()?;
-    let mut hull = Hull::<M>::new(settings.support);
-    let mut work = Workspace::new(&mut hull, target, max_points);
-    work.target.made = calls;
-    M::start_warm(&mut work, settings.starts(), warm)?;
-    if M::SCANS && work.target.member().is_some() {
-        return draw_and_check(&mut work, rng);
-    }
-    accept(&mut Adapting::new(&mut work), first, rng)
-}
-
-/// Evaluates the draw even if the squeeze has accepted it. Across many related targets, that scans
-/// for a feature which their coarse surveys all miss.
-fn draw_and_check<M: Strategy, R: Rng + ?Sized>(
-    work: &mut Workspace<'_, M>,
-    rng: &mut R,
-) -> Result<f64, Error> {
-    for _ in 0..MAX_PROPOSALS {
-        let x = Adapting::new(work).draw(rng)?;
-        if M::evaluate_proposal(work, work.hull.points.index_of(x), x)? > f64::NEG_INFINITY {
-            return Ok(x);
-        }
-    }
-    Err(work.hull.stalled(MAX_PROPOSALS))
 }
 
 impl<T> fmt::Debug for Builder<T> {

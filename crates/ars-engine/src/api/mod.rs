@@ -1,20 +1,22 @@
 //! What users hold: the builder and its settings, the sampler, the frozen sampler, and statistics.
+//! They hand their work to the `target`'s state, which for a closure is in `hull`.
 //!
 //! Uses every other folder.
 
 pub(crate) mod builder;
 mod frozen;
 pub(crate) mod hidden;
+mod hull;
 pub(crate) mod optional;
 mod sampler;
 pub(crate) mod settings;
-mod state;
 pub(crate) mod stats;
 mod target;
 
 pub use builder::Builder;
 pub use frozen::Frozen;
+pub use hull::HullState;
 pub use optional::MetropolisStep;
 pub use sampler::Sampler;
 pub use stats::Stats;
-pub use target::Target;
+pub use target::{FrozenState, State, Target};

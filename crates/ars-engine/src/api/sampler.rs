@@ -1,21 +1,14 @@
 use std::fmt;
 use std::ops::RangeBounds;
+use std::sync::Mutex;
 
 use rand::Rng;
 
 use super::hidden::buffer;
-use super::settings::Settings;
-use super::state::State;
-use super::{Frozen, Stats, Target};
+use super::{Frozen, State, Stats, Target};
 use crate::Error;
 use crate::density::Support;
-use crate::integral::{Integral, integrate};
-use crate::place::Strategy;
-
-/// With this many points, about one draw in 5,000 needs an evaluation.
-const FROZEN_POINTS: usize = 200;
-/// A frozen sampler does not count its draws, so it scans as if for this many.
-const FROZEN_DRAWS: u64 = 1_000_000;
+use crate::integral::Integral;
 
 /// Exact, independent draws from one target.
 ///
@@ -32,17 +25,10 @@ const FROZEN_DRAWS: u64 = 1_000_000;
 #[derive(Clone)]
 pub struct Sampler<T: Target> {
     pub(super) target: T,
-    pub(super) state: State<T::Method>,
+    pub(super) state: T::State,
 }
 
 impl<T: Target> Sampler<T> {
-    #[inline]
-    pub(crate) fn new(target: T, settings: &Settings) -> Result<Self, Error> {
-        let mut sampler = Self::unstarted(target);
-        sampler.state.start(&mut sampler.target, settings)?;
-        Ok(sampler)
-    }
-
     /// One draw.
     ///
     /// # Errors
@@ -107,17 +93,17 @@ impl<T: Target> Sampler<T> {
 
     /// The places of the points that the envelope rests on, in increasing order.
     pub fn points(&self) -> Vec<f64> {
-        self.state.hull.points.iter().map(|point| point.x).collect()
+        self.state.points()
     }
 
     /// The envelope at `x`: an upper bound on the log-density, and −∞ outside the support.
     pub fn upper(&self, x: f64) -> f64 {
-        self.state.hull.upper_as_built(x)
+        self.state.upper(x)
     }
 
     /// The squeeze at `x`: a lower bound on the log-density, and −∞ outside the points.
     pub fn lower(&self, x: f64) -> f64 {
-        self.state.hull.lower(x)
+        self.state.lower(x)
     }
 
     /// `(low, high)` around the log of the density's integral, from the squeeze and the envelope.
@@ -125,7 +111,7 @@ impl<T: Target> Sampler<T> {
     /// They close in as points are added, by drawing or by
     /// [`min_points`](crate::Builder::min_points).
     pub fn ln_normalizer_bounds(&self) -> (f64, f64) {
-        self.state.hull.ln_masses()
+        self.state.ln_normalizer_bounds()
     }
 
     /// The target's CDF, quantiles and normalising constant.
@@ -138,7 +124,7 @@ impl<T: Target> Sampler<T> {
     /// As [`sample`](Self::sample), or [`Unresolved`](Error::Unresolved) if the target has far more
     /// than 10,000 kinks or jumps.
     pub fn integrate(&mut self) -> Result<Integral, Error> {
-        self.state.check_bounds(&mut self.target, integrate)?
+        self.state.integrate(&mut self.target)
     }
 
     /// Stops adapting, and returns a sampler that draws through `&self`.
@@ -154,22 +140,17 @@ impl<T: Target> Sampler<T> {
     /// # Errors
     /// As [`sample`](Self::sample), from those evaluations or earlier ones.
     pub fn freeze(mut self) -> Result<Frozen<T>, Error> {
-        let State { max_points, draws, .. } = self.state;
-        self.state.work_on(&mut self.target, draws, |work| {
-            T::Method::tighten(work)?;
-            T::Method::refine(work, FROZEN_POINTS.min(max_points))?;
-            T::Method::scan_for(work, FROZEN_DRAWS)
-        })?;
-        Ok(Frozen::new(self.target, *self.state.hull, max_points, draws))
+        let (support, state) = (self.declared(), self.state.freeze(&mut self.target)?);
+        Ok(Frozen { target: Mutex::new(self.target), state, support })
     }
 }
 
 impl<T: Target> fmt::Debug for Sampler<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Sampler")
-            .field("support", &self.state.hull.points.declared)
+            .field("support", &self.declared())
             .field("stats", &self.stats())
-            .field("fault", &self.state.fault)
+            .field("fault", &self.state.fault())
             .finish_non_exhaustive()
     }
 }

@@ -60,14 +60,20 @@ impl Settings {
     /// Checks the settings, and gives the cap on points.
     #[inline]
     pub fn check<M: Strategy>(&self) -> Result<usize, Error> {
+        self.check_for(M::SCANS, M::MIN_POINTS, M::MAX_POINTS)
+    }
+
+    /// The same, for a method that needs the `fewest` points and has this `default` cap.
+    #[inline]
+    pub fn check_for(&self, scans: bool, fewest: usize, default: usize) -> Result<usize, Error> {
         self.support.check()?;
         if let Some(count) = self.scan {
-            check_scan(count, M::SCANS)?;
+            check_scan(count, scans)?;
         }
         if self.starts.is_empty() && self.min_points == 0 && self.max_points.is_none() {
-            return Ok(M::MAX_POINTS);
+            return Ok(default);
         }
-        self.check_points(M::MIN_POINTS, M::MAX_POINTS)
+        self.check_points(fewest, default)
     }
 
     fn check_points(&self, fewest: usize, default: usize) -> Result<usize, Error> {

@@ -1,10 +1,103 @@
-use crate::density::Function;
-use crate::place::Strategy;
+//! What the public types need of a target. A closure is sampled under a hull, and a table from its
+//! sums, so each brings its own state.
 
-/// A closure together with the method that samples it.
+use std::sync::Mutex;
+
+use envelope::Envelope;
+use rand::Rng;
+
+use super::Stats;
+use super::settings::Settings;
+use crate::Error;
+use crate::density::Support;
+use crate::integral::Integral;
+use crate::place::WarmStart;
+use crate::slice::SliceTuner;
+
+/// A closure together with the method that samples it, or a table.
 ///
-/// Use it as a bound to write code that serves either method. Only this library implements it.
-pub trait Target: Function {
+/// Use it as a bound to write code that serves them all. Only this library implements it.
+pub trait Target: Sized {
     #[doc(hidden)]
-    type Method: Strategy;
+    type State: State<Self>;
+}
+
+/// A sampler apart from its target. The methods are as those of `Builder` and `Sampler` that call
+/// them.
+#[doc(hidden)]
+pub trait State<T>: Clone + Send + Sync + 'static {
+    type Frozen: FrozenState<T>;
+
+    fn build(target: &mut T, settings: &Settings) -> Result<Self, Error>;
+
+    fn draw<R: Rng + ?Sized>(
+        target: &mut T,
+        settings: &Settings,
+        warm: &mut WarmStart,
+        rng: &mut R,
+    ) -> Result<f64, Error>;
+
+    fn slice_step<R: Rng + ?Sized>(
+        target: &mut T,
+        settings: &Settings,
+        current: f64,
+        tuner: &mut SliceTuner,
+        rng: &mut R,
+    ) -> Result<f64, Error>;
+
+    fn sample<R: Rng + ?Sized>(&mut self, target: &mut T, rng: &mut R) -> Result<f64, Error>;
+
+    fn fill<R: Rng + ?Sized, V>(
+        &mut self,
+        target: &mut T,
+        rng: &mut R,
+        draws: &mut [V],
+        convert: impl Fn(f64, &mut R) -> V,
+    ) -> Result<(), Error>;
+
+    fn fill_within<R: Rng + ?Sized>(
+        &mut self,
+        target: &mut T,
+        rng: &mut R,
+        range_at: impl Fn(usize) -> Support,
+        draws: &mut [f64],
+    ) -> Result<(), (usize, Error)>;
+
+    fn integrate(&mut self, target: &mut T) -> Result<Integral, Error>;
+
+    fn freeze(self, target: &mut T) -> Result<Self::Frozen, Error>;
+
+    fn peek(&self, target: &mut T, x: f64) -> Result<f64, Error>;
+
+    fn peek_all(&self, target: &mut T, places: &[f64]) -> Result<Vec<f64>, Error>;
+
+    fn check_way_to(&self, target: &mut T, x: f64) -> Result<(), Error>;
+
+    fn stats(&self) -> Stats;
+
+    fn points(&self) -> Vec<f64>;
+
+    fn upper(&self, x: f64) -> f64;
+
+    fn lower(&self, x: f64) -> f64;
+
+    fn ln_normalizer_bounds(&self) -> (f64, f64);
+
+    fn envelope(&self) -> Envelope;
+
+    fn declared(&self) -> Support;
+
+    fn revision(&self) -> u32;
+
+    fn fault(&self) -> Option<Error>;
+}
+
+/// The same for `Frozen`.
+#[doc(hidden)]
+pub trait FrozenState<T>: Clone + Send + Sync + 'static {
+    fn sample<R: Rng + ?Sized>(&self, target: &Mutex<T>, rng: &mut R) -> Result<f64, Error>;
+
+    fn integrate(&self, target: &Mutex<T>) -> Result<Integral, Error>;
+
+    fn fault(&self) -> Option<Error>;
 }

@@ -44,19 +44,6 @@ pub trait Method: Clone + Debug + Send + Sync + 'static {
         (x, points.index_of(x))
     }
 
-    /// The slots for a table on this many points, where a smooth target gets the `usual` number,
-    /// and at most the `largest`.
-    #[inline]
-    fn slots(_points: usize, usual: usize, _largest: usize) -> usize {
-        usual
-    }
-
-    /// The log-density at the ends of the interval before `index`, if the density is known to be
-    /// straight between them.
-    fn straight_ends(_: &Points<Self::Local>, _index: usize) -> Option<[f64; 2]> {
-        None
-    }
-
     /// The poles that the points close in on, in order.
     fn poles(_: &Points<Self::Local>) -> Vec<f64> {
         Vec::new()

@@ -26,4 +26,5 @@ pub use method::Method;
 pub(crate) use points::Look;
 pub use points::{Point, Points};
 pub use segment::Segment;
-pub(crate) use sums::{Sorted, Sums};
+pub(crate) use sums::Sorted;
+pub use sums::Sums;

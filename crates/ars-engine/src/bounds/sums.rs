@@ -1,6 +1,9 @@
 //! Running sums and other sorted numbers, with a guide that finds a place among them at once.
 
+use std::mem::replace;
 use std::ops::{Deref, Range};
+
+use envelope::{higher, lower};
 
 /// With this many bins for each number, most places fall in a bin that holds none.
 const BINS_PER_NUMBER: usize = 16;
@@ -11,22 +14,28 @@ const CACHED_BINS: usize = 4_096;
 pub(crate) struct Sorted {
     numbers: Vec<f64>,
     /// How many are in the bins before each, and then all.
-    guide: Vec<usize>,
+    guide: Vec<u32>,
     /// Where the first bin begins, and 1 ÷ the width of each.
     low: f64,
     scale: f64,
 }
 
 impl Sorted {
-    /// Searches are quickest in the `usual` range.
+    /// Searches are quickest in the `usual` range. There must be fewer than 2³² numbers.
     pub fn new(numbers: Vec<f64>, usual: Range<f64>) -> Self {
         let bins = (BINS_PER_NUMBER * numbers.len()).min(CACHED_BINS).max(numbers.len());
         let scale = Some(bins as f64 / (usual.end - usual.start)).filter(|scale| scale.is_normal());
         let (low, scale) = scale.map_or((0.0, 1.0), |scale| (usual.start, scale));
-        let (mut sorted, mut count) = (Self { numbers, guide: vec![0; bins + 1], low, scale }, 0);
-        for bin in 0..=bins {
-            count += sorted[count..].iter().take_while(|&&x| sorted.bin(x) < bin).count();
-            sorted.guide[bin] = count;
+        let mut sorted = Self { numbers, guide: vec![0; bins + 1], low, scale };
+        // Two passes, so that neither has a branch to mispredict.
+        for (count, index) in (1..).zip(0..sorted.len()) {
+            let bin = sorted.bin(sorted[index]);
+            sorted.guide[bin + 1] = count;
+        }
+        let mut most = 0;
+        for count in &mut sorted.guide {
+            most = most.max(*count);
+            *count = most;
         }
         sorted
     }
@@ -38,7 +47,7 @@ impl Sorted {
 
     #[inline(always)]
     pub fn count_below(&self, x: f64) -> usize {
-        let (least, most) = (self.guide[self.bin(x)], self.guide[self.bin(x) + 1]);
+        let [least, most] = [0, 1].map(|end| self.guide[self.bin(x) + end] as usize);
         least + self.numbers[least..most].partition_point(|&number| number < x)
     }
 }
@@ -54,22 +63,36 @@ impl Deref for Sorted {
 
 /// The share of the mass before each of some parts, and then 1.
 #[derive(Clone, Debug)]
-pub(crate) struct Sums(Sorted);
+#[doc(hidden)]
+pub struct Sums(Sorted);
 
 impl Sums {
     /// The sums and their total, unless that is 0 or not finite.
     pub fn new(masses: impl ExactSizeIterator<Item = f64>) -> Option<(Self, f64)> {
-        let (mut before, mut total, mut excess) =
-            (Vec::with_capacity(masses.len() + 1), 0.0f64, 0.0);
-        before.push(total);
-        // Kahan's summation, as a million parts would otherwise lose three digits.
-        for mass in masses {
-            let sum = (total + (mass - excess)).max(total);
-            (total, excess) = (sum, (sum - total) - (mass - excess));
-            before.push(total);
+        let mut with_room = Vec::with_capacity(masses.len() + 1);
+        with_room.extend(masses);
+        Self::of(with_room)
+    }
+
+    /// The same, in place if the vector has room for one more.
+    pub fn of(mut masses: Vec<f64>) -> Option<(Self, f64)> {
+        let (mut rounded, mut lost, mut total) = (0.0f64, 0.0, 0.0);
+        // Neumaier's summation, as a million parts would otherwise lose three digits.
+        for slot in &mut masses {
+            let mass = replace(slot, total);
+            let sum = rounded + mass;
+            lost += (higher(rounded, mass) - sum) + lower(rounded, mass);
+            (rounded, total) = (sum, higher(total, sum + lost));
         }
-        before.iter_mut().for_each(|sum| *sum /= total);
-        total.is_normal().then(|| (Self(Sorted::new(before, 0.0..1.0)), total))
+        masses.push(total);
+        masses.iter_mut().for_each(|sum| *sum /= total);
+        let is_valid = total.is_normal() && rounded.is_finite();
+        is_valid.then(|| (Self(Sorted::new(masses, 0.0..1.0)), total))
+    }
+
+    #[inline]
+    pub fn parts(&self) -> usize {
+        self.0.len() - 1
     }
 
     /// The sums before and through the part that follows this many.
@@ -78,9 +101,34 @@ impl Sums {
         (self.0[count], self.0[count + 1])
     }
 
+    /// How far `p` is through the part that follows this many.
+    #[inline(always)]
+    pub fn share_of(&self, count: usize, p: f64) -> f64 {
+        let (before, through) = self.around(count);
+        (p - before) / (through - before)
+    }
+
     /// How many parts end below `p`.
     #[inline(always)]
     pub fn count_below(&self, p: f64) -> usize {
         self.0.count_below(p).saturating_sub(1)
+    }
+
+    /// `count_below` and then `share_of` for many `shares`, each above 0 and at most 1. It takes each
+    /// step for all of them before the next, so that they wait for memory together.
+    pub fn locate_each(&self, shares: &mut [f64], counts: &mut [usize]) {
+        let Self(sums) = self;
+        for (count, &p) in counts.iter_mut().zip(&*shares) {
+            *count = sums.guide[sums.bin(p)] as usize;
+        }
+        // Few shares are more than two sums into their bin, so these steps save a branch.
+        for (count, &p) in counts.iter_mut().zip(&*shares) {
+            *count += usize::from(sums[*count] < p);
+        }
+        for (count, p) in counts.iter_mut().zip(shares) {
+            *count += usize::from(sums[*count] < *p);
+            *count = if sums[*count] < *p { self.count_below(*p) } else { *count - 1 };
+            *p = self.share_of(*count, *p);
+        }
     }
 }

@@ -12,15 +12,6 @@ const NUDGE: f64 = 0.001_7;
 /// That step is never a smaller share than this, which takes 9 tries.
 const SMALLEST_NUDGE: f64 = 1e-50;
 
-/// A row of a target that is given as a table, with the log-density on each side of its place.
-#[derive(Clone, Copy, Debug)]
-#[doc(hidden)]
-pub struct Row {
-    pub x: f64,
-    pub before: f64,
-    pub after: f64,
-}
-
 /// What a target shares with the related ones that are drawn from in the same call.
 #[derive(Clone, Debug)]
 #[doc(hidden)]
@@ -57,11 +48,6 @@ pub trait Function {
     /// Whether the value is the density itself rather than its log.
     fn is_density(&self) -> bool {
         false
-    }
-
-    /// A table's rows in increasing order, or what is wrong with them. A closure has none.
-    fn rows(&self) -> Result<&[Row], Error> {
-        Ok(&[])
     }
 
     /// The (place, value) pairs that it can give from memory, in order.
@@ -190,10 +176,6 @@ impl<'a> Evaluator<'a> {
 
     pub fn is_vectorized(&self) -> bool {
         self.function.is_vectorized()
-    }
-
-    pub fn rows(&self) -> Result<&[Row], Error> {
-        self.function.rows()
     }
 
     pub fn member(&self) -> Option<Member> {

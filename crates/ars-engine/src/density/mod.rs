@@ -10,7 +10,7 @@ mod side;
 mod support;
 
 pub(crate) use function::{Call, in_logs};
-pub use function::{Evaluator, Function, Member, Row};
+pub use function::{Evaluator, Function, Member};
 pub use horizon::{Horizon, Law, SavedHorizon, measure_jump};
 pub(crate) use odd::Bulk;
 pub use odd::{LARGEST_PEAK, NEAR_OVERFLOW, Stake};

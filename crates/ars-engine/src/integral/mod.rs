@@ -14,8 +14,11 @@ mod quadrature;
 mod series;
 
 use std::fmt;
+use std::sync::Arc;
 
-use part::Part;
+use envelope::clamped;
+use part::{Fitted, Part};
+pub use part::{Parts, across_straight};
 pub(crate) use quadrature::integrate;
 
 use crate::bounds::Sums;
@@ -43,26 +46,33 @@ fn tolerance(error: f64, mass: f64) -> f64 {
 /// numerical inversion when only the density is known*.
 #[derive(Clone)]
 pub struct Integral {
-    /// From left to right. Each has mass, and there may be gaps between them.
-    parts: Vec<Part>,
+    parts: Arc<dyn Parts>,
     /// From the left and from the right.
-    sums: [Sums; 2],
+    sums: [Arc<Sums>; 2],
     support: Support,
-    /// The least and the greatest float inside the support.
-    inside: [f64; 2],
     ln_normalizer: f64,
 }
 
 impl Integral {
+    #[doc(hidden)]
+    pub fn new(
+        parts: Arc<dyn Parts>,
+        sums: [Arc<Sums>; 2],
+        support: Support,
+        ln_normalizer: f64,
+    ) -> Self {
+        Self { parts, sums, support, ln_normalizer }
+    }
+
     /// `None` if there is no mass. The parts' masses are in units of exp(`ln_unit`).
-    fn new(mut parts: Vec<Part>, ln_unit: f64, support: Support) -> Option<Self> {
+    fn of_fitted(mut parts: Vec<Part>, ln_unit: f64, support: Support) -> Option<Self> {
         parts.retain(|part| part.mass > 0.0);
         parts.sort_unstable_by(|a, b| a.from.total_cmp(&b.from));
         let masses = || parts.iter().map(|part| part.mass);
         let (from_left, total) = Sums::new(masses())?;
-        let sums = [from_left, Sums::new(masses().rev())?.0];
+        let sums = [from_left, Sums::new(masses().rev())?.0].map(Arc::new);
         let inside = [support.low.next_up(), support.high.next_down()];
-        Some(Self { parts, sums, support, inside, ln_normalizer: ln_unit + total.ln() })
+        Some(Self::new(Arc::new(Fitted { parts, inside }), sums, support, ln_unit + total.ln()))
     }
 
     /// The probability of a draw at or below `x`; NaN if `x` is.
@@ -77,8 +87,8 @@ impl Integral {
 
     /// The least x at which [`cdf`](Self::cdf) reaches `p`. It never falls as `p` rises.
     ///
-    /// It is strictly inside the support, except at 0 and 1, which give the support's ends. Outside
-    /// 0..=1 it is NaN.
+    /// It is strictly inside the support, except at 0 and 1, which give the support's ends, and on a
+    /// table's point mass. Outside 0..=1 it is NaN.
     #[inline]
     pub fn quantile(&self, p: f64) -> f64 {
         self.place(p, Side::Left)
@@ -100,42 +110,48 @@ impl Integral {
         if x.is_nan() {
             return x;
         }
-        let passed = side.pick(
-            self.parts.partition_point(|part| part.to <= x),
-            self.parts.len() - self.parts.partition_point(|part| part.from < x),
-        );
-        if passed == self.parts.len() { 1.0 } else { self.beyond_within(passed, x, side) }
-    }
-
-    /// The same, for an `x` that is past this many parts, and not past the next.
-    #[inline]
-    fn beyond_within(&self, passed: usize, x: f64, side: Side) -> f64 {
-        let (before, through) = self.sums[side as usize].around(passed);
-        match self.part(passed, side).share(x, side) {
-            1.0 => through,
-            share => (before + share * (through - before)).min(through),
+        let index = self.parts.count_through(x);
+        if index == self.sums[0].parts() {
+            side.pick(1.0, 0.0)
+        } else {
+            self.beyond_within(index, x, side)
         }
     }
 
+    /// The same, for an `x` that is past the parts before this `index`, and not past that one.
     #[inline]
-    fn part(&self, passed: usize, side: Side) -> &Part {
-        &self.parts[side.pick(passed, self.parts.len() - 1 - passed)]
+    fn beyond_within(&self, index: usize, x: f64, side: Side) -> f64 {
+        let (before, through) = self.sums[side as usize].around(self.counted_from(side, index));
+        let [from, to] = self.parts.ends(index);
+        if x <= from || x >= to || before == through {
+            return if (x <= from) == (side == Side::Left) { before } else { through };
+        }
+        match self.parts.share(index, x, side) {
+            1.0.. => through,
+            share => clamped(before + share * (through - before), before, through),
+        }
     }
 
-    /// The least place with the mass `p` on this side, and how many parts that is past.
+    /// Turns a part's index into how many are on this side of it, and back.
+    #[inline(always)]
+    fn counted_from(&self, side: Side, index: usize) -> usize {
+        side.pick(index, self.sums[0].parts() - 1 - index)
+    }
+
+    /// The least place with the mass `p` on this side, and the index of its part.
     #[inline(always)]
     fn locate(&self, p: f64, side: Side) -> (f64, usize) {
         let sums = &self.sums[side as usize];
         // The least place of a gap is its near end from the left, and its far end from the right.
         let passed = sums.count_below(side.pick(p, p.next_up()));
-        let (before, through) = sums.around(passed);
-        (self.part(passed, side).place((p - before) / (through - before), side), passed)
+        let index = self.counted_from(side, passed);
+        (self.parts.place(index, sums.share_of(passed, p), side), index)
     }
 
     #[inline(always)]
     fn place(&self, p: f64, side: Side) -> f64 {
         if 0.0 < p && p < 1.0 {
-            envelope::clamped(self.locate(p, side).0, self.inside[0], self.inside[1])
+            self.locate(p, side).0
         } else if p == 0.0 || p == 1.0 {
             if (p == 0.0) == (side == Side::Left) { self.support.low } else { self.support.high }
         } else {
@@ -146,10 +162,10 @@ impl Integral {
     /// The first cell at whose end the mass on this side has come to `p`, which is between 0 and 1.
     #[doc(hidden)]
     pub fn cell(&self, p: f64, side: Side) -> f64 {
-        let (guess, passed) = self.locate(p, side);
-        let Part { from, to, .. } = *self.part(passed, side);
+        let (guess, index) = self.locate(p, side);
+        let [from, to] = self.parts.ends(index);
         let is_reached = |end: f64| {
-            let mass = self.beyond_within(passed, end, side);
+            let mass = self.beyond_within(index, end, side);
             side.pick(mass >= p, mass <= p)
         };
         // The cell ends after `low`, and at or before `high`. The guess is seldom more than one off.
@@ -173,7 +189,7 @@ impl fmt::Debug for Integral {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Integral")
             .field("support", &self.support)
-            .field("parts", &self.parts.len())
+            .field("parts", &self.sums[0].parts())
             .field("ln_normalizer", &self.ln_normalizer)
             .finish_non_exhaustive()
     }

@@ -1,10 +1,53 @@
-//! A stretch of the target on which the CDF and its inverse each have a formula.
+//! Stretches of the target on which the CDF and its inverse each have a formula.
+
+use std::panic::RefUnwindSafe;
 
 use envelope::{clamped, higher};
 
 use super::inverse::Inverse;
 use super::series::Series;
 use crate::density::Side;
+
+/// A target's parts, from left to right. There may be gaps between them.
+#[doc(hidden)]
+pub trait Parts: Send + Sync + RefUnwindSafe {
+    /// How many end at or before `x`.
+    fn count_through(&self, x: f64) -> usize;
+
+    fn ends(&self, index: usize) -> [f64; 2];
+
+    /// The share of a part's mass that is on this side of `x`, which is strictly between its ends.
+    fn share(&self, index: usize, x: f64, side: Side) -> f64;
+
+    /// The place with this `share` of a part's mass on this side, if that could be a draw, or else
+    /// the nearest that could. It moves one way as the share rises.
+    fn place(&self, index: usize, share: f64, side: Side) -> f64;
+}
+
+/// The parts that have been fitted to a closure.
+pub(super) struct Fitted {
+    pub parts: Vec<Part>,
+    /// The least and the greatest float inside the support.
+    pub inside: [f64; 2],
+}
+
+impl Parts for Fitted {
+    fn count_through(&self, x: f64) -> usize {
+        self.parts.partition_point(|part| part.to <= x)
+    }
+
+    fn ends(&self, index: usize) -> [f64; 2] {
+        [self.parts[index].from, self.parts[index].to]
+    }
+
+    fn share(&self, index: usize, x: f64, side: Side) -> f64 {
+        self.parts[index].share(x, side)
+    }
+
+    fn place(&self, index: usize, share: f64, side: Side) -> f64 {
+        clamped(self.parts[index].place(share, side), self.inside[0], self.inside[1])
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Part {
@@ -43,14 +86,10 @@ impl Part {
         Self { from, to, mass: mean * (top + ln_width).exp(), form }
     }
 
-    /// The share of its mass on this side of `x`.
-    pub fn share(&self, x: f64, side: Side) -> f64 {
+    fn share(&self, x: f64, side: Side) -> f64 {
         let Self { from, to, .. } = *self;
-        if x <= from || x >= to {
-            return f64::from((x <= from) == (side == Side::Right));
-        }
         let across = side.pick(x - from, to - x) / (to - from);
-        let share = match self.form {
+        match self.form {
             Form::Flat => across,
             Form::Straight([left, right]) => {
                 let (near, far) = side.pick((left, right), (right, left));
@@ -64,14 +103,13 @@ impl Part {
                 let below = curve.0.at(coarse(side.pick(across, 1.0 - across)));
                 side.pick(below, 1.0 - below)
             }
-        };
-        clamped(share, 0.0, 1.0)
+        }
     }
 
-    /// The place with this `share` of its mass on this side. Each step of each formula moves one way
-    /// as the share rises, so that rounding cannot put two places out of order.
+    /// Each step of each formula moves one way as the share rises, so that rounding cannot put two
+    /// places out of order.
     #[inline(always)]
-    pub fn place(&self, share: f64, side: Side) -> f64 {
+    fn place(&self, share: f64, side: Side) -> f64 {
         let Self { from, to, .. } = *self;
         let along = |across: f64| side.pick(from, to) - side.sign() * across * (to - from);
         let x = match self.form {
@@ -97,16 +135,13 @@ fn coarse(share: f64) -> f64 {
     (share + 64.0) - 64.0
 }
 
-/// The root of a quadratic, in a form that does not cancel.
-#[inline]
-fn across_straight(share: f64, near: f64, far: f64) -> f64 {
-    let change = 2.0 * (far - near);
-    if change < 0.0 {
-        2.0 * share / (near + higher(near * near + change * share, 0.0).sqrt())
-    } else if share > 0.0 {
-        let ratio = near / share;
-        2.0 / (ratio + (ratio * ratio + change / share).sqrt())
-    } else {
-        0.0
-    }
+/// How far across a straight density this `share` of its mass lies. The higher end must be about 1.
+///
+/// It is the root of a quadratic, in a form that has no branch, and never falls as the share rises.
+#[inline(always)]
+#[doc(hidden)]
+pub fn across_straight(share: f64, near: f64, far: f64) -> f64 {
+    let root = share.sqrt();
+    let ratio = higher(near / root, 0.0);
+    root * (near + far) / (ratio + higher(ratio * ratio + (far - near) * (far + near), 0.0).sqrt())
 }

@@ -4,8 +4,7 @@ use super::part::Part;
 use super::{Integral, ends, panels};
 use crate::Error;
 use crate::bounds::noise::HIDDEN_NOISE;
-use crate::bounds::{Method, Points};
-use crate::density::{Stake, Support};
+use crate::density::Stake;
 use crate::error::{TOO_FINE, invalid_density, unresolved};
 use crate::place::{Misplaced, Strategy, Workspace};
 
@@ -22,9 +21,6 @@ pub(crate) fn integrate<M: Strategy>(
 ) -> Result<Result<Integral, Error>, Error> {
     let (support, peak) = (work.hull.points.declared, work.hull.points.highest());
     let failure = unresolved(work.hull.points[peak].x, work.hull.points.len(), TOO_FINE);
-    if let Some((parts, ln_unit)) = straight_parts::<M>(&work.hull.points) {
-        return Ok(Integral::new(parts, ln_unit, support).ok_or(failure));
-    }
     let (before, mut worst) = (work.hull.clone(), Misplaced::default());
     work.max_points = work.max_points.max(LEAST_POINTS);
     let mut outcome = Err(failure.clone());
@@ -38,7 +34,8 @@ pub(crate) fn integrate<M: Strategy>(
             worst = found;
         }
         if !found.is_large() && !is_cut_short {
-            outcome = parts.and_then(|parts| Integral::new(parts, ln_unit, support).ok_or(failure));
+            outcome =
+                parts.and_then(|parts| Integral::of_fitted(parts, ln_unit, support).ok_or(failure));
             break;
         }
     }
@@ -47,24 +44,6 @@ pub(crate) fn integrate<M: Strategy>(
         *work.hull = before;
     }
     Ok(outcome)
-}
-
-/// The parts of a table, with the log of their unit of mass.
-fn straight_parts<M: Method>(points: &Points<M::Local>) -> Option<(Vec<Part>, f64)> {
-    M::straight_ends(points, 1)?;
-    let stretches = || {
-        let stretch =
-            |end: usize| Some((points.interval_before(end), M::straight_ends(points, end)?));
-        (1..points.len()).filter_map(stretch)
-    };
-    let ln_masses = stretches().map(|(span, ends)| ends[0].max(ends[1]) + span.width().ln());
-    let ln_unit = ln_masses.fold(f64::NEG_INFINITY, f64::max);
-    let part = |(span, ends): (Support, [f64; 2])| {
-        Part::straight(span.low, span.high, ends.map(|h| h - ln_unit))
-    };
-    let mut parts = Vec::with_capacity(points.len());
-    parts.extend(stretches().map(part));
-    Some((parts, ln_unit))
 }
 
 /// One attempt. Its log-densities are relative: the envelope has a mass of 1 under them.

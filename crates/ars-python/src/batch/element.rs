@@ -6,7 +6,7 @@ use std::ops::Bound as End;
 use ars::generic::LogMass;
 use ars::{AnyShape, DiscreteBuilder, Error, LogConcave, WarmStart};
 use ars_dfree::seam::{Chords, InflectingChords};
-use ars_engine::seam::{Function, Member, Strategy, builder};
+use ars_engine::seam::{Function, HullState, Member, Strategy, builder};
 use rand::SeedableRng;
 
 use super::pool;
@@ -102,7 +102,7 @@ impl<M> Function for Asking<'_, f64, M> {
 }
 
 impl<M: Strategy> ars_engine::Target for Asking<'_, f64, M> {
-    type Method = M;
+    type State = HullState<M>;
 }
 
 impl LogMass for Asking<'_, i64> {

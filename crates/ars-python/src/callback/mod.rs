@@ -14,7 +14,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 
 use ars::generic::LogMass;
-use ars_engine::seam::{Function, Strategy};
+use ars_engine::seam::{Function, HullState, Strategy};
 use pyo3::prelude::*;
 
 use crate::errors::exception;
@@ -121,7 +121,7 @@ impl<M> Function for Real<M> {
 }
 
 impl<M: Strategy> ars_engine::Target for Real<M> {
-    type Method = M;
+    type State = HullState<M>;
 }
 
 fn value_at(argument: Argument<'_>) -> f64 {

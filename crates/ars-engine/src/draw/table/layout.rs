@@ -5,7 +5,6 @@
 
 use envelope::{Envelope, higher, lower};
 
-use super::MAX_SLOTS;
 use super::columns::{Column, Columns, FULL_HEIGHT};
 use crate::bounds::{Grid, Hull, Method, Segment};
 
@@ -19,10 +18,9 @@ const LOWEST_BASE: f64 = 1.0 / 64.0;
 const FLATTEN: f64 = 1.0 - 1e-6;
 
 impl Columns {
-    /// A table of a little over `slots` slots, unless the method needs more; `None` if the floats
-    /// are too coarse for one.
+    /// A table of a little over `slots` slots; `None` if the floats are too coarse for one.
     pub fn new<M: Method>(hull: &Hull<M>, slots: usize) -> Option<Self> {
-        let (envelope, slots) = (hull.envelope(), M::slots(hull.points.len(), slots, MAX_SLOTS));
+        let envelope = hull.envelope();
         // With a mass near 1, a height is about 1 ÷ a width, and cannot overflow.
         let reference = envelope.ln_mass();
         let mass = envelope.mass_over(reference);

@@ -1,17 +1,23 @@
-//! A sampler apart from its closure, so that its loops are compiled once for each method.
+//! Sampling a closure under a hull. The closure's type is erased, so the loops are compiled once for
+//! each method.
+//!
+//! This file has the sampler's loops, and `state` the rest of what a sampler does. `once` makes one
+//! draw with no sampler, and `frozen` draws through `&self`.
+
+mod frozen;
+mod once;
+mod state;
 
 use std::mem::{replace, take};
 
 use rand::Rng;
 
-use super::Stats;
 use super::settings::Settings;
-use super::stats::stats;
 use crate::Error;
 use crate::bounds::noise::HIDDEN_NOISE;
 use crate::bounds::{Hull, Points};
 use crate::density::{Function, Support};
-use crate::draw::{Adapting, Columns, MAX_SLOTS, Proposal, Schedule, Strips, Table, accept};
+use crate::draw::{Adapting, Columns, Proposal, Schedule, Strips, Table, accept};
 use crate::pause::pause;
 use crate::place::{Misplaced, Strategy, Workspace};
 use crate::within::{Failure, Limits, Windows};
@@ -20,10 +26,12 @@ use crate::within::{Failure, Limits, Windows};
 const LONGEST_RUN: u64 = 1 << 20;
 
 #[derive(Clone)]
-pub(super) struct State<M: Strategy> {
+#[doc(hidden)]
+#[expect(missing_debug_implementations, reason = "`Sampler` shows what is of use")]
+pub struct HullState<M: Strategy> {
     /// Boxed, since it is some 2 kB that would be copied whenever a sampler moves.
-    pub hull: Box<Hull<M>>,
-    pub max_points: usize,
+    hull: Box<Hull<M>>,
+    max_points: usize,
     table: Option<Table>,
     /// The slots, the points and their revision that columns were last laid for, so that they are
     /// not laid twice.
@@ -42,13 +50,13 @@ pub(super) struct State<M: Strategy> {
     scan: Option<usize>,
     evaluations: u64,
     rejections: u64,
-    pub draws: u64,
-    pub fault: Option<Error>,
+    draws: u64,
+    fault: Option<Error>,
 }
 
-impl<M: Strategy> State<M> {
+impl<M: Strategy> HullState<M> {
     #[inline]
-    pub fn new() -> Self {
+    fn new() -> Self {
         Self {
             hull: Box::new(Hull::new(Support::WHOLE_LINE)),
             max_points: 0,
@@ -69,7 +77,7 @@ impl<M: Strategy> State<M> {
     }
 
     /// Finds the mass. There must be no points yet.
-    pub fn start(&mut self, target: &mut dyn Function, settings: &Settings) -> Result<(), Error> {
+    fn start(&mut self, target: &mut dyn Function, settings: &Settings) -> Result<(), Error> {
         self.max_points = settings.check::<M>()?;
         (self.hull.points, self.scan) = (Points::new(settings.support), settings.scan);
         let mut work = Workspace::new(&mut self.hull, target, self.max_points);
@@ -85,7 +93,7 @@ impl<M: Strategy> State<M> {
     }
 
     #[inline(always)]
-    pub fn sample<R: Rng + ?Sized>(
+    fn draw_one<R: Rng + ?Sized>(
         &mut self,
         target: &mut dyn Function,
         rng: &mut R,
@@ -105,7 +113,7 @@ impl<M: Strategy> State<M> {
         }
     }
 
-    pub fn fill<R: Rng + ?Sized, V>(
+    fn draw_all<R: Rng + ?Sized, V>(
         &mut self,
         target: &mut dyn Function,
         rng: &mut R,
@@ -135,7 +143,7 @@ impl<M: Strategy> State<M> {
     }
 
     /// Makes each draw within the range for its index, which an error comes with.
-    pub fn fill_within<R: Rng + ?Sized>(
+    fn draw_all_within<R: Rng + ?Sized>(
         &mut self,
         target: &mut dyn Function,
         rng: &mut R,
@@ -164,19 +172,13 @@ impl<M: Strategy> State<M> {
         Ok(())
     }
 
-    pub fn stats(&self) -> Stats {
-        let (draws, proposals) =
-            (self.draws + self.within.0, self.draws + self.rejections + self.within.1);
-        stats(self.evaluations, proposals, draws, self.hull.points.len())
-    }
-
     #[inline]
-    pub fn check_fault(&self) -> Result<(), Error> {
+    fn check_fault(&self) -> Result<(), Error> {
         self.fault.as_ref().map_or(Ok(()), |fault| Err(fault.clone()))
     }
 
     /// Does some work on the bounds, after `earlier` draws have been handed out.
-    pub fn work_on<T>(
+    fn work_on<T>(
         &mut self,
         target: &mut dyn Function,
         earlier: u64,
@@ -198,7 +200,7 @@ impl<M: Strategy> State<M> {
     }
 
     /// Does some work that may move the bounds outward, and so leave the table behind.
-    pub fn check_bounds<T>(
+    fn check_bounds<T>(
         &mut self,
         target: &mut dyn Function,
         job: impl FnOnce(&mut Workspace<'_, M>) -> Result<T, Error>,
@@ -222,7 +224,7 @@ impl<M: Strategy> State<M> {
             }
         })?;
         let points = self.hull.points.len();
-        let basis = (M::slots(points, slots, MAX_SLOTS), points, self.hull.points.revision);
+        let basis = (slots, points, self.hull.points.revision);
         if let Some(strips) = strips {
             self.table = Some(Table::Strips(strips));
         } else if replace(&mut self.columns_basis, basis) != basis || self.table.is_none() {

@@ -1,0 +1,150 @@
+//! The formulas for the stretch between two rows.
+
+use ars_engine::seam::{Side, Support, across_straight, clamped, higher, lower};
+
+use super::wide::Wide;
+
+/// e to more than this is near the largest float.
+const LARGEST_LOG: f64 = 700.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bin {
+    pub from: f64,
+    pub to: f64,
+    pub form: Form,
+    pub left: Wide,
+    pub right: Wide,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Form {
+    /// `left` is the mass, which is spread evenly. With no width it is a point mass.
+    Flat,
+    /// `left` is the mass of the integer `from`, whose cell this is.
+    Cell,
+    /// `left` and `right` are the heights at the ends.
+    Straight,
+    /// The same, joined by a power law. Both are above 0, as are the width and `from`.
+    Power,
+}
+
+impl Bin {
+    #[inline(always)]
+    pub fn width(self) -> Wide {
+        Wide::of(self.to - self.from)
+    }
+
+    /// Whether all its draws are `from`.
+    pub fn is_point(self) -> bool {
+        self.from == self.to || self.form == Form::Cell
+    }
+
+    #[inline(always)]
+    pub fn mass(self) -> Wide {
+        match self.form {
+            Form::Flat | Form::Cell => self.left,
+            Form::Straight => (self.left + self.right) * self.width() * Wide::of(0.5),
+            Form::Power => PowerLaw::of(self).mass(),
+        }
+    }
+
+    /// The density at `x`, which is in the bin. That must have a width.
+    #[inline(always)]
+    pub fn height(self, x: f64) -> Wide {
+        let Self { from, to, form, left, right } = self;
+        match form {
+            Form::Flat | Form::Cell => left / self.width(),
+            _ if x == from => left,
+            _ if x == to => right,
+            Form::Straight => (left * Wide::of(to - x) + right * Wide::of(x - from)) / self.width(),
+            Form::Power => {
+                left * Wide::exp((right / left).ln() * (ln_ratio(from, x) / ln_ratio(from, to)))
+            }
+        }
+    }
+
+    /// This bin, restricted to a `range` that holds some of it.
+    #[inline(always)]
+    pub fn within(self, range: Support) -> Self {
+        let (from, to) = (higher(self.from, range.low), lower(self.to, range.high));
+        let (left, right) = match self.form {
+            _ if from == self.from && to == self.to => return self,
+            Form::Flat | Form::Cell => {
+                (self.left * (Wide::of(to - from) / self.width()), Wide::ZERO)
+            }
+            Form::Straight | Form::Power => (self.height(from), self.height(to)),
+        };
+        Self { from, to, left, right, ..self }
+    }
+
+    /// The place with this `share` of the mass on this side. It moves one way as the share rises.
+    #[inline(always)]
+    pub fn place(self, share: f64, side: Side) -> f64 {
+        let Self { from, to, form, left, right } = self;
+        let along = |across: f64| side.pick(from, to) - side.sign() * across * (to - from);
+        let x = match form {
+            Form::Flat => along(share),
+            Form::Cell => return from,
+            Form::Straight => {
+                let (near, far) = side.pick((left, right), (right, left));
+                let top = near.max(far);
+                along(across_straight(share, near.over(top), far.over(top)))
+            }
+            Form::Power => PowerLaw::of(self).place(share, side),
+        };
+        clamped(x, from, to)
+    }
+}
+
+/// A power law, as a density of ln x. That is exponential, and flat for the power −1.
+struct PowerLaw {
+    ends: [f64; 2],
+    heights: [Wide; 2],
+    /// The width in ln x, and the rise of the log of that density across it.
+    length: f64,
+    growth: f64,
+}
+
+impl PowerLaw {
+    #[inline(always)]
+    fn of(Bin { from, to, left, right, .. }: Bin) -> Self {
+        let length = ln_ratio(from, to);
+        Self {
+            ends: [from, to],
+            heights: [left, right],
+            length,
+            growth: (right / left).ln() + length,
+        }
+    }
+
+    fn mass(&self) -> Wide {
+        let (top, fall) = (usize::from(self.growth > 0.0), self.growth.abs());
+        let mean = if fall > 0.0 { -(-fall).exp_m1() / fall } else { 1.0 };
+        self.heights[top] * Wide::of(self.ends[top]) * Wide::of(self.length * mean)
+    }
+
+    fn place(&self, share: f64, side: Side) -> f64 {
+        let across = match -side.sign() * self.growth {
+            0.0 => share,
+            growth @ ..LARGEST_LOG => (share * growth.exp_m1()).ln_1p() / growth,
+            growth => 1.0 + (share + (-growth).exp()).ln() / growth,
+        };
+        let (start, log) =
+            (self.ends[side as usize], -side.sign() * clamped(across, 0.0, 1.0) * self.length);
+        if self.length < 1.0 {
+            start + start * log.exp_m1()
+        } else {
+            (Wide::of(start) * Wide::exp(log)).float()
+        }
+    }
+}
+
+/// ln(`to` ÷ `from`), with all its digits however near they are.
+#[inline]
+fn ln_ratio(from: f64, to: f64) -> f64 {
+    if to < 2.0 * from {
+        ((to - from) / from).ln_1p()
+    } else {
+        (Wide::of(to) / Wide::of(from)).ln()
+    }
+}

@@ -1,0 +1,116 @@
+//! The bins that meet a support. They count from the first, and the two outer ones are cut to it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ars_engine::seam::{Side, Support, pause};
+
+use super::bin::Bin;
+use super::columns::{Columns, Kind};
+use super::wide::Wide;
+
+/// Bins or draws that one loop takes at a time. They fit the nearest cache.
+pub(super) const BATCH: usize = 128;
+
+/// Runs `$body` with the constant `$name` for the kind, so that its loop has no choice to make.
+macro_rules! with_constant {
+    ($name:ident = $kind:expr, $body:expr) => {
+        with_constant!($name = $kind, $body; Curve LogLog Histogram Cdf Weights)
+    };
+    ($name:ident = $kind:expr, $body:expr; $($each:ident)*) => {
+        match $kind {
+            $(Kind::$each => {
+                const $name: Kind = Kind::$each;
+                $body
+            })*
+        }
+    };
+}
+
+#[derive(Debug)]
+pub(super) struct Bins {
+    columns: Arc<Columns>,
+    indices: Range<usize>,
+    declared: Support,
+}
+
+impl Bins {
+    pub fn new(columns: Arc<Columns>, declared: Support) -> Self {
+        Self { indices: columns.meeting(declared), columns, declared }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.indices.len()
+    }
+
+    pub fn are_cells(&self) -> bool {
+        self.columns.kind == Kind::Weights
+    }
+
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Bin {
+        self.uncut(self.columns.kind, index).within(self.declared)
+    }
+
+    #[inline(always)]
+    fn uncut(&self, kind: Kind, index: usize) -> Bin {
+        self.columns.bin(kind, self.indices.start + index)
+    }
+
+    #[inline(always)]
+    fn is_outer(&self, index: usize) -> bool {
+        index == 0 || index + 1 == self.len()
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Bin> {
+        (0..self.len()).inspect(|_| pause(1)).map(|index| self.get(index))
+    }
+
+    /// Adds each bin's mass, as `convert` gives it.
+    pub fn push_masses<V>(&self, masses: &mut Vec<V>, convert: impl Fn(Wide) -> V) {
+        let (first, last) = (masses.len(), self.len().saturating_sub(1));
+        for start in (0..self.len()).step_by(BATCH) {
+            let batch = start..self.len().min(start + BATCH);
+            pause(batch.len());
+            with_constant!(KIND = self.columns.kind, {
+                masses.extend(batch.map(|index| convert(self.uncut(KIND, index).mass())))
+            });
+        }
+        for index in [0, last].into_iter().take(self.len()) {
+            masses[first + index] = convert(self.get(index).mass());
+        }
+    }
+
+    /// Turns a share of each of these bins into its place there.
+    pub fn place_each(&self, indices: &[usize], shares: &mut [f64]) {
+        with_constant!(KIND = self.columns.kind, {
+            for (share, &index) in shares.iter_mut().zip(indices) {
+                *share = match self.is_outer(index) {
+                    true => self.place(index, *share, Side::Left),
+                    false => self.uncut(KIND, index).place(*share, Side::Left),
+                };
+            }
+        });
+    }
+
+    #[inline(never)]
+    pub fn place(&self, index: usize, share: f64, side: Side) -> f64 {
+        self.get(index).place(share, side)
+    }
+
+    /// How many end at or before `x`.
+    pub fn count_through(&self, x: f64) -> usize {
+        self.own_index(self.columns.count_through(x))
+    }
+
+    /// Those that have a part in this open interval.
+    pub fn meeting(&self, range: Support) -> Range<usize> {
+        let Range { start, end } = self.columns.meeting(range);
+        self.own_index(start)..self.own_index(end)
+    }
+
+    fn own_index(&self, index: usize) -> usize {
+        index.saturating_sub(self.indices.start).min(self.len())
+    }
+}

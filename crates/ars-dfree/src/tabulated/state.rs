@@ -1,0 +1,216 @@
+//! What a sampler does, when its target is a table.
+
+use std::sync::{Arc, Mutex};
+
+use ars_engine::seam::{
+    Envelope, FrozenState, Settings, State, Support, empty_table, pause, rounding_allowance, stats,
+};
+use ars_engine::{Error, Integral, SliceTuner, Stats, WarmStart};
+use rand::Rng;
+
+use super::Tabulated;
+use super::bars::Bars;
+use super::outline::outline;
+use super::table::Table;
+use super::tree::{Cover, Tree};
+
+/// Draws that take about as long as making the bars, which follows them. `fill` pauses as often.
+const RUN: u64 = 1 << 14;
+
+/// A table, or the masses of one.
+pub trait HoldsTable {
+    fn table(&self) -> Option<&Tabulated>;
+}
+
+/// A clone shares all but the count.
+#[derive(Clone, Debug)]
+pub struct TableState {
+    table: Arc<Table>,
+    bars: Option<Bars>,
+    /// It is made for the first draw within a range.
+    tree: Option<Arc<Tree>>,
+    draws: u64,
+    draws_within: u64,
+}
+
+fn table_of(target: &impl HoldsTable, settings: &Settings) -> Result<Table, Error> {
+    settings.check_for(false, 1, usize::MAX)?;
+    let support @ Support { low, high } = settings.support;
+    Table::new(target.table().ok_or_else(|| empty_table(low, high))?.checked()?.clone(), support)
+}
+
+impl TableState {
+    #[inline(always)]
+    fn count(&mut self, draws: usize) {
+        self.draws += draws as u64;
+        if self.draws == RUN {
+            self.bars = Bars::new(&self.table);
+        }
+    }
+
+    #[inline(always)]
+    fn draw_one<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        match &self.bars {
+            Some(bars) => bars.draw(&self.table, rng),
+            None => self.table.draw(rng),
+        }
+    }
+}
+
+/// A lower and an upper bound on a log that has been rounded.
+fn around(log: f64) -> (f64, f64) {
+    let error = if log.is_finite() { rounding_allowance(1.0 + log.abs()) } else { 0.0 };
+    (log - error, log + error)
+}
+
+impl<T: HoldsTable> State<T> for TableState {
+    type Frozen = Self;
+
+    fn build(target: &mut T, settings: &Settings) -> Result<Self, Error> {
+        let table = Arc::new(table_of(target, settings)?);
+        Ok(Self { table, bars: None, tree: None, draws: 0, draws_within: 0 })
+    }
+
+    fn draw<R: Rng + ?Sized>(
+        target: &mut T,
+        settings: &Settings,
+        warm: &mut WarmStart,
+        rng: &mut R,
+    ) -> Result<f64, Error> {
+        *warm = WarmStart::new();
+        Ok(table_of(target, settings)?.draw(rng))
+    }
+
+    /// An independent draw is a valid step, and sees the point masses that a slice would not.
+    fn slice_step<R: Rng + ?Sized>(
+        target: &mut T,
+        settings: &Settings,
+        _: f64,
+        _: &mut SliceTuner,
+        rng: &mut R,
+    ) -> Result<f64, Error> {
+        Ok(table_of(target, settings)?.draw(rng))
+    }
+
+    #[inline(always)]
+    fn sample<R: Rng + ?Sized>(&mut self, _: &mut T, rng: &mut R) -> Result<f64, Error> {
+        let x = self.draw_one(rng);
+        self.count(1);
+        Ok(x)
+    }
+
+    fn fill<R: Rng + ?Sized, V>(
+        &mut self,
+        _: &mut T,
+        rng: &mut R,
+        draws: &mut [V],
+        convert: impl Fn(f64, &mut R) -> V,
+    ) -> Result<(), Error> {
+        let (first, rest) = draws.split_at_mut(draws.len().min((RUN - self.draws % RUN) as usize));
+        for run in first.chunks_mut(RUN as usize).chain(rest.chunks_mut(RUN as usize)) {
+            match &self.bars {
+                Some(bars) => bars.fill(&self.table, rng, run, &convert),
+                None => self.table.fill(rng, run, &convert),
+            }
+            self.count(run.len());
+            pause(run.len());
+        }
+        Ok(())
+    }
+
+    fn fill_within<R: Rng + ?Sized>(
+        &mut self,
+        _: &mut T,
+        rng: &mut R,
+        range_at: impl Fn(usize) -> Support,
+        draws: &mut [f64],
+    ) -> Result<(), (usize, Error)> {
+        let tree = &**self.tree.get_or_insert_with(|| Arc::new(Tree::new(&self.table)));
+        let mut index = 0;
+        while index < draws.len() {
+            let range = range_at(index);
+            let cover = Cover::new(&self.table, tree, range).map_err(|error| (index, error))?;
+            while index < draws.len() && range_at(index) == range {
+                draws[index] = cover.draw(rng);
+                index += 1;
+                pause(1);
+            }
+        }
+        self.draws_within += draws.len() as u64;
+        Ok(())
+    }
+
+    fn integrate(&mut self, _: &mut T) -> Result<Integral, Error> {
+        self.table.integral()
+    }
+
+    fn freeze(self, _: &mut T) -> Result<Self, Error> {
+        Ok(Self { bars: self.bars.or_else(|| Bars::new(&self.table)), tree: None, ..self })
+    }
+
+    fn peek(&self, _: &mut T, x: f64) -> Result<f64, Error> {
+        Ok(self.table.height(x).ln())
+    }
+
+    fn peek_all(&self, _: &mut T, places: &[f64]) -> Result<Vec<f64>, Error> {
+        let shown = |&x: &f64| if x.is_nan() { x } else { self.table.height_shown(x).ln() };
+        Ok(places.iter().inspect(|_| pause(1)).map(shown).collect())
+    }
+
+    fn check_way_to(&self, _: &mut T, _: f64) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn stats(&self) -> Stats {
+        let draws = self.draws + self.draws_within;
+        stats(0, draws, draws, self.table.rows())
+    }
+
+    fn points(&self) -> Vec<f64> {
+        let places = self.table.bins.iter().map(|bin| bin.from).chain([self.table.support.high]);
+        places.take(self.table.rows()).collect()
+    }
+
+    fn upper(&self, x: f64) -> f64 {
+        around(self.table.height(x).ln()).1
+    }
+
+    fn lower(&self, x: f64) -> f64 {
+        around(self.table.height(x).ln()).0
+    }
+
+    fn ln_normalizer_bounds(&self) -> (f64, f64) {
+        around(self.table.total.ln())
+    }
+
+    fn envelope(&self) -> Envelope {
+        outline(&self.table)
+    }
+
+    fn declared(&self) -> Support {
+        self.table.support
+    }
+
+    fn revision(&self) -> u32 {
+        0
+    }
+
+    fn fault(&self) -> Option<Error> {
+        None
+    }
+}
+
+impl<T> FrozenState<T> for TableState {
+    #[inline(always)]
+    fn sample<R: Rng + ?Sized>(&self, _: &Mutex<T>, rng: &mut R) -> Result<f64, Error> {
+        Ok(self.draw_one(rng))
+    }
+
+    fn integrate(&self, _: &Mutex<T>) -> Result<Integral, Error> {
+        self.table.integral()
+    }
+
+    fn fault(&self) -> Option<Error> {
+        None
+    }
+}

@@ -1,0 +1,168 @@
+//! What a sampler does, when its target is a closure.
+
+use envelope::Envelope;
+use rand::Rng;
+
+use super::HullState;
+use super::frozen::FrozenHull;
+use super::once::{draw_once, step_once};
+use crate::Error;
+use crate::api::settings::Settings;
+use crate::api::stats::stats;
+use crate::api::{State, Stats};
+use crate::bounds::Grid;
+use crate::density::{Function, Stake, Support};
+use crate::integral::{Integral, integrate};
+use crate::place::{Strategy, WarmStart, Workspace};
+use crate::slice::SliceTuner;
+
+/// With this many points, about one draw in 5,000 needs an evaluation.
+const FROZEN_POINTS: usize = 200;
+/// A frozen sampler does not count its draws, so it scans as if for this many.
+const FROZEN_DRAWS: u64 = 1_000_000;
+
+impl<T: Function, M: Strategy> State<T> for HullState<M> {
+    type Frozen = FrozenHull<M>;
+
+    #[inline]
+    fn build(target: &mut T, settings: &Settings) -> Result<Self, Error> {
+        let mut state = Self::new();
+        state.start(target, settings)?;
+        Ok(state)
+    }
+
+    #[inline]
+    fn draw<R: Rng + ?Sized>(
+        target: &mut T,
+        settings: &Settings,
+        warm: &mut WarmStart,
+        rng: &mut R,
+    ) -> Result<f64, Error> {
+        draw_once::<M, R>(target, settings, warm, rng)
+    }
+
+    #[inline]
+    fn slice_step<R: Rng + ?Sized>(
+        target: &mut T,
+        settings: &Settings,
+        current: f64,
+        tuner: &mut SliceTuner,
+        rng: &mut R,
+    ) -> Result<f64, Error> {
+        step_once::<M, R>(target, settings, current, tuner, rng)
+    }
+
+    #[inline(always)]
+    fn sample<R: Rng + ?Sized>(&mut self, target: &mut T, rng: &mut R) -> Result<f64, Error> {
+        self.draw_one(target, rng)
+    }
+
+    #[inline]
+    fn fill<R: Rng + ?Sized, V>(
+        &mut self,
+        target: &mut T,
+        rng: &mut R,
+        draws: &mut [V],
+        convert: impl Fn(f64, &mut R) -> V,
+    ) -> Result<(), Error> {
+        self.draw_all(target, rng, draws, convert)
+    }
+
+    fn fill_within<R: Rng + ?Sized>(
+        &mut self,
+        target: &mut T,
+        rng: &mut R,
+        range_at: impl Fn(usize) -> Support,
+        draws: &mut [f64],
+    ) -> Result<(), (usize, Error)> {
+        self.draw_all_within(target, rng, range_at, draws)
+    }
+
+    fn integrate(&mut self, target: &mut T) -> Result<Integral, Error> {
+        self.check_bounds(target, integrate)?
+    }
+
+    fn freeze(mut self, target: &mut T) -> Result<FrozenHull<M>, Error> {
+        let Self { max_points, draws, .. } = self;
+        self.work_on(target, draws, |work| {
+            M::tighten(work)?;
+            M::refine(work, FROZEN_POINTS.min(max_points))?;
+            M::scan_for(work, FROZEN_DRAWS)
+        })?;
+        Ok(FrozenHull::new(*self.hull, max_points, draws))
+    }
+
+    fn peek(&self, target: &mut T, x: f64) -> Result<f64, Error> {
+        self.check_fault()?;
+        if !self.hull.points.admits(x) {
+            return Ok(f64::NEG_INFINITY);
+        }
+        Ok(self.hull.evaluator(target).evaluate(x)?.0)
+    }
+
+    fn peek_all(&self, target: &mut T, places: &[f64]) -> Result<Vec<f64>, Error> {
+        self.check_fault()?;
+        let hull = &self.hull;
+        let mut target = hull.evaluator(target);
+        let (support, peak) = (hull.points.declared, hull.points.peak());
+        let inside = |&x: &f64| match x {
+            _ if x.is_infinite() || M::Grid::CELL > 0.0 => x,
+            _ if x == support.low => x.next_up(),
+            _ if x == support.high => x.next_down(),
+            _ => x,
+        };
+        let places: Vec<f64> = places.iter().map(inside).collect();
+        let values = target.call_any(&support, &places);
+        let shown =
+            |(x, value): (f64, f64)| match if target.is_density { value.ln() } else { value } {
+                _ if x.is_nan() => x,
+                h if h.is_nan() && !Stake::matters(hull.upper(x) - peak) => f64::NEG_INFINITY,
+                h => h,
+            };
+        Ok(places.into_iter().zip(values).map(shown).collect())
+    }
+
+    fn check_way_to(&self, target: &mut T, x: f64) -> Result<(), Error> {
+        let mut hull = self.hull.emptied();
+        Workspace::new(&mut hull, target, 0).look_for_horizon(x);
+        hull.horizon_from(&[]).law_over(x).map_or(Ok(()), |law| Err(law.refusal()))
+    }
+
+    fn stats(&self) -> Stats {
+        let (draws, proposals) =
+            (self.draws + self.within.0, self.draws + self.rejections + self.within.1);
+        stats(self.evaluations, proposals, draws, self.hull.points.len())
+    }
+
+    fn points(&self) -> Vec<f64> {
+        self.hull.points.iter().map(|point| point.x).collect()
+    }
+
+    fn upper(&self, x: f64) -> f64 {
+        self.hull.upper_as_built(x)
+    }
+
+    fn lower(&self, x: f64) -> f64 {
+        self.hull.lower(x)
+    }
+
+    fn ln_normalizer_bounds(&self) -> (f64, f64) {
+        self.hull.ln_masses()
+    }
+
+    fn envelope(&self) -> Envelope {
+        self.hull.current_envelope()
+    }
+
+    fn declared(&self) -> Support {
+        self.hull.points.declared
+    }
+
+    fn revision(&self) -> u32 {
+        self.hull.points.revision
+    }
+
+    fn fault(&self) -> Option<Error> {
+        self.fault.clone()
+    }
+}
