@@ -80,7 +80,8 @@ impl Bars {
     #[inline(always)]
     pub fn draw<R: Rng + ?Sized>(&self, table: &Table, rng: &mut R) -> f64 {
         let word = rng.next_u64();
-        let (index, share) = ((word % BARS as u64) as usize, open_unit(word));
+        let (index, share) =
+            ((word >> (64 - BARS.ilog2())) as usize, open_unit(word << BARS.ilog2()));
         let bar = &self.0[index];
         if share < bar.base {
             return bar.start + share * bar.stretch;
@@ -110,7 +111,7 @@ impl Bars {
 
 #[cold]
 fn quantile(table: &Table, index: usize, share: f64) -> f64 {
-    table.quantile((index as f64 + share) / BARS as f64)
+    table.draw_at((index as f64 + share) / BARS as f64)
 }
 
 /// A uniform place in the box around the part of a bar that is above its base, if it is in that part.

@@ -77,6 +77,19 @@ impl Bin {
         Self { from, to, left, right, ..self }
     }
 
+    /// The draw for a uniform `share`. A draw need not rise with that to the last digit, which halves
+    /// the work for a straight line.
+    #[inline(always)]
+    pub fn draw(self, share: f64) -> f64 {
+        let Self { from, to, form, left, right } = self;
+        if form != Form::Straight {
+            return self.place(share, Side::Left);
+        }
+        let near = left.share_with(right);
+        let root = higher(near * near + share * (1.0 - 2.0 * near), 0.0).sqrt();
+        clamped(from + share / (near + root) * (to - from), from, to)
+    }
+
     /// The place with this `share` of the mass on this side. It moves one way as the share rises.
     #[inline(always)]
     pub fn place(self, share: f64, side: Side) -> f64 {
@@ -87,8 +100,7 @@ impl Bin {
             Form::Cell => return from,
             Form::Straight => {
                 let (near, far) = side.pick((left, right), (right, left));
-                let top = near.max(far);
-                along(across_straight(share, near.over(top), far.over(top)))
+                along(across_straight(share, near.share_with(far), far.share_with(near)))
             }
             Form::Power => PowerLaw::of(self).place(share, side),
         };

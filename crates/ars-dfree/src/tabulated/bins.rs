@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ars_engine::seam::{Side, Support, pause};
+use ars_engine::seam::{Support, pause};
 
 use super::bin::Bin;
 use super::columns::{Columns, Kind};
@@ -32,11 +32,15 @@ pub(super) struct Bins {
     columns: Arc<Columns>,
     indices: Range<usize>,
     declared: Support,
+    /// Whether a bound of the support is among the rows, and so may cut a bin.
+    is_cut: bool,
 }
 
 impl Bins {
     pub fn new(columns: Arc<Columns>, declared: Support) -> Self {
-        Self { indices: columns.meeting(declared), columns, declared }
+        let mut ends = columns.places.first().into_iter().chain(columns.places.last());
+        let is_cut = ends.any(|&x| !declared.contains(x));
+        Self { indices: columns.meeting(declared), columns, declared, is_cut }
     }
 
     #[inline]
@@ -55,12 +59,7 @@ impl Bins {
 
     #[inline(always)]
     fn uncut(&self, kind: Kind, index: usize) -> Bin {
-        self.columns.bin(kind, self.indices.start + index)
-    }
-
-    #[inline(always)]
-    fn is_outer(&self, index: usize) -> bool {
-        index == 0 || index + 1 == self.len()
+        kind.join(self.columns.rows(kind, self.indices.start + index))
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Bin> {
@@ -82,21 +81,31 @@ impl Bins {
         }
     }
 
-    /// Turns a share of each of these bins into its place there.
-    pub fn place_each(&self, indices: &[usize], shares: &mut [f64]) {
-        with_constant!(KIND = self.columns.kind, {
-            for (share, &index) in shares.iter_mut().zip(indices) {
-                *share = match self.is_outer(index) {
-                    true => self.place(index, *share, Side::Left),
-                    false => self.uncut(KIND, index).place(*share, Side::Left),
-                };
-            }
-        });
+    #[inline(never)]
+    pub fn draw(&self, index: usize, share: f64) -> f64 {
+        self.get(index).draw(share)
     }
 
-    #[inline(never)]
-    pub fn place(&self, index: usize, share: f64, side: Side) -> f64 {
-        self.get(index).place(share, side)
+    /// The same for a batch.
+    pub fn draw_each(&self, indices: &[usize], shares: &[f64], draws: &mut [f64]) {
+        // The rows are fetched first, so that they wait for memory together, and so that the
+        // formula can take several at a time.
+        let mut fetched = [[[0.0; 2]; 2]; BATCH];
+        with_constant!(KIND = self.columns.kind, {
+            for (rows, index) in fetched.iter_mut().zip(indices) {
+                *rows = self.columns.rows(KIND, self.indices.start + index);
+            }
+            for ((draw, &share), &rows) in draws.iter_mut().zip(shares).zip(&fetched) {
+                *draw = KIND.join(rows).draw(share);
+            }
+        });
+        if self.is_cut {
+            for ((draw, &share), &index) in draws.iter_mut().zip(shares).zip(indices) {
+                if index == 0 || index + 1 == self.len() {
+                    *draw = self.draw(index, share);
+                }
+            }
+        }
     }
 
     /// How many end at or before `x`.

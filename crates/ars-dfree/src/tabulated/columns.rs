@@ -17,6 +17,21 @@ pub(super) enum Kind {
     Weights,
 }
 
+impl Kind {
+    #[inline(always)]
+    pub fn join(self, [[from, to], [value, next]]: [[f64; 2]; 2]) -> Bin {
+        let (form, left, right) = match self {
+            Self::Curve => (Form::Straight, value, next),
+            Self::LogLog if value > 0.0 && next > 0.0 && from < to => (Form::Power, value, next),
+            Self::LogLog => (Form::Flat, 0.0, 0.0),
+            Self::Histogram => (Form::Flat, value, 0.0),
+            Self::Cdf => (Form::Flat, next - value, 0.0),
+            Self::Weights => (Form::Cell, value, 0.0),
+        };
+        Bin { from, to, form, left: Wide::of(left), right: Wide::of(right) }
+    }
+}
+
 /// Columns that have been checked.
 #[derive(Debug)]
 pub(super) struct Columns {
@@ -35,25 +50,20 @@ impl Columns {
         }
     }
 
-    /// The `kind` is its own. A loop that passes a constant is compiled for that kind alone.
+    /// The places and the values of a bin's two rows. The `kind` is its own: a loop that passes a
+    /// constant is compiled for that kind alone.
     #[inline(always)]
-    pub fn bin(&self, kind: Kind, index: usize) -> Bin {
-        let [from, to] = match kind {
-            Kind::Weights => [0.0, 1.0].map(|end| f64::from(index as u32) + end),
-            _ => [self.places[index], self.places[index + 1]],
+    pub fn rows(&self, kind: Kind, index: usize) -> [[f64; 2]; 2] {
+        let pair = |column: &[f64]| {
+            let two = &column[index..][..2];
+            [two[0], two[1]]
         };
-        let (value, next) = (self.values[index], || self.values[index + 1]);
-        let (form, left, right) = match kind {
-            Kind::Curve => (Form::Straight, value, next()),
-            Kind::LogLog if value > 0.0 && next() > 0.0 && from < to => {
-                (Form::Power, value, next())
-            }
-            Kind::LogLog => (Form::Flat, 0.0, 0.0),
-            Kind::Histogram => (Form::Flat, value, 0.0),
-            Kind::Cdf => (Form::Flat, next() - value, 0.0),
-            Kind::Weights => (Form::Cell, value, 0.0),
-        };
-        Bin { from, to, form, left: Wide::of(left), right: Wide::of(right) }
+        let (value, cell) = (self.values[index], f64::from(index as u32));
+        match kind {
+            Kind::Weights => [[cell, cell + 1.0], [value; 2]],
+            Kind::Histogram => [pair(&self.places), [value; 2]],
+            _ => [pair(&self.places), pair(&self.values)],
+        }
     }
 
     /// How many bins end at or before `x`.

@@ -11,11 +11,11 @@ mod bin;
 mod bins;
 mod columns;
 mod outline;
+mod ranges;
 mod read;
 mod state;
 mod table;
 mod target;
-mod tree;
 mod wide;
 
 pub(crate) use state::HoldsTable;

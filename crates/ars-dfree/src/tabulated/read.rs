@@ -84,16 +84,17 @@ fn check_values(column: &'static str, values: &[f64]) -> Result<(), Error> {
     }
     let reason = "it must be a finite number from 0 up, and not a log; set it to 0 if it is \
                   noise, or leave the row out";
-    check_each(column, values, |value| (0.0..f64::INFINITY).contains(&value), reason)
+    check_each(column, values, |value| (0.0..=f64::MAX).contains(&value), reason)
 }
 
 /// Says whether they are in decreasing order.
 fn check_places(column: &'static str, places: &[f64]) -> Result<bool, Error> {
-    let reason = "it must be a number within ±1e300; leave the row out";
-    check_each(column, places, |x| x.abs() < FARTHEST, reason)?;
-    if places.is_sorted() {
+    let mut ends = places.first().into_iter().chain(places.last());
+    if places.is_sorted() && ends.all(|x| x.abs() < FARTHEST) {
         return Ok(false);
     }
+    let reason = "it must be a number within ±1e300; leave the row out";
+    check_each(column, places, |x| x.abs() < FARTHEST, reason)?;
     // Most steps decide, so that one row out of place is the one that is named.
     let steps = || places.windows(2).map(|pair| pair[1] - pair[0]);
     let is_descending =
@@ -113,6 +114,10 @@ fn check_each(
     is_valid: impl Fn(f64) -> bool,
     reason: &'static str,
 ) -> Result<(), Error> {
+    // A pass that does not stop early takes several values at a time.
+    if values.iter().fold(true, |are_valid, &value| are_valid & is_valid(value)) {
+        return Ok(());
+    }
     let row = values.iter().position(|&value| !is_valid(value));
     row.map_or(Ok(()), |row| Err(invalid_table(column, row, Some(values[row]), reason)))
 }

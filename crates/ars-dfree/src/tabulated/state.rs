@@ -11,8 +11,8 @@ use rand::Rng;
 use super::Tabulated;
 use super::bars::Bars;
 use super::outline::outline;
+use super::ranges::Ranges;
 use super::table::Table;
-use super::tree::{Cover, Tree};
 
 /// Draws that take about as long as making the bars, which follows them. `fill` pauses as often.
 const RUN: u64 = 1 << 14;
@@ -22,13 +22,13 @@ pub trait HoldsTable {
     fn table(&self) -> Option<&Tabulated>;
 }
 
-/// A clone shares all but the count.
+/// A clone shares the sums.
 #[derive(Clone, Debug)]
 pub struct TableState {
     table: Arc<Table>,
     bars: Option<Bars>,
-    /// It is made for the first draw within a range.
-    tree: Option<Arc<Tree>>,
+    /// Made for the first draw within a range.
+    ranges: Option<Ranges>,
     draws: u64,
     draws_within: u64,
 }
@@ -68,7 +68,7 @@ impl<T: HoldsTable> State<T> for TableState {
 
     fn build(target: &mut T, settings: &Settings) -> Result<Self, Error> {
         let table = Arc::new(table_of(target, settings)?);
-        Ok(Self { table, bars: None, tree: None, draws: 0, draws_within: 0 })
+        Ok(Self { table, bars: None, ranges: None, draws: 0, draws_within: 0 })
     }
 
     fn draw<R: Rng + ?Sized>(
@@ -125,16 +125,10 @@ impl<T: HoldsTable> State<T> for TableState {
         range_at: impl Fn(usize) -> Support,
         draws: &mut [f64],
     ) -> Result<(), (usize, Error)> {
-        let tree = &**self.tree.get_or_insert_with(|| Arc::new(Tree::new(&self.table)));
-        let mut index = 0;
-        while index < draws.len() {
-            let range = range_at(index);
-            let cover = Cover::new(&self.table, tree, range).map_err(|error| (index, error))?;
-            while index < draws.len() && range_at(index) == range {
-                draws[index] = cover.draw(rng);
-                index += 1;
-                pause(1);
-            }
+        let ranges = self.ranges.get_or_insert_with(|| Ranges::new(self.table.clone()));
+        for (index, draw) in draws.iter_mut().enumerate() {
+            *draw = ranges.draw(range_at(index), rng).map_err(|error| (index, error))?;
+            pause(1);
         }
         self.draws_within += draws.len() as u64;
         Ok(())
@@ -145,7 +139,7 @@ impl<T: HoldsTable> State<T> for TableState {
     }
 
     fn freeze(self, _: &mut T) -> Result<Self, Error> {
-        Ok(Self { bars: self.bars.or_else(|| Bars::new(&self.table)), tree: None, ..self })
+        Ok(Self { bars: self.bars.or_else(|| Bars::new(&self.table)), ranges: None, ..self })
     }
 
     fn peek(&self, _: &mut T, x: f64) -> Result<f64, Error> {

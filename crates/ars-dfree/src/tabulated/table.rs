@@ -44,16 +44,16 @@ impl Table {
         self.bins.len() + usize::from(!self.bins.are_cells())
     }
 
-    /// The place with this `share` of all the mass below it. That is above 0, and at most 1.
+    /// The draw with this `share` of all the mass below it. That is above 0, and at most 1.
     #[inline]
-    pub fn quantile(&self, share: f64) -> f64 {
-        let index = self.sums.count_below(share);
-        self.place(index, self.sums.share_of(index, share), Side::Left)
+    pub fn draw_at(&self, share: f64) -> f64 {
+        let (index, [low, high]) = (self.sums.count_below(share), self.inside);
+        clamped(self.bins.draw(index, self.sums.share_of(index, share)), low, high)
     }
 
     #[inline]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
-        self.quantile(open_unit(rng.next_u64()))
+        self.draw_at(open_unit(rng.next_u64()))
     }
 
     /// The draws that `draw` would make, but faster.
@@ -63,13 +63,14 @@ impl Table {
         draws: &mut [V],
         convert: impl Fn(f64, &mut R) -> V,
     ) {
-        let (mut shares, mut indices, [low, high]) = ([0.0; BATCH], [0; BATCH], self.inside);
+        let (mut shares, mut indices, mut places) = ([0.0; BATCH], [0; BATCH], [0.0; BATCH]);
+        let [low, high] = self.inside;
         for batch in draws.chunks_mut(BATCH) {
             let (shares, indices) = (&mut shares[..batch.len()], &mut indices[..batch.len()]);
             shares.fill_with(|| open_unit(rng.next_u64()));
             self.sums.locate_each(shares, indices);
-            self.bins.place_each(indices, shares);
-            for (draw, &x) in batch.iter_mut().zip(&*shares) {
+            self.bins.draw_each(indices, shares, &mut places);
+            for (draw, &x) in batch.iter_mut().zip(&places) {
                 *draw = convert(clamped(x, low, high), rng);
             }
         }
@@ -121,9 +122,8 @@ impl Parts for Table {
         bin.within(range).mass().over(bin.mass())
     }
 
-    #[inline(always)]
     fn place(&self, index: usize, share: f64, side: Side) -> f64 {
-        clamped(self.bins.place(index, share, side), self.inside[0], self.inside[1])
+        clamped(self.bins.get(index).place(share, side), self.inside[0], self.inside[1])
     }
 }
 

@@ -3,10 +3,12 @@
 
 use std::f64::consts::LN_2;
 use std::iter::Sum;
-use std::ops::{Add, Div, Mul};
+use std::ops::{Add, Div, Mul, Range};
 
-use ars_engine::seam::higher;
 use libm::{frexp, scalbn};
+
+/// A result in here has kept its digits. Testing for this is quicker than for a normal float.
+const PLAIN: Range<f64> = 1e-300..1e300;
 
 /// `value` × 2^`exponent`. The exponent is 0 wherever a normal float would do, so usual tables take
 /// plain arithmetic.
@@ -65,15 +67,15 @@ impl Wide {
         }
     }
 
+    /// The nearest float to this ÷ its sum with `other`.
     #[inline(always)]
-    pub fn max(self, other: Self) -> Self {
-        if self.exponent == other.exponent {
-            Self { value: higher(self.value, other.value), ..self }
-        } else if self.over(other) > 1.0 {
-            self
-        } else {
-            other
+    pub fn share_with(self, other: Self) -> f64 {
+        if self.exponent != other.exponent {
+            return self.over(self + other);
         }
+        // Halving keeps a large sum finite, but would round the least floats.
+        let scale = if self.value > 1.0 { 0.5 } else { 1.0 };
+        scale * self.value / (scale * self.value + scale * other.value)
     }
 
     /// A `value` from ½ to 1, or 0, with its exponent.
@@ -100,8 +102,7 @@ impl Wide {
             let (value, exponent) = split(a.split(), b.split());
             Wide::joined(value, exponent)
         }
-        let is_in_range = (f64::MIN_POSITIVE..f64::INFINITY).contains(&plain);
-        if self.exponent | other.exponent == 0 && (is_in_range || self.is_zero()) {
+        if self.exponent | other.exponent == 0 && (PLAIN.contains(&plain) || self.is_zero()) {
             Self::of(plain)
         } else {
             slowly(self, other, split)

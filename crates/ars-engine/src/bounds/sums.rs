@@ -3,7 +3,7 @@
 use std::mem::replace;
 use std::ops::{Deref, Range};
 
-use envelope::{higher, lower};
+use envelope::{clamped, higher, lower};
 
 /// With this many bins for each number, most places fall in a bin that holds none.
 const BINS_PER_NUMBER: usize = 16;
@@ -15,9 +15,25 @@ pub(crate) struct Sorted {
     numbers: Vec<f64>,
     /// How many are in the bins before each, and then all.
     guide: Vec<u32>,
+    binning: Binning,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Binning {
     /// Where the first bin begins, and 1 ÷ the width of each.
     low: f64,
     scale: f64,
+    last: f64,
+}
+
+impl Binning {
+    #[inline(always)]
+    fn bin(self, x: f64) -> usize {
+        // Floats are 1 apart from here up, so the sum's low bits are the nearest whole number.
+        const WHOLE: f64 = (1u64 << 52) as f64;
+        (WHOLE + clamped((x - self.low) * self.scale - 0.5, 0.0, self.last)).to_bits() as u32
+            as usize
+    }
 }
 
 impl Sorted {
@@ -26,28 +42,23 @@ impl Sorted {
         let bins = (BINS_PER_NUMBER * numbers.len()).min(CACHED_BINS).max(numbers.len());
         let scale = Some(bins as f64 / (usual.end - usual.start)).filter(|scale| scale.is_normal());
         let (low, scale) = scale.map_or((0.0, 1.0), |scale| (usual.start, scale));
-        let mut sorted = Self { numbers, guide: vec![0; bins + 1], low, scale };
+        let (binning, mut guide) =
+            (Binning { low, scale, last: (bins - 1) as f64 }, vec![0; bins + 1]);
         // Two passes, so that neither has a branch to mispredict.
-        for (count, index) in (1..).zip(0..sorted.len()) {
-            let bin = sorted.bin(sorted[index]);
-            sorted.guide[bin + 1] = count;
+        for (count, &x) in (1..).zip(&numbers) {
+            guide[binning.bin(x) + 1] = count;
         }
         let mut most = 0;
-        for count in &mut sorted.guide {
+        for count in &mut guide {
             most = most.max(*count);
             *count = most;
         }
-        sorted
-    }
-
-    #[inline(always)]
-    fn bin(&self, x: f64) -> usize {
-        (((x - self.low) * self.scale) as u32 as usize).min(self.guide.len() - 2)
+        Self { numbers, guide, binning }
     }
 
     #[inline(always)]
     pub fn count_below(&self, x: f64) -> usize {
-        let [least, most] = [0, 1].map(|end| self.guide[self.bin(x) + end] as usize);
+        let [least, most] = [0, 1].map(|end| self.guide[self.binning.bin(x) + end] as usize);
         least + self.numbers[least..most].partition_point(|&number| number < x)
     }
 }
@@ -117,18 +128,21 @@ impl Sums {
     /// `count_below` and then `share_of` for many `shares`, each above 0 and at most 1. It takes each
     /// step for all of them before the next, so that they wait for memory together.
     pub fn locate_each(&self, shares: &mut [f64], counts: &mut [usize]) {
-        let Self(sums) = self;
+        let Sorted { numbers: sums, guide, binning } = &self.0;
+        let (sums, guide, binning) = (&sums[..], &guide[..], *binning);
         for (count, &p) in counts.iter_mut().zip(&*shares) {
-            *count = sums.guide[sums.bin(p)] as usize;
+            *count = guide[binning.bin(p)] as usize;
         }
-        // Few shares are more than two sums into their bin, so these steps save a branch.
+        // Few shares are more than two sums into their bin, so two steps save a branch.
         for (count, &p) in counts.iter_mut().zip(&*shares) {
-            *count += usize::from(sums[*count] < p);
+            let next = *count + usize::from(sums[*count] < p);
+            *count = next + usize::from(sums[next] < p) - 1;
         }
         for (count, p) in counts.iter_mut().zip(shares) {
-            *count += usize::from(sums[*count] < *p);
-            *count = if sums[*count] < *p { self.count_below(*p) } else { *count - 1 };
-            *p = self.share_of(*count, *p);
+            if sums[*count + 1] < *p {
+                *count = self.count_below(*p);
+            }
+            *p = (*p - sums[*count]) / (sums[*count + 1] - sums[*count]);
         }
     }
 }

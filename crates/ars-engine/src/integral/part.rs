@@ -135,7 +135,7 @@ fn coarse(share: f64) -> f64 {
     (share + 64.0) - 64.0
 }
 
-/// How far across a straight density this `share` of its mass lies. The higher end must be about 1.
+/// How far across a straight density this `share` of its mass lies. Its ends must add up to about 1.
 ///
 /// It is the root of a quadratic, in a form that has no branch, and never falls as the share rises.
 #[inline(always)]
