@@ -68,33 +68,33 @@ def truncated(name: str, target: object, low: float, high: float) -> None:
     )
 
 
-def tables(rows: int, size: int) -> None:
-    """The heights are uniform noise, so that every row is a kink or a jump."""
-    x, y = np.linspace(0, 1, rows + 1), rng.random(rows + 1)
-    weights, work = y[1:], f"Set-up plus {size:,} draws of {rows:,} rows"
+def tables(rows: int) -> None:
+    """A line of ratios. The heights are uniform noise, so that every row is a kink or a jump."""
+    x, y, size = np.linspace(1, 2, rows + 1), rng.random(rows + 1), 1_000_000
+    weights, p = y[1:], np.cumsum(y)
 
-    def interpolated(masses: Floats) -> Floats:
-        sums = np.concatenate([[0], np.cumsum(masses)])
+    def inverted(sums: Floats) -> Floats:
         return np.interp(rng.random(size), sums / sums[-1], x)
 
-    report(
-        f"{work}, `from_tabulated`",
-        lambda: ars.Sampler.from_tabulated(x, y).sample(size, rng=rng),
-        "`np.interp` on the sums",
-        lambda: interpolated(y[:-1] + y[1:]),
-    )
-    report(
-        f"{work}, `from_histogram`",
-        lambda: ars.Sampler.from_histogram(weights, x).sample(size, rng=rng),
-        "`np.interp` on the sums",
-        lambda: interpolated(weights),
-    )
-    report(
-        f"{work}, `from_weights`",
-        lambda: ars.DiscreteSampler.from_weights(weights).sample(size, rng=rng),
-        "`Generator.choice`",
-        lambda: rng.choice(rows, size, p=weights / weights.sum()),
-    )
+    def summed(masses: Floats) -> Floats:
+        return inverted(np.concatenate([[0], np.cumsum(masses)]))
+
+    def cell(make: Callable[[], ars.Sampler | ars.DiscreteSampler], peer: Work) -> str:
+        count = ROUNDS if rows < size else 5
+        mine, theirs = medians(lambda: make().sample(size, rng=rng), peer, count=count)
+        return f"{rounded(1e3 * mine)} ms, {theirs / mine:.1f}×"
+
+    cells = [
+        cell(lambda: ars.Sampler.from_tabulated(x, y), lambda: summed(y[:-1] + y[1:])),
+        cell(lambda: ars.Sampler.from_histogram(weights, x), lambda: summed(weights)),
+        cell(lambda: ars.Sampler.from_cdf(x, p), lambda: inverted(p)),
+        cell(
+            lambda: ars.DiscreteSampler.from_weights(weights),
+            lambda: rng.choice(rows, size, p=weights / weights.sum()),
+        ),
+        cell(lambda: ars.Sampler.from_log_log(x, y), lambda: summed(y[:-1] + y[1:])),
+    ]
+    print(f"| {rows:,} | {' | '.join(cells)} |")
 
 
 def quantiles(name: str, target: Any) -> None:

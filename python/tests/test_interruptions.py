@@ -63,7 +63,7 @@ HEIGHTS = np.random.default_rng(1).random(1_000_000)
 LONG_WORK = {
     "a survey": lambda: ars.Sampler(oscillating, support=(0, 1), max_points=10**6),
     "a scan": lambda: ars.Sampler(abs, support=(0, 1), scan=10**8),
-    "a table": lambda: ars.Sampler.from_histogram(HEIGHTS, np.arange(len(HEIGHTS) + 1)),
+    "a table": lambda: ars.Sampler.from_log_log(np.arange(1, 3_000_001), np.tile(HEIGHTS, 3)),
     "a sort": lambda: ars.effective_draws(np.tile(HEIGHTS, 10)),
     "a warm-up": lambda: ars.Chain(joint, np.zeros(500), any_shape=True).run(1, rng=1),
 }

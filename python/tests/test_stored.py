@@ -75,6 +75,8 @@ def test_a_copy_of_a_sampler_has_its_target_and_settings(copier):
         ars.DiscreteSampler.from_mass(abs, support=(-3, 3)),
         ars.Sampler.from_tabulated([3, 1, 0], [1, 2, 0], support=(0.5, None)),
         ars.Sampler.from_histogram([1, 2], [0, 1, 5]),
+        ars.Sampler.from_log_log([1, 2], [3, 1]),
+        ars.Sampler.from_cdf([2, 1], [3, 1]),
         ars.DiscreteSampler.from_weights([1, 0, 2]),
         ars.Sampler(stats.t(3, np.arange(99)), support=(7, None)),
         ars.DiscreteSampler(normal, support=(np.arange(99), None)),
@@ -194,6 +196,11 @@ def test_pickles_of_samplers_of_format_2_still_open():
     assert histogram.cdf(1) == pytest.approx(0.75) and weights.pmf(2) == pytest.approx(0.8)
     assert function.cdf(1) == pytest.approx(0.25)
     assert np.floor(family.sample()).tolist() == [0, 5]
+
+
+def test_pickles_of_samplers_of_format_3_still_open():
+    log_log, cdf = pickle.loads((STORED / "samplers-3.pickle").read_bytes())
+    assert log_log.ppf(0.5) == pytest.approx(10) and cdf.cdf([0, 1]).tolist() == [0.25, 0.625]
 
 
 def tuner_with(centre, sd, home):

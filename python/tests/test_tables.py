@@ -47,6 +47,28 @@ def test_a_histogram_as_numpy_returns_it():
     assert stats.chisquare(drawn, counts * 100).pvalue > 1e-5
 
 
+def test_log_log_rows():
+    sampler = ars.Sampler.from_log_log([10, 7, 2, 1], [1, 1, 5, 2])
+    draws = sampler.sample(1_000_000, rng=1)
+    assert draws.mean() == pytest.approx(4.20797, abs=0.01)
+    assert stats.kstest(draws, sampler.cdf).pvalue > 1e-5
+    assert sampler.pdf(2**0.5) / sampler.pdf(8) == pytest.approx(10**0.5)
+    cut = ars.Sampler.from_log_log([1, 1e9], [1, 1e-9], support=(10, 1e5))
+    assert cut.ppf(0.5) == pytest.approx(1e3) and cut.plot(Figure().subplots()).get_ylim()[1] > 0
+
+
+def test_a_cdf_with_a_point_mass():
+    sizes = ars.Sampler.from_cdf([6, 6, 13, 20_000], [0, 15, 20, 100])
+    assert (sizes.sample(100_000, rng=1) == 6).mean() == pytest.approx(0.15, abs=0.005)
+    assert sizes.support() == (6, 20_000) and sizes.cdf([5.9, 6]).tolist() == [0, 0.15]
+    assert sizes.ppf([0.01, 0.15]).tolist() == [6, 6] and sizes.sf(6) == 0.85
+    assert sizes.pdf(6) == pytest.approx(0.05 / 7)
+    assert sizes.sample(99, within=(6, 7), rng=1).min() > 6
+    assert sizes.sample(within=(5, np.nextafter(6, 7))) == 6
+    with pytest.raises(ars.InvalidParameter, match="point masses have no density"):
+        ars.Sampler.from_cdf([3], [1]).plot(Figure().subplots())
+
+
 def test_weights_are_copied():
     weights = np.array([1.0, 0, 3, 4])
     sampler = ars.DiscreteSampler.from_weights(weights, support=(None, 2))
@@ -108,6 +130,8 @@ def test_scipys_listed_values_however_far_apart():
         (lambda: ars.Sampler.from_tabulated([0, 2, 1, 3], Y), "x", 2),
         (lambda: ars.Sampler.from_tabulated(X, Y[:2]), "y", 2),
         (lambda: ars.Sampler.from_histogram(Y, X), "edges", 4),
+        (lambda: ars.Sampler.from_log_log(X, Y), "x", 0),
+        (lambda: ars.Sampler.from_cdf(X, Y), "p", 3),
         (lambda: ars.DiscreteSampler.from_weights([1, np.nan]), "weights", 1),
     ],
 )

@@ -13,6 +13,7 @@ pub mod noisy;
 pub mod posteriors;
 pub mod property;
 pub mod random_mixture;
+pub mod random_table;
 pub mod random_target;
 pub mod shapes;
 pub mod tables;

@@ -251,7 +251,8 @@ fn every_log_concave_target_by_every_method() {
 fn quantiles_never_fall_from_one_float_to_the_next() {
     let curve = ars::from_tabulated(&[0.0, 1.0, 2.0, 3.0], &[0.0, 2.0, 2.1, 0.3]);
     let cauchy = ars::log_density(|x| -(x * x).ln_1p()).any_shape();
-    for (integral, _) in [integrate(curve), integrate(cauchy)] {
+    let log_log = ars::from_log_log(&[1.0, 1.1, 9.0, 1e5], &[1.0, 3.0, 0.3, 1e-6]);
+    for (integral, _) in [integrate(curve), integrate(log_log), integrate(cauchy)] {
         for mut p in probabilities() {
             for _ in 0..300 {
                 assert!(integral.quantile(p) <= integral.quantile(p.next_up()), "{p}");

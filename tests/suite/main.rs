@@ -24,6 +24,7 @@ mod plot;
 mod poles;
 mod properties;
 mod quick_draw;
+mod random_tables;
 mod refused;
 mod scan;
 mod slice_step;

@@ -1,8 +1,8 @@
-//! Tables: curves, histograms and weights.
+//! Tables of each kind, case by case.
 
 use ars::generic::Builder;
 use ars::plot::{self, Scale};
-use ars::{Error, Tabulated, WarmStart};
+use ars::{Error, SliceTuner, Tabulated, WarmStart};
 use ars_tests::checks::{assert_follows, assert_masses, assert_share, assert_uniform};
 use ars_tests::tables::Rows;
 use ars_tests::{Scripted, seeded};
@@ -138,17 +138,119 @@ fn weights_are_drawn_and_summed_exactly() {
 
 #[test]
 fn no_word_draws_a_zero_weight_or_a_bound() {
-    let weights: Vec<f64> = (0..100_001).map(|k| f64::from(k % 5_000 == 2_500)).collect();
-    let sparse = ars::from_weights(&weights).build().unwrap().freeze().unwrap();
+    let sparse = [1_001, 100_001].map(|count| {
+        let weights: Vec<f64> = (0..count).map(|k| f64::from(k % 50 == 25)).collect();
+        ars::from_weights(&weights).build().unwrap().freeze().unwrap()
+    });
     let flat = ars::from_histogram(&[1.0], &[1e6, 1e6 + 1.0]).build().unwrap().freeze().unwrap();
-    // The least word of each slot draws an edge of its column, for any number of slots near these.
-    for slots in (4_096..4_200u128).chain(65_536..65_600) {
-        for slot in (0..slots).step_by(1 + slots as usize / 5_000) {
-            let word = (slot << 64).div_ceil(slots) as u64;
+    // The first and the last word of each slot draw an end of a shape.
+    for slots in 1..=40u128 {
+        for word in (0..slots)
+            .map(|slot| (slot << 64).div_ceil(slots) as u64)
+            .flat_map(|word| [word, word.wrapping_sub(1)])
+        {
             let rng = || Scripted(vec![word], seeded(1));
-            assert_eq!(sparse.try_sample(&mut rng()).unwrap() % 5_000, 2_500);
+            assert!(sparse.iter().all(|table| table.try_sample(&mut rng()).unwrap() % 50 == 25));
             assert!((flat.try_sample(&mut rng()).unwrap() - 1e6 - 0.5).abs() < 0.5);
         }
+    }
+}
+
+#[test]
+fn a_bin_one_float_wide_at_either_end_keeps_its_mass() {
+    for edges in [[1.0, 1f64.next_up(), 2.0], [2.0, 2f64.next_down(), 1.0]] {
+        let mut sampler = ars::from_histogram(&[1.0, 1.0], &edges).build().unwrap();
+        let (mut rng, count) = (seeded(1), 40_000);
+        let within =
+            (0..count).map(|_| sampler.sample_within(&mut rng, 1.0..2.0).unwrap()).collect();
+        for draws in [within, sampler.sample_n(&mut rng, count).unwrap()] {
+            assert_share(draws.iter().filter(|&&x| x == edges[1]).count(), count, 0.5, "the end");
+        }
+    }
+}
+
+#[test]
+fn log_log_rows_are_joined_by_power_laws() {
+    let mut sampler =
+        ars::from_log_log(&[1.0, 2.0, 7.0, 10.0], &[2.0, 5.0, 1.0, 1.0]).build().unwrap();
+    let integral = sampler.integrate().unwrap();
+    let quantiles = (0..100_000).map(|rank| integral.quantile((f64::from(rank) + 0.5) / 1e5));
+    assert!((quantiles.sum::<f64>() / 1e5 - 4.20797).abs() < 1e-5);
+    assert_follows(&sampler.sample_n(&mut seeded(1), 100_000).unwrap(), |x| integral.cdf(x), "");
+    assert!((sampler.upper(2f64.sqrt()).exp() - 10f64.sqrt()).abs() < 1e-13);
+
+    let mut gap =
+        ars::from_log_log(&[1.0, 2.0, 3.0, 4.0, 5.0], &[1.0, 1.0, 0.0, 1.0, 1.0]).build().unwrap();
+    assert_eq!([2.0, 4.0].map(|x| gap.integrate().unwrap().cdf(x)), [0.5; 2]);
+}
+
+#[test]
+fn a_repeated_place_or_a_first_step_of_a_cdf_is_a_point_mass() {
+    let repeated = ars::from_cdf(&[6.0, 6.0, 13.0, 2e4, 2e4], &[0.0, 0.15, 0.2, 0.9, 1.0]);
+    let in_percent = ars::from_cdf(&[2e4, 2e4, 13.0, 6.0], &[100.0, 90.0, 20.0, 15.0]);
+    for builder in [repeated, in_percent] {
+        let (mut sampler, mut rng) = (builder.clone().build().unwrap(), seeded(1));
+        let draws = sampler.sample_n(&mut rng, 100_000).unwrap();
+        for (place, share) in [(6.0, 0.15), (2e4, 0.1)] {
+            assert_share(draws.iter().filter(|&&x| x == place).count(), draws.len(), share, "");
+        }
+        let integral = sampler.integrate().unwrap();
+        assert_eq!([6f64.next_down(), 6.0, 2e4].map(|x| integral.cdf(x)), [0.0, 0.15, 1.0]);
+        assert_eq!([0.0, 0.01, 0.15, 0.95].map(|p| integral.quantile(p)), [6.0, 6.0, 6.0, 2e4]);
+        assert!((integral.sf(6.0) - 0.85).abs() < 1e-15 && integral.sf(2e4) == 0.0);
+        assert!(
+            (sampler.upper(6.0) - integral.ln_normalizer() - (0.05f64 / 7.0).ln()).abs() < 1e-12
+        );
+        assert_eq!(sampler.sample_within(&mut rng, 5.0..6f64.next_up()), Ok(6.0));
+        assert!((0..99).all(|_| sampler.sample_within(&mut rng, 6.0..7.0).unwrap() > 6.0));
+        let mut above = builder.clone().support(6.0..).build().unwrap();
+        assert!((above.integrate().unwrap().cdf(13.0) - 0.05 / 0.85).abs() < 1e-15);
+
+        let step = |_| builder.clone().slice_step(7.0, &mut SliceTuner::new(), &mut rng).unwrap();
+        assert_share((0..2_000).map(step).filter(|&x| x == 6.0).count(), 2_000, 0.15, "steps");
+    }
+    assert_eq!(ars::from_cdf(&[3.0], &[1.0]).draw(&mut WarmStart::new(), &mut seeded(1)), Ok(3.0));
+}
+
+#[test]
+fn a_range_keeps_its_digits_in_a_deep_valley_and_in_a_long_tail() {
+    let mut rng = seeded(1);
+    let depth = |k: i32| if (1_000..1_100).contains(&k) { (-300f64).exp() } else { 1.0 };
+    let weights: Vec<f64> = (0..2_000).map(|k| depth(k) * f64::from(1 + k % 3)).collect();
+    let mut valley = ars::from_weights(&weights).build().unwrap();
+    let draws: Vec<i64> =
+        (0..50_000).map(|_| valley.sample_within(&mut rng, 1_002..1_098).unwrap()).collect();
+    let masses: Vec<f64> = (0..96).map(|k| f64::from(1 + k % 3) / 192.0).collect();
+    assert_masses(&draws, 1_002, &masses, "the valley");
+
+    let weights: Vec<f64> = (1..=260_000).map(|k| f64::from(k).powi(-2)).collect();
+    let mut zipf = ars::from_weights(&weights).build().unwrap();
+    zipf.sample_within(&mut rng, 1_000..).unwrap();
+    let draws: Vec<i64> =
+        (0..100_000).map(|_| zipf.sample_within(&mut rng, 1_000..).unwrap()).collect();
+    let total: f64 = weights[1_000..].iter().sum();
+    let masses: Vec<f64> = weights[1_000..].iter().map(|weight| weight / total).collect();
+    assert_masses(&draws, 1_000, &masses, "the tail");
+    // A new range builds nothing.
+    let counted =
+        allocation_counter::measure(|| _ = zipf.sample_within(&mut rng, 2_000..).unwrap());
+    assert!(counted.bytes_total < 2_000, "{counted:?}");
+}
+
+#[test]
+fn one_seed_gives_one_stream_however_it_is_cut() {
+    for count in [5, 5_000] {
+        let rows = Rows::random(count, &mut seeded(1));
+        let sampler =
+            ars::from_tabulated(&rows.x, &rows.y).support(rows.x[0] + 0.01..).build().unwrap();
+        let whole = sampler.clone().sample_n(&mut seeded(2), 40_000).unwrap();
+        let (mut sampler, mut rng, mut cut) = (sampler, seeded(2), Vec::new());
+        for size in [1, 16_000, 382, 0, 20_000, 3_611] {
+            cut.extend(sampler.sample_n(&mut rng, size).unwrap());
+            sampler.sample_within(&mut seeded(3), ..).unwrap();
+            cut.push(sampler.sample(&mut rng).unwrap());
+        }
+        assert!(whole == cut && sampler.stats().draws == 40_006);
     }
 }
 
@@ -158,7 +260,17 @@ fn a_bad_row_is_named() {
     let curve = |x: &[f64], y: &[f64]| ars::from_tabulated(x, y).build().unwrap_err();
     let bins =
         |counts: &[f64], edges: &[f64]| ars::from_histogram(counts, edges).build().unwrap_err();
+    let log_log = |x: &[f64], y: &[f64]| ars::from_log_log(x, y).build().unwrap_err();
+    let cdf = |x: &[f64], p: &[f64]| ars::from_cdf(x, p).build().unwrap_err();
+    assert!(bins(&y[..2], &[0.0, 1.0, 1.0]).to_string().contains("`from_cdf`"));
     for (error, text) in [
+        (log_log(&x, &y), "row 0 of `x` is 0.0"),
+        (log_log(&[1.0, 2.0], &[1.0, -1.0]), "row 1 of `y` is -1.0"),
+        (log_log(&[1.0, 3.0, 2.0, 4.0], &y), "row 2 of `x` is 2.0"),
+        (cdf(&x, &[0.0, 0.5, 0.4, 1.0]), "row 2 of `p` is 0.4"),
+        (cdf(&[2.0, 1.0], &[0.0, 1.0]), "row 1 of `p` is 1.0"),
+        (cdf(&x, &[0.0, 0.5, f64::NAN, 1.0]), "row 2 of `p` is NaN"),
+        (cdf(&x, &y[..3]), "row 3 of `p` is missing"),
         (curve(&x, &[1.0, -2.0, 1.0, 1.0]), "row 1 of `y` is -2.0"),
         (curve(&x, &[1.0, 1.0, f64::NAN, 1.0]), "row 2 of `y` is NaN"),
         (curve(&x, &[1.0, 1.0, 1.0, INF]), "row 3 of `y` is inf"),
@@ -179,6 +291,9 @@ fn a_bad_row_is_named() {
     for error in [
         curve(&x, &[0.0; 4]),
         curve(&[], &[]),
+        log_log(&[1.0, 2.0], &[1.0, 0.0]),
+        cdf(&x, &[0.0; 4]),
+        cdf(&[], &[]),
         curve(&[1.0, 1.0], &[1.0, 2.0]),
         bins(&[], &[1.0]),
         ars::from_tabulated(&x, &y).support(3.0..).build().unwrap_err(),
@@ -192,18 +307,24 @@ fn a_bad_row_is_named() {
 
 #[test]
 fn memory_is_in_proportion_to_the_rows() {
-    let per_row = |count: usize| {
-        let (rows, mut draws) = (Rows::random(count, &mut seeded(1)), vec![0.0; count]);
+    let bytes = |count: usize, entry: fn(&[f64], &[f64]) -> Builder<Tabulated>| {
+        let x: Vec<f64> = (1..=count).map(|row| row as f64).collect();
+        let mut draws = vec![0.0; 50_000];
         let counted = allocation_counter::measure(|| {
-            let mut sampler = ars::from_tabulated(&rows.x, &rows.y).build().unwrap();
+            let mut sampler = entry(&x, &x).build().unwrap();
+            sampler.sample_within(&mut seeded(1), 1.5..).unwrap();
+            let _integral = sampler.integrate().unwrap();
             sampler.fill(&mut seeded(1), &mut draws).unwrap();
-            sampler.integrate().unwrap();
         });
-        counted.bytes_max as f64 / count as f64
+        counted.bytes_max as f64
     };
-    let [small, large] = [100_000, 1_000_000].map(per_row);
-    println!("{small:.0} and {large:.0} bytes a row");
-    assert!(large < 1.2 * small && large < 600.0);
+    for entry in [ars::from_tabulated, ars::from_log_log, ars::from_cdf] {
+        let per_row = [5_000, 1_000_000].map(|count| bytes(count, entry) / count as f64);
+        // The largest table that has an alias table.
+        let small = bytes(4_096, entry);
+        println!("{per_row:.0?} bytes a row, and {small} for a small table");
+        assert!(per_row.iter().all(|&bytes| bytes < 80.0) && small < 2.5e6);
+    }
 }
 
 #[test]
@@ -212,7 +333,16 @@ fn tables_are_plotted() {
     let mut curve = ars::from_tabulated(&rows.x, &rows.y).build().unwrap();
     let mut weights = ars::from_weights(&rows.y).build().unwrap();
     let (x, k) = (curve.sample_n(&mut rng, 999).unwrap(), weights.sample_n(&mut rng, 999).unwrap());
+    let mut power_law = ars::from_log_log(&[1.0, 1e3, 1e9], &[1.0, 1e-6, 1e-30]).build().unwrap();
+    let mut mostly_dry = ars::from_cdf(&[0.0, 5.0, 9.0], &[0.97, 0.99, 1.0]).build().unwrap();
+    let rain = mostly_dry.sample_n(&mut rng, 999).unwrap();
+    let mut steps = ars::from_cdf(&[1.0, 2.0, 2.0], &[0.5, 0.5, 1.0]).build().unwrap();
+    let refusal = plot::envelope(&mut steps, Scale::Log, "").unwrap_err();
+    assert!(refusal.to_string().contains("point masses have no density"), "{refusal}");
     for picture in [
+        plot::envelope(&mut power_law, Scale::Log, ""),
+        plot::envelope(&mut mostly_dry, Scale::Density, ""),
+        plot::histogram(&mut mostly_dry, &rain, ""),
         plot::envelope(&mut curve, Scale::Log, ""),
         plot::envelope(&mut curve, Scale::Density, ""),
         plot::histogram(&mut curve, &x, ""),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ars_engine::seam::{Envelope, Stake};
+use ars_engine::seam::{Envelope, Stake, invalid_parameter};
 
 use crate::Error;
 use crate::generic::{Sampler, Target};
@@ -80,10 +80,16 @@ fn modes(envelope: &Envelope) -> Vec<Range<f64>> {
 /// The vertices (x, log-density) of the target's curve, over the range that shows it best.
 ///
 /// # Errors
-/// The sampler's own, or that of a value in the range.
+/// The sampler's own, that of a value in the range, or that a table has only point masses there.
 pub fn target<T: Target>(sampler: &mut Sampler<T>) -> Result<Vec<(f64, f64)>, Error> {
     let (low, high) = sampler.ln_normalizer_bounds();
-    if high - low < TIGHT { around_the_mass(sampler) } else { around_the_peak(sampler) }
+    let vertices =
+        if high - low < TIGHT { around_the_mass(sampler) } else { around_the_peak(sampler) }?;
+    if vertices.iter().all(|vertex| vertex.1 == f64::NEG_INFINITY) {
+        let requirement = "point masses have no density to draw; plot the CDF instead";
+        return Err(invalid_parameter("the density", 0.0, requirement));
+    }
+    Ok(vertices)
 }
 
 /// Over the envelope's central mass, which suits heavy tails, poles and several modes too.

@@ -2,17 +2,18 @@
 //! chooses a bin by its mass and then a place in it by a formula.
 //!
 //! `target` has the entry points, and `read` checks the user's `columns`. `bin` has the formulas, in
-//! `wide` numbers. `table` sums the bins that are in the support, which gives draws and quantiles.
-//! `bars` hasten the draws of a small table, and `tree` makes those within a range. `state` is the
-//! sampler that holds all these, and `outline` is for its pictures.
+//! `wide` numbers. `table` sums the `bins` that are in the support, which gives draws and quantiles,
+//! and `ranges` draws within a range. A small table's draws are hastened by an `alias` table of
+//! simpler `shapes`. `state` is the sampler that holds all these, and `outline` is for its pictures.
 
-mod bars;
+mod alias;
 mod bin;
 mod bins;
 mod columns;
 mod outline;
 mod ranges;
 mod read;
+mod shapes;
 mod state;
 mod table;
 mod target;

@@ -11,10 +11,10 @@ const MOST_RISE: f64 = 0.1;
 /// unless it has less than this share of the mass.
 const LEAST_SHARE: f64 = 1e-5;
 
-/// Each piece has the mass of its part of the table. A point mass is one float wide.
+/// Each piece has the mass of its part of the table. Point masses have no density, and get none.
 pub(super) fn outline(table: &Table) -> Envelope {
     let mut envelope = Envelope::empty();
-    for bin in table.bins.iter().filter(|bin| !bin.mass().is_zero()) {
+    for bin in table.bins.iter().filter(|bin| bin.from < bin.to && !bin.mass().is_zero()) {
         push_pieces(bin, table.total, &mut envelope);
     }
     envelope.weigh();
@@ -23,7 +23,7 @@ pub(super) fn outline(table: &Table) -> Envelope {
 
 fn push_pieces(bin: Bin, total: Wide, envelope: &mut Envelope) {
     let (Bin { from, to, .. }, mass) = (bin, bin.mass());
-    let rise = if bin.is_point() { 0.0 } else { bin.height(to).ln() - bin.height(from).ln() };
+    let rise = bin.height(to).ln() - bin.height(from).ln();
     let middle = bin.place(0.5, Side::Left);
     if rise.abs() > MOST_RISE && mass.over(total) > LEAST_SHARE && from < middle && middle < to {
         for (low, high) in [(from, middle), (middle, to)] {
@@ -31,7 +31,7 @@ fn push_pieces(bin: Bin, total: Wide, envelope: &mut Envelope) {
         }
     } else {
         let slope = Some(rise / (to - from)).filter(|slope| slope.is_normal()).unwrap_or(0.0);
-        let piece = |top: f64| Piece::new(from..to.max(from.next_up()), top, slope);
+        let piece = |top: f64| Piece::new(from..to, top, slope);
         envelope.push(piece(mass.ln() - piece(0.0).ln_mass()));
     }
 }

@@ -9,12 +9,12 @@ use ars_engine::{Error, Integral, SliceTuner, Stats, WarmStart};
 use rand::Rng;
 
 use super::Tabulated;
-use super::bars::Bars;
+use super::alias::Alias;
 use super::outline::outline;
 use super::ranges::Ranges;
 use super::table::Table;
 
-/// Draws that take about as long as making the bars, which follows them. `fill` pauses as often.
+/// Draws that take about as long as making the largest alias table, which follows them. `fill` pauses as often.
 const RUN: u64 = 1 << 14;
 
 /// A table, or the masses of one.
@@ -26,7 +26,7 @@ pub trait HoldsTable {
 #[derive(Clone, Debug)]
 pub struct TableState {
     table: Arc<Table>,
-    bars: Option<Bars>,
+    alias: Option<Arc<Alias>>,
     /// Made for the first draw within a range.
     ranges: Option<Ranges>,
     draws: u64,
@@ -44,14 +44,14 @@ impl TableState {
     fn count(&mut self, draws: usize) {
         self.draws += draws as u64;
         if self.draws == RUN {
-            self.bars = Bars::new(&self.table);
+            self.alias = Alias::new(&self.table).map(Arc::new);
         }
     }
 
     #[inline(always)]
     fn draw_one<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
-        match &self.bars {
-            Some(bars) => bars.draw(&self.table, rng),
+        match &self.alias {
+            Some(alias) => alias.draw(rng),
             None => self.table.draw(rng),
         }
     }
@@ -68,7 +68,7 @@ impl<T: HoldsTable> State<T> for TableState {
 
     fn build(target: &mut T, settings: &Settings) -> Result<Self, Error> {
         let table = Arc::new(table_of(target, settings)?);
-        Ok(Self { table, bars: None, ranges: None, draws: 0, draws_within: 0 })
+        Ok(Self { table, alias: None, ranges: None, draws: 0, draws_within: 0 })
     }
 
     fn draw<R: Rng + ?Sized>(
@@ -108,8 +108,8 @@ impl<T: HoldsTable> State<T> for TableState {
     ) -> Result<(), Error> {
         let (first, rest) = draws.split_at_mut(draws.len().min((RUN - self.draws % RUN) as usize));
         for run in first.chunks_mut(RUN as usize).chain(rest.chunks_mut(RUN as usize)) {
-            match &self.bars {
-                Some(bars) => bars.fill(&self.table, rng, run, &convert),
+            match &self.alias {
+                Some(alias) => run.fill_with(|| convert(alias.draw(rng), rng)),
                 None => self.table.fill(rng, run, &convert),
             }
             self.count(run.len());
@@ -139,7 +139,11 @@ impl<T: HoldsTable> State<T> for TableState {
     }
 
     fn freeze(self, _: &mut T) -> Result<Self, Error> {
-        Ok(Self { bars: self.bars.or_else(|| Bars::new(&self.table)), ranges: None, ..self })
+        Ok(Self {
+            alias: self.alias.or_else(|| Alias::new(&self.table).map(Arc::new)),
+            ranges: None,
+            ..self
+        })
     }
 
     fn peek(&self, _: &mut T, x: f64) -> Result<f64, Error> {

@@ -44,16 +44,11 @@ impl Table {
         self.bins.len() + usize::from(!self.bins.are_cells())
     }
 
-    /// The draw with this `share` of all the mass below it. That is above 0, and at most 1.
-    #[inline]
-    pub fn draw_at(&self, share: f64) -> f64 {
-        let (index, [low, high]) = (self.sums.count_below(share), self.inside);
-        clamped(self.bins.draw(index, self.sums.share_of(index, share)), low, high)
-    }
-
     #[inline]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
-        self.draw_at(open_unit(rng.next_u64()))
+        let (share, [low, high]) = (open_unit(rng.next_u64()), self.inside);
+        let index = self.sums.count_below(share);
+        clamped(self.bins.draw(index, self.sums.share_of(index, share)), low, high)
     }
 
     /// The draws that `draw` would make, but faster.

@@ -1,0 +1,143 @@
+//! Walker's alias method (1977) on a small table's shapes, by Vose's construction (1991).
+//!
+//! The shapes are dealt into slots of equal mass, two to a slot. A word picks a slot and a height in
+//! it, whose distance from the slot's threshold is uniform, and so gives the place too.
+
+use ars_engine::seam::clamped;
+use rand::Rng;
+
+use super::bin::Form;
+use super::shapes::{Shape, split};
+use super::table::Table;
+
+/// Up to here, the slots and the shapes fit a cache of about a megabyte.
+const MOST_BINS: usize = 4_096;
+/// A sloping bin is cut into as many parts as make this many in all,
+const USUAL_PARTS: usize = 2_048;
+/// but at most this many, which leave about 1% of its mass in caps.
+const MOST_PARTS: usize = 128;
+
+/// How the height over a slot's threshold gives a place.
+#[derive(Clone, Copy, Debug)]
+enum Way {
+    /// A start, plus a stretch times the height.
+    Rectangle,
+    /// A start, plus a stretch times the root of the height's size.
+    Triangle,
+    /// It does not, and the shape with this index draws anew.
+    Shape(u16),
+}
+
+/// Each pair is for the heights from the threshold up, and for those below it.
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    /// Heights go from 0 to `i64::MAX`.
+    threshold: i64,
+    ways: [Way; 2],
+    starts: [f64; 2],
+    stretches: [f64; 2],
+}
+
+/// The way, the start and the stretch for a shape whose heights `reach` this far, if it has a formula.
+fn formula(shape: Shape, reach: f64, [low, high]: [f64; 2]) -> Option<(Way, f64, f64)> {
+    let Shape::Whole(bin) = shape else { return None };
+    let [from, to] = [bin.from, bin.to].map(|x| clamped(x, low, high));
+    // Rounding must not carry a draw beyond the shape.
+    let width = (to - from) * (1.0 - 4.0 * f64::EPSILON);
+    let (way, start, stretch) = match bin.form {
+        _ if bin.is_point() => return Some((Way::Rectangle, from, 0.0)),
+        Form::Flat | Form::Cell => (Way::Rectangle, from, width / reach),
+        Form::Straight if bin.left.is_zero() => (Way::Triangle, from, width / reach.abs().sqrt()),
+        Form::Straight => (Way::Triangle, to, -width / reach.abs().sqrt()),
+        Form::Power => return None,
+    };
+    stretch.is_normal().then_some((way, start, stretch))
+}
+
+#[derive(Debug)]
+pub(super) struct Alias {
+    slots: Vec<Slot>,
+    /// Those that have no formula.
+    shapes: Vec<Shape>,
+    inside: [f64; 2],
+}
+
+impl Alias {
+    /// `None` if the table is too large.
+    pub fn new(table: &Table) -> Option<Self> {
+        let bins = Some(table.bins.len()).filter(|&bins| bins <= MOST_BINS)?;
+        let (mut shapes, mut shares) = (Vec::new(), Vec::new());
+        for bin in table.bins.iter().filter(|bin| !bin.mass().is_zero()) {
+            split(bin, (USUAL_PARTS / bins).clamp(1, MOST_PARTS), &mut |shape, mass| {
+                if !mass.is_zero() {
+                    shapes.push(shape);
+                    shares.push(mass.over(table.total));
+                }
+            });
+        }
+        let slots = Vec::with_capacity(shapes.len());
+        let mut alias = Self { slots, shapes: Vec::new(), inside: table.inside };
+        for (threshold, pair) in deal(shares) {
+            alias.push(threshold, pair.map(|index| shapes[index]));
+        }
+        Some(alias)
+    }
+
+    fn push(&mut self, threshold: f64, pair: [Shape; 2]) {
+        let threshold = (threshold * i64::MAX as f64) as i64;
+        let sides =
+            [(pair[0], i64::MAX - threshold), (pair[1], -threshold)].map(|(shape, reach)| {
+                formula(shape, reach as f64, self.inside).unwrap_or_else(|| {
+                    self.shapes.push(shape);
+                    (Way::Shape(self.shapes.len() as u16 - 1), 0.0, 0.0)
+                })
+            });
+        let (ways, starts, stretches) =
+            (sides.map(|s| s.0), sides.map(|s| s.1), sides.map(|s| s.2));
+        self.slots.push(Slot { threshold, ways, starts, stretches });
+    }
+
+    /// The draw that a word gives, or else the index of the shape that it picks.
+    #[inline(always)]
+    fn pick(&self, word: u64) -> Result<f64, u16> {
+        let product = u128::from(word) * self.slots.len() as u128;
+        let slot = &self.slots[(product >> 64) as usize];
+        let height = (product as u64 >> 1) as i64 - slot.threshold;
+        let (side, height) = (usize::from(height < 0), height as f64);
+        let (start, stretch) = (slot.starts[side], slot.stretches[side]);
+        match slot.ways[side] {
+            Way::Rectangle => Ok(start + stretch * height),
+            Way::Triangle => Ok(start + stretch * height.abs().sqrt()),
+            Way::Shape(index) => Err(index),
+        }
+    }
+
+    #[inline(always)]
+    fn draw_from<R: Rng + ?Sized>(&self, shape: u16, rng: &mut R) -> f64 {
+        clamped(self.shapes[usize::from(shape)].draw(rng), self.inside[0], self.inside[1])
+    }
+
+    #[inline(always)]
+    pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
+        self.pick(rng.next_u64()).unwrap_or_else(|shape| self.draw_from(shape, rng))
+    }
+}
+
+/// For each slot, its threshold and the indices of the `shares` above and below that.
+fn deal(shares: Vec<f64>) -> Vec<(f64, [usize; 2])> {
+    let count = shares.len();
+    let mut left: Vec<f64> = shares.into_iter().map(|share| share * count as f64).collect();
+    let (mut small, mut large): (Vec<usize>, Vec<usize>) = (0..count).partition(|&i| left[i] < 1.0);
+    let mut slots = Vec::with_capacity(count);
+    while let (Some(&below), Some(&above)) = (small.last(), large.last()) {
+        small.pop();
+        slots.push((left[below], [above, below]));
+        left[above] = (left[above] - 1.0) + left[below];
+        if left[above] < 1.0 {
+            small.extend(large.pop());
+        }
+    }
+    // What is left fills a slot, apart from rounding.
+    slots.extend(small.into_iter().chain(large).map(|index| (1.0, [index; 2])));
+    slots
+}
