@@ -97,6 +97,17 @@ def tables(rows: int) -> None:
     print(f"| {rows:,} | {' | '.join(cells)} |")
 
 
+def table_ranges(rows: int, size: int) -> None:
+    weights, limits = np.arange(1.0, rows + 1) ** -2, rng.integers(rows, size=size)
+    ours, sums = ars.DiscreteSampler.from_weights(weights), np.cumsum(weights)
+    report(
+        f"A draw of weights k⁻² on {rows:,} rows above each of {size:,} limits",
+        lambda: ours.sample(within=(limits, None), rng=rng),
+        "`np.searchsorted` on the sums",
+        lambda: np.searchsorted(sums, rng.uniform(sums[limits] - weights[limits], sums[-1])),
+    )
+
+
 def quantiles(name: str, target: Any) -> None:
     ours, peer, shares = ars.Sampler(target), NumericalInversePolynomial(target), rng.random(10**6)
     report(
@@ -236,8 +247,6 @@ def main() -> None:
             set_up_and_draw(size, vectorized)
     quantiles("norm()", stats.norm())
     quantiles("t(3)", stats.t(3))
-    for rows in (3_000, 100_000, 1_000_000):
-        tables(rows, 1_000_000)
     means = rng.normal(size=100_000)
     report(
         "`truncated_normal`, 100,000 means",
@@ -246,10 +255,15 @@ def main() -> None:
         lambda: stats.truncnorm.rvs(-means, np.inf, means, random_state=rng),
     )
     lower_limits(1_000_000)
+    table_ranges(260_000, 100_000)
     logistic_effects(5_000, 20)
     families(20_000)
     horseshoe(50_000)
     single_calls()
+    kinds = "`from_tabulated` | `from_histogram` | `from_cdf` | `from_weights` | `from_log_log`"
+    print(f"\n| Rows | {kinds} |\n|--:|--:|--:|--:|--:|--:|")
+    for rows in (10, 100, 3_000, 10_000, 100_000, 1_000_000, 10_000_000):
+        tables(rows)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 //! Tables of each kind, case by case.
 
-use ars::generic::Builder;
+use ars::generic::{Builder, Target};
 use ars::plot::{self, Scale};
 use ars::{Error, SliceTuner, Tabulated, WarmStart};
 use ars_tests::checks::{assert_follows, assert_masses, assert_share, assert_uniform};
@@ -19,6 +19,8 @@ fn check(builder: Builder<Tabulated>, rows: &Rows, (low, high): (f64, f64), labe
     assert!(draws.iter().all(|&x| has_mass(x)), "{label}");
     assert_uniform(draws.iter().map(|&x| cdf(x)), 1_000, label);
     assert_eq!(sampler.stats().evaluations, 0);
+    let points = sampler.points();
+    assert!(points.is_sorted_by(|a, b| a < b) && points.len() == sampler.stats().points, "{label}");
 
     let integral = sampler.integrate().unwrap();
     let (ln_mass, (least, most)) = (rows.mass(low, high).ln(), sampler.ln_normalizer_bounds());
@@ -325,6 +327,20 @@ fn memory_is_in_proportion_to_the_rows() {
         println!("{per_row:.0?} bytes a row, and {small} for a small table");
         assert!(per_row.iter().all(|&bytes| bytes < 80.0) && small < 2.5e6);
     }
+}
+
+#[test]
+fn generic_code_can_share_a_table_among_threads() {
+    fn drawn_on_two_threads<T: Target + Clone + Send>(builder: Builder<T>) -> [f64; 2] {
+        let mut sampler = builder.build().unwrap();
+        let (frozen, integral) = (sampler.clone().freeze().unwrap(), sampler.integrate().unwrap());
+        std::thread::scope(|scope| {
+            let shared = scope.spawn(|| integral.cdf(frozen.try_sample(&mut seeded(1)).unwrap()));
+            let moved = scope.spawn(move || sampler.sample(&mut seeded(1)).unwrap());
+            [shared, moved].map(|thread| thread.join().unwrap())
+        })
+    }
+    assert_eq!(drawn_on_two_threads(ars::from_cdf(&[3.0], &[1.0])), [1.0, 3.0]);
 }
 
 #[test]

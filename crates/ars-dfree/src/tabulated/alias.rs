@@ -101,7 +101,8 @@ impl Alias {
     #[inline(always)]
     fn pick(&self, word: u64) -> Result<f64, u16> {
         let product = u128::from(word) * self.slots.len() as u128;
-        let slot = &self.slots[(product >> 64) as usize];
+        // There always is one, but a panic would count as a call in the loop below.
+        let slot = self.slots.get((product >> 64) as usize).ok_or(u16::MAX)?;
         let height = (product as u64 >> 1) as i64 - slot.threshold;
         let (side, height) = (usize::from(height < 0), height as f64);
         let (start, stretch) = (slot.starts[side], slot.stretches[side]);
@@ -120,6 +121,36 @@ impl Alias {
     #[inline(always)]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
         self.pick(rng.next_u64()).unwrap_or_else(|shape| self.draw_from(shape, rng))
+    }
+
+    pub fn fill<R: Rng + ?Sized, V>(
+        &self,
+        rng: &mut R,
+        mut draws: &mut [V],
+        convert: impl Fn(f64, &mut R) -> V,
+    ) {
+        while let Some((index, shape)) = self.fill_by_formulas(rng, draws, &convert) {
+            draws[index] = convert(self.draw_from(shape, rng), rng);
+            draws = &mut draws[index + 1..];
+        }
+    }
+
+    /// Stops at the first draw that picks a shape with none, and gives its index and the shape's.
+    // On its own, and with no call in it, the loop keeps the generator's state in registers.
+    #[inline(never)]
+    fn fill_by_formulas<R: Rng + ?Sized, V>(
+        &self,
+        rng: &mut R,
+        draws: &mut [V],
+        convert: &impl Fn(f64, &mut R) -> V,
+    ) -> Option<(usize, u16)> {
+        for (index, draw) in draws.iter_mut().enumerate() {
+            match self.pick(rng.next_u64()) {
+                Ok(x) => *draw = convert(x, rng),
+                Err(shape) => return Some((index, shape)),
+            }
+        }
+        None
     }
 }
 

@@ -2,10 +2,8 @@
 
 use ars_engine::seam::{Side, Support, across_straight, clamped, higher, lower};
 
+use super::power_law::{PowerLaw, ln_ratio};
 use super::wide::Wide;
-
-/// e to more than this is near the largest float.
-const LARGEST_LOG: f64 = 700.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Bin {
@@ -34,6 +32,11 @@ impl Bin {
         Wide::of(self.to - self.from)
     }
 
+    #[inline(always)]
+    fn power_law(self) -> PowerLaw {
+        PowerLaw::new([self.from, self.to], [self.left, self.right])
+    }
+
     /// Whether all its draws are `from`.
     pub fn is_point(self) -> bool {
         self.from == self.to || self.form == Form::Cell
@@ -44,7 +47,7 @@ impl Bin {
         match self.form {
             Form::Flat | Form::Cell => self.left,
             Form::Straight => (self.left + self.right) * self.width() * Wide::of(0.5),
-            Form::Power => PowerLaw::of(self).mass(),
+            Form::Power => self.power_law().mass(),
         }
     }
 
@@ -77,17 +80,21 @@ impl Bin {
         Self { from, to, left, right, ..self }
     }
 
-    /// The draw for a uniform `share`. A draw need not rise with that to the last digit, which halves
-    /// the work for a straight line.
+    /// The draw for a uniform `share`. Unlike `place`, it need not rise with that to the last digit,
+    /// which halves the work.
     #[inline(always)]
     pub fn draw(self, share: f64) -> f64 {
         let Self { from, to, form, left, right } = self;
-        if form != Form::Straight {
-            return self.place(share, Side::Left);
-        }
-        let near = left.share_with(right);
-        let root = higher(near * near + share * (1.0 - 2.0 * near), 0.0).sqrt();
-        clamped(from + share / (near + root) * (to - from), from, to)
+        let x = match form {
+            Form::Flat | Form::Cell => return self.place(share, Side::Left),
+            Form::Straight => {
+                let near = left.share_with(right);
+                let root = higher(near * near + share * (1.0 - 2.0 * near), 0.0).sqrt();
+                from + share / (near + root) * (to - from)
+            }
+            Form::Power => self.power_law().draw(share),
+        };
+        clamped(x, from, to)
     }
 
     /// The place with this `share` of the mass on this side. It moves one way as the share rises.
@@ -102,61 +109,8 @@ impl Bin {
                 let (near, far) = side.pick((left, right), (right, left));
                 along(across_straight(share, near.share_with(far), far.share_with(near)))
             }
-            Form::Power => PowerLaw::of(self).place(share, side),
+            Form::Power => self.power_law().place(share, side),
         };
         clamped(x, from, to)
-    }
-}
-
-/// A power law, as a density of ln x. That is exponential, and flat for the power −1.
-struct PowerLaw {
-    ends: [f64; 2],
-    heights: [Wide; 2],
-    /// The width in ln x, and the rise of the log of that density across it.
-    length: f64,
-    growth: f64,
-}
-
-impl PowerLaw {
-    #[inline(always)]
-    fn of(Bin { from, to, left, right, .. }: Bin) -> Self {
-        let length = ln_ratio(from, to);
-        Self {
-            ends: [from, to],
-            heights: [left, right],
-            length,
-            growth: (right / left).ln() + length,
-        }
-    }
-
-    fn mass(&self) -> Wide {
-        let (top, fall) = (usize::from(self.growth > 0.0), self.growth.abs());
-        let mean = if fall > 0.0 { -(-fall).exp_m1() / fall } else { 1.0 };
-        self.heights[top] * Wide::of(self.ends[top]) * Wide::of(self.length * mean)
-    }
-
-    fn place(&self, share: f64, side: Side) -> f64 {
-        let across = match -side.sign() * self.growth {
-            0.0 => share,
-            growth @ ..LARGEST_LOG => (share * growth.exp_m1()).ln_1p() / growth,
-            growth => 1.0 + (share + (-growth).exp()).ln() / growth,
-        };
-        let (start, log) =
-            (self.ends[side as usize], -side.sign() * clamped(across, 0.0, 1.0) * self.length);
-        if self.length < 1.0 {
-            start + start * log.exp_m1()
-        } else {
-            (Wide::of(start) * Wide::exp(log)).float()
-        }
-    }
-}
-
-/// ln(`to` ÷ `from`), with all its digits however near they are.
-#[inline]
-fn ln_ratio(from: f64, to: f64) -> f64 {
-    if to < 2.0 * from {
-        ((to - from) / from).ln_1p()
-    } else {
-        (Wide::of(to) / Wide::of(from)).ln()
     }
 }

@@ -108,6 +108,20 @@ impl Bins {
         }
     }
 
+    /// Where each that has a width begins, and where the last ends unless it is an integer's cell.
+    pub fn points(&self) -> Vec<f64> {
+        let starts = self.iter().filter(|bin| bin.from < bin.to).map(|bin| bin.from);
+        starts.chain((!self.are_cells()).then(|| self.get(self.len() - 1).to)).collect()
+    }
+
+    /// How many those are, in far less time.
+    pub fn count_points(&self) -> usize {
+        match self.columns.places.get(self.indices.start..=self.indices.end) {
+            Some(places) => 1 + places.windows(2).filter(|pair| pair[0] < pair[1]).count(),
+            None => self.len(),
+        }
+    }
+
     /// How many end at or before `x`.
     pub fn count_through(&self, x: f64) -> usize {
         self.own_index(self.columns.count_through(x))

@@ -1,8 +1,8 @@
 //! Targets that are given as tables. The mass between each two rows, a *bin*, is known, so a draw
 //! chooses a bin by its mass and then a place in it by a formula.
 //!
-//! `target` has the entry points, and `read` checks the user's `columns`. `bin` has the formulas, in
-//! `wide` numbers. `table` sums the `bins` that are in the support, which gives draws and quantiles,
+//! `target` has the entry points, and `read` checks the user's `columns`. `bin` and `power_law` have
+//! the formulas, in `wide` numbers. `table` sums the `bins` that are in the support, which gives draws and quantiles,
 //! and `ranges` draws within a range. A small table's draws are hastened by an `alias` table of
 //! simpler `shapes`. `state` is the sampler that holds all these, and `outline` is for its pictures.
 
@@ -11,6 +11,7 @@ mod bin;
 mod bins;
 mod columns;
 mod outline;
+mod power_law;
 mod ranges;
 mod read;
 mod shapes;

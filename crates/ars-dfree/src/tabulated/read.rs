@@ -41,12 +41,15 @@ pub(super) fn cdf(x: &[f64], p: &[f64]) -> Result<Columns, Error> {
     let reason = "a CDF never falls as x rises; sum the masses from the least x up, or take a \
                   survival function from its total";
     check_order("p", p, is_descending, reason)?;
-    let mut columns = in_order(Kind::Cdf, x, p, is_descending);
-    if columns.values.first() > Some(&0.0) {
-        let Columns { places, values, .. } = &mut columns;
-        (*places, *values) = ([&places[..1], places].concat(), [&[0.0], &values[..]].concat());
-    }
-    Ok(columns)
+    // A first p above 0 is a step from a row of 0 at the same place.
+    let least = if is_descending { x.last().zip(p.last()) } else { x.first().zip(p.first()) };
+    let added = least.filter(|(_, p)| **p > 0.0).map(|(&x, _)| [x, 0.0]);
+    let places = ascending(added.map(|row| row[0]), x, is_descending);
+    Ok(Columns {
+        kind: Kind::Cdf,
+        places,
+        values: ascending(added.map(|row| row[1]), p, is_descending),
+    })
 }
 
 pub(super) fn weights(weights: &[f64]) -> Result<Columns, Error> {
@@ -55,12 +58,17 @@ pub(super) fn weights(weights: &[f64]) -> Result<Columns, Error> {
 }
 
 fn in_order(kind: Kind, places: &[f64], values: &[f64], is_descending: bool) -> Columns {
-    let [mut places, mut values] = [places, values].map(<[f64]>::to_vec);
-    if is_descending {
-        places.reverse();
-        values.reverse();
-    }
+    let [places, values] = [places, values].map(|column| ascending(None, column, is_descending));
     Columns { kind, places, values }
+}
+
+/// A copy of the `column` in the order of increasing places, after any `first` value.
+fn ascending(first: Option<f64>, column: &[f64], is_descending: bool) -> Vec<f64> {
+    let mut copy = [first.as_slice(), column].concat();
+    if is_descending {
+        copy[first.as_slice().len()..].reverse();
+    }
+    copy
 }
 
 /// The second column must have `extra` more rows than the first.

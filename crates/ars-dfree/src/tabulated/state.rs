@@ -29,6 +29,7 @@ pub struct TableState {
     alias: Option<Arc<Alias>>,
     /// Made for the first draw within a range.
     ranges: Option<Ranges>,
+    points: usize,
     draws: u64,
     draws_within: u64,
 }
@@ -68,7 +69,8 @@ impl<T: HoldsTable> State<T> for TableState {
 
     fn build(target: &mut T, settings: &Settings) -> Result<Self, Error> {
         let table = Arc::new(table_of(target, settings)?);
-        Ok(Self { table, alias: None, ranges: None, draws: 0, draws_within: 0 })
+        let points = table.bins.count_points();
+        Ok(Self { table, alias: None, ranges: None, points, draws: 0, draws_within: 0 })
     }
 
     fn draw<R: Rng + ?Sized>(
@@ -109,7 +111,7 @@ impl<T: HoldsTable> State<T> for TableState {
         let (first, rest) = draws.split_at_mut(draws.len().min((RUN - self.draws % RUN) as usize));
         for run in first.chunks_mut(RUN as usize).chain(rest.chunks_mut(RUN as usize)) {
             match &self.alias {
-                Some(alias) => run.fill_with(|| convert(alias.draw(rng), rng)),
+                Some(alias) => alias.fill(rng, run, &convert),
                 None => self.table.fill(rng, run, &convert),
             }
             self.count(run.len());
@@ -161,12 +163,11 @@ impl<T: HoldsTable> State<T> for TableState {
 
     fn stats(&self) -> Stats {
         let draws = self.draws + self.draws_within;
-        stats(0, draws, draws, self.table.rows())
+        stats(0, draws, draws, self.points)
     }
 
     fn points(&self) -> Vec<f64> {
-        let places = self.table.bins.iter().map(|bin| bin.from).chain([self.table.support.high]);
-        places.take(self.table.rows()).collect()
+        self.table.bins.points()
     }
 
     fn upper(&self, x: f64) -> f64 {

@@ -39,11 +39,6 @@ impl Table {
         Ok(Self { bins, sums, total, support, inside })
     }
 
-    /// One more than the bins, unless those are the cells of integers.
-    pub fn rows(&self) -> usize {
-        self.bins.len() + usize::from(!self.bins.are_cells())
-    }
-
     #[inline]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
         let (share, [low, high]) = (open_unit(rng.next_u64()), self.inside);
