@@ -69,6 +69,22 @@ def test_a_cdf_with_a_point_mass():
         ars.Sampler.from_cdf([3], [1]).plot(Figure().subplots())
 
 
+@pytest.mark.parametrize("size", [200, 100_000])
+def test_many_draws_within_one_range(size):
+    weights = np.arange(1.0, 260_001) ** -2
+    zipf = ars.DiscreteSampler.from_weights(weights, support=(None, 200_000))
+    k, kept = zipf.sample(size, within=(1_000, None), rng=1), weights[1_000:200_001]
+    below = kept.cumsum()[k - 1_000] - weights[k] * np.random.default_rng(2).random(size)
+    assert k.min() >= 1_000 and stats.kstest(below / kept.sum(), "uniform").pvalue > 1e-5
+
+    steps = ars.Sampler.from_cdf([0, 1, 2, 2, 3, 3], [1, 2, 3, 4, 5, 6], support=(0.5, None))
+    x = steps.sample(size, within=(0, 3), rng=1)
+    assert x.min() > 0.5 and x.max() < 3
+    assert stats.binomtest(int((x == 2).sum()), size, 1 / 3.5).pvalue > 1e-5
+    with pytest.raises(ars.NoMass, match="widen the range"):
+        ars.DiscreteSampler.from_weights([1, 0, 0, 0, 0]).sample(size, within=(1, 4))
+
+
 def test_weights_are_copied():
     weights = np.array([1.0, 0, 3, 4])
     sampler = ars.DiscreteSampler.from_weights(weights, support=(None, 2))

@@ -3,7 +3,7 @@
 //!
 //! `interpreter` is the one way to run Python code, `target` owns the user's functions, and
 //! `callback` calls them. `draws`, `generator`, `settings`, `integral`, `tuners`, `turns`, `warm` and
-//! `errors` serve the entry points, which are in the other modules.
+//! `errors` serve the entry points, which are in the other modules. `allocator` is for large tables.
 #![allow(missing_debug_implementations, reason = "no Rust code uses these types")]
 
 #[cfg(target_os = "linux")]

@@ -106,8 +106,10 @@ impl Axis {
         self.ends[0] <= k && k <= self.ends[1]
     }
 
+    #[inline]
     pub fn place(&self, k: i64) -> f64 {
-        (i128::from(k) - i128::from(self.origin)) as f64
+        let distance = k.abs_diff(self.origin) as f64;
+        if k < self.origin { -distance } else { distance }
     }
 
     /// The integer whose cell holds `x`, if that is in the support. Rounding down can put a place on

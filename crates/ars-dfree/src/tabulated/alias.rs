@@ -10,7 +10,7 @@ use super::bin::Form;
 use super::shapes::{Shape, split};
 use super::table::Table;
 
-/// Up to here, the slots and the shapes fit a cache of about a megabyte.
+/// Up to here, the slots fit a cache of half a megabyte, and a `u16` counts the shapes.
 const MOST_BINS: usize = 4_096;
 /// A sloping bin is cut into as many parts as make this many in all,
 const USUAL_PARTS: usize = 2_048;
@@ -93,7 +93,7 @@ impl Alias {
                 })
             });
         let (ways, starts, stretches) =
-            (sides.map(|s| s.0), sides.map(|s| s.1), sides.map(|s| s.2));
+            (sides.map(|side| side.0), sides.map(|side| side.1), sides.map(|side| side.2));
         self.slots.push(Slot { threshold, ways, starts, stretches });
     }
 
@@ -135,7 +135,7 @@ impl Alias {
         }
     }
 
-    /// Stops at the first draw that picks a shape with none, and gives its index and the shape's.
+    /// Stops at the first draw whose shape has no formula, and gives its index and the shape's.
     // On its own, and with no call in it, the loop keeps the generator's state in registers.
     #[inline(never)]
     fn fill_by_formulas<R: Rng + ?Sized, V>(
@@ -157,14 +157,15 @@ impl Alias {
 /// For each slot, its threshold and the indices of the `shares` above and below that.
 fn deal(shares: Vec<f64>) -> Vec<(f64, [usize; 2])> {
     let count = shares.len();
-    let mut left: Vec<f64> = shares.into_iter().map(|share| share * count as f64).collect();
-    let (mut small, mut large): (Vec<usize>, Vec<usize>) = (0..count).partition(|&i| left[i] < 1.0);
+    let mut undealt: Vec<f64> = shares.into_iter().map(|share| share * count as f64).collect();
+    let (mut small, mut large): (Vec<usize>, Vec<usize>) =
+        (0..count).partition(|&i| undealt[i] < 1.0);
     let mut slots = Vec::with_capacity(count);
     while let (Some(&below), Some(&above)) = (small.last(), large.last()) {
         small.pop();
-        slots.push((left[below], [above, below]));
-        left[above] = (left[above] - 1.0) + left[below];
-        if left[above] < 1.0 {
+        slots.push((undealt[below], [above, below]));
+        undealt[above] = (undealt[above] - 1.0) + undealt[below];
+        if undealt[above] < 1.0 {
             small.extend(large.pop());
         }
     }

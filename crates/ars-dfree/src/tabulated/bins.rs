@@ -29,9 +29,9 @@ macro_rules! with_constant {
 
 #[derive(Debug)]
 pub(super) struct Bins {
-    columns: Arc<Columns>,
+    pub columns: Arc<Columns>,
     indices: Range<usize>,
-    declared: Support,
+    pub declared: Support,
     /// Whether a bound of the support is among the rows, and so may cut a bin.
     is_cut: bool,
 }

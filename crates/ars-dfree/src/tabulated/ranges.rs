@@ -1,6 +1,7 @@
 //! Draws within a range. A difference of running sums loses the digits of a range that has little of
 //! the mass, so its mass is added up from a tree of partial sums, and never subtracted.
 
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use ars_engine::Error;
@@ -95,7 +96,7 @@ impl Ranges {
         while let Some(&[left, right]) = self.tree.get(2 * node..2 * node + 2) {
             let left = left.over(total);
             let is_right = (rest >= left) & !right.is_zero();
-            rest -= f64::from(is_right) * left;
+            rest = select_unpredictable(is_right, rest - left, rest);
             node = 2 * node + usize::from(is_right);
         }
         node - self.table.bins.len()

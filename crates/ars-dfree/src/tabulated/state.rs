@@ -14,8 +14,13 @@ use super::outline::outline;
 use super::ranges::Ranges;
 use super::table::Table;
 
-/// Draws that take about as long as making the largest alias table, which follows them. `fill` pauses as often.
-const RUN: u64 = 1 << 14;
+/// An alias table is made after this many draws, which take about as long as that does. `fill` pauses
+/// as often.
+const RUN: usize = 1 << 14;
+/// A call's one range gets sums of its own if it has at least this many draws,
+const FEWEST_FOR_SUMS: usize = 256;
+/// and at most this many bins for each. A draw by the tree takes about as long as summing those.
+const BINS_PER_DRAW: usize = 32;
 
 /// A table, or the masses of one.
 pub trait HoldsTable {
@@ -44,9 +49,23 @@ impl TableState {
     #[inline(always)]
     fn count(&mut self, draws: usize) {
         self.draws += draws as u64;
-        if self.draws == RUN {
-            self.alias = Alias::new(&self.table).map(Arc::new);
+        if self.draws == RUN as u64 {
+            self.make_alias();
         }
+    }
+
+    #[cold]
+    fn make_alias(&mut self) {
+        self.alias = self.alias.take().or_else(|| Alias::new(&self.table).map(Arc::new));
+    }
+
+    /// The table cut to the one range of `count` draws, if they have one that repays that.
+    fn cut_to_one_range(&self, range_at: impl Fn(usize) -> Support, count: usize) -> Option<Table> {
+        let range = (count >= FEWEST_FOR_SUMS).then(|| range_at(0))?;
+        // In one or two bins there is no search to save.
+        let repays = (3..=BINS_PER_DRAW * count).contains(&self.table.bins.meeting(range).len());
+        (repays && (1..count).all(|index| range_at(index) == range))
+            .then(|| self.table.within(range).ok())?
     }
 
     #[inline(always)]
@@ -105,17 +124,19 @@ impl<T: HoldsTable> State<T> for TableState {
         &mut self,
         _: &mut T,
         rng: &mut R,
-        draws: &mut [V],
+        mut draws: &mut [V],
         convert: impl Fn(f64, &mut R) -> V,
     ) -> Result<(), Error> {
-        let (first, rest) = draws.split_at_mut(draws.len().min((RUN - self.draws % RUN) as usize));
-        for run in first.chunks_mut(RUN as usize).chain(rest.chunks_mut(RUN as usize)) {
+        while !draws.is_empty() {
+            let length = draws.len().min(RUN - (self.draws % RUN as u64) as usize);
+            let (run, rest) = draws.split_at_mut(length);
             match &self.alias {
                 Some(alias) => alias.fill(rng, run, &convert),
                 None => self.table.fill(rng, run, &convert),
             }
-            self.count(run.len());
-            pause(run.len());
+            self.count(length);
+            pause(length);
+            draws = rest;
         }
         Ok(())
     }
@@ -127,10 +148,17 @@ impl<T: HoldsTable> State<T> for TableState {
         range_at: impl Fn(usize) -> Support,
         draws: &mut [f64],
     ) -> Result<(), (usize, Error)> {
-        let ranges = self.ranges.get_or_insert_with(|| Ranges::new(self.table.clone()));
-        for (index, draw) in draws.iter_mut().enumerate() {
-            *draw = ranges.draw(range_at(index), rng).map_err(|error| (index, error))?;
-            pause(1);
+        if let Some(table) = self.cut_to_one_range(&range_at, draws.len()) {
+            for run in draws.chunks_mut(RUN) {
+                table.fill(rng, run, |x, _| x);
+                pause(run.len());
+            }
+        } else {
+            let ranges = self.ranges.get_or_insert_with(|| Ranges::new(self.table.clone()));
+            for (index, draw) in draws.iter_mut().enumerate() {
+                *draw = ranges.draw(range_at(index), rng).map_err(|error| (index, error))?;
+                pause(1);
+            }
         }
         self.draws_within += draws.len() as u64;
         Ok(())
@@ -140,12 +168,9 @@ impl<T: HoldsTable> State<T> for TableState {
         self.table.integral()
     }
 
-    fn freeze(self, _: &mut T) -> Result<Self, Error> {
-        Ok(Self {
-            alias: self.alias.or_else(|| Alias::new(&self.table).map(Arc::new)),
-            ranges: None,
-            ..self
-        })
+    fn freeze(mut self, _: &mut T) -> Result<Self, Error> {
+        self.make_alias();
+        Ok(Self { ranges: None, ..self })
     }
 
     fn peek(&self, _: &mut T, x: f64) -> Result<f64, Error> {

@@ -39,6 +39,15 @@ impl Table {
         Ok(Self { bins, sums, total, support, inside })
     }
 
+    pub fn within(&self, range: Support) -> Result<Self, Error> {
+        let Support { low, high } = self.bins.declared;
+        range.check()?;
+        Self::new(
+            self.bins.columns.clone(),
+            Support { low: low.max(range.low), high: high.min(range.high) },
+        )
+    }
+
     #[inline]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
         let (share, [low, high]) = (open_unit(rng.next_u64()), self.inside);

@@ -68,7 +68,7 @@ impl<T: Target> Sampler<T> {
 
     /// One draw from the part of the target within `range`, such as `limit..`. It lies strictly inside.
     ///
-    /// It is exact however little of the mass the range holds. A range far below the peak gets bounds
+    /// It is exact however little of the mass the range holds. A closure's range far below the peak gets bounds
     /// of its own, at the cost of one more set-up, and those are kept for all the ranges near it. The
     /// draws of [`sample`](Self::sample) are not changed.
     ///
@@ -91,7 +91,7 @@ impl<T: Target> Sampler<T> {
         self.state.stats()
     }
 
-    /// The places of the points that the envelope rests on, in increasing order.
+    /// The places of the points that the envelope rests on, or of a table's rows, in increasing order.
     pub fn points(&self) -> Vec<f64> {
         self.state.points()
     }
