@@ -16,7 +16,7 @@ class Table:
     def __init__(
         self, kind: str, heights: Floats, places: Floats | None, values: Integers | None = None
     ) -> None:
-        """Weights have no `places`. `values` are the integers they are for, if not their indices."""
+        """Weights have no `places`. They are for the integers `values`, or else their indices."""
         self.target = _core.Target.of_table(kind, heights, places)
         self._kind, self._values, self._is_discrete = kind, values, places is None
 

@@ -1,5 +1,6 @@
 //! Numbers from 0 up that neither overflow nor underflow. A table's heights and widths may each span
 //! all the floats, so their products need more.
+#![expect(clippy::suspicious_arithmetic_impl, reason = "a product adds the exponents")]
 
 use std::f64::consts::LN_2;
 use std::iter::Sum;
@@ -17,6 +18,9 @@ pub(super) struct Wide {
     value: f64,
     exponent: i32,
 }
+
+/// A value from ½ to 1, or 0, with its exponent.
+type Split = (f64, i32);
 
 impl Wide {
     pub const ZERO: Self = Self::of(0.0);
@@ -78,8 +82,7 @@ impl Wide {
         scale * self.value / (scale * self.value + scale * other.value)
     }
 
-    /// A `value` from ½ to 1, or 0, with its exponent.
-    fn split(self) -> (f64, i32) {
+    fn split(self) -> Split {
         let (value, exponent) = frexp(self.value);
         (value, exponent + self.exponent)
     }
@@ -91,14 +94,9 @@ impl Wide {
 
     /// The `plain` result if it is right, and otherwise that of the operation on the `split` numbers.
     #[inline(always)]
-    fn combine(
-        self,
-        other: Self,
-        plain: f64,
-        split: fn((f64, i32), (f64, i32)) -> (f64, i32),
-    ) -> Self {
+    fn combine(self, other: Self, plain: f64, split: fn(Split, Split) -> Split) -> Self {
         #[cold]
-        fn slowly(a: Wide, b: Wide, split: fn((f64, i32), (f64, i32)) -> (f64, i32)) -> Wide {
+        fn slowly(a: Wide, b: Wide, split: fn(Split, Split) -> Split) -> Wide {
             let (value, exponent) = split(a.split(), b.split());
             Wide::joined(value, exponent)
         }
