@@ -325,7 +325,7 @@ fn memory_is_in_proportion_to_the_rows() {
         // The largest table that has an alias table.
         let small = bytes(4_096, entry);
         println!("{per_row:.0?} bytes a row, and {small} for a small table");
-        assert!(per_row.iter().all(|&bytes| bytes < 80.0) && small < 2.5e6);
+        assert!(per_row.iter().all(|&bytes| bytes < 80.0) && small < 2e6);
     }
 }
 
