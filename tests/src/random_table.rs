@@ -5,6 +5,7 @@ use ars::generic::Builder;
 use rand::RngExt;
 
 use crate::Generator;
+use crate::formulas::ln_sum_exp;
 
 const NOTHING: f64 = f64::NEG_INFINITY;
 
@@ -86,7 +87,7 @@ impl RandomTable {
         let first = self.x.partition_point(|&x| x <= low).saturating_sub(1);
         let bins = (first..self.x.len() - 1).take_while(|&bin| self.x[bin] < high);
         let at_first = if has_first { self.values[0].ln() } else { NOTHING };
-        bins.map(|bin| self.ln_mass_in(bin, low, high)).fold(at_first, ln_sum)
+        ln_sum_exp(bins.map(|bin| self.ln_mass_in(bin, low, high)).chain([at_first]))
     }
 
     fn ln_mass_in(&self, bin: usize, low: f64, high: f64) -> f64 {
@@ -101,7 +102,8 @@ impl RandomTable {
             Kind::Histogram | Kind::Weights => y0.ln() + ln_share,
             Kind::Curve => {
                 let weights = [(x1 - a) + (x1 - b), (a - x0) + (b - x0)];
-                ln_sum(y0.ln() + weights[0].ln(), y1.ln() + weights[1].ln()) + ln_share - 2f64.ln()
+                ln_sum_exp([y0.ln() + weights[0].ln(), y1.ln() + weights[1].ln()]) + ln_share
+                    - 2f64.ln()
             }
             Kind::LogLog if y0 == 0.0 || y1 == 0.0 => NOTHING,
             Kind::LogLog => {
@@ -122,8 +124,4 @@ impl RandomTable {
 fn ln_ratio(from: f64, to: f64) -> f64 {
     let rise = (to - from) / from;
     if rise.is_finite() { rise.ln_1p() } else { to.ln() - from.ln() }
-}
-
-fn ln_sum(a: f64, b: f64) -> f64 {
-    if a.min(b) == NOTHING { a.max(b) } else { a.max(b) + (-(a - b).abs()).exp().ln_1p() }
 }
