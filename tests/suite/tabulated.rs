@@ -187,6 +187,16 @@ fn log_log_rows_are_joined_by_power_laws() {
 }
 
 #[test]
+fn a_range_in_the_part_of_a_bin_that_the_support_leaves_out_has_no_mass() {
+    let steep = ars::from_log_log(&[1e-200, 1e200], &[1e-290, 1e290]);
+    for (support, range) in [(1e199..INF, 0.0..1e-199), (0.0..1e-199, 1e199..INF)] {
+        let outcome =
+            steep.clone().support(support).build().unwrap().sample_within(&mut seeded(1), range);
+        assert!(matches!(outcome, Err(Error::NoMass { .. })), "{outcome:?}");
+    }
+}
+
+#[test]
 fn a_repeated_place_or_a_first_step_of_a_cdf_is_a_point_mass() {
     let repeated = ars::from_cdf(&[6.0, 6.0, 13.0, 2e4, 2e4], &[0.0, 0.15, 0.2, 0.9, 1.0]);
     let in_percent = ars::from_cdf(&[2e4, 2e4, 13.0, 6.0], &[100.0, 90.0, 20.0, 15.0]);

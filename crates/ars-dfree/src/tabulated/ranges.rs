@@ -58,6 +58,14 @@ impl Ranges {
     fn cover(&mut self, range: Support) -> Result<(), Error> {
         range.check()?;
         let Self { table, tree, nodes, inside, .. } = self;
+        *inside = [
+            higher(range.low.next_up(), table.inside[0]),
+            lower(range.high.next_down(), table.inside[1]),
+        ];
+        // A range outside the support may still meet a bin that the support has cut.
+        if inside[0] > inside[1] {
+            return Err(empty_range(range.low, range.high, 0));
+        }
         let (bins, leaves, mut total) = (table.bins.meeting(range), table.bins.len(), Wide::ZERO);
         nodes.clear();
         let mut add = |node: usize, mass: Wide| {
@@ -77,11 +85,7 @@ impl Ranges {
             }
             (left, right) = (left.div_ceil(2), right / 2);
         }
-        *inside = [
-            higher(range.low.next_up(), table.inside[0]),
-            lower(range.high.next_down(), table.inside[1]),
-        ];
-        if total.is_zero() || inside[0] > inside[1] {
+        if total.is_zero() {
             return Err(empty_range(range.low, range.high, 0));
         }
         Ok(())
