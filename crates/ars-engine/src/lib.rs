@@ -18,6 +18,8 @@ mod draw;
 
 mod slice;
 
+mod record;
+
 mod within;
 
 mod integral;

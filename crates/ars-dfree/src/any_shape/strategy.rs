@@ -103,6 +103,9 @@ impl<G: Grid> InflectingChords<G> {
             survey.work.hull.note_loosened();
         }
         survey.finish()?;
+        if found.matters() {
+            work.finds.extend(work.hull.finds_since(&before));
+        }
         if found.share > work.misplaced.share {
             work.misplaced = found;
         }

@@ -120,6 +120,11 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
         self
     }
 
+    pub(super) fn with_limits(mut self, limits: [Option<usize>; 2]) -> Self {
+        [self.options.max_points, self.options.scan] = limits;
+        self
+    }
+
     /// Finds the target's mass, and returns a sampler for many draws.
     ///
     /// # Errors
@@ -136,7 +141,7 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
         }
         masses.check_range()?;
         let state = outcome.map_err(|error| masses.axis.explain(error))?;
-        Ok(DiscreteSampler::new(Sampler::new(masses, state)))
+        Ok(DiscreteSampler(Sampler::new(masses, state), [options.max_points, options.scan]))
     }
 
     /// Makes one exact draw, as in a Gibbs step, and leaves in `warm` where the mass was.

@@ -14,13 +14,13 @@ use crate::LogConcave;
 ///
 /// Its methods and their errors are those of [a density's sampler](Sampler).
 #[derive(Clone)]
-pub struct DiscreteSampler<F: LogMass, S: Shape = LogConcave>(pub(super) Sampler<Masses<F, S>>);
+pub struct DiscreteSampler<F: LogMass, S: Shape = LogConcave>(
+    pub(super) Sampler<Masses<F, S>>,
+    /// Its `max_points` and `scan`, for a range that is a target of its own.
+    pub(super) [Option<usize>; 2],
+);
 
 impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
-    pub(super) fn new(sampler: Sampler<Masses<F, S>>) -> Self {
-        Self(sampler)
-    }
-
     #[inline]
     pub(super) fn axis(&self) -> &Axis {
         &self.0.target().axis

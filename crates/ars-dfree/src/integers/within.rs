@@ -2,7 +2,7 @@
 
 use std::ops::RangeBounds;
 
-use ars_engine::seam::{POINTS_LIMIT, Support, empty_range};
+use ars_engine::seam::{POINTS_LIMIT, Support, empty_range, on_integers};
 use ars_engine::{Error, WarmStart};
 use rand::Rng;
 
@@ -33,6 +33,9 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         draws: &mut [i64],
     ) -> Result<(), (usize, Error)> {
         let (axis, mut near) = (*self.axis(), Vec::with_capacity(draws.len()));
+        if let Some(fault) = self.0.fault() {
+            return Err((0, axis.explain(fault)));
+        }
         for (index, draw) in draws.iter_mut().enumerate() {
             let [first, last] = ends_at(index);
             if first > last {
@@ -42,6 +45,9 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
             } else {
                 *draw = self.draw_alone(rng, [first, last]).map_err(|error| (index, error))?;
             }
+        }
+        if near.is_empty() {
+            return Ok(());
         }
         let mut places = vec![0.0; near.len()];
         let range_at =
@@ -67,17 +73,21 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         if range.is_empty() {
             return Err(empty(0));
         }
+        let axis = *self.axis();
         if S::SCANS {
-            let axis = *self.axis();
             let nearest = axis.origin.clamp(*range.start(), *range.end());
             self.0.check_way_to(axis.place(nearest)).map_err(|error| axis.explain(error))?;
         }
         let hints = self.points().into_iter().filter(|k| range.contains(k)).take(POINTS_LIMIT);
         let masses = self.0.target_mut();
         let builder = DiscreteBuilder::<_, S>::new(|k| masses.log_mass(k));
-        match builder.start(hints).support(range.clone()).draw(&mut WarmStart::new(), rng) {
-            Err(Error::NoMass { evaluations, .. }) => Err(empty(evaluations)),
-            outcome => outcome,
-        }
+        let builder = builder.with_limits(self.1).start(hints).support(range.clone());
+        let outcome = builder.draw(&mut WarmStart::new(), rng);
+        let seen = match &outcome {
+            Ok(k) => Ok((axis.place(*k), masses.log_mass(*k))),
+            Err(Error::NoMass { evaluations, .. }) => return Err(empty(*evaluations)),
+            Err(error) => Err(&on_integers(error.clone(), -(axis.origin as f64), [0.0; 2])),
+        };
+        self.0.take_in(seen).map_err(|error| axis.explain(error)).and(outcome)
     }
 }

@@ -186,6 +186,10 @@ impl<T: HoldsTable> State<T> for TableState {
         Ok(())
     }
 
+    fn take_in(&mut self, _: &mut T, _: Result<(f64, f64), &Error>) -> Result<(), Error> {
+        Ok(())
+    }
+
     fn stats(&self) -> Stats {
         let draws = self.draws + self.draws_within;
         stats(0, draws, draws, self.points)

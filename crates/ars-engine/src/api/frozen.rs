@@ -44,7 +44,7 @@ impl<T: Target> Frozen<T> {
 }
 
 pub(super) fn lock<T: ?Sized>(target: &Mutex<T>) -> MutexGuard<'_, T> {
-    // A closure that panicked on one thread has left nothing of ours half-done.
+    // A panic that has left anything half-done has also left an error for every thread.
     target.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -59,6 +59,16 @@ impl<T: Target> Sampler<T> {
         self.state.check_way_to(&mut self.target, x)
     }
 
+    /// Learns from a draw that was made apart from this sampler: its cell and the log-mass there, or
+    /// the error. Gives the verdict on the target, if that leads to one.
+    pub fn take_in(&mut self, seen: Result<(f64, f64), &Error>) -> Result<(), Error> {
+        self.state.take_in(&mut self.target, seen)
+    }
+
+    pub fn fault(&self) -> Option<Error> {
+        self.state.fault()
+    }
+
     pub fn declared(&self) -> Support {
         self.state.declared()
     }

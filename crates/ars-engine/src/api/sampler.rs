@@ -21,7 +21,8 @@ use crate::integral::Integral;
 /// between versions.
 ///
 /// A sampler that has found its target invalid keeps returning that error, and its earlier draws
-/// should be discarded. Do not build it again to retry: the runs that succeed are biased.
+/// should be discarded. Do not build it again to retry: the runs that succeed are biased. After
+/// a panic in the closure, every call gives [`CutShort`](Error::CutShort).
 #[derive(Clone)]
 pub struct Sampler<T: Target> {
     pub(super) target: T,
@@ -70,7 +71,7 @@ impl<T: Target> Sampler<T> {
     ///
     /// It is exact however little of the mass the range holds. A closure's range far below the peak gets bounds
     /// of its own, at the cost of one more set-up, and those are kept for all the ranges near it. The
-    /// draws of [`sample`](Self::sample) are not changed.
+    /// draws of [`sample`](Self::sample) are not changed, unless it finds a feature that they lacked.
     ///
     /// # Errors
     /// [`InvalidSupport`](Error::InvalidSupport) if the range is empty or NaN, and

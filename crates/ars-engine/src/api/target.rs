@@ -73,6 +73,8 @@ pub trait State<T>: Clone + Send + Sync + 'static {
 
     fn check_way_to(&self, target: &mut T, x: f64) -> Result<(), Error>;
 
+    fn take_in(&mut self, target: &mut T, seen: Result<(f64, f64), &Error>) -> Result<(), Error>;
+
     fn stats(&self) -> Stats;
 
     fn points(&self) -> Vec<f64>;

@@ -230,6 +230,14 @@ pub enum Error {
         /// What is wrong with that, and the remedy.
         reason: &'static str,
     },
+
+    /// A panic has stopped an earlier call while the sampler's bounds were changing.
+    #[error(
+        "a panic in the closure or the generator cut an earlier call short, so the sampler's bounds \
+         may be half-changed: remove the panic's cause, and build a new sampler"
+    )]
+    #[non_exhaustive]
+    CutShort {},
 }
 
 fn place(x: Option<f64>) -> String {

@@ -83,12 +83,13 @@ pub(super) fn cut_off<M: Strategy>(
     }
 
     let mut passed = Vec::new();
-    for (span, walks) in spans.iter_mut().zip(&walks) {
-        for walk in walks.iter().flatten() {
+    for (span, walks) in spans.iter_mut().zip(&mut walks) {
+        for walk in walks.iter_mut().flatten() {
+            walk.place_pole(quadrature);
             let Some(Fit { step, exponent, mass, .. }) = walk.best_fit(quadrature) else {
                 continue;
             };
-            let (&Walk { origin, side, .. }, x) = (walk, walk.steps[step].0);
+            let (&Walk { origin, side, .. }, x) = (&*walk, walk.steps[step].0);
             let (from, to) = side.pick((span.low, x), (x, span.high));
             parts.push(Part {
                 from,
@@ -173,6 +174,19 @@ impl Walk {
             self.best_fit(quadrature).is_some_and(|fit| fit.excess <= 1.0)
         } else {
             self.steps.last().is_some_and(|&step| self.logs::<M::Grid>(step).1.exp() < NEGLIGIBLE)
+        }
+    }
+
+    /// A pole that has only one steep side is marked at its highest value, which is one float short
+    /// of it. This moves the origin on by a float, if a power law fits better from there.
+    fn place_pole<M: Strategy>(&mut self, quadrature: &Quadrature<'_, '_, M>) {
+        let excess = |walk: &Self| walk.best_fit(quadrature).map(|fit| fit.excess);
+        if self.is_pole {
+            let (marked, before) = (self.origin, excess(self));
+            self.origin = self.side.pick(marked.next_down(), marked.next_up());
+            if before <= Some(1.0) || before <= excess(self) {
+                self.origin = marked;
+            }
         }
     }
 

@@ -1,12 +1,14 @@
 //! The CDF and its inverse, which are approximations that no draw uses.
 //!
 //! `quadrature` runs the work and checks each value against the bounds. `ends` fits a power law to each
-//! tail and pole, and `panels` a `series` to the density between those. `inverse` cuts a series
-//! into `part`s that can be inverted quickly.
+//! tail and pole, and `panels` cuts what is between those until a `series` can `fit` each. `inverse` cuts a series
+//! into `part`s that can be inverted quickly, and `deep` follows the last of each tail in logs.
 //!
 //! Uses `density`, `bounds` and `place`.
 
+mod deep;
 mod ends;
+mod fit;
 mod inverse;
 mod panels;
 mod part;
@@ -40,7 +42,8 @@ fn tolerance(error: f64, mass: f64) -> f64 {
 ///
 /// It is immutable, is `Send + Sync`, and no longer needs the closure. Its probabilities are within
 /// 1e−10 where floats and the target's own noise allow, and each tail keeps four digits down to
-/// 1e−12. For a table they are exact to rounding.
+/// 1e−12. Beyond that, quantiles are within 1% down to 1e−300, if a tail that has settled into a power
+/// law keeps it. For a table they are all exact to rounding.
 ///
 /// The method follows Derflinger, Hörmann and Leydold (2010), *Random variate generation by
 /// numerical inversion when only the density is known*.

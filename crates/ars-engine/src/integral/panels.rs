@@ -1,15 +1,15 @@
 //! Fitting a series to the density on each panel, and cutting those where it does not fit. All the
 //! panels of a pass are evaluated in one call.
 
-use std::array::from_fn;
+use std::f64::consts::LN_2;
 use std::iter::repeat_n;
 
 use super::ends::HALF;
+use super::fit::{Fit, PROBES};
 use super::inverse::push_parts;
 use super::part::Part;
 use super::quadrature::Quadrature;
-use super::series::{NODES, Series, nodes};
-use super::tolerance;
+use super::series::{NODES, nodes};
 use crate::Error;
 use crate::bounds::Grid;
 use crate::bounds::noise::HIDDEN_NOISE;
@@ -17,22 +17,12 @@ use crate::density::Support;
 use crate::error::{TOO_FINE, unresolved};
 use crate::place::Strategy;
 
-/// A panel's error may be this share of its mass, on the floats and on the integers,
-const RELATIVE_ERROR: [f64; 2] = [1e-11, 1e-13];
-/// and this much more, at which a kink or a jump is left.
-const ABSOLUTE_ERROR: f64 = 1e-13;
 /// A panel of this many floats or integers is too few for distinct nodes, and is taken one by one.
 const FEW_PLACES: f64 = 256.0;
 /// So is one of this many integers, if it does not fit.
 const FEW_UNEVEN: f64 = 4_096.0;
-/// Noise is measured at these places, in units of `PROBE_STEP` from inside the panel.
-const PROBES: [f64; 4] = [0.0, 1.0, 2.3, 3.1];
-/// As a share of the panel. Across so little, noise changes a value and detail does not.
+/// The probes' step, as a share of the panel. Across so little, noise changes a value and detail does not.
 const PROBE_STEP: f64 = 8e-6;
-/// The largest miss that noise causes is at most this many times a typical one.
-const NOISE_FACTOR: f64 = 16.0;
-/// Noise excuses a panel only if its density stays within this factor, so that tails keep digits.
-const NOISY_RANGE: f64 = 64.0;
 /// A panel with this share of the mass is in the bulk.
 const BULK: f64 = 0.01;
 /// A jump or a wall lies between two nodes that hold this share of the change across the panel.
@@ -53,6 +43,8 @@ pub(super) fn cut(span: Support, cuts: &[f64]) -> Vec<Support> {
 struct Panel {
     span: Support,
     is_one_by_one: bool,
+    /// The error of the last panel that held it and was much wider.
+    last_error: f64,
 }
 
 /// Adds the parts of the `spans`. It stops early if it finds a horizon, or much mass outside the bounds.
@@ -61,7 +53,8 @@ pub(super) fn fill<M: Strategy>(
     spans: Vec<Support>,
     parts: &mut Vec<Part>,
 ) -> Result<Result<(), Error>, Error> {
-    let mut panels: Vec<Panel> = spans.into_iter().map(|s| Panel::new(quadrature, s)).collect();
+    let mut panels: Vec<Panel> =
+        spans.into_iter().map(|span| Panel::new(quadrature, span, f64::INFINITY)).collect();
     // Beside a kink, panels get too narrow to show the noise that the bulk has shown.
     let (mut bulk_noise, mut count) = (0.0, 0);
     while !panels.is_empty() {
@@ -91,7 +84,7 @@ pub(super) fn fill<M: Strategy>(
         logs.iter_mut().for_each(|h| *h = h.max(f64::NEG_INFINITY));
 
         let (mut next, mut first) = (Vec::new(), 0);
-        for (Panel { span, is_one_by_one }, length) in panels.into_iter().zip(lengths) {
+        for (Panel { span, is_one_by_one, last_error }, length) in panels.into_iter().zip(lengths) {
             let (places, logs) = (&places[first..][..length], &logs[first..][..length]);
             first += length;
             if is_one_by_one {
@@ -100,7 +93,7 @@ pub(super) fn fill<M: Strategy>(
             }
             let Some(fit) = Fit::new(quadrature, span, places, logs) else { continue };
             let is_few = M::Grid::CELL > 0.0 && span.width() <= FEW_UNEVEN;
-            let is_noisy = fit.relative_error <= NOISE_FACTOR * fit.noise;
+            let is_noisy = fit.is_noisy(last_error);
             if is_noisy && fit.unit > BULK {
                 bulk_noise = fit.relative_error.max(bulk_noise);
             }
@@ -108,10 +101,13 @@ pub(super) fn fill<M: Strategy>(
             if fit.is_close || !is_few && (is_noisy || fit.relative_error <= tolerated) {
                 push_parts::<M::Grid>(parts, (span.low, span.high), &fit.density, fit.unit);
             } else if is_few {
-                next.push(Panel { span, is_one_by_one: true });
+                next.push(Panel { span, is_one_by_one: true, last_error });
             } else {
                 let smaller = cut(span, &cuts(quadrature, span, places, logs));
-                next.extend(smaller.into_iter().map(|span| Panel::new(quadrature, span)));
+                next.extend(smaller.into_iter().map(|cut| {
+                    let is_halved = cut.width() < (1.0 - 0.5 * HALF) * span.width();
+                    Panel::new(quadrature, cut, if is_halved { fit.error } else { last_error })
+                }));
             }
         }
         panels = next;
@@ -126,18 +122,24 @@ fn spacing<G: Grid>(span: Support) -> f64 {
 }
 
 impl Panel {
-    fn new<M: Strategy>(quadrature: &Quadrature<'_, '_, M>, span: Support) -> Self {
+    fn new<M: Strategy>(
+        quadrature: &Quadrature<'_, '_, M>,
+        span: Support,
+        last_error: f64,
+    ) -> Self {
         let known = M::Grid::CELL * quadrature.known_on(span.low, span.high).len() as f64;
         let is_few = span.width() <= FEW_PLACES * spacing::<M::Grid>(span);
-        Self { span, is_one_by_one: is_few || known > 0.5 * span.width() }
+        Self { span, is_one_by_one: is_few || known > 0.5 * span.width(), last_error }
     }
 
-    /// Every place from end to end, or else the nodes and then the probes.
+    /// Every place from end to end, with one more float beyond each; or else the nodes and the probes.
     fn places<G: Grid>(&self) -> Vec<f64> {
         let (Support { low, high }, spacing) = (self.span, spacing::<G>(self.span));
         if self.is_one_by_one {
             let inner = (0..).map(|count| low + f64::from(count) * spacing);
-            return inner.take_while(|&x| x < high).chain([high]).collect();
+            let beyond = |x: f64| Some(x).filter(|_| G::CELL == 0.0).into_iter();
+            let inner = inner.take_while(|&x| x < high).chain([high]);
+            return beyond(low - spacing).chain(inner).chain(beyond(high + spacing)).collect();
         }
         let width = high - G::CELL - low;
         let node =
@@ -150,62 +152,26 @@ impl Panel {
 
 /// Adds a part from each place to the next, or one for a run of equal values.
 fn push_each<G: Grid>(parts: &mut Vec<Part>, places: &[f64], logs: &[f64]) {
-    let ends = |k: usize| [logs[k], logs[if G::CELL > 0.0 { k } else { k + 1 }]];
-    let mut first = 0;
-    for last in 0..places.len() - 1 {
-        if last + 2 == places.len() || ends(last + 1) != ends(first) {
+    let ends = |k: usize| if G::CELL > 0.0 { [logs[k]; 2] } else { between_floats(&logs[k - 1..]) };
+    let spare = usize::from(G::CELL == 0.0);
+    let (mut first, end) = (spare, places.len() - 1 - spare);
+    for last in spare..end {
+        if last + 1 == end || ends(last + 1) != ends(first) {
             parts.push(Part::straight(places[first], places[last + 1], ends(first)));
             first = last + 1;
         }
     }
 }
 
-struct Fit {
-    density: Series,
-    /// The mass of a density of 1 all the way across.
-    unit: f64,
-    is_close: bool,
-    /// Its error and the target's noise, as shares of the density.
-    relative_error: f64,
-    noise: f64,
-}
-
-impl Fit {
-    /// `None` if there is no density.
-    fn new<M: Strategy>(
-        quadrature: &Quadrature<'_, '_, M>,
-        span: Support,
-        places: &[f64],
-        logs: &[f64],
-    ) -> Option<Self> {
-        let (cell, width) = (M::Grid::CELL, span.width());
-        let known = quadrature.known_on(span.low, span.high - cell);
-        let top = known.iter().map(|known| &known.1).chain(logs).copied().reduce(f64::max)?;
-        let unit = Some((top + width.ln()).exp()).filter(|&unit| unit > 0.0)?;
-        let across = |x: f64| (x - span.low + 0.5 * cell) / width;
-        let heights: [f64; NODES] = from_fn(|k| (logs[k] - top).exp());
-        let density = Series::through(&from_fn(|k| across(places[k])), &heights);
-
-        let miss = |x: f64, h: f64| (h - top).exp() - density.at(across(x));
-        let probed: [f64; PROBES.len()] = from_fn(|k| miss(places[NODES + k], logs[NODES + k]));
-        let misses = known.iter().map(|&(x, h)| miss(x, h)).chain(probed);
-        let error = misses.map(f64::abs).fold(density.error(), f64::max);
-        // The median, since one of the changes may cross a jump.
-        let mut changes = [0, 1, 2].map(|k| (probed[k + 1] - probed[k]).abs());
-        changes.sort_unstable_by(f64::total_cmp);
-        let measured = changes[1] / (logs[NODES] - top).exp();
-        let noise = quadrature.noise(top).max(measured).min(HIDDEN_NOISE);
-
-        let (lowest, mean) = (heights.into_iter().fold(1.0, f64::min), density.integral().1);
-        let allowed = RELATIVE_ERROR[usize::from(cell > 0.0)] * unit * mean + ABSOLUTE_ERROR;
-        Some(Self {
-            is_close: error * unit <= tolerance(allowed, lowest * unit),
-            relative_error: error / (NOISY_RANGE * lowest).min(1.0),
-            noise,
-            density: if cell > 0.0 { density.spread_over(width) } else { density },
-            unit,
-        })
-    }
+/// The ends of a straight log-density for the second gap among the floats with these `logs`. A pole too
+/// slight for the sampler to mark rises and then drops, and gets the mass of its power law.
+fn between_floats(logs: &[f64]) -> [f64; 2] {
+    let pole = |[foot, top, beyond]: [f64; 3]| {
+        let power = (top - foot) / LN_2;
+        (0.0 < power && power < 1.0 && beyond < foot).then(|| [top - (-power).ln_1p(); 2])
+    };
+    let pole = pole([logs[0], logs[1], logs[2]]).or_else(|| pole([logs[3], logs[2], logs[1]]));
+    pole.unwrap_or([logs[1], logs[2]])
 }
 
 /// Where to cut a panel that does not fit: around a jump; else among the points, which crowd around

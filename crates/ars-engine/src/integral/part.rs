@@ -71,6 +71,12 @@ pub(super) enum Form {
     },
     /// The share of the mass on the left of a place, and its inverse.
     Curve(Box<(Series, Inverse)>),
+    /// A longer part, less the share of its mass that is `lost` on the `outer` side.
+    Shortened {
+        whole: Box<Part>,
+        outer: Side,
+        lost: f64,
+    },
 }
 
 impl Part {
@@ -86,7 +92,14 @@ impl Part {
         Self { from, to, mass: mean * (top + ln_width).exp(), form }
     }
 
-    fn share(&self, x: f64, side: Side) -> f64 {
+    /// This part, less what is on the `outer` side of `x`, which is strictly between its ends.
+    pub fn shortened(self, x: f64, outer: Side) -> Self {
+        let ((from, to), lost) = (outer.pick((x, self.to), (self.from, x)), self.share(x, outer));
+        let mass = self.mass * (1.0 - lost);
+        Self { from, to, mass, form: Form::Shortened { whole: Box::new(self), outer, lost } }
+    }
+
+    pub fn share(&self, x: f64, side: Side) -> f64 {
         let Self { from, to, .. } = *self;
         let across = side.pick(x - from, to - x) / (to - from);
         match self.form {
@@ -103,13 +116,16 @@ impl Part {
                 let below = curve.0.at(coarse(side.pick(across, 1.0 - across)));
                 side.pick(below, 1.0 - below)
             }
+            Form::Shortened { ref whole, outer, lost } => {
+                (whole.share(x, side) - if side == outer { lost } else { 0.0 }) / (1.0 - lost)
+            }
         }
     }
 
     /// Each step of each formula moves one way as the share rises, so that rounding cannot put two
     /// places out of order.
-    #[inline(always)]
-    fn place(&self, share: f64, side: Side) -> f64 {
+    #[inline]
+    pub fn place(&self, share: f64, side: Side) -> f64 {
         let Self { from, to, .. } = *self;
         let along = |across: f64| side.pick(from, to) - side.sign() * across * (to - from);
         let x = match self.form {
@@ -123,6 +139,9 @@ impl Part {
             Form::Power { origin, exponent, outer } => {
                 let outward = if side == outer { share } else { 1.0 - share };
                 origin + (outer.pick(to, from) - origin) * outward.powf(1.0 / exponent)
+            }
+            Form::Shortened { ref whole, outer, lost } => {
+                whole.place(share * (1.0 - lost) + if side == outer { lost } else { 0.0 }, side)
             }
         };
         clamped(x, from, to)

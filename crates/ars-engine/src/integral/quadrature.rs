@@ -1,12 +1,12 @@
 //! Integrating a target, whose values are checked against its bounds on the way.
 
 use super::part::Part;
-use super::{Integral, ends, panels};
+use super::{Integral, deep, ends, panels};
 use crate::Error;
 use crate::bounds::noise::HIDDEN_NOISE;
 use crate::density::Stake;
 use crate::error::{TOO_FINE, invalid_density, unresolved};
-use crate::place::{Misplaced, Strategy, Workspace};
+use crate::place::{Find, Misplaced, Strategy, Workspace};
 
 /// The work begins again this often at most, after it has found much mass outside the bounds.
 const MOST_MENDS: usize = 8;
@@ -78,7 +78,12 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
         if self.has_new_horizon {
             return Ok(Ok(parts));
         }
-        Ok(panels::fill(self, spans, &mut parts)?.map(|()| parts))
+        let outcome = panels::fill(self, spans, &mut parts)?;
+        if outcome.is_ok() && !self.has_new_horizon && !self.work.misplaced.is_large() {
+            parts.sort_unstable_by(|a, b| a.from.total_cmp(&b.from));
+            deep::deepen(self, &mut parts)?;
+        }
+        Ok(outcome.map(|()| parts))
     }
 
     /// Walks to these places, and says whether that has found a horizon.
@@ -104,17 +109,10 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
         logs.into_iter().map(|h| h - self.peak - self.ln_width).collect()
     }
 
-    /// The log of the mass that a value at `x`, which stands for this `width`, puts at stake by being
-    /// odd or out of bounds.
+    /// As the hull's, in these units.
     pub fn stake(&self, x: f64, h: f64, width: f64) -> f64 {
-        let (hull, level) = (&*self.work.hull, self.peak + self.ln_width);
-        let (lower, upper) = (hull.lower(x) - level, hull.upper(x) - level);
-        let slack = HIDDEN_NOISE + self.noise(h.max(f64::MIN));
-        match h {
-            _ if h.is_nan() => upper + width.ln(),
-            _ if h > upper + slack || h < lower - slack => h.max(lower) + width.ln(),
-            _ => f64::NEG_INFINITY,
-        }
+        let level = self.peak + self.ln_width;
+        self.work.hull.stake(Find { x, h: h + self.ln_width + self.peak, width }) - level
     }
 
     /// Puts the value with the most at stake to the sampler, if that matters, to be judged as a

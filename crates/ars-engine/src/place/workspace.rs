@@ -1,15 +1,10 @@
-use super::Strategy;
+use super::{Find, Misplaced, Strategy};
 use crate::Error;
 use crate::bounds::{Hull, Method};
-use crate::density::{Evaluator, Function, Stake};
+use crate::density::{Evaluator, Function};
 
 /// The cap on search steps for one build or one draw. Crossing the floats takes about 150.
 const MAX_STEPS: u32 = 1_000;
-/// Earlier draws stand if a late find has at most this share of the mass, which no test could see
-/// in a million of them,
-const TOLERATED_SHARE: f64 = 1e-6;
-/// or if at most this many belonged there, which is about what chance alone could leave out.
-const TOLERATED_DRAWS: f64 = 10.0;
 
 /// An odd value that is still to be decided on.
 #[derive(Debug)]
@@ -21,40 +16,6 @@ pub(super) struct Odd {
     pub error: Error,
 }
 
-/// Mass that was found outside the bounds, after draws may have been made from them.
-#[derive(Clone, Copy, Debug, Default)]
-#[doc(hidden)]
-pub struct Misplaced {
-    pub x: f64,
-    /// Its share of the whole.
-    pub share: f64,
-}
-
-impl Misplaced {
-    /// Whether it is enough to be worth making draws again for.
-    #[inline]
-    pub fn matters(self) -> bool {
-        self.share > 0.0 && Stake::matters(self.share.ln())
-    }
-
-    /// Whether it could show in a million draws.
-    #[inline]
-    pub fn is_large(self) -> bool {
-        self.share > TOLERATED_SHARE
-    }
-
-    /// An error if it has spoiled the `draws` that were handed out before it was found.
-    #[inline]
-    pub(crate) fn check(self, draws: u64) -> Result<(), Error> {
-        let Self { x, share } = self;
-        if self.is_large() && share * draws as f64 > TOLERATED_DRAWS {
-            Err(Error::MissedMass { x, share, draws })
-        } else {
-            Ok(())
-        }
-    }
-}
-
 /// A hull and its target, for the length of one build or one draw.
 #[derive(Debug)]
 #[doc(hidden)]
@@ -63,6 +24,8 @@ pub struct Workspace<'a, M: Method> {
     pub target: Evaluator<'a>,
     pub max_points: usize,
     pub misplaced: Misplaced,
+    /// Where that mass is, for the sampler's other bounds.
+    pub finds: Vec<Find>,
     /// What remains of the cap on search steps.
     pub(super) steps_left: u32,
     pub(super) odd: Vec<Odd>,
@@ -78,6 +41,7 @@ impl<'a, M: Strategy> Workspace<'a, M> {
             hull,
             max_points,
             misplaced: Misplaced::default(),
+            finds: Vec::new(),
             steps_left: MAX_STEPS,
             odd: Vec::new(),
             breached: None,

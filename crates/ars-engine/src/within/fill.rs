@@ -5,11 +5,11 @@ use std::mem::take;
 use envelope::{higher, lower};
 use rand::Rng;
 
-use super::Windows;
 use super::pieces::Slice;
+use super::{Caller, Windows};
 use crate::Error;
 use crate::bounds::Grid;
-use crate::density::{Function, Support};
+use crate::density::Support;
 use crate::draw::{MAX_PROPOSALS, Proposal};
 use crate::error::empty_range;
 use crate::pause::pause;
@@ -24,13 +24,8 @@ const MANY_REPEATS: usize = 256;
 
 const NO_WINDOW: u16 = u16::MAX;
 
-/// What stopped a call, at the draw with this index.
-pub(crate) struct Failure {
-    pub index: usize,
-    pub error: Error,
-    /// Whether it shows the target to be invalid, and not just that range.
-    pub is_verdict: bool,
-}
+/// What stopped a call, with the index of the draw.
+type Failure = (usize, Error);
 
 #[derive(Clone, Copy)]
 struct Attempt {
@@ -50,7 +45,6 @@ struct Undecided {
 /// The counts, and lists that are kept so that a single draw allocates nothing.
 #[derive(Clone, Default)]
 pub(super) struct Work {
-    pub evaluations: u64,
     proposals: u64,
     calls: u64,
     /// The last range, and how many times in a row it has been asked for.
@@ -62,33 +56,38 @@ pub(super) struct Work {
 }
 
 impl<M: Strategy> Windows<M> {
-    /// The evaluations and the proposals since this was last asked.
-    pub fn take_counts(&mut self) -> (u64, u64) {
-        (take(&mut self.work.evaluations), take(&mut self.work.proposals))
+    /// The proposals since this was last asked.
+    pub fn take_proposals(&mut self) -> u64 {
+        take(&mut self.work.proposals)
+    }
+
+    /// The draws so far are handed out, so a find can no longer make them again.
+    pub fn end_call(&mut self) {
+        self.work.calls += 1;
+        self.work.served_by.clear();
+        self.work.again.clear();
+        self.work.undecided.clear();
     }
 
     /// Makes each draw within the range for its index.
     pub fn fill<R: Rng + ?Sized>(
         &mut self,
-        target: &mut dyn Function,
+        caller: &mut Caller<'_, M>,
         rng: &mut R,
         range_at: impl Fn(usize) -> Support,
         draws: &mut [f64],
     ) -> Result<(), Failure> {
+        self.end_call();
         let (work, count) = (&mut self.work, draws.len());
-        work.calls += 1;
-        work.served_by.clear();
-        work.again.clear();
-        work.undecided.clear();
         if count >= MANY_REPEATS && (1..count).all(|index| range_at(index) == range_at(0)) {
             work.repeated = Some((range_at(0), MANY_REPEATS));
         }
-        let at_once = if M::SCANS && target.is_vectorized() { AT_ONCE } else { 1 };
+        let at_once = if M::SCANS && caller.target.is_vectorized() { AT_ONCE } else { 1 };
         loop {
             let next = self.work.served_by.len();
             let is_idle = self.work.again.is_empty() && next == count;
             if is_idle || self.work.undecided.len() >= at_once || self.is_full() {
-                self.decide(target, at_once > 1)?;
+                self.decide(caller, at_once > 1)?;
                 if self.is_full() {
                     self.make_room(&range_at, count);
                     continue;
@@ -97,12 +96,12 @@ impl<M: Strategy> Windows<M> {
             let attempt = match self.work.again.pop() {
                 Some(attempt) => attempt,
                 None if next < count => {
-                    self.work.served_by.push(0);
+                    self.work.served_by.push(NO_WINDOW);
                     Attempt { index: next, rejections: 0 }
                 }
                 None => return Ok(()),
             };
-            draws[attempt.index] = self.attempt(target, rng, attempt, range_at(attempt.index))?;
+            draws[attempt.index] = self.attempt(caller, rng, attempt, range_at(attempt.index))?;
             self.work.proposals += 1;
             pause(1);
         }
@@ -129,13 +128,13 @@ impl<M: Strategy> Windows<M> {
     #[inline(always)]
     fn attempt<R: Rng + ?Sized>(
         &mut self,
-        target: &mut dyn Function,
+        caller: &mut Caller<'_, M>,
         rng: &mut R,
         attempt: Attempt,
         asked: Support,
     ) -> Result<f64, Failure> {
         let Attempt { index, rejections } = attempt;
-        let refusal = |error: Error| Failure { index, error, is_verdict: false };
+        let refusal = |error: Error| (index, error);
         let range = self.cut_to_support(asked).map_err(refusal)?;
         let repeats = self.work.repeated.filter(|last| last.0 == asked).map_or(0, |last| last.1);
         self.work.repeated = Some((asked, repeats + usize::from(rejections == 0)));
@@ -147,7 +146,7 @@ impl<M: Strategy> Windows<M> {
             match self.find(range, is_own, propose) {
                 Some(Some(proposed)) => break proposed,
                 Some(None) => return Err(refusal(empty_range(range.low, range.high, 0))),
-                None => self.open(target, range, is_own).map_err(refusal)?,
+                None => self.open(caller, range, is_own).map_err(refusal)?,
             }
         };
         if rejections >= MAX_PROPOSALS {
@@ -155,19 +154,17 @@ impl<M: Strategy> Windows<M> {
         }
 
         let served = &mut self.all[window];
-        if served.earlier.0 != self.work.calls {
-            served.earlier = (self.work.calls, served.draws);
-        }
-        (served.draws, self.work.served_by[index]) = (served.draws + 1, window as u16);
-        if served.draws > served.scanned_for {
-            let draws = served.draws;
-            self.all[window].scanned_for =
-                self.work_on(target, window, index, |work| M::scan_for(work, draws))?;
+        served.count_draw(self.work.calls, range);
+        self.work.served_by[index] = window as u16;
+        if served.drawn.count > served.scanned_for {
+            let draws = served.drawn.count;
+            let scan = |work: &mut Workspace<'_, M>| M::scan_for(work, draws);
+            self.all[window].scanned_for = self.work_on(caller, window, scan).map_err(refusal)?;
         }
         if !range.contains(x) {
             // The envelope lags, or else rounding has put the proposal on a bound.
             if x.is_nan() {
-                self.work_on(target, window, index, M::tighten)?;
+                self.work_on(caller, window, M::tighten).map_err(refusal)?;
             }
             self.reject(attempt);
         } else if level > f64::NEG_INFINITY {
@@ -195,22 +192,24 @@ impl<M: Strategy> Windows<M> {
 
     /// Evaluates the undecided proposals. Those that are evaluated `together` add no point, as calls
     /// are then dearer than evaluations.
-    fn decide(&mut self, target: &mut dyn Function, together: bool) -> Result<(), Failure> {
+    fn decide(&mut self, caller: &mut Caller<'_, M>, together: bool) -> Result<(), Failure> {
         let (mut undecided, mut values) = (take(&mut self.work.undecided), Vec::new());
         if together {
             let places: Vec<f64> = undecided.iter().map(|proposal| proposal.x).collect();
-            let mut target = self.all[0].hull.evaluator(target);
+            let mut target = self.all[0].hull.evaluator(caller.target);
             values = target.evaluate_any(&Support::WHOLE_LINE, &places);
-            self.work.evaluations += target.count;
+            caller.record.evaluations += target.count;
         }
         for (rank, Undecided { attempt, window, x, level }) in undecided.drain(..).enumerate() {
             let hull = &self.all[window].hull;
             let h = match values.get(rank) {
                 _ if !hull.points.admits(x) => f64::NEG_INFINITY,
                 Some(&h) if (hull.lower(x)..=hull.upper(x)).contains(&h) => h,
-                _ => self.work_on(target, window, attempt.index, |work| {
-                    M::evaluate_proposal(work, work.hull.points.index_of(x), x)
-                })?,
+                _ => self
+                    .work_on(caller, window, |work| {
+                        M::evaluate_proposal(work, work.hull.points.index_of(x), x)
+                    })
+                    .map_err(|error| (attempt.index, error))?,
             };
             if !(level <= h && h > f64::NEG_INFINITY) {
                 self.reject(attempt);
@@ -220,23 +219,51 @@ impl<M: Strategy> Windows<M> {
         Ok(())
     }
 
-    /// Does a `job` on a window. If that finds mass, this call's draws from it are made again.
+    /// Does a `job` on a window, and passes on whatever that finds.
     fn work_on<T>(
         &mut self,
-        target: &mut dyn Function,
+        caller: &mut Caller<'_, M>,
         window: usize,
+        job: impl FnOnce(&mut Workspace<'_, M>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let value = self.change(caller, window, job)?;
+        self.spread_news(caller).map(|()| value)
+    }
+
+    /// Has the sampler's own bounds and every window take in the new finds, and any that those lead to.
+    pub fn spread_news(&mut self, caller: &mut Caller<'_, M>) -> Result<(), Error> {
+        while !caller.record.news.is_empty() {
+            let Caller { record, target, earlier } = caller;
+            let news = record.take_news();
+            record.work_on(*target, None, *earlier, |work| work.take_in(&news))?;
+            for window in 0..self.all.len() {
+                if news.iter().any(|&find| self.all[window].hull.lacks(find)) {
+                    self.change(caller, window, |work| work.take_in(&news))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Does a `job` on a window. If that finds mass, this call's draws from it are made again.
+    fn change<T>(
+        &mut self,
+        Caller { record, target, .. }: &mut Caller<'_, M>,
         index: usize,
         job: impl FnOnce(&mut Workspace<'_, M>) -> Result<T, Error>,
-    ) -> Result<T, Failure> {
-        let Work { evaluations, served_by, again, .. } = &mut self.work;
-        let outcome = self.all[window].work_on(target, evaluations, job);
-        let (value, is_spoiled) =
-            outcome.map_err(|error| Failure { index, error, is_verdict: true })?;
+    ) -> Result<T, Error> {
+        let (window, Work { calls, served_by, again, .. }) = (&mut self.all[index], &mut self.work);
+        let before = window.hull.points.len();
+        let outcome = window.work_on(record, *target, *calls, job);
+        let (value, is_spoiled) = outcome.inspect_err(|_| self.revision = None)?;
+        if index > 0 {
+            self.points += window.hull.points.len().saturating_sub(before);
+        }
         if is_spoiled {
-            for (index, served) in served_by.iter_mut().enumerate() {
-                if usize::from(*served) == window {
+            for (draw, served) in served_by.iter_mut().enumerate() {
+                if usize::from(*served) == index {
                     *served = NO_WINDOW;
-                    again.push(Attempt { index, rejections: 0 });
+                    again.push(Attempt { index: draw, rejections: 0 });
                 }
             }
         }

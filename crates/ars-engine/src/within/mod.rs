@@ -5,13 +5,11 @@
 //! serve its neighbours too. `windows` finds or makes the one for a range, `pieces` cuts its envelope
 //! to the range, and `fill` makes the draws.
 //!
-//! Uses `density`, `bounds`, `place` and `draw`.
+//! Uses `density`, `bounds`, `place`, `draw` and `record`.
 
 mod fill;
 mod pieces;
 mod window;
 mod windows;
 
-pub(crate) use fill::Failure;
-pub(crate) use window::Limits;
-pub(crate) use windows::Windows;
+pub(crate) use windows::{Caller, Windows};

@@ -1,5 +1,6 @@
 //! Bounds on the target cut down to an interval, as a sampler with that support would have them.
 
+use envelope::{higher, lower};
 use rand::Rng;
 
 use super::pieces::{Pieces, Slice, span};
@@ -8,18 +9,12 @@ use crate::bounds::{Hull, Method};
 use crate::density::{Function, Support};
 use crate::draw::{AcceptTest, Proposal, Table, accept};
 use crate::place::{Starts, Strategy, Workspace};
+use crate::record::{Drawn, Record};
 
 /// With fewer points, a log-concave envelope is too loose to show where the mass is.
 const LEAST_POINTS: usize = 24;
 /// After this many proposals in a row that newer points rule out, the envelope is built again.
 const MOST_DISCARDS: u64 = 32;
-
-/// The sampler's settings that a window shares.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Limits {
-    pub max_points: usize,
-    pub scan: Option<usize>,
-}
 
 #[derive(Clone)]
 pub(super) struct Window<M: Method> {
@@ -27,35 +22,42 @@ pub(super) struct Window<M: Method> {
     pub pieces: Pieces,
     /// The range that it was made for alone, and serves whatever that holds of its mass.
     pub own: Option<Support>,
-    max_points: usize,
-    pub draws: u64,
+    pub drawn: Drawn,
     /// The last call that drew from it, with the draws of those before.
-    pub earlier: (u64, u64),
+    earlier: (u64, Drawn),
     /// How many draws its last scan is good for.
     pub scanned_for: u64,
 }
 
 impl<M: Strategy> Window<M> {
-    /// From `hull`, which is first started at the `hints` if it is empty.
+    /// From `hull`, which is first started at the `hints` if it is empty. The inner error is from
+    /// that, and is no verdict yet.
     pub fn new(
-        mut hull: Hull<M>,
+        record: &mut Record<M>,
         target: &mut dyn Function,
+        mut hull: Hull<M>,
         hints: &[f64],
-        Limits { max_points, scan }: Limits,
-        evaluations: &mut u64,
-    ) -> Result<Self, Error> {
-        let mut work = Workspace::new(&mut hull, target, max_points);
-        let outcome = match work.hull.points.is_empty() {
-            true => {
-                M::start(&mut work, Starts { places: hints, is_strict: false, min_points: 0, scan })
-            }
-            false => M::tighten(&mut work),
-        };
-        let outcome = outcome.and_then(|()| M::refine(&mut work, LEAST_POINTS.min(max_points)));
-        *evaluations += work.target.count;
-        outcome?;
-        let pieces = Pieces::new(&hull)?;
-        Ok(Self { hull, pieces, own: None, max_points, draws: 0, earlier: (0, 0), scanned_for: 0 })
+    ) -> Result<Result<Self, Error>, Error> {
+        let starts = Starts { places: hints, is_strict: false, min_points: 0, scan: record.scan };
+        let (outcome, _) = record.work_on(target, Some(&mut hull), Drawn::NONE, |work| {
+            let is_new = work.hull.points.is_empty();
+            let outcome = if is_new { M::start(work, starts) } else { M::tighten(work) };
+            Ok(outcome.and_then(|()| M::refine(work, LEAST_POINTS.min(work.max_points))))
+        })?;
+        let (drawn, earlier) = (Drawn::NONE, (0, Drawn::NONE));
+        let pieces = outcome.and_then(|()| Pieces::new(&hull));
+        Ok(pieces.map(|pieces| Self { hull, pieces, own: None, drawn, earlier, scanned_for: 0 }))
+    }
+
+    /// Counts a draw from this `range`, in the call with this number.
+    #[inline(always)]
+    pub fn count_draw(&mut self, call: u64, range: Support) {
+        if self.earlier.0 != call {
+            self.earlier = (call, self.drawn);
+        }
+        let Drawn { count, span } = self.drawn;
+        let span = Support { low: lower(span.low, range.low), high: higher(span.high, range.high) };
+        self.drawn = Drawn { count: count + 1, span };
     }
 
     #[inline(always)]
@@ -74,27 +76,27 @@ impl<M: Strategy> Window<M> {
     }
 
     /// Does a `job` on the bounds, and brings the pieces up to date. Says too whether it has found
-    /// mass that the draws of this call should have had.
+    /// mass that the draws of this `call` should have had.
     pub fn work_on<T>(
         &mut self,
+        record: &mut Record<M>,
         target: &mut dyn Function,
-        evaluations: &mut u64,
+        call: u64,
         job: impl FnOnce(&mut Workspace<'_, M>) -> Result<T, Error>,
     ) -> Result<(T, bool), Error> {
         let before = (self.hull.points.revision, self.hull.envelope().ln_mass());
-        let mut work = Workspace::new(&mut self.hull, target, self.max_points);
-        let outcome = job(&mut work).and_then(|value| {
+        let earlier = if self.earlier.0 == call { self.earlier.1 } else { self.drawn };
+        let (value, misplaced) = record.work_on(target, Some(&mut self.hull), earlier, |work| {
+            let value = job(work)?;
             if work.hull.points.revision != before.0 || work.hull.lags_much() {
-                M::tighten(&mut work)?;
+                M::tighten(work)?;
             }
-            work.misplaced.check(self.earlier.1).map(|()| (value, work.misplaced.matters()))
-        });
-        *evaluations += work.target.count;
-        if outcome.is_ok() && (self.hull.points.revision, self.hull.envelope().ln_mass()) != before
-        {
+            Ok(value)
+        })?;
+        if (self.hull.points.revision, self.hull.envelope().ln_mass()) != before {
             self.pieces = Pieces::new(&self.hull)?;
         }
-        outcome
+        Ok((value, misplaced.matters()))
     }
 }
 

@@ -2,15 +2,18 @@
 
 use super::fill::Work;
 use super::pieces::{Slice, span};
-use super::window::{Limits, Window};
+use super::window::Window;
 use crate::Error;
 use crate::bounds::{Grid, Hull, Method};
 use crate::density::{Function, Horizon, Support};
 use crate::error::empty_range;
-use crate::place::{Strategy, Workspace};
+use crate::place::Strategy;
+use crate::record::{Drawn, Record};
 
 /// All but the first are dropped when they pass either count, of windows and of points: some 50 MB.
 const MOST: (usize, usize) = (512, 250_000);
+/// Their points are also at most this many times `max_points`, so that it bounds memory.
+const POINTS_PER_CAP: usize = 12;
 /// The lightest windows that hold a range are tried for it, up to this many.
 const MOST_TRIED: usize = 3;
 /// A loose envelope misjudges a new window's span, so this many are made before the range's own.
@@ -18,37 +21,55 @@ const MOST_SHARED: usize = 3;
 /// A window is at least this many floats wide, so that it has room for points.
 const LEAST_FLOATS: f64 = 128.0;
 
+/// A sampler, for the length of one call.
+pub(crate) struct Caller<'a, M: Strategy> {
+    pub record: &'a mut Record<M>,
+    pub target: &'a mut dyn Function,
+    /// What its own bounds have handed out.
+    pub earlier: Drawn,
+}
+
 #[derive(Clone)]
 pub(crate) struct Windows<M: Method> {
     /// The first is a copy of the sampler's own bounds, so that its other draws stay as they were.
     pub(super) all: Vec<Window<M>>,
+    /// The revision of those bounds; `None` once an error has left a window half-changed.
+    pub(super) revision: Option<u32>,
     /// Each one's support and index, from the lightest to the first.
     by_mass: Vec<(Support, usize)>,
-    /// The points that the others began with.
-    points: usize,
+    /// The points of all but the first.
+    pub(super) points: usize,
+    most_points: usize,
     /// It has no points, and keeps the horizon that new windows begin with.
     walked: Hull<M>,
-    limits: Limits,
     pub(super) work: Work,
 }
 
 impl<M: Strategy> Windows<M> {
-    pub fn new(
-        hull: &Hull<M>,
-        target: &mut dyn Function,
-        limits: Limits,
-        evaluations: &mut u64,
-    ) -> Result<Self, Error> {
-        let support = hull.points.declared;
-        let mut first = Window::new(hull.clone(), target, &[], limits, evaluations)?;
+    pub fn new(Caller { record, target, .. }: &mut Caller<'_, M>) -> Result<Self, Error> {
+        let (hull, support) = (Hull::clone(&record.hull), record.hull.points.declared);
+        let revision = Some(hull.points.revision);
+        let first = Window::new(record, *target, hull, &[])?;
+        let mut first = first.map_err(|error| record.fail(*target, error))?;
         first.own = Some(support);
-        let by_mass = vec![(support, 0)];
-        let walked = first.hull.emptied();
-        Ok(Self { all: vec![first], by_mass, points: 0, walked, limits, work: Work::default() })
+        Ok(Self {
+            walked: first.hull.emptied(),
+            all: vec![first],
+            revision,
+            by_mass: vec![(support, 0)],
+            points: 0,
+            most_points: MOST.1.min(POINTS_PER_CAP * record.max_points),
+            work: Work::default(),
+        })
+    }
+
+    /// Whether they began from the sampler's bounds as those are now.
+    pub fn are_current(&self, record: &Record<M>) -> bool {
+        self.revision == Some(record.hull.points.revision)
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.all.len() >= MOST.0 || self.points >= MOST.1
+        self.all.len() >= MOST.0 || self.points >= self.most_points
     }
 
     pub(super) fn clear(&mut self) {
@@ -92,21 +113,21 @@ impl<M: Strategy> Windows<M> {
     #[cold]
     pub(super) fn open(
         &mut self,
-        target: &mut dyn Function,
+        caller: &mut Caller<'_, M>,
         range: Support,
         is_own: bool,
     ) -> Result<(), Error> {
         let mut parent = self.holding(range).next().unwrap_or(0);
         for _ in 0..if is_own { 0 } else { MOST_SHARED } {
             let Some(around) = self.all[parent].slice(range).surroundings() else { break };
-            // A fault may lie outside the range, and is then none of its concern.
-            let Ok(Some(window)) = self.add(target, parent, around) else { break };
+            // A fault that is no verdict may lie outside the range, and is then none of its concern.
+            let Ok(Some(window)) = self.add(caller, parent, around)? else { break };
             if self.find(range, false, |_, _| ()).is_some() {
                 return Ok(());
             }
             parent = window;
         }
-        let window = self.add(target, parent, span::<M>(range));
+        let window = self.add(caller, parent, span::<M>(range))?;
         let window = window.map_err(|error| match error {
             Error::NoMass { evaluations, .. } => empty_range(range.low, range.high, evaluations),
             other => other,
@@ -117,23 +138,29 @@ impl<M: Strategy> Windows<M> {
 
     /// The sampler's horizon, walked as far as a window on this `support`. A log-concave window takes
     /// fewer evaluations than the walk would, and tests each of them.
-    fn horizon_for(&mut self, target: &mut dyn Function, support: Support) -> Option<Horizon> {
-        let mut work = Workspace::new(&mut self.walked, target, 0);
-        let near_end = work.hull.horizon_from(&[]).home().clamp(support.low, support.high);
+    fn horizon_for(
+        &mut self,
+        Caller { record, target, .. }: &mut Caller<'_, M>,
+        support: Support,
+    ) -> Result<Option<Horizon>, Error> {
+        let near_end = self.walked.horizon_from(&[]).home().clamp(support.low, support.high);
         if M::SCANS {
-            work.look_for_horizon(near_end);
+            let walked = Some(&mut self.walked);
+            record.work_on(*target, walked, Drawn::NONE, |work| {
+                Ok(work.look_for_horizon(near_end))
+            })?;
         }
-        self.work.evaluations += work.target.count;
-        self.walked.horizon
+        Ok(self.walked.horizon)
     }
 
-    /// A new window on this span of its parent's, unless that is the whole.
+    /// A new window on this span of its parent's, unless that is the whole. The inner error is for
+    /// that span alone.
     fn add(
         &mut self,
-        target: &mut dyn Function,
+        caller: &mut Caller<'_, M>,
         parent: usize,
         Support { low, high }: Support,
-    ) -> Result<Option<usize>, Error> {
+    ) -> Result<Result<Option<usize>, Error>, Error> {
         let (points, cell) = (&self.all[parent].hull.points, M::Grid::CELL);
         let least = LEAST_FLOATS * (low.abs().min(high.abs()) * f64::EPSILON).max(1e-300);
         let room = if high - low < least && cell == 0.0 { least } else { 0.0 };
@@ -142,15 +169,25 @@ impl<M: Strategy> Windows<M> {
             high: (room - M::Grid::snap(-high)).min(points.declared.high),
         };
         if support == points.declared {
-            return Ok(None);
+            return Ok(Ok(None));
         }
-        // They show it what the sampler was told of, or has found.
+        // Seed the window with its parent's points and the sampler's finds, so that none is lost.
         let inside = &points[points.index_of(support.low)..points.index_of(support.high)];
-        let hints: Vec<f64> =
-            inside.iter().map(|point| point.x).filter(|&x| support.can_start_at(x)).collect();
+        let known = inside.iter().map(|point| point.x).chain(caller.record.found().iter().copied());
+        let mut hints: Vec<f64> = known.filter(|&x| support.can_start_at(x)).collect();
+        hints.sort_by(f64::total_cmp);
+        hints.dedup();
         let mut hull = Hull::new(support);
-        hull.horizon = self.horizon_for(target, support);
-        let window = Window::new(hull, target, &hints, self.limits, &mut self.work.evaluations)?;
+        hull.horizon = self.horizon_for(caller, support)?;
+        let Caller { record, target, earlier } = caller;
+        let window = match Window::new(record, *target, hull, &hints)? {
+            Ok(window) => window,
+            Err(error) => {
+                return record.judge_refusal(*target, &error, *earlier).map(|()| Err(error));
+            }
+        };
+        record.news.extend(window.hull.finds_since(&self.all[parent].hull));
+        self.spread_news(caller)?;
 
         let is_lighter = |&(_, other): &(Support, usize)| {
             other != 0 && self.all[other].pieces.reference < window.pieces.reference
@@ -159,6 +196,6 @@ impl<M: Strategy> Windows<M> {
         self.by_mass.insert(rank, (support, self.all.len()));
         self.points += window.hull.points.len();
         self.all.push(window);
-        Ok(Some(self.all.len() - 1))
+        Ok(Ok(Some(self.all.len() - 1)))
     }
 }

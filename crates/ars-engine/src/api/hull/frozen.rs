@@ -1,5 +1,6 @@
 //! A hull that threads share. It changes only by handing over to a mended one.
 
+use std::mem::forget;
 use std::sync::{Mutex, OnceLock};
 
 use rand::Rng;
@@ -12,26 +13,29 @@ use crate::density::Function;
 use crate::draw::{AcceptTest, Columns, MAX_SLOTS, NonConstant, Proposal, Table, accept};
 use crate::integral::{Integral, integrate};
 use crate::place::{Misplaced, Strategy, Workspace};
+use crate::record::{Drawn, Record};
 
 /// Old bounds are kept, as other threads may be using them, so they are mended only this often.
 const MAX_MENDS: u32 = 16;
 
 #[expect(missing_debug_implementations, reason = "`Frozen` shows what is of use")]
-pub struct FrozenHull<M: Method> {
+pub struct FrozenHull<M: Strategy> {
     fixed: Fixed<M>,
     /// Locked after the target.
-    watch: Mutex<Watch>,
+    watch: Mutex<Watch<M>>,
 }
 
-impl<M: Method> FrozenHull<M> {
-    pub(super) fn new(hull: Hull<M>, max_points: usize, draws: u64) -> Self {
-        let misplaced = Misplaced::default();
-        let watch = Watch { draws: draws as f64, max_points, mends: 0, misplaced };
-        Self { fixed: Fixed::new(hull), watch: Mutex::new(watch) }
+impl<M: Strategy> FrozenHull<M> {
+    pub(super) fn new(record: Record<M>, draws: u64) -> Self {
+        let (fixed, misplaced) = (Fixed::new(Hull::clone(&record.hull)), Misplaced::default());
+        Self {
+            fixed,
+            watch: Mutex::new(Watch { record, draws: draws as f64, mends: 0, misplaced }),
+        }
     }
 }
 
-impl<M: Method> Clone for FrozenHull<M> {
+impl<M: Strategy> Clone for FrozenHull<M> {
     fn clone(&self) -> Self {
         Self { watch: Mutex::new(lock(&self.watch).clone()), fixed: self.fixed.clone() }
     }
@@ -49,18 +53,8 @@ impl<T: Function, M: Strategy> FrozenState<T> for FrozenHull<M> {
     }
 
     fn integrate(&self, target: &Mutex<T>) -> Result<Integral, Error> {
-        let (target, watch) = (&mut *lock(target), lock(&self.watch));
-        let latest = self.fixed.latest()?;
-        let mut copy = latest.hull.clone();
-        let mut work = Workspace::new(&mut copy, target, watch.max_points);
-        let (outcome, misplaced) = (integrate(&mut work), work.misplaced);
-        let outcome = outcome.and_then(|done| misplaced.check(watch.draws as u64).map(|()| done));
-        if let Err(error) = &outcome {
-            _ = latest.successor.set(Err(error.clone()));
-        } else if misplaced.matters() {
-            _ = latest.successor.set(Ok(Box::new(Fixed::new(copy))));
-        }
-        outcome?
+        let (target, mut watch) = (&mut *lock(target), lock(&self.watch));
+        watch.work_on(target, self.fixed.latest()?, integrate)?
     }
 
     fn fault(&self) -> Option<Error> {
@@ -69,47 +63,67 @@ impl<T: Function, M: Strategy> FrozenState<T> for FrozenHull<M> {
 }
 
 /// What the target's evaluations have shown.
-#[derive(Clone, Debug)]
-struct Watch {
+#[derive(Clone)]
+struct Watch<M: Strategy> {
+    record: Record<M>,
     /// An estimate of the draws so far, as counting them would make threads wait for each other.
     draws: f64,
-    max_points: usize,
     mends: u32,
     /// The worst breach that was not mended, which becomes an error in time.
     misplaced: Misplaced,
 }
 
-impl Watch {
-    /// The log-density at `x`, and new bounds if it has breached the old ones.
-    fn evaluate<M: Strategy>(
+impl<M: Strategy> Watch<M> {
+    /// The log-density at a proposal, or −∞ if it has led to new bounds.
+    fn evaluate(
         &mut self,
         target: &mut dyn Function,
-        fixed: &Fixed<M>,
+        latest: &Fixed<M>,
         x: f64,
-    ) -> Result<(f64, Option<Fixed<M>>), Error> {
-        self.draws += fixed.draws_per_evaluation;
-        self.misplaced.check(self.draws as u64)?;
-        let hull = &fixed.hull;
+    ) -> Result<f64, Error> {
+        self.draws += latest.draws_per_evaluation;
+        self.misplaced.check(self.draws as u64).inspect_err(|error| latest.fail(error.clone()))?;
+        let hull = &latest.hull;
         if let Ok((h, _)) = hull.evaluator(target).evaluate(x)
             && h.is_finite()
             && (hull.lower(x)..=hull.upper(x)).contains(&h)
         {
-            return Ok((h, None));
+            return Ok(h);
         }
-        // Anything odd is judged as an adapting sampler would, on a copy of the points.
-        let mut copy = hull.clone();
-        let mut work = Workspace::new(&mut copy, target, self.max_points);
-        let h = M::evaluate_proposal(&mut work, hull.points.index_of(x), x)?;
-        let misplaced = work.misplaced;
-        misplaced.check(self.draws as u64)?;
+        let index = hull.points.index_of(x);
+        let h = self.work_on(target, latest, |work| M::evaluate_proposal(work, index, x))?;
+        Ok(if latest.successor.get().is_some() { f64::NEG_INFINITY } else { h })
+    }
+
+    /// Does a `job` on a copy of the `latest` bounds, which takes over from them if it is mended.
+    fn work_on<T>(
+        &mut self,
+        target: &mut dyn Function,
+        latest: &Fixed<M>,
+        job: impl FnOnce(&mut Workspace<'_, M>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let (mut copy, earlier) = (latest.hull.clone(), Drawn::anywhere(self.draws as u64));
+        let guard = FailsOnPanic(latest);
+        let outcome = self.record.work_on(target, Some(&mut copy), earlier, job);
+        forget(guard);
+        let (value, misplaced) = outcome.inspect_err(|error| latest.fail(error.clone()))?;
+        self.record.take_news();
         if misplaced.matters() && self.mends < MAX_MENDS {
             self.mends += 1;
-            return Ok((h, Some(Fixed::new(copy))));
-        }
-        if misplaced.share > self.misplaced.share {
+            _ = latest.successor.set(Ok(Box::new(Fixed::new(copy))));
+        } else if misplaced.share > self.misplaced.share {
             self.misplaced = misplaced;
         }
-        Ok((h, None))
+        Ok(value)
+    }
+}
+
+/// Most draws do not look at the record, so they have to be told that work on it has unwound.
+struct FailsOnPanic<'a, M: Method>(&'a Fixed<M>);
+
+impl<M: Method> Drop for FailsOnPanic<'_, M> {
+    fn drop(&mut self) {
+        self.0.fail(Error::CutShort {});
     }
 }
 
@@ -131,6 +145,10 @@ impl<M: Method> Fixed<M> {
         Self { hull, table, draws_per_evaluation, successor: OnceLock::new() }
     }
 
+    fn fail(&self, error: Error) {
+        _ = self.successor.set(Err(error));
+    }
+
     fn latest(&self) -> Result<&Self, Error> {
         match self.successor.get() {
             None => Ok(self),
@@ -141,9 +159,9 @@ impl<M: Method> Fixed<M> {
 }
 
 /// One thread's view of a frozen sampler.
-struct Shared<'a, M: Method> {
+struct Shared<'a, M: Strategy> {
     target: &'a Mutex<dyn Function + 'a>,
-    watch: &'a Mutex<Watch>,
+    watch: &'a Mutex<Watch<M>>,
     fixed: &'a Fixed<M>,
 }
 
@@ -180,12 +198,8 @@ impl<M: Strategy> AcceptTest for Shared<'_, M> {
         }
         // Successors are set under the lock, so the latest bounds have none until it is released.
         let mut target = lock(self.target);
-        let (latest, mut h) = (self.fixed.latest()?, f64::NEG_INFINITY);
-        match lock(self.watch).evaluate(&mut *target, latest, x) {
-            Ok((value, None)) => h = value,
-            Ok((_, Some(mended))) => _ = latest.successor.set(Ok(Box::new(mended))),
-            Err(error) => _ = latest.successor.set(Err(error)),
-        }
+        let latest = self.fixed.latest()?;
+        let h = lock(self.watch).evaluate(&mut *target, latest, x)?;
         self.fixed = latest.latest()?;
         Ok(level <= h && h > f64::NEG_INFINITY)
     }

@@ -13,7 +13,8 @@ use crate::api::{State, Stats};
 use crate::bounds::Grid;
 use crate::density::{Function, Stake, Support};
 use crate::integral::{Integral, integrate};
-use crate::place::{Strategy, WarmStart, Workspace};
+use crate::place::{Find, Strategy, WarmStart, Workspace};
+use crate::record::Drawn;
 use crate::slice::SliceTuner;
 
 /// With this many points, about one draw in 5,000 needs an evaluation.
@@ -26,9 +27,7 @@ impl<T: Function, M: Strategy> State<T> for HullState<M> {
 
     #[inline]
     fn build(target: &mut T, settings: &Settings) -> Result<Self, Error> {
-        let mut state = Self::new();
-        state.start(target, settings)?;
-        Ok(state)
+        Self::new(target, settings)
     }
 
     #[inline]
@@ -79,30 +78,29 @@ impl<T: Function, M: Strategy> State<T> for HullState<M> {
     }
 
     fn integrate(&mut self, target: &mut T) -> Result<Integral, Error> {
-        self.check_bounds(target, integrate)?
+        self.work_on(target, self.draws, |work, _| integrate(work))?
     }
 
     fn freeze(mut self, target: &mut T) -> Result<FrozenHull<M>, Error> {
-        let Self { max_points, draws, .. } = self;
-        self.work_on(target, draws, |work| {
+        self.work_on(target, self.draws, |work, _| {
             M::tighten(work)?;
-            M::refine(work, FROZEN_POINTS.min(max_points))?;
+            M::refine(work, FROZEN_POINTS.min(work.max_points))?;
             M::scan_for(work, FROZEN_DRAWS)
         })?;
-        Ok(FrozenHull::new(*self.hull, max_points, draws))
+        Ok(FrozenHull::new(self.record, self.draws))
     }
 
     fn peek(&self, target: &mut T, x: f64) -> Result<f64, Error> {
-        self.check_fault()?;
-        if !self.hull.points.admits(x) {
+        self.record.check()?;
+        if !self.record.hull.points.admits(x) {
             return Ok(f64::NEG_INFINITY);
         }
-        Ok(self.hull.evaluator(target).evaluate(x)?.0)
+        Ok(self.record.hull.evaluator(target).evaluate(x)?.0)
     }
 
     fn peek_all(&self, target: &mut T, places: &[f64]) -> Result<Vec<f64>, Error> {
-        self.check_fault()?;
-        let hull = &self.hull;
+        self.record.check()?;
+        let hull = &self.record.hull;
         let mut target = hull.evaluator(target);
         let (support, peak) = (hull.points.declared, hull.points.peak());
         let inside = |&x: &f64| match x {
@@ -123,46 +121,59 @@ impl<T: Function, M: Strategy> State<T> for HullState<M> {
     }
 
     fn check_way_to(&self, target: &mut T, x: f64) -> Result<(), Error> {
-        let mut hull = self.hull.emptied();
+        let mut hull = self.record.hull.emptied();
         Workspace::new(&mut hull, target, 0).look_for_horizon(x);
         hull.horizon_from(&[]).law_over(x).map_or(Ok(()), |law| Err(law.refusal()))
+    }
+
+    fn take_in(&mut self, target: &mut T, seen: Result<(f64, f64), &Error>) -> Result<(), Error> {
+        let earlier = self.draws;
+        match seen {
+            Ok((x, h)) => {
+                let find = [Find { x, h, width: M::Grid::CELL }];
+                self.work_on(target, earlier, |work, _| work.take_in(&find))
+            }
+            Err(error) => self.without_table(|state, _| {
+                state.record.judge_refusal(target, error, Drawn::anywhere(earlier))
+            }),
+        }
     }
 
     fn stats(&self) -> Stats {
         let (draws, proposals) =
             (self.draws + self.within.0, self.draws + self.rejections + self.within.1);
-        stats(self.evaluations, proposals, draws, self.hull.points.len())
+        stats(self.record.evaluations, proposals, draws, self.record.hull.points.len())
     }
 
     fn points(&self) -> Vec<f64> {
-        self.hull.points.iter().map(|point| point.x).collect()
+        self.record.hull.points.iter().map(|point| point.x).collect()
     }
 
     fn upper(&self, x: f64) -> f64 {
-        self.hull.upper_as_built(x)
+        self.record.hull.upper_as_built(x)
     }
 
     fn lower(&self, x: f64) -> f64 {
-        self.hull.lower(x)
+        self.record.hull.lower(x)
     }
 
     fn ln_normalizer_bounds(&self) -> (f64, f64) {
-        self.hull.ln_masses()
+        self.record.hull.ln_masses()
     }
 
     fn envelope(&self) -> Envelope {
-        self.hull.current_envelope()
+        self.record.hull.current_envelope()
     }
 
     fn declared(&self) -> Support {
-        self.hull.points.declared
+        self.record.hull.points.declared
     }
 
     fn revision(&self) -> u32 {
-        self.hull.points.revision
+        self.record.hull.points.revision
     }
 
     fn fault(&self) -> Option<Error> {
-        self.fault.clone()
+        self.record.check().err()
     }
 }

@@ -1,0 +1,231 @@
+//! Following one tail: steps outward until a power law has settled or no mass is left, and cuts wherever
+//! the law from one place to the next would miss.
+
+use std::marker::PhantomData;
+use std::mem::take;
+
+use super::ERROR;
+use super::axis::Axis;
+use crate::bounds::Grid;
+use crate::density::FARTHEST;
+use crate::integral::part::{Form, Part};
+
+/// A tail is followed until the log of the mass beyond is about this, which is 1e−304.
+const FLOOR: f64 = -700.0;
+/// The first step in depth, and the ratio of each to the last.
+const FIRST_STEP: f64 = 0.15;
+const GROWTH: f64 = 1.5;
+/// The most places in one call: outward, and in one interval.
+const STEPS: usize = 6;
+const CUTS: usize = 15;
+/// Spare cuts, as a factor, so that one pass is usually enough.
+const SPARE: f64 = 1.3;
+/// The most cuts in one tail. Only noise or an oscillation takes so many.
+const MOST_CUTS: usize = 400;
+/// An interval narrower than this share of its place is not cut, since the closure may round x.
+const NARROWEST: f64 = 1e-13;
+/// A tail of so few integers is taken one by one.
+const FEW_INTEGERS: f64 = 256.0;
+/// Steps on the integers go no farther than a scan does, since the closure's arithmetic may overflow.
+const INTEGER_REACH: f64 = 1e9;
+
+/// On the integers it is the near edge of a cell.
+#[derive(Clone, Copy)]
+struct Place {
+    x: f64,
+    h: f64,
+    depth: f64,
+    /// The log of the mass for each unit of depth.
+    level: f64,
+}
+
+pub(super) struct Tail<G> {
+    pub axis: Axis,
+    pub start: f64,
+    /// The places for the next call.
+    pub wanted: Vec<f64>,
+    /// From the start outward.
+    places: Vec<Place>,
+    /// The next step outward, unless the walk is over.
+    step: Option<f64>,
+    cuts_left: usize,
+    grid: PhantomData<G>,
+}
+
+impl<G: Grid> Tail<G> {
+    /// Each `known` value is (place, log-density).
+    pub fn new(axis: Axis, start: f64, known: impl Iterator<Item = (f64, f64)>) -> Self {
+        let (wanted, places, step) = (vec![start], Vec::new(), Some(FIRST_STEP));
+        let mut tail =
+            Self { axis, start, wanted, places, step, cuts_left: MOST_CUTS, grid: PhantomData };
+        tail.add(known);
+        tail.step_from(start);
+        tail
+    }
+
+    /// Takes the log-densities at the wanted places, and wants the next: the nearest cuts that it can
+    /// afford, and any steps outward.
+    pub fn advance(&mut self, logs: impl Iterator<Item = f64>) {
+        let places = take(&mut self.wanted);
+        self.add(places.into_iter().zip(logs));
+        let last = self.places.len() - 1;
+        let cuts = (0..last).flat_map(|index| self.cuts(index));
+        self.wanted = cuts.take(self.cuts_left.div_ceil(2)).collect();
+        self.cuts_left -= self.wanted.len();
+        if self.places[last].level > FLOOR && !self.has_settled(last) {
+            self.step_from(self.places[last].x);
+        }
+    }
+
+    /// Adds these (place, log-density), and drops all beyond the first that has next to no mass.
+    fn add(&mut self, values: impl Iterator<Item = (f64, f64)>) {
+        let (axis, sign) = (self.axis, self.axis.side.sign());
+        let place = |(x, h)| Place { x, h, depth: axis.depth(x), level: h + axis.distance(x).ln() };
+        self.places.extend(values.map(place));
+        self.places.sort_by(|a, b| (a.x * sign).total_cmp(&(b.x * sign)));
+        self.places.dedup_by_key(|place| place.x);
+        let deep = self.places.iter().rposition(|place| place.level > FLOOR);
+        self.places.truncate(deep.map_or(1, |last| last + 2));
+    }
+
+    fn step_from(&mut self, mut last: f64) {
+        let (axis, most) = (self.axis, self.wanted.len() + STEPS);
+        let (mut depth, reach) =
+            (axis.depth(last), if G::CELL > 0.0 { INTEGER_REACH } else { FARTHEST });
+        while let Some(step) = self.step.filter(|_| self.wanted.len() < most) {
+            depth += step;
+            // The last step is to the nearest place to the bound that has a value.
+            let gap = (axis.bound.abs() * f64::EPSILON).max(1.0 / FARTHEST).max(G::CELL);
+            let end = axis.bound - axis.side.sign() * gap.min(f64::MAX);
+            let (next, end) = (G::snap(axis.at_depth(depth)), end.clamp(-reach, reach));
+            self.step = axis.is_before(next, end).then_some(step * GROWTH);
+            let next = if self.step.is_some() { next } else { end };
+            // No interval may have two origins.
+            for x in [G::snap(axis.halfway()), next] {
+                if axis.is_before(last, x) && !axis.is_before(next, x) {
+                    self.wanted.push(x);
+                    last = x;
+                }
+            }
+        }
+    }
+
+    /// That of the level, from the place at this index to the next.
+    fn slope(&self, index: usize) -> f64 {
+        let (near, far) = (self.places[index], self.places[index + 1]);
+        (far.level - near.level) / (far.depth - near.depth)
+    }
+
+    /// How fast the slope changes at the place at this index.
+    fn bend(&self, index: usize) -> Option<f64> {
+        let across = self.places.get(index + 1)?.depth - self.places[index.checked_sub(1)?].depth;
+        let bend = (self.slope(index) - self.slope(index - 1)).abs() / (0.5 * across);
+        bend.is_finite().then_some(bend)
+    }
+
+    /// Whether the law that leads to the place at this index could be kept down to the floor.
+    fn has_settled(&self, index: usize) -> bool {
+        let Place { level, x, .. } = self.places[index];
+        let has_turned = self.axis.bound.is_infinite() || !self.axis.is_from_centre(x);
+        let is_straight = |bend| bend * (level - FLOOR) <= ERROR * self.slope(index - 1).powi(2);
+        has_turned && self.bend(index.saturating_sub(1)).is_some_and(is_straight)
+    }
+
+    /// Into how many the interval from the place at this index has to be cut.
+    fn pieces(&self, index: usize) -> usize {
+        let (near, far) = (self.places[index], self.places[index + 1]);
+        let across = far.depth - near.depth;
+        let pieces = match (near.h.is_finite(), far.h.is_finite()) {
+            _ if (far.x - near.x).abs() <= NARROWEST * near.x.abs() => 1.0,
+            // Two places alone cannot show a bend.
+            (true, true) if self.places.len() == 2 => f64::INFINITY,
+            (true, true) => {
+                let bend = (index..=index + 1).filter_map(|end| self.bend(end)).fold(0.0, f64::max);
+                let miss = bend * across * across / 8.0;
+                let pieces = (miss / (ERROR * self.slope(index).abs())).sqrt();
+                if pieces > 1.0 { SPARE * pieces } else { 1.0 }
+            }
+            (false, false) => 1.0,
+            _ if self.overflows(index) => 1.0,
+            // The way to an edge.
+            _ => 4.0,
+        };
+        (pieces.min(across / ERROR).ceil() as usize).min(CUTS + 1)
+    }
+
+    /// Whether the density ends for good in this interval, after a law that has settled. That is taken
+    /// for the formula's overflow, as in 1 + x².
+    fn overflows(&self, index: usize) -> bool {
+        let is_end = index + 2 == self.places.len() && !self.places[index + 1].h.is_finite();
+        is_end && self.has_settled(index)
+    }
+
+    /// The places that cut the interval from the place at this index, if it needs any and has room.
+    fn cuts(&self, index: usize) -> Vec<f64> {
+        let (axis, near, far) = (self.axis, self.places[index], self.places[index + 1]);
+        let is_inside = |&x: &f64| axis.is_before(near.x, x) && axis.is_before(x, far.x);
+        let length = (self.places[self.places.len() - 1].x - self.start).abs();
+        if G::CELL > 0.0 && length <= FEW_INTEGERS {
+            let integers = (1..).map(|count| near.x + axis.side.sign() * f64::from(count));
+            return integers.take_while(is_inside).collect();
+        }
+        let (pieces, across) = (self.pieces(index), far.depth - near.depth);
+        let depths = (1..pieces).map(|count| near.depth + across * (count as f64 / pieces as f64));
+        let mut cuts: Vec<f64> =
+            depths.map(|depth| G::snap(axis.at_depth(depth))).filter(is_inside).collect();
+        cuts.dedup();
+        cuts
+    }
+
+    /// From the first interval that is not resolved, they go on by the law that has led there.
+    pub fn parts(&self) -> Vec<Part> {
+        let is_open = |&index: &usize| !self.cuts(index).is_empty() || self.overflows(index);
+        let last = (0..self.places.len() - 1).find(is_open).unwrap_or(self.places.len() - 1);
+        let inner =
+            (0..last).map(|k| self.part(self.places[k], self.places[k + 1].x, self.slope(k)));
+        let parts =
+            inner.chain([self.part(self.places[last], self.axis.bound, self.last_slope(last))]);
+        parts.filter(|part| part.mass > 0.0 && part.mass.is_finite()).collect()
+    }
+
+    /// The slope to go on by from the place at this index. Where that has not settled, the last interval
+    /// is mostly noise, so it is taken from halfway out.
+    fn last_slope(&self, index: usize) -> f64 {
+        if self.has_settled(index) {
+            return self.slope(index - 1);
+        }
+        let (end, origin) = (self.places[index], |place: &Place| self.axis.origin(place.x));
+        let first = self.places[..index].partition_point(|place| origin(place) != origin(&end));
+        let middle = self.places[first].depth.midpoint(end.depth);
+        let before = self.places[first..index].iter().rfind(|place| place.depth < middle);
+        let before = before.unwrap_or(&self.places[0]);
+        (end.level - before.level) / (end.depth - before.depth)
+    }
+
+    /// The part from `near` to `far`, along which the level has this `slope`.
+    fn part(&self, near: Place, far: f64, slope: f64) -> Part {
+        let (axis, outer) = (self.axis, self.axis.side);
+        let up_to = |end: f64| outer.pick((end, near.x), (near.x, end));
+        let (from, to) = up_to(far);
+        if to - from == G::CELL {
+            return Part { from, to, mass: near.h.exp(), form: Form::Flat };
+        }
+        let across = if far == axis.bound { f64::INFINITY } else { axis.depth(far) - near.depth };
+        let outward = if axis.is_from_centre(near.x) { 1.0 } else { -1.0 };
+        // The sum of a geometric series is more than its integral.
+        let rise = G::CELL * (slope - outward) / axis.distance(near.x);
+        let unit = near.level.exp() * if rise == 0.0 { 1.0 } else { rise / rise.exp_m1() };
+        if !(slope * across < -ERROR) {
+            return Part {
+                from,
+                to,
+                mass: unit * across * (0.5 * slope * across).exp(),
+                form: Form::Flat,
+            };
+        }
+        let form = Form::Power { origin: axis.origin(near.x), exponent: outward * slope, outer };
+        let (from, to) = up_to(axis.bound);
+        let law = Part { from, to, mass: unit / -slope, form };
+        if far == axis.bound { law } else { law.shortened(far, outer) }
+    }
+}

@@ -1,0 +1,104 @@
+//! Mass that has been found outside some bounds: how much, and where.
+
+use super::{Strategy, Workspace};
+use crate::Error;
+use crate::bounds::noise::HIDDEN_NOISE;
+use crate::bounds::{Grid, Hull, Method};
+use crate::density::Stake;
+
+/// Earlier draws stand if a late find has at most this share of the mass, which no test could see
+/// in a million of them,
+const TOLERATED_SHARE: f64 = 1e-6;
+/// or if at most this many belonged there, which is about what chance alone could leave out.
+const TOLERATED_DRAWS: f64 = 10.0;
+
+/// Mass that was found outside the bounds, after draws may have been made from them.
+#[derive(Clone, Copy, Debug, Default)]
+#[doc(hidden)]
+pub struct Misplaced {
+    pub x: f64,
+    /// Its share of the whole.
+    pub share: f64,
+}
+
+impl Misplaced {
+    /// Whether it is enough to be worth making draws again for.
+    #[inline]
+    pub fn matters(self) -> bool {
+        self.share > 0.0 && Stake::matters(self.share.ln())
+    }
+
+    /// Whether it could show in a million draws.
+    #[inline]
+    pub fn is_large(self) -> bool {
+        self.share > TOLERATED_SHARE
+    }
+
+    /// An error if it has spoiled the `draws` that were handed out before it was found.
+    #[inline]
+    pub(crate) fn check(self, draws: u64) -> Result<(), Error> {
+        let Self { x, share } = self;
+        if self.is_large() && share * draws as f64 > TOLERATED_DRAWS {
+            Err(Error::MissedMass { x, share, draws })
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// A log-density `h` that some bounds did not allow for. It stands for this `width` around `x`.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct Find {
+    pub x: f64,
+    pub h: f64,
+    pub width: f64,
+}
+
+impl<M: Method> Hull<M> {
+    /// The log of the mass that a value puts at stake by being NaN, or outside these bounds.
+    pub(crate) fn stake(&self, Find { x, h, width }: Find) -> f64 {
+        let (lower, upper) = (self.lower(x), self.upper(x));
+        let slack = HIDDEN_NOISE + self.points.noise(h.max(f64::MIN));
+        match h {
+            _ if h.is_nan() => upper + width.ln(),
+            _ if h > upper + slack || h < lower - slack => h.max(lower) + width.ln(),
+            _ => f64::NEG_INFINITY,
+        }
+    }
+
+    /// Whether these bounds leave out the find, and that matters to their mass.
+    pub(crate) fn lacks(&self, find: Find) -> bool {
+        self.points.admits(find.x) && Stake::matters(self.stake(find) - self.envelope().ln_mass())
+    }
+
+    /// What this hull has and the `older` one lacks: from each run of points that are outside the
+    /// older bounds, the one with the most mass at stake, if that matters to this hull.
+    pub fn finds_since(&self, older: &Self) -> Vec<Find> {
+        let (points, ln_mass) = (&self.points, self.envelope().ln_mass());
+        let staked = points.iter().enumerate().map(|(index, point)| {
+            let beside = |index: usize| points.get(index).map_or(point.x, |other| other.x);
+            let width = 0.5 * (beside(index + 1) - beside(index.wrapping_sub(1)));
+            let find = Find { x: point.x, h: point.h, width: width.max(M::Grid::CELL) };
+            (older.stake(find) - ln_mass, find)
+        });
+        let staked: Vec<(f64, Find)> = staked.collect();
+        let runs = staked.split(|point| point.0 == f64::NEG_INFINITY);
+        let worst = runs.filter_map(|run| run.iter().max_by(|a, b| a.0.total_cmp(&b.0)));
+        worst.filter(|point| Stake::matters(point.0)).map(|point| point.1).collect()
+    }
+}
+
+impl<M: Strategy> Workspace<'_, M> {
+    /// Judges each find that the bounds lack, as if a proposal had fallen there.
+    pub(crate) fn take_in(&mut self, finds: &[Find]) -> Result<(), Error> {
+        for &find in finds {
+            if self.hull.lacks(find) {
+                self.renew_steps();
+                M::evaluate_proposal(self, self.hull.points.index_of(find.x), find.x)?;
+                M::tighten(self)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,171 @@
+//! What a sampler knows of its target. All work on any of its bounds goes through [`Record::work_on`],
+//! whether it is for a draw, a scan, a range, the integral or a frozen sampler.
+//!
+//! Uses `density`, `bounds` and `place`.
+
+use std::mem::take;
+
+use crate::Error;
+use crate::bounds::Hull;
+use crate::bounds::noise::HIDDEN_NOISE;
+use crate::density::{Function, Support};
+use crate::place::{Find, Misplaced, Starts, Strategy, Workspace};
+
+/// The places of this many finds are kept for new windows. Each costs those an evaluation.
+const MOST_FOUND: usize = 4_096;
+
+/// The draws that some bounds have handed out, which a later find may show to be biased.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Drawn {
+    pub count: u64,
+    /// It holds all their ranges.
+    pub span: Support,
+}
+
+impl Drawn {
+    pub const NONE: Self =
+        Self { count: 0, span: Support { low: f64::INFINITY, high: f64::NEG_INFINITY } };
+
+    #[inline]
+    pub fn anywhere(count: u64) -> Self {
+        Self { count, span: Support::WHOLE_LINE }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Record<M: Strategy> {
+    /// The sampler's own bounds. They are some 2 kB, which would be copied whenever a sampler moves.
+    pub hull: Box<Hull<M>>,
+    pub max_points: usize,
+    pub scan: Option<usize>,
+    pub evaluations: u64,
+    /// The finds that the other bounds have yet to take in.
+    pub news: Vec<Find>,
+    /// The places of the earlier ones, in order.
+    found: Vec<f64>,
+    /// Two of the first points, as (place, log-density), which show if the target changes.
+    witnesses: [(f64, f64); 2],
+    fault: Option<Error>,
+    /// It is left set by work that unwinds.
+    is_at_work: bool,
+}
+
+impl<M: Strategy> Record<M> {
+    /// Finds the mass.
+    pub fn new(
+        target: &mut dyn Function,
+        support: Support,
+        starts: Starts<'_>,
+        max_points: usize,
+    ) -> Result<Self, Error> {
+        let mut hull = Box::new(Hull::new(support));
+        let mut work = Workspace::new(&mut hull, target, max_points);
+        M::start(&mut work, starts)?;
+        let (evaluations, points) = (work.target.count, &hull.points);
+        // The peak alone would stay put if only the scale changed.
+        let peak = points.highest();
+        let other = if peak > points.len() / 2 { peak / 2 } else { peak.midpoint(points.len()) };
+        Ok(Self {
+            witnesses: [peak, other].map(|index| (points[index].x, points[index].h)),
+            hull,
+            max_points,
+            scan: starts.scan,
+            evaluations,
+            news: Vec::new(),
+            found: Vec::new(),
+            fault: None,
+            is_at_work: false,
+        })
+    }
+
+    /// The verdict on the target, if there is one.
+    #[inline]
+    pub fn check(&self) -> Result<(), Error> {
+        match &self.fault {
+            Some(fault) => Err(fault.clone()),
+            None if self.is_at_work => Err(Error::CutShort {}),
+            None => Ok(()),
+        }
+    }
+
+    /// Does a `job` on the sampler's own bounds, or on `others` for the same target. Gives too the mass
+    /// that it has found outside them, unless that has spoiled the `earlier` draws. An error stays.
+    #[inline(always)]
+    pub fn work_on<T>(
+        &mut self,
+        target: &mut dyn Function,
+        others: Option<&mut Hull<M>>,
+        earlier: Drawn,
+        job: impl FnOnce(&mut Workspace<'_, M>) -> Result<T, Error>,
+    ) -> Result<(T, Misplaced), Error> {
+        self.check()?;
+        let mut work = Workspace::new(others.unwrap_or(&mut self.hull), target, self.max_points);
+        self.is_at_work = true;
+        let outcome = job(&mut work);
+        self.is_at_work = false;
+        self.evaluations += work.target.count;
+        self.news.append(&mut work.finds);
+        let misplaced = work.misplaced;
+        let draws = if earlier.span.contains(misplaced.x) { earlier.count } else { 0 };
+        let outcome = outcome.and_then(|value| misplaced.check(draws).map(|()| (value, misplaced)));
+        outcome.map_err(|error| self.fail(target, error))
+    }
+
+    /// Takes the `news`, and keeps their places.
+    pub fn take_news(&mut self) -> Vec<Find> {
+        for find in &self.news {
+            let index = self.found.partition_point(|&x| x < find.x);
+            if self.found.get(index) != Some(&find.x) && self.found.len() < MOST_FOUND {
+                self.found.insert(index, find.x);
+            }
+        }
+        take(&mut self.news)
+    }
+
+    pub fn found(&self) -> &[f64] {
+        &self.found
+    }
+
+    /// Judges an `error` from setting up on one range. It is a verdict on the whole target if it breaks
+    /// the promise of concavity, or if the sampler's own bounds find the same fault at its place.
+    #[cold]
+    pub fn judge_refusal(
+        &mut self,
+        target: &mut dyn Function,
+        error: &Error,
+        earlier: Drawn,
+    ) -> Result<(), Error> {
+        match *error {
+            Error::NotLogConcave { .. } => Err(self.fail(target, error.clone())),
+            Error::InvalidDensity { x: Some(x), .. } | Error::Improper { x, .. } => {
+                let width = self.hull.envelope().ln_mass_over(self.hull.points.peak()).exp();
+                let odd = [Find { x, h: f64::NAN, width }];
+                self.work_on(target, None, earlier, |work| work.take_in(&odd)).map(drop)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Keeps an `error` as the verdict, and gives it as it is kept.
+    #[cold]
+    pub fn fail(&mut self, target: &mut dyn Function, mut error: Error) -> Error {
+        self.hull.fit();
+        // A stall may be the generator's fault, and says nothing of the target.
+        if matches!(error, Error::Stalled { .. }) && self.hull.is_fitted() {
+            return error;
+        }
+        // The verdict is kept first, since the closure may panic below.
+        self.fault = Some(error.clone());
+        if matches!(
+            error,
+            Error::NotLogConcave { .. } | Error::Unresolved { .. } | Error::MissedMass { .. }
+        ) {
+            let mut target = self.hull.evaluator(target);
+            let noise = |h: f64| 2.0 * (HIDDEN_NOISE + self.hull.points.noise(h));
+            let mut known = self.witnesses.into_iter().filter(|witness| witness.1.is_finite());
+            error = known.find_map(|(x, h)| target.change_at(x, h, noise(h))).unwrap_or(error);
+            self.evaluations += target.count;
+        }
+        self.fault.insert(error).clone()
+    }
+}
