@@ -256,5 +256,5 @@ fn near_ranges_share_their_set_up_and_memory_is_bounded() {
     // No two of these are near each other.
     let counted = allocation_counter::measure(|| (0..2_000).for_each(|_| _ = draw(10.0..1e4)));
     println!("{} bytes", counted.bytes_max);
-    assert!(counted.bytes_max < 100_000_000);
+    assert!(counted.bytes_max < 55_000_000);
 }

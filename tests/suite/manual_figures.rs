@@ -1,0 +1,173 @@
+//! The figures and promises of the manual that no other test has a reason to check.
+
+use std::cell::{Cell, RefCell};
+
+use ars::{Error, SliceTuner, WarmStart};
+use ars_tests::formulas::{ln_student, ln_sum_exp};
+use ars_tests::seeded;
+use rand::RngExt;
+
+use crate::normal_h;
+
+/// The evaluations that some `work` makes of `h`.
+fn calls<T>(
+    h: impl Fn(f64) -> f64,
+    work: impl FnOnce(&dyn Fn(f64) -> f64) -> Result<T, Error>,
+) -> u64 {
+    let count = Cell::new(0);
+    work(&|x| (count.set(count.get() + 1), h(x)).1).unwrap();
+    count.get()
+}
+
+/// Random heights at `count` + 1 knots on 0..1, joined by straight lines or by steps.
+fn table(count: usize, has_steps: bool) -> impl Fn(f64) -> f64 {
+    let heights: Vec<f64> = seeded(1).random_iter().take(count + 2).map(|u: f64| 0.5 + u).collect();
+    move |x| {
+        let (row, across) = ((x * count as f64) as usize, (x * count as f64).fract());
+        (heights[row] + if has_steps { 0.0 } else { across * (heights[row + 1] - heights[row]) })
+            .ln()
+    }
+}
+
+#[test]
+fn evaluations_to_set_up() {
+    let rng = &mut seeded(1);
+    let on_unit = |h: &dyn Fn(f64) -> f64| {
+        ars::log_density(h).support(0.0..1.0).any_shape().build().map(drop)
+    };
+    let line = |x: f64| ln_sum_exp([0.0, 5.0 + normal_h((x - 0.37) / 1e-4)]);
+    let counts = [
+        ("log-concave", calls(normal_h, |h| ars::log_density(h).build().map(drop)), 3..6),
+        ("a find", calls(line, on_unit), 5_500..13_000),
+        ("3,000 knots", calls(table(3_000, false), on_unit), 25_000..75_000),
+        (
+            "one draw",
+            calls(
+                |x| ln_student(x, 3.0),
+                |h| ars::log_density(h).any_shape().draw(&mut WarmStart::new(), rng),
+            ),
+            700..1_000,
+        ),
+        (
+            "the check",
+            calls(normal_h, |h| ars::log_density(h).min_points(32).build().map(drop)),
+            130..280,
+        ),
+        (
+            "a Metropolis step",
+            calls(|x| ln_student(x, 3.0), |h| ars::dfree::log_density(h).metropolis(0.5, rng)),
+            20..50,
+        ),
+    ];
+    println!("{counts:?}");
+    for (work, count, stated) in counts {
+        assert!(stated.contains(&count), "{work}: {count}");
+    }
+}
+
+#[test]
+fn the_default_cap_has_room_for_10_000_knots_or_5_000_jumps() {
+    for h in [table(10_000, false), table(5_000, true)] {
+        let sampler = ars::log_density(h).support(0.0..1.0).any_shape().build();
+        sampler.unwrap().integrate().unwrap();
+    }
+}
+
+#[test]
+fn a_frozen_sampler_and_a_single_draw_see_their_widths() {
+    let rng = &mut seeded(1);
+    for _ in 0..20 {
+        let low = rng.random_range(0.0..0.99);
+        let builder = |width: f64| {
+            let density =
+                move |x: f64| if (low..low + width).contains(&x) { 1e4 / width } else { 1.0 };
+            ars::density(density).support(0.0..1.0).any_shape()
+        };
+        let frozen = builder(1.0 / 5_800.0).build().unwrap().freeze().unwrap();
+        let single = builder(1.0 / 250.0).draw(&mut WarmStart::new(), rng).unwrap();
+        for x in [frozen.try_sample(rng).unwrap(), single] {
+            assert!((low..low + 1.0 / 250.0).contains(&x));
+        }
+    }
+}
+
+#[test]
+fn the_integers_that_are_evaluated() {
+    let seen = RefCell::new(Vec::new());
+    let h = |k: i64| (seen.borrow_mut().push(k), -((k * k) as f64)).1;
+    ars::log_mass(h).support(0..100_000).any_shape().build().unwrap();
+    let mut all = seen.take();
+    all.sort_unstable();
+    all.dedup();
+    assert!(all.into_iter().eq(0..100_000));
+    ars::log_mass(h).any_shape().build().unwrap().integrate().unwrap();
+    let farthest = seen.take().into_iter().map(i64::abs).max().unwrap();
+    assert!((500_000_000..=1_000_000_010).contains(&farthest), "{farthest}");
+}
+
+#[test]
+fn no_call_is_at_or_beyond_a_bound() {
+    let rng = &mut seeded(1);
+    let shapes: [fn(f64) -> f64; 3] = [|x| -50.0 * x, |x| 900.0 * (2.0 - x).ln(), |_| 0.0];
+    for shape in shapes {
+        let h = |x: f64| if 1.0 < x && x < 2.0 { shape(x) } else { panic!("called at {x}") };
+        let builder = ars::log_density(h).support(1.0..2.0);
+        let (mut concave, mut any) =
+            (builder.clone().build().unwrap(), builder.clone().any_shape().build().unwrap());
+        concave.sample_within(rng, 1.999_999..).and(any.sample_within(rng, ..1.000_001)).unwrap();
+        concave.integrate().and(any.integrate()).unwrap();
+        concave.sample_n(rng, 100_000).and(any.sample_n(rng, 100_000)).unwrap();
+        let (mut warm, mut tuner, mut x) = (WarmStart::new(), SliceTuner::with_warm_up(50), 1.5);
+        for _ in 0..200 {
+            builder.clone().draw(&mut warm, rng).unwrap();
+            x = builder.clone().slice_step(x, &mut tuner, rng).unwrap();
+        }
+    }
+}
+
+#[test]
+fn the_limits_of_size_and_place() {
+    let draw =
+        |h: &dyn Fn(f64) -> f64| ars::log_density(h).build()?.sample_n(&mut seeded(1), 1_000);
+    assert!(draw(&|x| normal_h(x) - 1e13).is_ok());
+    assert!(matches!(draw(&|x| normal_h(x) - 1e16), Err(Error::Stalled { .. })));
+    assert!(
+        draw(&|x| -(x / 1e297 - 500.0).abs())
+            .unwrap()
+            .iter()
+            .all(|x| (x / 5e299 - 1.0).abs() < 0.1)
+    );
+    let peaked = |peak: f64| ars::density(|x| peak * normal_h(x).exp()).build().map(drop);
+    assert!(peaked(1e-300).is_ok() && matches!(peaked(1e-301), Err(Error::NoMass { .. })));
+}
+
+#[test]
+fn the_caps_on_settings() {
+    let builder = ars::log_density(normal_h);
+    let outcomes = [
+        builder.clone().min_points(100_001).build().map(drop),
+        builder.clone().start((0..100_001).map(f64::from)).build().map(drop),
+        builder.clone().any_shape().scan(100_000_001).build().map(drop),
+    ];
+    assert!(outcomes.iter().all(|outcome| matches!(outcome, Err(Error::InvalidParameter { .. }))));
+    assert!(builder.clone().min_points(100_000).build().is_ok());
+    let (mut sampler, mut draws) = (builder.build().unwrap(), vec![0.0; 1 << 20]);
+    (0..100).for_each(|seed| sampler.fill(&mut seeded(seed), &mut draws).unwrap());
+    assert_eq!(sampler.stats().points, 1_024);
+}
+
+#[test]
+fn the_limits_that_lose_mass_in_silence_have_their_remedy() {
+    let kernels =
+        |x: f64| [0.0, 0.3, 1.0, 700.0].map(|at| (0.04 - (x - at).powi(2)).max(0.0)).iter().sum();
+    let union = |x: f64| f64::from((0.0..1.0).contains(&x) || (50.0..50.01).contains(&x));
+    let check = |density: &dyn Fn(f64) -> f64, place: f64, share: f64| {
+        let far = |starts: &[f64]| {
+            let sampler = ars::density(density).start(starts.to_vec()).any_shape().build();
+            sampler.unwrap().integrate().unwrap().sf(10.0)
+        };
+        assert!(far(&[]) < 1e-9 && (far(&[0.1, place]) - share).abs() < 1e-9, "{place}");
+    };
+    check(&kernels, 700.0, 0.25);
+    check(&union, 50.005, 0.01 / 1.01);
+}
