@@ -2,12 +2,16 @@
 
 import math
 import operator
+import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any, SupportsFloat, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._arrays import culprit, floats
+from ._compiled import is_a
 from ._errors import InvalidSupport, at_element, invalid
 
 Floats = NDArray[np.float64]
@@ -33,38 +37,40 @@ _LARGEST_INTEGER = 2**63 - 1
 
 
 def number(name: str, value: Any) -> float:
+    if isinstance(value, float):
+        return float(value)
+    if (array := numbers(name, value)).ndim:
+        raise invalid(name, value, "it must be one real number")
+    return float(array)
+
+
+def numbers(name: str, values: Any, *, any_unit: bool = False) -> Floats:
+    """Only a table's columns may have `any_unit`, since they are compared with nothing else."""
+    if type(values) is not np.ndarray and is_a(values, "Quantity", "unyt_array") and not any_unit:
+        try:
+            # One whose units cancel is a number, though maybe not the one that it shows.
+            values = np.reshape([float(x) for x in np.ravel(values)], np.shape(values))
+        except TypeError:
+            requirement = "it has a unit; give plain numbers, in the target's unit"
+            raise invalid(name, values, requirement) from None
     try:
-        if isinstance(value, float) or not (
-            isinstance(value, str | bytes) or np.ndim(value) or np.iscomplexobj(value)
-        ):
-            return float(value)
-    except (TypeError, OverflowError):
-        pass
-    raise invalid(name, value, "it must be one real number")
-
-
-def floats(array: NDArray[Any]) -> Floats:
-    """The one way in for arrays: contiguous, aligned, native float64, with NaN where masked."""
-    if type(array) is not np.ndarray and np.ma.isMaskedArray(array):
-        array = np.ma.filled(array.astype(np.float64), np.nan)
-    array = np.asarray(array, np.float64, order="C")
-    return array if array.flags.aligned else array.copy()
-
-
-def numbers(name: str, values: ArrayLike) -> Floats:
-    array = np.asanyarray(values)
-    if array.dtype.kind not in "fiub":
-        raise invalid(name, values, "it must hold real numbers")
-    return floats(array)
+        array = floats(values)
+    except OverflowError:
+        raise invalid(name, values, "it must be within the range of floats") from None
+    if array is None:
+        raise invalid(name, values, f"it must hold real numbers, and not {culprit(values)}")
+    return array
 
 
 def whole_part(name: str, values: ArrayLike, rounding: Any = np.floor) -> Integers:
     """As contiguous int64, with every digit of an integer. Beyond those it gives the first or the
     last, and for NaN 0."""
-    array = np.asanyarray(values)
+    reals, array = numbers(name, values), np.asanyarray(values)
+    if array.dtype == object and all(isinstance(k, int) for k in array.flat):
+        array = np.array(np.clip(array, -_LARGEST_INTEGER - 1, _LARGEST_INTEGER), np.int64)
     if type(array) is np.ndarray and np.can_cast(array.dtype, np.int64):
         return np.array(array, np.int64, order="C")
-    reals = rounding(np.nan_to_num(numbers(name, array)))
+    reals = rounding(np.nan_to_num(reals))
     inside = np.clip(reals, -(2.0**63), 2.0**63 - 1024).astype(np.int64)
     return np.where(reals >= 2.0**63, _LARGEST_INTEGER, inside)
 
@@ -80,13 +86,31 @@ def integers(name: str, values: ArrayLike) -> Integers:
 def ranges(name: str, given: Ranges | None, is_discrete: bool) -> tuple[NDArray[Any], NDArray[Any]]:
     """The lower bounds and the upper. Among integers, the first and the last int64 are no bound."""
     low, high = pair(given, name)
+    lows, highs = numbers(name, low), numbers(name, high)
+    if lows.shape == highs.shape == (2,) and lows[0] < lows[1] and highs[0] < highs[1]:
+        if isinstance(low, list | tuple) or isinstance(given, np.ndarray):
+            _warn_of_reading(name, lows.tolist(), highs.tolist())
     if not is_discrete:
-        return numbers(name, low), numbers(name, high)
-    for end in (low, high):
-        if (is_nan := np.isnan(numbers(name, end))).any():
+        return lows, highs
+    for end in (lows, highs):
+        if (is_nan := np.isnan(end)).any():
             message = f"a bound of `{name}` is NaN: give a number, or None for no bound"
             raise at_element(InvalidSupport(message, low=math.nan, high=math.nan), is_nan)
     return whole_part(name, low, np.ceil), whole_part(name, high)
+
+
+def _warn_of_reading(name: str, lows: list[float], highs: list[float]) -> None:
+    """Two rising pairs could be meant as two intervals."""
+    first, second = zip(lows, highs, strict=True)
+    level = 1
+    while sys._getframe(level - 1).f_globals.get("__package__") == __package__:
+        level += 1
+    warnings.warn(
+        f"`{name}` is read as (lows, highs), which is {first} for the first draw and {second} for "
+        "the second. If that is meant, give two arrays. For a union of intervals, have the target "
+        "give no density between them",
+        stacklevel=level,
+    )
 
 
 def unbounded(ends: tuple[int, int]) -> tuple[int | None, int | None]:
@@ -191,15 +215,15 @@ def _integer_hint(value: Any) -> int:
 def settings(given: Settings, own_support: Any, *, is_discrete: bool) -> Settings:
     """The same, checked and in the usual types. The `support` can only narrow the target's own."""
     support, start, min_points, max_points, scan, any_shape = given
-    hints: list[Any] = [] if start is None else np.ravel(start).tolist()
+    hints: list[Any] = [] if start is None else numbers("start", start).ravel().tolist()
     ends: tuple[Any, Any]
     if is_discrete:
-        ends, hints = _integer_bounds(support, own_support), [_integer_hint(k) for k in hints]
+        ends = _integer_bounds(support, own_support)
+        hints = hints and [_integer_hint(k) for k in np.ravel(start)]
     else:
         lows, highs = zip(bounds(support), bounds(own_support), strict=True)
         # NumPy's maximum keeps a NaN, which is then refused.
         ends = float(np.maximum(*lows)), float(np.minimum(*highs))
-        hints = [number("start", x) for x in hints]
     return (
         ends,
         hints,

@@ -135,7 +135,8 @@ class Base(Stored, Cumulative):
         table, bounds = (saved["table"], saved["bounds"]) if saved["version"] > 1 else (None, None)
         if table is not None:
             self._table = _tables.load(table, self._is_discrete)
-        self._bounds = bounds and _arguments.ranges("bounds", bounds, self._is_discrete)
+        ends: Any = bounds and [np.asarray(end) for end in bounds]
+        self._bounds = ends and _arguments.ranges("bounds", ends, self._is_discrete)
         given: Any = tuple(saved[name] for name in _arguments.SETTINGS)
         self._configure(_arguments.settings(given, None, is_discrete=self._is_discrete))
 
@@ -154,7 +155,7 @@ class Base(Stored, Cumulative):
             return out
         draw = self._family.draw if self._family else _ranges.draw
         ends = _arguments.ranges("within", within, self._is_discrete)
-        out = draw(self._compiled, self._target, ends, size, rng)
+        out = _core.quietly(lambda: draw(self._compiled, self._target, ends, size, rng))
         return out.item() if size is None and out.ndim == 0 else out
 
     @property

@@ -2,14 +2,15 @@
 
 import contextlib
 import contextvars
+import os
 import re
 from typing import Any
 
 import numpy as np
 
-from . import _arguments, _core, _targets
+from . import _arrays, _core, _targets
 from ._arguments import Floats, Settings
-from ._errors import Error, InvalidReturn, invalid
+from ._errors import Error, InvalidReturn, invalid, shown
 from ._errors import from_rust as from_rust
 
 _NOTE = "The target was being evaluated at"
@@ -27,6 +28,8 @@ def _warnings() -> tuple[Any, Any, Any]:
 
 
 WARNINGS = _warnings()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_core.note_fork)
 
 
 def prepare(
@@ -46,8 +49,15 @@ def bit_generator(rng: Any) -> np.random.BitGenerator:
     return np.random.default_rng(rng).bit_generator
 
 
-def called_by_its_target() -> Error:
-    return Error("a target cannot use the sampler or chain that is calling it; make a second one")
+def in_use_on_this_thread() -> Error:
+    return Error(
+        "neither a target nor a job that it yields to can use the sampler or chain that is "
+        "calling it; make a second one"
+    )
+
+
+def lost_in_a_fork() -> Error:
+    return Error("this chain was running when the process forked; fork between runs")
 
 
 def not_for_one_draw(warm: object) -> Error:
@@ -58,27 +68,24 @@ def not_for_one_draw(warm: object) -> Error:
 
 def as_number(value: Any) -> float:
     """What a target returned, if that is not a float already."""
-    array = np.asanyarray(value)
-    if array.size == 1 and array.dtype.kind in "fiu":
-        return float(_arguments.floats(array).item())
-    if array.size == 1 and array.dtype.kind == "O" and hasattr(array.item(), "as_integer_ratio"):
-        return float(array.item())
-    raise InvalidReturn(f"the target must return one real number, not {value!r}", value=value)
+    array = _arrays.floats(value)
+    if array is None or array.size != 1:
+        message = f"the target must return one real number, not {shown(value)}"
+        raise InvalidReturn(message, value=value)
+    return float(array.item())
 
 
 def as_numbers(values: Any, count: int) -> Floats:
     """What a target returned for an array of `count` places."""
-    try:
-        array = np.asanyarray(values)
-    except ValueError:
-        array = np.array(values, dtype=object)
-    if array.shape != (count,) or array.dtype.kind not in "fiu":
+    array = _arrays.floats(values)
+    if array is None or array.shape != (count,):
+        given = _arrays.culprit(values) if array is None else f"the shape {array.shape}"
         raise InvalidReturn(
             f"a target that takes an array must return real numbers of shape {(count,)}, one for "
-            f"each place, but it gave {array.dtype} of shape {array.shape}",
+            f"each place, but it gave {given}",
             value=values,
         )
-    return _arguments.floats(array)
+    return array
 
 
 def an_odd_value(error: BaseException) -> bool:

@@ -42,6 +42,7 @@ class Cumulative:
         """The least x at which `cdf` reaches `q`, as a float.
 
         It never falls as `q` rises. It gives the support's ends at 0 and 1, and NaN outside them.
+        Down to 1e-300 it is within 1%, if a tail that has settled into a power law keeps to that.
         """
         return self._quantiles(q, is_upper=False)
 

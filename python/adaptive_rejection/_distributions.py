@@ -1,5 +1,7 @@
 """What a distribution knows beyond its log-density: its kind, its support and its CDF."""
 
+from numbers import Real
+from types import MethodType
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,7 @@ _POLE = 1e-6
 # Up to here, every integer is a float, which is what a CDF takes.
 _EXACT = 2**53
 _SIGN = np.int64(-(2**63))
+_CDF_NAMES = "cdf", "ccdf", "logcdf", "logccdf"
 
 
 def is_scipys(target: Any) -> bool:
@@ -53,8 +56,11 @@ def standard(target: Any) -> tuple[Any, Any, Any]:
 def support(name: str, target: Any) -> Any:
     """The target's own support, if it has one."""
     method = getattr(target, "support", None)
-    if not callable(method) or not is_scipys(target):
-        return method() if callable(method) else None
+    if not callable(method):
+        # Other libraries give this name to a grid or a constraint.
+        return method if _is_pair(method) else None
+    if not is_scipys(target):
+        return method()
     try:
         ends = method()
     except TypeError as error:
@@ -76,12 +82,30 @@ def support(name: str, target: Any) -> Any:
     return ends
 
 
+def _is_pair(value: Any) -> bool:
+    is_sized = isinstance(value, list | tuple) or isinstance(value, np.ndarray) and value.ndim == 1
+    return is_sized and len(value) == 2 and all(x is None or isinstance(x, Real) for x in value)
+
+
+def _may_hide_parts(target: Any) -> bool:
+    """SciPy's own families have none, and a CDF that only integrates the density shows none."""
+    if not is_built_in(target):
+        family = type(getattr(target, "dist", target))
+        owner = getattr(getattr(family, "_cdf", None), "__qualname__", "")
+        return not owner.startswith(("rv_continuous.", "rv_discrete."))
+    if is_a(target, "TransformedDistribution"):
+        return _may_hide_parts(target._dist)
+    # `make_distribution` puts the methods of the user's object in a class of SciPy's.
+    formulas = (getattr(type(target), f"_{name}_formula", None) for name in _CDF_NAMES)
+    owners = [formula.__self__ for formula in formulas if isinstance(formula, MethodType)]
+    return is_a(target, "Mixture") or not all(map(is_built_in, owners))
+
+
 class Distribution:
     """Anything with a CDF and quantiles, above `low` and up to `high`."""
 
     def __init__(self, target: Any, low: float, high: float, is_discrete: bool) -> None:
         self._target, self._is_discrete = target, is_discrete
-        self._family = getattr(target, "dist", target)
         self._ends = np.array([low, high], dtype=np.float64)
 
     @staticmethod
@@ -100,16 +124,9 @@ class Distribution:
         quantile = getattr(self._target, "ppf", None) or self._target.icdf
         return self._hints(np.ravel(quantile(self._cdf(self._ends).mean())))
 
-    def _may_hide_parts(self) -> bool:
-        """SciPy's own families have none, and a CDF that only integrates the density shows none."""
-        if is_built_in(self._target):
-            return is_a(self._family, "Mixture")
-        owner = getattr(getattr(type(self._family), "_cdf", None), "__qualname__", "")
-        return not owner.startswith(("rv_continuous.", "rv_discrete."))
-
     def missed(self, sampler: _core.Sampler, target: _core.Target) -> list[Any]:
         """Places where the CDF has mass that the sampler's envelope lacks."""
-        if not self._may_hide_parts():
+        if not _may_hide_parts(self._target):
             return []
         edges = np.insert(self._ends, 1, sampler.points(target))
         shares = self._cdf(edges)

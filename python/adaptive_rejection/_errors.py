@@ -171,6 +171,14 @@ def at_element(error: _E, is_at_fault: NDArray[np.bool_]) -> _E:
     return error
 
 
+def shown(value: object) -> str:
+    """Its `repr`, less the middle if that is long."""
+    text = " ".join(repr(value).split())
+    return text if len(text) <= 100 else f"{text[:70]} ... {text[-25:]}"
+
+
 def invalid(name: str, value: object, requirement: str) -> InvalidParameter:
     """The exception for a bad argument."""
-    return InvalidParameter(f"`{name}` is {value!r}, but {requirement}", name=name, value=value)
+    return InvalidParameter(
+        f"`{name}` is {shown(value)}, but {requirement}", name=name, value=value
+    )

@@ -40,7 +40,8 @@ class Family:
     def of(function: Any, support: Ranges | None, is_discrete: bool) -> "Family | None":
         """None for one target with one support."""
         standard, loc, scale = _distributions.standard(function)
-        if not any(np.ndim(each) for each in (loc, scale, *_arguments.pair(support))):
+        given = loc, scale, *_arguments.pair(support)
+        if not any(isinstance(each, list | tuple) or np.ndim(each) for each in given):
             return None
         loc = (_arguments.integers if is_discrete else _arguments.numbers)("loc", loc)
         scale = _arguments.numbers("scale", scale)
@@ -61,7 +62,7 @@ class Family:
 
     def standard_support(self) -> tuple[Any, Any]:
         """The least that holds all the members' own."""
-        low, high = self._standardised(self.ends)
+        low, high = _core.quietly(lambda: self._standardised(self.ends))
         if not low.size or not high.size:
             return None, None
         ends = low.min().item(), high.max().item()
@@ -81,8 +82,7 @@ class Family:
                 np.where(low == none.min, low, low - self.loc),
                 np.where(high == none.max, high, high - self.loc),
             )
-        with np.errstate(over="ignore"):
-            low, high = (low - self.loc) / self.scale, (high - self.loc) / self.scale
+        low, high = (low - self.loc) / self.scale, (high - self.loc) / self.scale
         # A range of a few floats may have lost them all.
         is_lost = ~(np.nextafter(low, np.inf) < high)
         return (

@@ -163,7 +163,7 @@ class Sampler(Base):
 
     def pdf(self, x: ArrayLike) -> Any:
         """The exponential of `logpdf`."""
-        return np.exp(self._log_densities(x))
+        return _core.quietly(lambda: np.exp(self._log_densities(x)))
 
     @overload
     def sample(self, size: None = None, *, within: None = None, rng: Rng = None) -> float: ...
@@ -232,7 +232,7 @@ class DiscreteSampler(Base):
 
     def pmf(self, k: ArrayLike) -> Any:
         """The exponential of `logpmf`."""
-        return np.exp(self._log_densities(k))
+        return _core.quietly(lambda: np.exp(self._log_densities(k)))
 
     @overload
     def sample(self, size: None = None, *, within: None = None, rng: Rng = None) -> int: ...

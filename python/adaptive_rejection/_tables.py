@@ -36,16 +36,10 @@ def load(saved: Any, is_discrete: bool) -> Table:
 
 
 def column(name: str, values: ArrayLike) -> Floats:
-    try:
-        array = np.asanyarray(values)
-        if array.dtype.kind == "O":
-            # pandas marks a missing value with an object that is no number.
-            array = np.array([x if hasattr(x, "__float__") else np.nan for x in array], np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise invalid(name, values, "it must be one column of real numbers") from None
+    array = _arguments.numbers(name, values, any_unit=True)
     if array.ndim != 1:
         raise invalid(f"{name}.shape", array.shape, "it must be one column of real numbers")
-    return _arguments.numbers(name, array)
+    return array
 
 
 def held_by(distribution: Any, is_discrete: bool) -> Table | None:

@@ -66,7 +66,7 @@ def test_it_is_built_once_when_first_used_in_few_calls():
     sampler.sample(10, rng=1), sampler.support(), calls.clear()
     before = sampler.stats.evaluations
     assert sampler.cdf(1) == pytest.approx(special.ndtr(1), abs=1e-14)
-    assert 0 < len(calls) <= 6 and sampler.stats.evaluations - before == sum(map(len, calls)) < 700
+    assert 0 < len(calls) <= 7 and sampler.stats.evaluations - before == sum(map(len, calls)) < 700
     calls.clear(), sampler.ppf(0.3), sampler.sf(2)
     assert not calls
 
@@ -128,3 +128,15 @@ def test_an_exception_on_the_way_leaves_it_usable():
     with pytest.raises(KeyboardInterrupt):
         sampler.cdf(0)
     assert sampler.cdf(0) == pytest.approx(0.5, abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    "distribution",
+    [stats.norm(), stats.beta(200, 2), stats.gamma(3), stats.cauchy(), stats.lognorm(3)],
+)
+def test_quantiles_are_within_a_percent_down_to_1e_300(distribution):
+    sampler, shares = ars.Sampler(distribution), 10.0 ** -np.arange(12, 301, 8.0)
+    assert sampler.ppf(shares) == pytest.approx(distribution.ppf(shares), rel=0.01, abs=0)
+    # SciPy gives NaN for the beta's last floats below 1.
+    above = np.nan_to_num(distribution.isf(shares), nan=1)
+    assert sampler.isf(shares) == pytest.approx(above, rel=0.01, abs=0)

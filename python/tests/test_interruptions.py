@@ -1,9 +1,11 @@
-"""Ctrl-C at any moment, and threads at the end of a program."""
+"""Ctrl-C at any moment, greenlets, forks, and threads at the end of a program."""
 
+import os
 import signal
 import subprocess
 import sys
 
+import gevent
 import numba
 import numpy as np
 import pytest
@@ -100,9 +102,27 @@ def slow(x):
     time.sleep(0.0005)
     return -x * x
 
+class Lingering:
+    def __init__(self, seconds):
+        self.seconds = seconds
+
+    def __del__(self, sleep=time.sleep):
+        sleep(self.seconds)
+
+def raises(kind):
+    def target(x):
+        local = Lingering(0.001)
+        if np.any(x > 1):
+            raise kind("far")
+        return -x * x
+    return target
+
 def forever(call):
     while True:
-        call()
+        try:
+            call()
+        except (KeyError, ValueError):
+            pass
 
 shared, rng = ars.Sampler(slow, any_shape=False), np.random.default_rng()
 for call in [
@@ -115,15 +135,16 @@ for call in [
     lambda: ars.Chain(lambda t: slow(t[0]), [0]).run(10),
     lambda: shared.sample(1_000_000),
     lambda: shared.sample(rng=1),
+    lambda: ars.Sampler(raises(KeyError)),
+    lambda: ars.Sampler(raises(ValueError)),
+    lambda: ars.Sampler(raises(ValueError), vectorized=True),
+    lambda: ars.draw_many(lambda x, _: raises(ValueError)(x), 2),
+    lambda: ars.Sampler(lambda x: -x * x + 0 * {True: 0}[abs(x - 1) > 1e-5]).sample(10**7),
 ]:
     threading.Thread(target=forever, args=[call], daemon=True).start()
 
-class Lingering:
-    def __del__(self, sleep=time.sleep):
-        sleep(0.1)
-
 # The threads wake while the interpreter is ending.
-lingering = Lingering()
+lingering = Lingering(0.1)
 time.sleep(0.2)
 """
 
@@ -132,3 +153,53 @@ def test_a_program_ends_cleanly_while_daemon_threads_are_drawing():
     for _ in range(3):
         ended = subprocess.run([sys.executable, "-c", PROGRAM], capture_output=True, timeout=60)
         assert (ended.returncode, ended.stderr) == (0, b"")
+
+
+def test_greenlets_whose_targets_yield_keep_to_their_own():
+    def job(mean, size):
+        def yielding(x):
+            gevent.sleep(0)
+            return normal(x - mean)
+
+        draws = ars.Sampler(yielding, any_shape=mean > 0).sample(size, rng=1)
+        steps = [ars.draw(yielding, rng=seed) for seed in range(50)]
+        return np.abs(np.append(draws, steps) - mean).max()
+
+    before = np.geterr()
+    jobs = [gevent.spawn(job, mean, size) for mean in (-100, 100) for size in (10, 100_000)]
+    assert max(each.get() for each in jobs) < 6
+    assert np.geterr() == before
+
+
+FORKING = """
+import os, threading
+import adaptive_rejection as ars
+
+is_inside, may_go = threading.Semaphore(0), threading.Event()
+
+def waits(x):
+    if threading.current_thread() is not threading.main_thread():
+        is_inside.release()
+        may_go.wait()
+    return -x * x
+
+sampler, chain = ars.Sampler(waits), ars.Chain(lambda t: waits(t[0]), [0])
+for work in [lambda: sampler.sample(100_000), lambda: chain.run(1_000)]:
+    threading.Thread(target=work).start()
+    is_inside.acquire()
+if not os.fork():
+    print(abs(sampler.sample(1_000, rng=1)).max() < 4, flush=True)
+    try:
+        chain.run(1)
+    except ars.Error as error:
+        print(error, flush=True)
+    os._exit(0)
+may_go.set()
+os.wait()
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it forks")
+def test_a_child_does_not_wait_for_its_parents_threads():
+    ended = subprocess.run([sys.executable, "-c", FORKING], capture_output=True, timeout=60)
+    assert ended.stdout.startswith(b"True\nthis chain was running when the process forked")

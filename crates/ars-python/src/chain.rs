@@ -62,11 +62,10 @@ fn reporter(report: Option<&Py<PyAny>>, stage: &str, total: usize) -> impl FnMut
         done += 1;
         if let Some(report) = report.filter(|_| done == total || Instant::now() >= due) {
             due = Instant::now() + BETWEEN_REPORTS;
-            Python::attach(|py| {
+            callback::interject(|py| {
                 let arguments: Vec<_> = (stage, done, total).into_pyobject(py)?.iter().collect();
                 call(report.bind(py), &arguments).map(drop)
-            })
-            .unwrap_or_else(|error| callback::stop(error));
+            });
         }
     }
 }
@@ -91,7 +90,7 @@ impl Chain {
     #[new]
     fn new(target: &Bound<'_, Target>, layout: Layout, start: Vec<f64>) -> PyResult<Self> {
         let chain = with_target(target, "Chain", || layout.builder().chain(&start))?;
-        Ok(Self(Turns::new((chain, false))))
+        Ok(Self(Turns::new((chain, false), None)))
     }
 
     #[staticmethod]
@@ -110,10 +109,8 @@ impl Chain {
         let learned =
             Learned { state, counts, places, directions, scales, mixes, horizons, sweeps_beyond };
         let chain = layout.builder().resume(learned);
-        Ok(Self(Turns::new((
-            chain.map_err(|error| exception(py, &error, "Chain", None))?,
-            has_run,
-        ))))
+        let chain = chain.map_err(|error| exception(py, &error, "Chain", None))?;
+        Ok(Self(Turns::new((chain, has_run), None)))
     }
 
     fn progress(&self, py: Python<'_>) -> PyResult<Progress> {
@@ -153,7 +150,7 @@ impl Chain {
         report: Option<Py<PyAny>>,
     ) -> PyResult<()> {
         let (py, out, rows) = (target.py(), out.as_slice_mut()?, rows.as_slice_mut()?);
-        let (is_compiled, mut rng) = (target.get().value.1.is_some(), generator(rng)?);
+        let (is_compiled, mut rng) = (!target.get().runs_python(), generator(rng)?);
         self.0.take(py, |(chain, has_run)| {
             let mut run = || {
                 let sweeps = warm_up.unwrap_or(if *has_run { 0 } else { FIRST_WARM_UP });
@@ -185,6 +182,6 @@ impl Chain {
     }
 
     fn stats_if_idle(&self) -> Option<Counts> {
-        Some(counts(self.0.if_idle()?.0.stats()))
+        self.0.if_idle(|(chain, _)| counts(chain.stats()))
     }
 }

@@ -6,7 +6,7 @@ use std::ptr::null_mut;
 
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::PyTuple;
+use pyo3::types::{PyList, PyTuple};
 use pyo3::{ffi, intern};
 
 /// Calls a Python function. All Python code is run through here.
@@ -45,6 +45,12 @@ pub fn call<'py>(
     std::mem::forget(guard);
     // SAFETY: that function gives a new reference, or null with an exception set.
     unsafe { Bound::from_owned_ptr_or_err(function.py(), result) }
+}
+
+/// Frees an exception by way of [`call`], since freeing its frames can run Python code.
+pub fn discard(py: Python<'_>, error: PyErr) {
+    let holder = PyList::new(py, [error.into_value(py)]);
+    _ = holder.and_then(|holder| call(&holder.getattr(intern!(py, "clear"))?, &[]));
 }
 
 /// Calls the function of this name in `_bridge.py`.

@@ -42,6 +42,7 @@ mod _core {
         },
         target::Target,
         tuners::Tuners,
+        turns::note_fork,
         warm::Place,
     };
 

@@ -52,6 +52,19 @@ fn build_integer(target: &Target, settings: &Settings<i64>) -> Result<Box<dyn Dr
     })
 }
 
+/// Lets other threads run during the `work` for this many draws. A Python target could then switch
+/// to another greenlet, which would upset PyO3's count of how the thread is attached.
+fn detached_if_long<T: Send>(
+    target: &Bound<'_, Target>,
+    draws: usize,
+    work: impl FnOnce() -> T + Send,
+) -> T {
+    let (py, target) = (target.py(), target.get());
+    let has_greenlets = || py.import("sys")?.getattr("modules")?.contains("greenlet");
+    let may_switch = || target.runs_python() && has_greenlets().unwrap_or(true);
+    if draws < WORTH_DETACHING || may_switch() { work() } else { py.detach(work) }
+}
+
 /// A Python class cannot be generic.
 macro_rules! sampler_class {
     ($name:ident, $value:ty, $build:ident) => {
@@ -99,7 +112,7 @@ macro_rules! sampler_class {
         impl $name {
             #[new]
             fn new(settings: Settings<$value>) -> Self {
-                Self { settings, sampler: Turns::new(None) }
+                Self { settings, sampler: Turns::new(None, Some(|| None)) }
             }
 
             fn sample(
@@ -117,11 +130,9 @@ macro_rules! sampler_class {
                 rng: &Bound<'_, PyAny>,
                 mut out: PyReadwriteArray1<'_, $value>,
             ) -> PyResult<()> {
-                let (py, out, mut rng) = (target.py(), out.as_slice_mut()?, generator(rng)?);
+                let (out, mut rng) = (out.as_slice_mut()?, generator(rng)?);
                 self.with(target, |sampler| {
-                    let is_short = out.len() < WORTH_DETACHING;
-                    let mut fill = || sampler.fill(&mut rng, out);
-                    if is_short { fill() } else { py.detach(fill) }
+                    detached_if_long(target, out.len(), || sampler.fill(&mut rng, out))
                 })
             }
 
@@ -133,13 +144,12 @@ macro_rules! sampler_class {
                 high: PyReadonlyArray1<'_, $value>,
                 mut out: PyReadwriteArray1<'_, $value>,
             ) -> PyResult<()> {
-                let (py, out, mut rng) = (target.py(), out.as_slice_mut()?, generator(rng)?);
+                let (out, mut rng) = (out.as_slice_mut()?, generator(rng)?);
                 let ends = [low.as_slice()?, high.as_slice()?];
-                let (is_short, is_array) =
-                    (out.len() < WORTH_DETACHING, ends.iter().any(|end| end.len() > 1));
+                let (count, is_array) = (out.len(), ends.iter().any(|end| end.len() > 1));
                 self.when_ready(target, |ready| {
-                    let mut fill = || ready.sampler.fill_within(&mut rng, ends, out);
-                    let outcome = if is_short { fill() } else { py.detach(fill) };
+                    let fill = || ready.sampler.fill_within(&mut rng, ends, out);
+                    let outcome = detached_if_long(target, count, fill);
                     outcome.map_err(|(index, error)| Failure(is_array.then_some(index), error))
                 })
             }
@@ -149,7 +159,7 @@ macro_rules! sampler_class {
             }
 
             fn stats_if_idle(&self) -> Option<Counts> {
-                Some(counts(self.sampler.if_idle()?.as_ref()?.sampler.stats()))
+                self.sampler.if_idle(|slot| Some(counts(slot.as_ref()?.sampler.stats())))?
             }
 
             fn ln_normalizer_bounds(&self, target: &Bound<'_, Target>) -> PyResult<(f64, f64)> {

@@ -94,6 +94,11 @@ impl Target {
 }
 
 impl Target {
+    pub fn runs_python(&self) -> bool {
+        let mut functions = [&self.value].into_iter().chain(&self.derivative);
+        self.table.is_none() && functions.any(|function| function.1.is_none())
+    }
+
     pub fn takes_arrays(&self) -> bool {
         self.needs_arrays || self.tries_arrays.load(Relaxed)
     }

@@ -17,7 +17,6 @@ use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use rand::Rng;
 
-use crate::callback::without_target;
 use crate::errors::exception;
 use crate::generator::{Generator, generator};
 use crate::interpreter::{Quiet, bridge, call};
@@ -190,7 +189,7 @@ macro_rules! entry_point {
                 warm: Cell::from_mut(warm.as_slice_mut()?).as_slice_of_cells(),
                 draws: draws.as_slice_mut()?,
             };
-            without_target(|| batch.draw_all())
+            batch.draw_all()
         }
     };
 }

@@ -9,7 +9,6 @@ use pyo3::prelude::*;
 use rand::{Rng, SeedableRng};
 
 use super::{each, evaluate, pool};
-use crate::callback::without_target;
 use crate::errors::exception;
 use crate::generator::{Generator, generator};
 use crate::interpreter::Quiet;
@@ -78,5 +77,5 @@ pub fn slice_step_many<'py>(
     let evaluate = |places: &[f64], indices: &[isize], values: &mut Vec<f64>| {
         evaluate(function, places, indices, values)
     };
-    without_target(|| pool::run(tasks, STACKS, step, finish, evaluate))
+    pool::run(tasks, STACKS, step, finish, evaluate)
 }

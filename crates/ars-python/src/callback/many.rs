@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 
 use super::one::with_note;
 use super::{Current, stop};
-use crate::interpreter::bridge;
+use crate::interpreter::{bridge, discard};
 use crate::target::Argument;
 
 /// An array's value may differ from that of one number by this share, as vector instructions round
@@ -76,6 +76,7 @@ impl Current {
         if !is_narrowed {
             stop(with_note(py, error, PyArray1::from_slice(py, places)));
         }
+        discard(py, error);
         true
     }
 
@@ -89,7 +90,10 @@ impl Current {
     ) -> bool {
         let (target, middle) = (self.target.get(), places.len() / 2);
         match self.call_on(target.value.0.bind(py), places, values) {
-            Err(error) if error.is_instance_of::<PyException>(py) => false,
+            Err(error) if error.is_instance_of::<PyException>(py) => {
+                discard(py, error);
+                false
+            }
             Err(interruption) => stop(interruption),
             Ok(()) if target.is_checked.load(Relaxed) => true,
             Ok(()) => {

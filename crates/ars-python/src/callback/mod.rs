@@ -8,7 +8,7 @@ mod many;
 mod one;
 mod signals;
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
@@ -34,7 +34,9 @@ struct Current {
 }
 
 thread_local! {
-    static CURRENT: RefCell<Option<Rc<Current>>> = const { RefCell::new(None) };
+    /// It is empty whenever Python code runs, since that may draw from another target, or switch to a
+    /// job on the same thread that does, as gevent's do.
+    static CURRENT: Cell<Option<Rc<Current>>> = const { Cell::new(None) };
 }
 
 /// An error, with the element of an array call that it arose in.
@@ -60,34 +62,39 @@ pub fn with_target<T, E: Into<Failure>>(
         passed_over: RefCell::new(None),
         listener: Listener::default(),
     });
-    // A callback may itself draw from another target.
-    let outer = CURRENT.replace(Some(Rc::clone(&current)));
     let explain = |failure: E| {
         let Failure(index, error) = failure.into();
-        current.explain(py, &error, exception(py, &error, entry_point, index))
+        with_current(|current| {
+            current.explain(py, &error, exception(py, &error, entry_point, index))
+        })
     };
+    CURRENT.set(Some(Rc::clone(&current)));
     let outcome = catch_unwind(AssertUnwindSafe(|| work().map_err(explain)));
-    CURRENT.set(outer);
+    CURRENT.set(None);
+    current.forget_exception(py);
     outcome.unwrap_or_else(|payload| {
         Err(*payload.downcast::<PyErr>().unwrap_or_else(|panic| resume_unwind(panic)))
     })
 }
 
-/// Runs `work` with no target in place, so that no signal's handler runs on a coroutine's stack.
-pub fn without_target<T>(work: impl FnOnce() -> T) -> T {
-    let outer = CURRENT.take();
-    let outcome = work();
-    CURRENT.set(outer);
-    outcome
+/// Runs Python code other than the target's, if a target is in place. What it raises ends the call.
+pub fn interject(code: impl FnOnce(Python<'_>) -> PyResult<()>) {
+    if let Some(current) = CURRENT.take() {
+        Python::attach(code).unwrap_or_else(|error| stop(error));
+        CURRENT.set(Some(current));
+    }
 }
 
 /// Unwinds to [`with_target`], which raises this.
-pub fn stop(error: PyErr) -> ! {
+fn stop(error: PyErr) -> ! {
     resume_unwind(Box::new(error))
 }
 
-fn current() -> Rc<Current> {
-    CURRENT.with_borrow(Clone::clone).expect("targets are evaluated only within `with_target`")
+fn with_current<T>(work: impl FnOnce(&Current) -> T) -> T {
+    let current = CURRENT.take().expect("targets are evaluated only within `with_target`");
+    let outcome = work(&current);
+    CURRENT.set(Some(current));
+    outcome
 }
 
 /// The target in place, as a function of one float that the method `M` samples.
@@ -99,24 +106,25 @@ impl<M> Real<M> {
 
 impl<M> Function for Real<M> {
     fn call(&mut self, x: f64) -> (f64, f64) {
-        let current = current();
-        let target = current.target.get();
-        let value = current.evaluate(&target.value, Argument::Real(x));
-        let has_density = value > if target.is_plain { 0.0 } else { f64::NEG_INFINITY };
-        let derivative = target.derivative.as_ref().filter(|_| has_density);
-        (value, derivative.map_or(0.0, |slope| current.evaluate(slope, Argument::Real(x))))
+        with_current(|current| {
+            let (target, x) = (current.target.get(), Argument::Real(x));
+            let value = current.evaluate(&target.value, x);
+            let has_density = value > if target.is_plain { 0.0 } else { f64::NEG_INFINITY };
+            let derivative = target.derivative.as_ref().filter(|_| has_density);
+            (value, derivative.map_or(0.0, |slope| current.evaluate(slope, x)))
+        })
     }
 
     fn call_all(&mut self, places: &[f64], values: &mut [f64]) {
-        current().evaluate_all(places, values, Argument::Real);
+        with_current(|current| current.evaluate_all(places, values, Argument::Real));
     }
 
     fn is_vectorized(&self) -> bool {
-        current().target.get().takes_arrays()
+        with_current(|current| current.target.get().takes_arrays())
     }
 
     fn is_density(&self) -> bool {
-        current().target.get().is_plain
+        with_current(|current| current.target.get().is_plain)
     }
 }
 
@@ -125,8 +133,7 @@ impl<M: Strategy> ars_engine::Target for Real<M> {
 }
 
 fn value_at(argument: Argument<'_>) -> f64 {
-    let current = current();
-    current.evaluate(&current.target.get().value, argument)
+    with_current(|current| current.evaluate(&current.target.get().value, argument))
 }
 
 pub fn at_real(x: f64) -> f64 {
@@ -145,7 +152,7 @@ impl LogMass for Integer {
     }
 
     fn at_all(&mut self, integers: &[i64], values: &mut [f64]) {
-        current().evaluate_all(integers, values, Argument::Integer);
+        with_current(|current| current.evaluate_all(integers, values, Argument::Integer));
     }
 
     fn is_vectorized(&self) -> bool {

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyFloat;
 
 use super::{Current, stop};
-use crate::interpreter::{Quiet, bridge, call};
+use crate::interpreter::{Quiet, bridge, call, discard};
 use crate::target::{Argument, Function};
 
 impl Current {
@@ -55,6 +55,7 @@ impl Current {
                 Err(_) => bridge(py, "as_number", (value,))?.extract(),
             },
             Err(error) if !needs_numpy && is(py, "for_want_of_numpy", &error) => {
+                discard(py, error);
                 target.needs_numpy.store(true, Relaxed);
                 self.call_at(function, argument)
             }
@@ -75,16 +76,22 @@ impl Current {
         if !is(py, "an_odd_value", &error) {
             stop(error);
         }
+        self.forget_exception(py);
         self.passed_over.replace(Some((error, place)));
         f64::NAN
+    }
+
+    pub(super) fn forget_exception(&self, py: Python<'_>) {
+        if let Some((error, _)) = self.passed_over.take() {
+            discard(py, error);
+        }
     }
 
     /// The exception behind a NaN that has turned out to matter, or else `raised` as it is.
     #[cold]
     pub(super) fn explain(&self, py: Python<'_>, error: &ars::Error, raised: PyErr) -> PyErr {
-        let (ars::Error::InvalidDensity { x, value, .. }, Some((mut last, place))) =
-            (error, self.passed_over.take())
-        else {
+        let place = self.passed_over.borrow().as_ref().map(|last| last.1);
+        let (ars::Error::InvalidDensity { x, value, .. }, Some(place)) = (error, place) else {
             return raised;
         };
         if !value.is_nan() {
@@ -96,10 +103,10 @@ impl Current {
         });
         // Keeping every exception would keep all their frames, so an earlier one is raised anew.
         if let Some(argument) = at_fault.filter(|_| at_fault != place) {
+            self.forget_exception(py);
             self.evaluate(&self.target.get().value, argument);
-            let Some((again, _)) = self.passed_over.take() else { return raised };
-            last = again;
         }
+        let Some((last, _)) = self.passed_over.take() else { return raised };
         last.set_cause(py, Some(raised));
         last
     }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 
-use super::{CURRENT, stop};
+use super::{interject, stop};
 
 /// The engine's steps between checks: at most some tens of milliseconds.
 const STEPS_BETWEEN_CHECKS: usize = 1 << 16;
@@ -33,20 +33,22 @@ impl Listener {
             let next = if is_quick { (2 * calls).min(BETWEEN_CHECKS.0) } else { 1 };
             self.calls.set(0);
             self.last_check.set(Some((Instant::now(), next)));
-            stop_on_signal();
+            Python::attach(|py| py.check_signals()).unwrap_or_else(|error| stop(error));
         }
     }
 }
 
-/// The engine's pause hook.
+/// The engine's pause hook. A coroutine has no target in place, so no handler runs on its stack.
 pub fn after_steps(steps: usize) {
     thread_local!(static STEPS: Cell<usize> = const { Cell::new(0) });
     STEPS.set(STEPS.get() + steps);
     if STEPS.get() >= STEPS_BETWEEN_CHECKS {
         STEPS.set(0);
-        if CURRENT.with_borrow(Option::is_some) {
-            stop_on_signal();
-        }
+        interject(|py| {
+            // Other threads get a turn, as they would during Python code.
+            py.detach(|| ());
+            py.check_signals()
+        });
     }
 }
 
@@ -64,9 +66,4 @@ pub fn on_another_thread<T: Send + 'static>(
             outcome => return Ok(outcome.expect("the work does not panic")),
         }
     }
-}
-
-/// Unwinds to `with_target` if a signal's handler raises, as Ctrl-C's does.
-fn stop_on_signal() {
-    Python::attach(|py| py.check_signals()).unwrap_or_else(|error| stop(error));
 }
