@@ -130,7 +130,7 @@ _REMEDIES = [
     (r"if you passed a density to `log_density`, pass", "if the function is a density, pass"),
     (r"pass its log to `log_density`", "pass its log to `Sampler` or `DiscreteSampler`"),
     (r"`log_density` if the closure returns", "`Sampler` or `DiscreteSampler` if it returns"),
-    (r"the Metropolis step \(`dfree::.*?`\)", "the function `ars.metropolis`"),
+    (r"the Metropolis step \(`\.metropolis\(\.\.\)`\)", "the function `ars.metropolis`"),
     (r"`\.slice_step\(\.\.\)`", "`ars.slice_step` or `ars.slice_step_many`"),
     (r"pass the log to `log_density`", "pass the log of the density"),
     (r"; or pass the log to `log_density` if it falls further out", ""),

@@ -25,6 +25,7 @@ pub use tabulated::{
 pub mod seam {
     pub use crate::any_shape::{FIRST_FULL_LEVEL, InflectingChords};
     pub use crate::chords::Chords;
+    pub use crate::metropolis::metropolis_step;
 
     pub const ANY_SHAPE: crate::AnyShape = crate::AnyShape;
 }

@@ -85,7 +85,7 @@ pub fn metropolis<'py>(
     rng: &Bound<'py, PyAny>,
 ) -> PyResult<(f64, bool)> {
     let (target, settings) = prepare::<f64>("logpdf", logpdf, None, settings)?;
-    let (builder, rng) = (ars::dfree::log_density(callback::at_real), &mut generator(rng)?);
+    let (builder, rng) = (ars::log_density(callback::at_real), &mut generator(rng)?);
     let step =
         with_target(&target, "metropolis", || settings.apply(builder).metropolis(current, rng))?;
     Ok((step.value, step.accepted))

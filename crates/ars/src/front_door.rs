@@ -126,20 +126,35 @@ impl<F: FnMut(f64) -> f64, D: FnMut(f64) -> f64> Target for Closures<F, D> {
     type State = HullState<MethodWithDerivative>;
 }
 
+/// The methods that need no promise of log-concavity. They drop any derivative.
 #[cfg(feature = "dfree")]
 mod any_shape {
     use ars_dfree::AnyShape;
-    use ars_engine::Target;
-    use ars_engine::seam::{Function, TakesAnyShape};
+    use ars_dfree::seam::{ANY_SHAPE, metropolis_step};
+    use ars_engine::seam::{Function, Settings, TakesAnyShape, TakesMetropolis};
+    use ars_engine::{Error, Target};
+    use rand::Rng;
 
-    use super::{Closures, NoDerivative};
+    use super::Closures;
 
-    impl<F> TakesAnyShape for Closures<F, NoDerivative> {
+    impl<F, D> TakesAnyShape for Closures<F, D> {
         type Surveyed = Closures<F, AnyShape>;
 
         fn surveyed(self) -> Self::Surveyed {
-            let derivative = ars_dfree::seam::ANY_SHAPE;
-            Closures { function: self.function, derivative, is_density: self.is_density }
+            Closures { function: self.function, derivative: ANY_SHAPE, is_density: self.is_density }
+        }
+    }
+
+    impl<F: FnMut(f64) -> f64, D> TakesMetropolis for Closures<F, D> {
+        fn step<R: Rng + ?Sized>(
+            &mut self,
+            settings: &Settings,
+            current: f64,
+            rng: &mut R,
+        ) -> Result<Option<f64>, Error> {
+            let Self { function, is_density, .. } = self;
+            let mut values = Closures { function, derivative: ANY_SHAPE, is_density: *is_density };
+            metropolis_step(&mut values, settings, current, rng)
         }
     }
 

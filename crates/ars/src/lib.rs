@@ -3,6 +3,7 @@
 
 #[cfg(feature = "reject")]
 mod accept_reject;
+mod any_generator;
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 mod chain;
 #[cfg(any(feature = "tangent", feature = "dfree"))]
@@ -17,6 +18,7 @@ pub mod view;
 
 #[cfg(feature = "reject")]
 pub use accept_reject::AcceptReject;
+pub use any_generator::rng_from;
 #[cfg(feature = "tangent")]
 #[doc(inline)]
 pub use ars_core as tangent;
@@ -28,7 +30,7 @@ pub use ars_dfree::{
     AnyShape, DiscreteBuilder, DiscreteFrozen, DiscreteIntegral, DiscreteSampler, LogConcave,
     Tabulated, from_cdf, from_histogram, from_log_log, from_tabulated, from_weights, log_mass,
 };
-pub use ars_engine::{ChainPart, Error, Integral, SliceTuner, Stats, WarmStart};
+pub use ars_engine::{ChainPart, Error, Integral, MetropolisStep, SliceTuner, Stats, WarmStart};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 pub use chain::{Chain, ChainBuilder, effective_draws, joint_log_density};
 #[cfg(any(feature = "tangent", feature = "dfree"))]

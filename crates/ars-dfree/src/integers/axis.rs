@@ -134,6 +134,10 @@ impl Axis {
         }
     }
 
+    pub fn integers(&self, places: Vec<f64>) -> Vec<i64> {
+        places.into_iter().map(|x| self.integer(x)).collect()
+    }
+
     /// The draw that a place stands for. Where places are coarser than integers, the low bits are
     /// random, so that odd and even draws both occur.
     #[inline(always)]
@@ -145,19 +149,28 @@ impl Axis {
         }
     }
 
+    /// [`draw`](Self::draw) as a closure. A sampler's loops are compiled for each type of closure, so
+    /// it is made here, where its type does not depend on the target's.
+    pub fn any_cells<R: Rng + ?Sized>(self) -> impl Fn(f64, &mut R) -> i64 {
+        move |x, rng| self.draw(x, rng)
+    }
+
     /// The same with less work, if every place of the support is from 0 up and is exact.
-    pub fn exact_cells(&self) -> Option<impl Fn(f64) -> i64 + use<>> {
+    pub fn exact_cells<R: ?Sized>(self) -> Option<impl Fn(f64, &mut R) -> i64> {
         let (origin, [first, last]) =
             (self.origin, self.ends.map(|end| end - i128::from(self.origin)));
         let is_exact = first >= 0 && (last as f64) < self.exact_within;
-        is_exact.then_some(move |x: f64| origin + (x as i64).min(last as i64).max(first as i64))
+        is_exact.then_some(move |x: f64, _: &mut R| {
+            origin + (x as i64).min(last as i64).max(first as i64)
+        })
     }
 
     /// The same with less still, if the places are a table's, which are whole numbers from 0 up.
-    pub fn whole_cells(&self) -> Option<impl Fn(f64) -> i64 + use<>> {
+    pub fn whole_cells<R: ?Sized>(self) -> Option<impl Fn(f64, &mut R) -> i64> {
         // From here up the floats are 1 apart, so their bits count the integers.
         const FIRST: f64 = 0.5 * EXACT;
-        self.is_pinned.then_some(|x: f64| ((FIRST + x).to_bits() - FIRST.to_bits()) as i64)
+        self.is_pinned
+            .then_some(|x: f64, _: &mut R| ((FIRST + x).to_bits() - FIRST.to_bits()) as i64)
     }
 
     #[inline(never)]

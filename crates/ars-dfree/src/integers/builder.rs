@@ -8,9 +8,10 @@ use rand::Rng;
 use smallvec::SmallVec;
 
 use super::axis::Axis;
-use super::masses::Masses;
+use super::masses::{Erased, Masses};
+use super::memory::Memory;
 use super::{DiscreteSampler, LogMass, Shape};
-use crate::{AnyShape, LogConcave};
+use crate::{AnyShape, LogConcave, Tabulated};
 
 /// Values kept beyond the cap on points, for the places that are looked at but are not points.
 const SPARE_VALUES: usize = 4_096;
@@ -65,15 +66,7 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
     #[doc(hidden)]
     #[inline]
     pub fn new(function: F) -> Self {
-        let options = Options {
-            axis: Axis::new(.., function.table()),
-            starts: SmallVec::new(),
-            is_strict: false,
-            min_points: 0,
-            max_points: None,
-            scan: None,
-        };
-        Self { function, options, shape: PhantomData }
+        Self { options: Options::new(function.table()), function, shape: PhantomData }
     }
 
     /// Restricts the target to a range: `a..b` leaves out b, and `a..=b` holds it. The target is
@@ -132,15 +125,8 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
     /// beyond `i64`, on a side with no bound, is [`Improper`](Error::Improper).
     pub fn build(self) -> Result<DiscreteSampler<F, S>, Error> {
         let Self { function, options, .. } = self;
-        let mut masses = options.masses::<F, S>(function);
-        let mut outcome =
-            S::State::build(&mut masses, &options.settings::<S>(&options.axis, None)?);
-        if let Some(mode) = masses.recentre(None) {
-            let settings = options.settings::<S>(&masses.axis, Some(mode))?;
-            outcome = S::State::build(&mut masses, &settings);
-        }
-        masses.check_range()?;
-        let state = outcome.map_err(|error| masses.axis.explain(error))?;
+        let mut masses = Masses::<F, S>::new(function, options.axis, options.capacity::<S>());
+        let state = options.build::<S, _>(&mut masses)?;
         Ok(DiscreteSampler(Sampler::new(masses, state), [options.max_points, options.scan]))
     }
 
@@ -151,37 +137,90 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
     ///
     /// # Errors
     /// As [`build`](Self::build).
-    pub fn draw<R: Rng + ?Sized>(self, warm: &mut WarmStart, rng: &mut R) -> Result<i64, Error> {
-        let Self { function, mut options, .. } = self;
-        let unmoved = options.axis;
-        options.axis.centre_on(warm.place().map_or(0.0, |place| place.0));
-        let mut masses = options.masses::<F, S>(function);
-        let mut attempt = |masses: &mut Masses<F, S>, hint: Option<i64>, warm: &mut WarmStart| {
-            let (settings, origin) =
-                (options.settings::<S>(&masses.axis, hint)?, masses.axis.origin as f64);
-            *warm = warm.moved(-origin);
-            let outcome = S::State::draw(masses, &settings, warm, rng);
-            *warm = warm.moved(origin);
-            outcome.map_err(|error| masses.axis.explain(error))
-        };
-        let mut outcome = attempt(&mut masses, None, warm);
-        if matches!(outcome, Err(Error::NoMass { .. } | Error::Stalled { .. }))
-            && masses.axis.origin != unmoved.origin
-        {
-            // A stale warm start may have put the origin where the search cannot find the mass.
-            (masses.axis, *warm) = (unmoved, WarmStart::new());
-            outcome = attempt(&mut masses, None, warm);
-        }
-        if let Some(mode) = masses.recentre(warm.place().filter(|_| outcome.is_ok())) {
-            *warm = WarmStart::new();
-            outcome = attempt(&mut masses, Some(mode), warm);
-        }
-        masses.check_range()?;
-        Ok(masses.axis.draw(outcome?, rng))
+    #[inline]
+    pub fn draw<R: Rng + ?Sized>(
+        mut self,
+        warm: &mut WarmStart,
+        rng: &mut R,
+    ) -> Result<i64, Error> {
+        self.options.draw::<S, R>(&mut self.function, warm, rng)
     }
 }
 
+/// Masses that can build a sampler's state `T`, with their closure's type erased.
+trait Builds<T> {
+    fn memory(&mut self) -> &mut Memory<dyn LogMass + '_>;
+    fn build(&mut self, settings: &Settings) -> Result<T, Error>;
+}
+
+impl<F: LogMass, S: Shape> Builds<S::State<F>> for Masses<F, S> {
+    fn memory(&mut self) -> &mut Memory<dyn LogMass + '_> {
+        self.memory()
+    }
+
+    fn build(&mut self, settings: &Settings) -> Result<S::State<F>, Error> {
+        State::build(self, settings)
+    }
+}
+
+/// None of these takes the closure's type, or it would be compiled for each of a program's closures.
 impl Options {
+    fn new(table: Option<&Tabulated>) -> Self {
+        Self {
+            axis: Axis::new(.., table),
+            starts: SmallVec::new(),
+            is_strict: false,
+            min_points: 0,
+            max_points: None,
+            scan: None,
+        }
+    }
+
+    #[inline(never)]
+    fn build<S: Shape, T>(&self, masses: &mut dyn Builds<T>) -> Result<T, Error> {
+        let mut outcome = masses.build(&self.settings::<S>(&self.axis, None)?);
+        if let Some(mode) = masses.memory().recentre(None) {
+            let settings = self.settings::<S>(&masses.memory().axis, Some(mode))?;
+            outcome = masses.build(&settings);
+        }
+        masses.memory().check_range()?;
+        outcome.map_err(|error| masses.memory().axis.explain(error))
+    }
+
+    #[inline(never)]
+    fn draw<S: Shape, R: Rng + ?Sized>(
+        &mut self,
+        function: &mut dyn LogMass,
+        warm: &mut WarmStart,
+        rng: &mut R,
+    ) -> Result<i64, Error> {
+        let unmoved = self.axis;
+        self.axis.centre_on(warm.place().map_or(0.0, |place| place.0));
+        let mut masses = Masses::new(Erased(function), self.axis, self.capacity::<S>());
+        let mut attempt = |masses: &mut Masses<_, S>, hint: Option<i64>, warm: &mut WarmStart| {
+            let (settings, origin) =
+                (self.settings::<S>(&masses.0.axis, hint)?, masses.0.axis.origin as f64);
+            *warm = warm.moved(-origin);
+            let outcome = S::State::draw(masses, &settings, warm, rng);
+            *warm = warm.moved(origin);
+            outcome.map_err(|error| masses.0.axis.explain(error))
+        };
+        let mut outcome = attempt(&mut masses, None, warm);
+        if matches!(outcome, Err(Error::NoMass { .. } | Error::Stalled { .. }))
+            && masses.0.axis.origin != unmoved.origin
+        {
+            // A stale warm start may have put the origin where the search cannot find the mass.
+            (masses.0.axis, *warm) = (unmoved, WarmStart::new());
+            outcome = attempt(&mut masses, None, warm);
+        }
+        if let Some(mode) = masses.memory().recentre(warm.place().filter(|_| outcome.is_ok())) {
+            *warm = WarmStart::new();
+            outcome = attempt(&mut masses, Some(mode), warm);
+        }
+        masses.memory().check_range()?;
+        Ok(masses.0.axis.draw(outcome?, rng))
+    }
+
     /// The cap on points, unless it is the method's own. Any shape has room for every integer of a
     /// support that is within the largest cap.
     fn cap<S: Shape>(&self) -> Option<usize> {
@@ -190,10 +229,11 @@ impl Options {
         self.max_points.or(count.filter(|count| S::SCANS && fits(count)))
     }
 
-    fn masses<F: LogMass, S: Shape>(&self, function: F) -> Masses<F, S> {
+    /// How many values to remember.
+    fn capacity<S: Shape>(&self) -> usize {
         let points =
             self.cap::<S>().unwrap_or(S::MAX_POINTS).max(self.min_points).max(self.starts.len());
-        Masses::new(function, self.axis, points.min(LARGEST_CAP) + SPARE_VALUES)
+        points.min(LARGEST_CAP) + SPARE_VALUES
     }
 
     /// The engine's settings on this axis, with one more hint.

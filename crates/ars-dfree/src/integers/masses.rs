@@ -1,25 +1,15 @@
 use std::marker::PhantomData;
 
-use ars_engine::seam::{
-    BEYOND_INTEGERS, Function, HullState, Member, OUT_OF_RANGE, Side, State, Strategy, improper,
-    rising_tail,
-};
-use ars_engine::{Error, Target};
-use smallvec::SmallVec;
+use ars_engine::Target;
+use ars_engine::seam::{Function, HullState, Member, Side, State, Strategy};
 
-use super::axis::{Axis, NEAR_WIDTHS};
+use super::axis::Axis;
 use super::cells::Cells;
+use super::memory::Memory;
 use crate::any_shape::InflectingChords;
 use crate::chords::Chords;
 use crate::tabulated::HoldsTable;
 use crate::{AnyShape, LogConcave, Tabulated};
-
-/// The target's width is taken across the integers within this of its peak.
-const WIDTH_DEPTH: f64 = 3.0;
-/// A tail is followed to the last integer only if the sampler has had to go beyond this.
-const FAR: f64 = 1e15;
-/// The two places at which that tail's power is measured: nearly 2⁶³, and 64 times less.
-const TAIL_PLACES: [f64; 2] = [9e18, 9e18 / 64.0];
 
 /// A closure that gives the log-mass of an integer, or a table of weights. Use it as a bound to write
 /// code that serves both.
@@ -64,6 +54,35 @@ impl<F: FnMut(i64) -> f64> LogMass for F {
     }
 }
 
+/// A mass function whose type is erased, so that the code of one draw is not compiled for each.
+pub(super) struct Erased<'a>(pub &'a mut dyn LogMass);
+
+impl LogMass for Erased<'_> {
+    fn at(&mut self, k: i64) -> f64 {
+        self.0.at(k)
+    }
+
+    fn at_all(&mut self, integers: &[i64], values: &mut [f64]) {
+        self.0.at_all(integers, values);
+    }
+
+    fn is_vectorized(&self) -> bool {
+        self.0.is_vectorized()
+    }
+
+    fn is_mass(&self) -> bool {
+        self.0.is_mass()
+    }
+
+    fn member(&self) -> Option<Member> {
+        self.0.member()
+    }
+
+    fn table(&self) -> Option<&Tabulated> {
+        self.0.table()
+    }
+}
+
 /// [`LogConcave`], [`AnyShape`] or [`Tabulated`]. Use it as a bound to write code that serves all.
 ///
 /// Only this library implements it.
@@ -88,178 +107,52 @@ impl Shape for AnyShape {
     const MAX_POINTS: usize = InflectingChords::<Cells>::MAX_POINTS;
 }
 
-/// The caller's closure, with the values that it has given, so that none is asked for twice.
+/// A mass function as a target of the engine.
 #[derive(Clone)]
 #[expect(missing_debug_implementations, reason = "`DiscreteSampler` shows what is of use")]
-pub struct Masses<F, S> {
-    function: F,
-    pub(super) axis: Axis,
-    /// In order, as the closure gave them.
-    known: SmallVec<[(i64, f64); 16]>,
-    capacity: usize,
-    pub(super) evaluations: u64,
-    shape: PhantomData<S>,
-}
+pub struct Masses<F, S>(pub(super) Memory<F>, PhantomData<S>);
 
 impl<F: LogMass, S> Masses<F, S> {
     pub(super) fn new(function: F, axis: Axis, capacity: usize) -> Self {
-        Self {
-            function,
-            axis,
-            known: SmallVec::new(),
-            capacity,
-            evaluations: 0,
-            shape: PhantomData,
-        }
+        Self(Memory::new(function, axis, capacity), PhantomData)
     }
 
-    fn evaluate(&mut self, k: i64) -> f64 {
-        match self.known.binary_search_by_key(&k, |known| known.0) {
-            Ok(index) => self.known[index].1,
-            Err(index) => {
-                let h = self.function.at(k);
-                self.evaluations += 1;
-                if self.known.len() < self.capacity {
-                    self.known.insert(index, (k, h));
-                }
-                h
-            }
-        }
-    }
-
-    /// The log-mass, neither counted nor kept.
-    pub(super) fn peek(&mut self, k: i64) -> f64 {
-        let value = self.function.at(k);
-        self.log_of(value)
-    }
-
-    fn log_of(&self, value: f64) -> f64 {
-        if self.function.is_mass() { value.ln() } else { value }
-    }
-
-    pub(super) fn log_mass(&mut self, k: i64) -> f64 {
-        let value = self.evaluate(k);
-        self.log_of(value)
-    }
-
-    /// The value that stands for no mass.
-    fn nothing(&self) -> f64 {
-        if self.function.is_mass() { 0.0 } else { f64::NEG_INFINITY }
-    }
-
-    /// The highest integer seen, its log-mass, and about how many are nearly as high.
-    fn bulk(&self) -> Option<(i64, f64, f64)> {
-        let logs = self.known.iter().map(|&(k, value)| (k, self.log_of(value)));
-        let valued = logs.filter(|known| known.1.is_finite());
-        let (mode, peak) = valued.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let mut top = valued.filter(|known| known.1 >= peak - WIDTH_DEPTH).map(|known| known.0);
-        let first = top.next()?;
-        Some((mode, peak, top.next_back().unwrap_or(first).abs_diff(first) as f64 + 1.0))
-    }
-
-    /// Moves the origin to the mass if floats are too coarse there, and gives the new origin.
-    ///
-    /// After a draw, `before` must be where the mass was thought to be before the proposals. Whether
-    /// a draw is made again must not depend on them.
-    pub(super) fn recentre(&mut self, before: Option<(f64, f64)>) -> Option<i64> {
-        let (centre, width) =
-            before.or_else(|| self.bulk().map(|(mode, _, width)| (mode as f64, width)))?;
-        self.axis.set_width(width);
-        let distance = (centre - self.axis.origin as f64).abs();
-        let is_far = distance > NEAR_WIDTHS * width.max(1.0);
-        self.axis.origin = is_far.then(|| self.bulk())??.0;
-        Some(self.axis.origin)
-    }
-
-    /// Refuses a target with mass beyond `i64` on a side that has no bound.
-    pub(super) fn check_range(&mut self) -> Result<(), Error> {
-        for side in Side::BOTH {
-            let outer = side.pick(self.known.first(), self.known.last());
-            let places = TAIL_PLACES.map(|place| (side.sign() * place) as i64);
-            if self.axis.is_unbounded[side as usize]
-                && outer.is_some_and(|outer| outer.0 as f64 * side.sign() > FAR)
-                && places.iter().all(|&k| self.axis.contains(k.into()))
-                && let Some((mode, peak, width)) = self.bulk()
-            {
-                let [far, near] = places.map(|k| self.log_mass(k));
-                let power = (near - far) / (TAIL_PLACES[0] / TAIL_PLACES[1]).ln();
-                let beyond = far + TAIL_PLACES[0].ln() - (power - 1.0).max(1e-3).ln();
-                let is_piled_at_the_end = mode as f64 * side.sign() > TAIL_PLACES[0]
-                    && self.log_mass(side.pick(i64::MIN, i64::MAX)) >= peak + OUT_OF_RANGE;
-                if is_piled_at_the_end && power < 0.0 {
-                    return Err(rising_tail(places[0] as f64, far, side == Side::Right));
-                } else if is_piled_at_the_end || beyond > peak + width.ln() + OUT_OF_RANGE {
-                    return Err(improper(places[0] as f64, far, BEYOND_INTEGERS));
-                }
-            }
-        }
-        Ok(())
+    pub(super) fn memory(&mut self) -> &mut Memory<dyn LogMass + '_> {
+        &mut self.0
     }
 }
 
 impl<F: LogMass, S> Function for Masses<F, S> {
     fn call(&mut self, x: f64) -> (f64, f64) {
-        (self.axis.cell(x).map_or(self.nothing(), |k| self.evaluate(k)), 0.0)
+        (self.memory().call(x), 0.0)
     }
 
-    /// The new values are merged in at once, since inserting each would take quadratic time.
     fn call_all(&mut self, places: &[f64], values: &mut [f64]) {
-        let (mut index, mut ranks, mut wanted) = (0, Vec::new(), Vec::new());
-        values.fill(self.nothing());
-        for (rank, k) in
-            places.iter().enumerate().filter_map(|(i, &x)| Some((i, self.axis.cell(x)?)))
-        {
-            if self.known.get(index).is_some_and(|known| known.0 < k) {
-                index += self.known[index..].partition_point(|known| known.0 < k);
-            }
-            match self.known.get(index).filter(|known| known.0 == k) {
-                Some(known) => values[rank] = known.1,
-                None => (ranks.push(rank), wanted.push(k)).1,
-            }
-        }
-        if wanted.is_empty() {
-            return;
-        }
-        let mut new = vec![0.0; wanted.len()];
-        self.function.at_all(&wanted, &mut new);
-        self.evaluations += wanted.len() as u64;
-        ranks.into_iter().zip(&new).for_each(|(rank, &value)| values[rank] = value);
-        let room = self.capacity.saturating_sub(self.known.len());
-        let (mut end, kept) = (self.known.len(), wanted.into_iter().zip(new).take(room));
-        self.known.resize(end + kept.len(), (0, 0.0));
-        for (before, entry) in kept.enumerate().rev() {
-            let first = self.known[..end].partition_point(|known| known.0 < entry.0);
-            self.known.copy_within(first..end, first + before + 1);
-            (self.known[first + before], end) = (entry, first);
-        }
+        self.memory().call_all(places, values);
     }
 
     fn call_again(&mut self, x: f64) -> f64 {
-        self.evaluations += 1;
-        self.function.at(self.axis.integer(x))
+        self.memory().call_again(x)
     }
 
     fn is_vectorized(&self) -> bool {
-        self.function.is_vectorized()
+        self.0.function.is_vectorized()
     }
 
     fn is_density(&self) -> bool {
-        self.function.is_mass()
+        self.0.function.is_mass()
     }
 
     fn member(&self) -> Option<Member> {
-        self.function.member()
+        self.0.function.member()
     }
 
     fn forget_beyond(&mut self, x: f64, side: Side) {
-        let axis = self.axis;
-        self.known.retain(|known| (axis.place(known.0) - x) * side.sign() <= 0.0);
+        self.memory().forget_beyond(x, side);
     }
 
-    /// Without the far places that `check_range` looks at, where a formula may be noise.
     fn remembered(&self) -> Vec<(f64, f64)> {
-        let known = self.known.iter().map(|&(k, value)| (self.axis.place(k), value));
-        known.filter(|known| known.0.abs() < FAR).collect()
+        Memory::<dyn LogMass>::remembered(&self.0)
     }
 }
 
@@ -269,6 +162,6 @@ impl<F: LogMass, S: Shape> Target for Masses<F, S> {
 
 impl<F: LogMass, S> HoldsTable for Masses<F, S> {
     fn table(&self) -> Option<&Tabulated> {
-        self.function.table()
+        self.0.function.table()
     }
 }

@@ -23,7 +23,7 @@ pub struct DiscreteSampler<F: LogMass, S: Shape = LogConcave>(
 impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     #[inline]
     pub(super) fn axis(&self) -> &Axis {
-        &self.0.target().axis
+        &self.0.target().0.axis
     }
 
     /// One draw.
@@ -38,9 +38,9 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         let axis = *self.axis();
         // A conversion that cannot need the generator lets the loop keep that in registers.
         let outcome = match (axis.whole_cells(), axis.exact_cells()) {
-            (Some(convert), _) => self.0.fill_with(rng, draws, move |x, _| convert(x)),
-            (_, Some(convert)) => self.0.fill_with(rng, draws, move |x, _| convert(x)),
-            _ => self.0.fill_with(rng, draws, move |x, rng| axis.draw(x, rng)),
+            (Some(convert), _) => self.0.fill_with(rng, draws, convert),
+            (_, Some(convert)) => self.0.fill_with(rng, draws, convert),
+            _ => self.0.fill_with(rng, draws, axis.any_cells()),
         };
         outcome.map_err(|error| axis.explain(error))
     }
@@ -59,12 +59,12 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     /// The work done so far.
     pub fn stats(&self) -> Stats {
         let Stats { proposals, draws, points, .. } = self.0.stats();
-        stats(self.0.target().evaluations, proposals, draws, points)
+        stats(self.0.target().0.evaluations, proposals, draws, points)
     }
 
     /// The integers that the envelope rests on, in increasing order.
     pub fn points(&self) -> Vec<i64> {
-        self.0.points().into_iter().map(|x| self.axis().integer(x)).collect()
+        self.axis().integers(self.0.points())
     }
 
     /// An upper bound on the log-mass at `k`, and −∞ outside the support.
@@ -104,7 +104,11 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     /// The log-mass at `k`, for plots. It is not counted, and changes no later draw.
     #[doc(hidden)]
     pub fn peek(&mut self, k: i64) -> f64 {
-        if self.axis().contains(k.into()) { self.0.target_mut().peek(k) } else { f64::NEG_INFINITY }
+        if self.axis().contains(k.into()) {
+            self.0.target_mut().memory().peek(k)
+        } else {
+            f64::NEG_INFINITY
+        }
     }
 
     /// The same for many integers in one call.

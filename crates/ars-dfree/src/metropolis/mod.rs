@@ -162,11 +162,12 @@ impl<F: FnMut(f64) -> f64> TakesMetropolis for Closure<F> {
         current: f64,
         rng: &mut R,
     ) -> Result<Option<f64>, Error> {
-        step(self, settings, current, rng)
+        metropolis_step(self, settings, current, rng)
     }
 }
 
-fn step<R: Rng + ?Sized>(
+/// The accepted proposal, or `None` to stay.
+pub fn metropolis_step<R: Rng + ?Sized>(
     target: &mut dyn Function,
     settings: &Settings,
     current: f64,

@@ -49,7 +49,7 @@ impl<T: Target> Sampler<T> {
     /// # Errors
     /// As [`sample`](Self::sample). The slice is then only partly written, and should be discarded.
     pub fn fill<R: Rng + ?Sized>(&mut self, rng: &mut R, draws: &mut [f64]) -> Result<(), Error> {
-        self.fill_with(rng, draws, |x, _| x)
+        self.fill_with(rng, draws, as_it_is)
     }
 
     /// `count` draws, in a new vector.
@@ -83,7 +83,7 @@ impl<T: Target> Sampler<T> {
         range: impl RangeBounds<f64>,
     ) -> Result<f64, Error> {
         let (range, mut draw) = (Support::new(range), [0.0]);
-        self.fill_within(rng, |_| range, &mut draw).map_err(|failure| failure.1)?;
+        self.fill_within(rng, always(range), &mut draw).map_err(|failure| failure.1)?;
         Ok(draw[0])
     }
 
@@ -144,6 +144,16 @@ impl<T: Target> Sampler<T> {
         let (support, state) = (self.declared(), self.state.freeze(&mut self.target)?);
         Ok(Frozen { target: Mutex::new(self.target), state, support })
     }
+}
+
+// The sampler's loops are compiled for each type of closure that they take. A closure written in a
+// method above would have another type for each target, and these two do not.
+fn as_it_is<R: ?Sized>(x: f64, _: &mut R) -> f64 {
+    x
+}
+
+fn always(range: Support) -> impl Fn(usize) -> Support {
+    move |_| range
 }
 
 impl<T: Target> fmt::Debug for Sampler<T> {

@@ -140,7 +140,7 @@ pub fn in_gibbs_loop(mut error: Error) -> Error {
     if let Error::NotLogConcave { advice, .. } = &mut error {
         *advice = "sample a transformed variable, or take a slice step (`.slice_step(..)`), which needs \
                    no promise; or add `.any_shape()` for independent draws, at a far higher cost; for \
-                   several modes, use the Metropolis step (`dfree::log_density(h).metropolis(..)`); if \
+                   several modes, use the Metropolis step (`.metropolis(..)`); if \
                    you passed a density to `log_density`, pass its log; if large terms cancel, centre them";
     }
     error

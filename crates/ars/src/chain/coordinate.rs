@@ -66,7 +66,7 @@ fn metropolis_step<R: Rng + ?Sized>(
     current: f64,
     rng: &mut R,
 ) -> Result<Option<f64>, Error> {
-    let mut step = ars_dfree::log_density(h).support(within).metropolis(current, rng);
+    let mut step = log_density(h).support(within).metropolis(current, rng);
     // A chain has no fixed starts to give, so a step that finds no density needs another remedy.
     if let Err(Error::NoMass { advice, .. } | Error::InvalidStart { reason: advice, .. }) =
         &mut step

@@ -22,6 +22,49 @@ const FROZEN_POINTS: usize = 200;
 /// A frozen sampler does not count its draws, so it scans as if for this many.
 const FROZEN_DRAWS: u64 = 1_000_000;
 
+/// The longer methods of [`State`], with the target's type erased so that they are compiled once.
+impl<M: Strategy> HullState<M> {
+    fn integral(&mut self, target: &mut dyn Function) -> Result<Integral, Error> {
+        self.work_on(target, self.draws, |work, _| integrate(work))?
+    }
+
+    fn frozen(mut self, target: &mut dyn Function) -> Result<FrozenHull<M>, Error> {
+        self.work_on(target, self.draws, |work, _| {
+            M::tighten(work)?;
+            M::refine(work, FROZEN_POINTS.min(work.max_points))?;
+            M::scan_for(work, FROZEN_DRAWS)
+        })?;
+        Ok(FrozenHull::new(self.record, self.draws))
+    }
+
+    fn walk_to(&self, target: &mut dyn Function, x: f64) -> Result<(), Error> {
+        let mut hull = self.record.hull.emptied();
+        Workspace::new(&mut hull, target, 0).look_for_horizon(x);
+        hull.horizon_from(&[]).law_over(x).map_or(Ok(()), |law| Err(law.refusal()))
+    }
+
+    fn learn_from(
+        &mut self,
+        target: &mut dyn Function,
+        seen: Result<(f64, f64), &Error>,
+    ) -> Result<(), Error> {
+        let earlier = self.draws;
+        match seen {
+            Ok((x, h)) => {
+                let find = [Find { x, h, width: M::Grid::CELL }];
+                self.work_on(target, earlier, |work, _| work.take_in(&find))
+            }
+            Err(error) => self.without_table(|state, _| {
+                state.record.judge_refusal(target, error, Drawn::anywhere(earlier))
+            }),
+        }
+    }
+
+    fn places(&self) -> Vec<f64> {
+        self.record.hull.points.iter().map(|point| point.x).collect()
+    }
+}
+
 impl<T: Function, M: Strategy> State<T> for HullState<M> {
     type Frozen = FrozenHull<M>;
 
@@ -78,16 +121,11 @@ impl<T: Function, M: Strategy> State<T> for HullState<M> {
     }
 
     fn integrate(&mut self, target: &mut T) -> Result<Integral, Error> {
-        self.work_on(target, self.draws, |work, _| integrate(work))?
+        self.integral(target)
     }
 
-    fn freeze(mut self, target: &mut T) -> Result<FrozenHull<M>, Error> {
-        self.work_on(target, self.draws, |work, _| {
-            M::tighten(work)?;
-            M::refine(work, FROZEN_POINTS.min(work.max_points))?;
-            M::scan_for(work, FROZEN_DRAWS)
-        })?;
-        Ok(FrozenHull::new(self.record, self.draws))
+    fn freeze(self, target: &mut T) -> Result<FrozenHull<M>, Error> {
+        self.frozen(target)
     }
 
     fn peek(&self, target: &mut T, x: f64) -> Result<f64, Error> {
@@ -121,22 +159,11 @@ impl<T: Function, M: Strategy> State<T> for HullState<M> {
     }
 
     fn check_way_to(&self, target: &mut T, x: f64) -> Result<(), Error> {
-        let mut hull = self.record.hull.emptied();
-        Workspace::new(&mut hull, target, 0).look_for_horizon(x);
-        hull.horizon_from(&[]).law_over(x).map_or(Ok(()), |law| Err(law.refusal()))
+        self.walk_to(target, x)
     }
 
     fn take_in(&mut self, target: &mut T, seen: Result<(f64, f64), &Error>) -> Result<(), Error> {
-        let earlier = self.draws;
-        match seen {
-            Ok((x, h)) => {
-                let find = [Find { x, h, width: M::Grid::CELL }];
-                self.work_on(target, earlier, |work, _| work.take_in(&find))
-            }
-            Err(error) => self.without_table(|state, _| {
-                state.record.judge_refusal(target, error, Drawn::anywhere(earlier))
-            }),
-        }
+        self.learn_from(target, seen)
     }
 
     fn stats(&self) -> Stats {
@@ -146,7 +173,7 @@ impl<T: Function, M: Strategy> State<T> for HullState<M> {
     }
 
     fn points(&self) -> Vec<f64> {
-        self.record.hull.points.iter().map(|point| point.x).collect()
+        self.places()
     }
 
     fn upper(&self, x: f64) -> f64 {
