@@ -11,6 +11,7 @@ quantiles. `draw_many` and `draw_many_discrete` make one from each of many targe
 """
 
 from . import _bridge as _bridge
+from ._base import SpeedWarning
 from ._chain import Chain
 from ._core import VERSION as _VERSION
 from ._errors import (
@@ -57,6 +58,7 @@ __all__ = [
     "NotLogConcave",
     "Sampler",
     "SliceTuner",
+    "SpeedWarning",
     "Stalled",
     "Stats",
     "Unresolved",

@@ -4,7 +4,7 @@ import math
 import operator
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, SupportsFloat, SupportsIndex
 
 import numpy as np
@@ -30,6 +30,8 @@ Rng = (
     | NDArray[np.integer[Any]]
     | None
 )
+# Its first argument may be a number or an array, and `args` may follow. Or it is a distribution.
+Function = Callable[..., Any] | Any
 SETTINGS = "support", "start", "min_points", "max_points", "scan", "any_shape"
 Settings = tuple[Any, Any, Any, Any, Any, Any]
 
@@ -102,15 +104,20 @@ def ranges(name: str, given: Ranges | None, is_discrete: bool) -> tuple[NDArray[
 def _warn_of_reading(name: str, lows: list[float], highs: list[float]) -> None:
     """Two rising pairs could be meant as two intervals."""
     first, second = zip(lows, highs, strict=True)
+    message = (
+        f"`{name}` is read as (lows, highs), which is {first} for the first draw and {second} for "
+        "the second. If that is meant, give two arrays. For a union of intervals, have the target "
+        "give no density between them"
+    )
+    warn(UserWarning(message))
+
+
+def warn(warning: Warning) -> None:
+    """Warns from the line of the user's that has called the library."""
     level = 1
     while sys._getframe(level - 1).f_globals.get("__package__") == __package__:
         level += 1
-    warnings.warn(
-        f"`{name}` is read as (lows, highs), which is {first} for the first draw and {second} for "
-        "the second. If that is meant, give two arrays. For a union of intervals, have the target "
-        "give no density between them",
-        stacklevel=level,
-    )
+    warnings.warn(warning, stacklevel=level)
 
 
 def unbounded(ends: tuple[int, int]) -> tuple[int | None, int | None]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import fields, replace
 from functools import cached_property
+from time import perf_counter
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -24,6 +26,17 @@ if TYPE_CHECKING:
 
 # A CDF that still has mass which the sampler lacks after this many searches has parts without end.
 _MOST_SEARCHES = 16
+_SLOW_SET_UP = 1.0  # Seconds.
+# It has no figure in it, so that Python shows it once for each line of a program.
+_SLOW_ADVICE = (
+    "setting up took over a second, with one call of the function for each place. If it can take "
+    "an array, `vectorized=True` gives it hundreds of places in a call; `vectorized=False` "
+    "silences this warning"
+)
+
+
+class SpeedWarning(RuntimeWarning):
+    """A sampler was slow to set up on a function of one number, and arrays may be far quicker."""
 
 
 class Plain(NamedTuple):
@@ -33,7 +46,7 @@ class Plain(NamedTuple):
 
 
 class Base(Stored, Cumulative):
-    _VERSION = 3
+    _VERSION = 4
     _OWN_ATTRIBUTES = {
         "_source",
         "_settings",
@@ -47,21 +60,25 @@ class Base(Stored, Cumulative):
     _compiled_class: ClassVar[type[_core.Sampler]]
 
     def __init__(
-        self, target: Any, derivative: Any, vectorized: bool | None, settings: Settings
+        self, target: Any, args: Any, derivative: Any, vectorized: bool | None, settings: Settings
     ) -> None:
         is_plain = isinstance(target, Plain)
         function = target.function if is_plain else target
         vectorized = None if vectorized is None else bool(vectorized)
         if isinstance(target, Table):
             function, self._table = None, target
-        self._source = Source(function, derivative, is_plain, vectorized)
+        self._source = Source.of(
+            function, args, derivative, is_plain=is_plain, vectorized=vectorized
+        )
+        function = self._source.function
         self._family = Family.of(function, settings[0], self._is_discrete)
         self._bounds = self._family and self._family.ends
         if self._family:
             settings = self._family.standard_support(), *settings[1:]
         self._configure(self._standard.settings(self._kind, settings))
+        start = perf_counter()
         try:
-            if Distribution.describes(function) and not self._table:
+            if Distribution.describes(function) and not self._table and not self._source.args:
                 _core.quietly(self._set_up_with_checks)
             else:
                 self._compiled.stats(self._target)
@@ -70,6 +87,8 @@ class Base(Stored, Cumulative):
                 remedy = self._kind.plain_entry_point
                 error.args = (f"{error}; if the function is not a log, use {remedy}",)
             raise
+        if perf_counter() - start > _SLOW_SET_UP and self._source.could_take_arrays(self._kind):
+            _arguments.warn(SpeedWarning(_SLOW_ADVICE))
 
     @cached_property
     def _family(self) -> Family | None:
@@ -129,6 +148,8 @@ class Base(Stored, Cumulative):
         return vars(self._source) | settings | {"table": table and table.saved(), "bounds": bounds}
 
     def _load(self, saved: dict[str, Any]) -> None:
+        if saved["version"] < 4:
+            saved = saved | {"args": ()}
         self._source = Source(*(saved[field.name] for field in fields(Source)))
         if saved["is_plain"] not in (False, True) or saved["vectorized"] not in (None, False, True):
             raise TypeError("`is_plain` and `vectorized` must be True or False")
@@ -149,7 +170,9 @@ class Base(Stored, Cumulative):
         return self._compiled, self._target
 
     def _draws(self, size: Size | None, within: Ranges | None, rng: Rng) -> Any:
-        if size is not None and within is None and not self._family:
+        if within is None and not self._family:
+            if size is None:
+                return self._compiled.sample(self._target, rng)
             out = np.empty(size, np.int64 if self._is_discrete else np.float64)
             self._compiled.fill(self._target, rng, out.reshape(-1))
             return out
@@ -157,6 +180,16 @@ class Base(Stored, Cumulative):
         ends = _arguments.ranges("within", within, self._is_discrete)
         out = _core.quietly(lambda: draw(self._compiled, self._target, ends, size, rng))
         return out.item() if size is None and out.ndim == 0 else out
+
+    def rvs(self, size: Size | None = None, random_state: Rng | ModuleType = None) -> Any:
+        """`sample`, as SciPy and scikit-learn call it.
+
+        None is NumPy's global state, which `np.random.seed` sets. A `RandomState` gives a seed, so
+        that its state alone decides the draws.
+        """
+        if random_state is None or isinstance(random_state, np.random.RandomState | ModuleType):
+            random_state = (random_state or np.random).randint(2**32, size=4, dtype=np.uint32)
+        return self._draws(size, None, random_state)
 
     @property
     def stats(self) -> Stats:

@@ -37,16 +37,19 @@ def prepare(
 ) -> tuple[_core.Target, Settings]:
     """The arguments of a single draw, if they are not all of the usual types."""
     kind = _targets.INTEGER if name == "logpmf" else _targets.REAL
-    source = _targets.Source(function, derivative)
+    is_bound = isinstance(function, _targets.Source)
+    source = function if is_bound else _targets.Source(function, derivative)
     settings = source.settings(kind, given)
     return source.prepare(kind, settings), settings
 
 
-def bit_generator(rng: Any) -> np.random.BitGenerator:
+def bit_generator(rng: Any) -> tuple[np.random.BitGenerator, bool]:
+    """Also whether `rng` is a seed, from which that is made anew."""
     if isinstance(rng, np.random.RandomState):
         # `default_rng` takes these only from NumPy 2.2.
         rng = rng._bit_generator
-    return np.random.default_rng(rng).bit_generator
+    has_state = isinstance(rng, np.random.Generator | np.random.BitGenerator)
+    return np.random.default_rng(rng).bit_generator, not has_state
 
 
 def in_use_on_this_thread() -> Error:

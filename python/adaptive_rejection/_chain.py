@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import islice
 from typing import Any, SupportsIndex
@@ -7,14 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments, _core, _targets
-from ._arguments import Floats, Rng, Support
+from ._arguments import Floats, Function, Rng, Support
 from ._errors import invalid
 from ._mixing import warn_if_unmixed
 from ._progress import Bars
 from ._stats import Stats
 from ._stored import Stored
-
-_LAYOUT_KEYS = ("supports", "blocks", "metropolis", "any_shape")
 
 
 class Chain(Stored):
@@ -29,6 +27,8 @@ class Chain(Stored):
         `logpdf`, such as `scipy.stats.multivariate_normal`. It may return -inf for a constraint.
     start
         The first state. Its length sets the dimension.
+    args
+        More arguments for `logpdf`, after the array.
     support
         The bounds (low, high) of each coordinate in a list, with None for no bound; or a dict of
         them by index.
@@ -50,14 +50,15 @@ class Chain(Stored):
     (500, 2)
     """
 
-    _VERSION = 3
-    _OWN_ATTRIBUTES = {"_function", "_dimension", "_layout", "_target", "_compiled", "_draws"}
+    _VERSION = 4
+    _OWN_ATTRIBUTES = {"_source", "_dimension", "_any_shape", "_target", "_compiled", "_draws"}
 
     def __init__(
         self,
-        logpdf: Callable[[Floats], Any] | Any,
+        logpdf: Function,
         start: ArrayLike,
         *,
+        args: Any = (),
         support: Iterable[Support] | Mapping[int, Support] | None = None,
         any_shape: bool = False,
         blocks: Iterable[Iterable[SupportsIndex]] = (),
@@ -66,35 +67,35 @@ class Chain(Stored):
         state = _arguments.numbers("start", start)
         if state.ndim != 1:
             raise invalid("start", start, "it must be a list of numbers, one for each coordinate")
-        self._function, self._dimension = logpdf, len(state)
-        self._layout = (
-            self._supports({} if support is None else support),
-            [self._indices("blocks", block) for block in blocks],
-            self._indices("metropolis", metropolis),
-            bool(any_shape),
-        )
-        self._compiled = _core.Chain(self._target, self._layout, state.tolist())
+        self._source = _targets.Source.of(logpdf, args, vectorized=False)
+        self._dimension, self._any_shape = len(state), bool(any_shape)
+        layout = {
+            "supports": self._supports({} if support is None else support),
+            "blocks": [self._indices("blocks", block) for block in blocks],
+            "metropolis": self._indices("metropolis", metropolis),
+            "any_shape": self._any_shape,
+        }
+        self._compiled = _core.Chain(self._target, layout, state.tolist())
         self._draws = np.empty((0, self._dimension))
 
     @cached_property
     def _target(self) -> _core.Target:
-        return _targets.Source(self._function, vectorized=False).prepare(_targets.VECTOR)
+        return self._source.prepare(_targets.VECTOR)
 
     def _save(self) -> dict[str, Any]:
-        settings = {
-            "function": self._function,
-            **dict(zip(_LAYOUT_KEYS, self._layout, strict=True)),
-        }
-        return {**settings, **self._compiled.progress(), "draws": self._draws}
+        target = {"function": self._source.function, "args": self._source.args}
+        return {**target, **self._compiled.checkpoint(), "draws": self._draws}
 
     def _load(self, saved: dict[str, Any]) -> None:
         if saved["version"] == 1:
             saved = _from_version_1(saved)
         if saved["version"] < 3:
             saved = saved | {"horizons": [], "sweeps_beyond": 0}
-        self._function, self._dimension = saved["function"], len(saved["state"])
-        self._layout = tuple(saved[key] for key in _LAYOUT_KEYS)
-        self._compiled = _core.Chain.resume(self._layout, saved)
+        if saved["version"] < 4:
+            saved = saved | {"args": (), "has_changed": False}
+        self._source = _targets.Source(saved["function"], vectorized=False, args=saved["args"])
+        self._dimension, self._any_shape = len(saved["state"]), saved["any_shape"]
+        self._compiled = _core.Chain.resume(saved)
         self._draws = np.asarray(saved["draws"], float).reshape(-1, self._dimension)
 
     def _supports(self, support: Any) -> list[tuple[int, float, float]]:
@@ -148,7 +149,7 @@ class Chain(Stored):
             self._draws = out[: rows[0]]
             if bars:
                 bars.close()
-        warn_if_unmixed(out, any_shape=self._layout[3])
+        warn_if_unmixed(out, any_shape=self._any_shape)
         return out
 
     @property

@@ -8,6 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments, _core
 from ._arguments import Floats
+from ._errors import invalid
+
+
+def _log_of(share: Any, rest: Any) -> Any:
+    """The log of a probability, from whichever of it and the `rest` has the more digits."""
+    with np.errstate(divide="ignore"):
+        return np.where(share < 0.5, np.log(share), np.log1p(-rest))[()]
 
 
 class Cumulative:
@@ -38,6 +45,14 @@ class Cumulative:
         """The probability of a draw above `x`, with four digits down to 1e-12."""
         return self._probabilities(x, is_upper=True)
 
+    def logcdf(self, x: ArrayLike) -> Any:
+        """The log of `cdf`, which keeps its digits near 0. It is -inf where `cdf` underflows."""
+        return _log_of(self.cdf(x), self.sf(x))
+
+    def logsf(self, x: ArrayLike) -> Any:
+        """The log of `sf`, as `logcdf` is that of `cdf`."""
+        return _log_of(self.sf(x), self.cdf(x))
+
     def ppf(self, q: ArrayLike) -> Any:
         """The least x at which `cdf` reaches `q`, as a float.
 
@@ -49,6 +64,17 @@ class Cumulative:
     def isf(self, q: ArrayLike) -> Any:
         """The inverse of `sf`, as `ppf` is that of `cdf`."""
         return self._quantiles(q, is_upper=True)
+
+    def median(self) -> Any:
+        """`ppf(0.5)`."""
+        return self.ppf(0.5)
+
+    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
+        """(low, high) around this share of the mass, with as much below as above."""
+        shares = _arguments.numbers("confidence", confidence)
+        if ((shares < 0) | (shares > 1)).any():
+            raise invalid("confidence", confidence, "it must be from 0 to 1, such as 0.95")
+        return self.ppf((1 - shares) / 2), self.isf((1 - shares) / 2)
 
     def _quantiles(self, q: ArrayLike, is_upper: bool) -> Any:
         (sampler, target), shares = self._one(), _arguments.numbers("q", q)

@@ -32,6 +32,11 @@ def is_built_in(target: Any) -> bool:
     return type(getattr(target, "dist", target)).__module__.startswith("scipy.")
 
 
+def is_family(target: Any) -> bool:
+    """Whether it is one of SciPy's distributions that has yet to be frozen."""
+    return is_a(target, "rv_generic") and is_scipys(target)
+
+
 def is_discrete(target: Any) -> bool | None:
     """None if that is unknown. SciPy's newer objects have both `logpdf` and `logpmf`."""
     if is_scipys(target) and is_a(target, "UnivariateDistribution", "Mixture"):

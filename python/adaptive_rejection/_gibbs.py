@@ -1,22 +1,23 @@
 """One step of a Gibbs loop."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from . import _arguments, _core
-from ._arguments import Rng, Support
+from ._arguments import Function, Rng, Support
+from ._targets import NO_ARGS, for_one_step
 from ._warm import WarmStart
 
 
 def draw(
-    logpdf: Callable[[float], Any] | Any,
+    logpdf: Function,
     warm: WarmStart | None = None,
     *,
+    args: Any = NO_ARGS,
     support: Support | None = None,
-    derivative: Callable[[float], Any] | Any | None = None,
+    derivative: Function | None = None,
     start: ArrayLike | None = None,
     min_points: int = 0,
     max_points: int | None = None,
@@ -36,13 +37,16 @@ def draw(
     [True, True]
     """
     settings = support, start, min_points, max_points, scan, any_shape
+    if args is not NO_ARGS:
+        logpdf, derivative = for_one_step(logpdf, args, derivative)
     return _core.draw(logpdf, derivative, settings, warm, rng)
 
 
 def draw_discrete(
-    logpmf: Callable[[int], Any] | Any,
+    logpmf: Function,
     warm: WarmStart | None = None,
     *,
+    args: Any = NO_ARGS,
     support: Support | None = None,
     start: ArrayLike | None = None,
     min_points: int = 0,
@@ -59,6 +63,8 @@ def draw_discrete(
     7
     """
     settings = support, start, min_points, max_points, scan, any_shape
+    if args is not NO_ARGS:
+        logpmf, _ = for_one_step(logpmf, args)
     return _core.draw_discrete(logpmf, settings, warm, rng)
 
 
@@ -73,9 +79,10 @@ class MetropolisStep:
 
 
 def metropolis(
-    logpdf: Callable[[float], Any] | Any,
+    logpdf: Function,
     current: float,
     *,
+    args: Any = NO_ARGS,
     support: Support | None = None,
     start: ArrayLike | None = None,
     rng: Rng = None,
@@ -91,6 +98,8 @@ def metropolis(
     True
     """
     settings = support, start, 0, None, None, False
+    if args is not NO_ARGS:
+        logpdf, _ = for_one_step(logpdf, args)
     return MetropolisStep(
         *_core.metropolis(logpdf, settings, _arguments.number("current", current), rng)
     )

@@ -10,13 +10,15 @@ from . import _arguments, _core
 from ._arguments import Floats, Integers, Ranges, Rng
 from ._errors import invalid
 from ._integers import Unwrapped
+from ._targets import with_args
 from ._warm import WarmStart
 
 
 def draw_many(
-    logpdf: Callable[[Floats, NDArray[np.intp]], ArrayLike],
+    logpdf: Callable[..., ArrayLike],
     warm: WarmStart | SupportsIndex,
     *,
+    args: Any = (),
     support: Ranges | None = None,
     start: ArrayLike | None = None,
     scan: int | None = None,
@@ -32,6 +34,8 @@ def draw_many(
         `index[i]` at `x[i]`. It is called many times, each for some of the targets.
     warm
         The count m; or in a loop a `WarmStart(m)`, which saves evaluations.
+    args
+        More arguments for `logpdf`, after those two.
     support, start
         Each bound, and the start, is one number or an array of m.
     scan
@@ -47,13 +51,15 @@ def draw_many(
     >>> draw_many(lambda x, i: -1e4 * (x - means[i]) ** 2, 3, rng=1).round() + 0
     array([  0., 100.,  -7.])
     """
-    return _draw(logpdf, warm, support, start, (any_shape, scan), rng, np.empty(_count(warm)))
+    out = np.empty(_count(warm))
+    return _draw(logpdf, args, warm, support, start, (any_shape, scan), rng, out)
 
 
 def draw_many_discrete(
-    logpmf: Callable[[Integers, NDArray[np.intp]], ArrayLike],
+    logpmf: Callable[..., ArrayLike],
     warm: WarmStart | SupportsIndex,
     *,
+    args: Any = (),
     support: Ranges | None = None,
     start: ArrayLike | None = None,
     scan: int | None = None,
@@ -68,7 +74,7 @@ def draw_many_discrete(
     array([ 0,  7, 14])
     """
     out = np.empty(_count(warm), np.int64)
-    return _draw(logpmf, warm, support, start, (any_shape, scan), rng, out)
+    return _draw(logpmf, args, warm, support, start, (any_shape, scan), rng, out)
 
 
 def _count(warm: WarmStart | SupportsIndex) -> int:
@@ -80,6 +86,7 @@ def _count(warm: WarmStart | SupportsIndex) -> int:
 
 def _draw(
     function: Any,
+    args: Any,
     warm: WarmStart | SupportsIndex,
     support: Ranges | None,
     start: ArrayLike | None,
@@ -98,6 +105,7 @@ def _draw(
     shape = bool(shape[0]), None if shape[1] is None else _arguments.count("scan", shape[1])
     # The target may use the same warm start, so the draws have a copy.
     places = warm._places.copy() if isinstance(warm, WarmStart) else np.empty((2, 0))
+    function = with_args(function, args)
     function = Unwrapped(function) if is_discrete and shape[0] else function
     run = _core.draw_many_discrete if is_discrete else _core.draw_many
     run(function, (low, high, starts), shape, rng, places.reshape(-1), out)

@@ -1,6 +1,6 @@
 """Telling when a chain has not mixed."""
 
-import warnings
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,11 +27,12 @@ class MixingWarning(RuntimeWarning):
     effective_draws: float
 
 
-def effective_draws(draws: ArrayLike) -> float | Floats:
+def effective_draws(draws: ArrayLike) -> Any:
     """How many independent draws a chain's successive draws are worth.
 
-    `draws` is one coordinate's, or has a column for each, as `Chain.run` gives them. The estimate
-    is from ranks, so it serves heavy tails. Want 400 or more.
+    `draws` is one coordinate's, or has a column for each, as `Chain.run` gives them, and the
+    result is a float or an array to match. It is from ranks, so it serves heavy tails.
+    Want 400 or more.
 
     >>> effective_draws(np.arange(10_000)) < 5
     True
@@ -62,4 +63,4 @@ def warn_if_unmixed(draws: Floats, any_shape: bool) -> None:
         f"{worth:.0f} independent ones, so its means and quantiles may be far off; {remedy}"
     )
     warning.coordinate, warning.effective_draws = index, worth
-    warnings.warn(warning, stacklevel=3)
+    _arguments.warn(warning)

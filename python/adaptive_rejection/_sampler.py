@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any, Self, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core, _targets
-from ._arguments import Floats, Integers, Ranges, Rng, Size
+from ._arguments import Floats, Function, Integers, Ranges, Rng, Size
 from ._base import Base, Plain
 from ._tables import Table, column
 
 
 class _Options(TypedDict, total=False):
+    args: Any
     support: Ranges | None
     start: ArrayLike | None
     min_points: int
@@ -43,6 +43,9 @@ class Sampler(Base):
     logpdf
         The log-density up to a constant, as a function of one float, a numba cfunc or a
         `scipy.LowLevelCallable`; or anything with `logpdf` and `support()`, as in `scipy.stats`.
+    args
+        More arguments for `logpdf` and any `derivative`, after x. As in SciPy, anything but a
+        tuple is one argument, and a family such as `stats.gamma` is frozen with them.
     support
         (low, high). The target is evaluated, and draws lie, strictly between them. It truncates a
         distribution. These, and a frozen distribution's `loc` and `scale`, may be arrays, which
@@ -62,7 +65,8 @@ class Sampler(Base):
         narrow for the scan. False promises log-concavity, and needs no scan.
     vectorized
         True if `logpdf`, and any `derivative`, takes an array and returns one of the same shape. It
-        is then always given an array. None tries arrays on SciPy's objects alone.
+        is then always given an array. None tries arrays on SciPy's objects alone, and gives a
+        `SpeedWarning` if another function takes over a second to set up.
 
     Examples
     --------
@@ -76,10 +80,11 @@ class Sampler(Base):
 
     def __init__(
         self,
-        logpdf: Callable[[float], Any] | Any,
+        logpdf: Function,
         *,
+        args: Any = (),
         support: Ranges | None = None,
-        derivative: Callable[[float], Any] | Any | None = None,
+        derivative: Function | None = None,
         start: ArrayLike | None = None,
         min_points: int = 0,
         max_points: int | None = None,
@@ -89,10 +94,10 @@ class Sampler(Base):
     ) -> None:
         any_shape = derivative is None if any_shape is None else any_shape
         settings = support, start, min_points, max_points, scan, any_shape
-        super().__init__(logpdf, derivative, vectorized, settings)
+        super().__init__(logpdf, args, derivative, vectorized, settings)
 
     @classmethod
-    def from_density(cls, pdf: Callable[[Any], Any] | Any, **options: Unpack[_RealOptions]) -> Self:
+    def from_density(cls, pdf: Function, **options: Unpack[_RealOptions]) -> Self:
         """A sampler of the density that is in proportion to `pdf`, with the same options.
 
         A `derivative` is then that of the density. Values below 2e-308 count as 0, and a density
@@ -166,19 +171,20 @@ class Sampler(Base):
         return _core.quietly(lambda: np.exp(self._log_densities(x)))
 
     @overload
-    def sample(self, size: None = None, *, within: None = None, rng: Rng = None) -> float: ...
-    @overload
-    def sample(self, size: None = None, *, within: Ranges, rng: Rng = None) -> Any: ...
+    def sample(
+        self, size: None = None, *, within: Ranges | None = None, rng: Rng = None
+    ) -> Any: ...
     @overload
     def sample(self, size: Size, *, within: Ranges | None = None, rng: Rng = None) -> Floats: ...
     def sample(
         self, size: Size | None = None, *, within: Ranges | None = None, rng: Rng = None
     ) -> Any:
-        """An array of draws of this `size`, or one float if that is None.
+        """An array of draws of this `size`. If that is None, one float, or one for each target.
 
         `within` is (low, high), and each draw is then from the part of the target strictly between
         them, however little of the mass that is. They may be arrays, which broadcast as in NumPy.
-        `rng` is whatever `numpy.random.default_rng` takes.
+        `rng` is whatever `numpy.random.default_rng` takes. A seed gives the same draws however the
+        sampler has been used, unless that has found a feature which its first scan missed.
         """
         if size is None and within is None and self._bounds is None:
             return self._compiled.sample(self._target, rng)
@@ -203,8 +209,9 @@ class DiscreteSampler(Base):
 
     def __init__(
         self,
-        logpmf: Callable[[int], Any] | Any,
+        logpmf: Function,
         *,
+        args: Any = (),
         support: Ranges | None = None,
         start: ArrayLike | None = None,
         min_points: int = 0,
@@ -214,10 +221,10 @@ class DiscreteSampler(Base):
         vectorized: bool | None = None,
     ) -> None:
         settings = support, start, min_points, max_points, scan, any_shape
-        super().__init__(logpmf, None, vectorized, settings)
+        super().__init__(logpmf, args, None, vectorized, settings)
 
     @classmethod
-    def from_mass(cls, pmf: Callable[[Any], Any] | Any, **options: Unpack[_IntegerOptions]) -> Self:
+    def from_mass(cls, pmf: Function, **options: Unpack[_IntegerOptions]) -> Self:
         """A sampler of the masses that are in proportion to `pmf`, as `Sampler.from_density` is."""
         return cls(Plain(pmf), **options)
 
@@ -235,9 +242,9 @@ class DiscreteSampler(Base):
         return _core.quietly(lambda: np.exp(self._log_densities(k)))
 
     @overload
-    def sample(self, size: None = None, *, within: None = None, rng: Rng = None) -> int: ...
-    @overload
-    def sample(self, size: None = None, *, within: Ranges, rng: Rng = None) -> Any: ...
+    def sample(
+        self, size: None = None, *, within: Ranges | None = None, rng: Rng = None
+    ) -> Any: ...
     @overload
     def sample(self, size: Size, *, within: Ranges | None = None, rng: Rng = None) -> Integers: ...
     def sample(

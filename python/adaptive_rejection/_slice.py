@@ -4,12 +4,13 @@ from collections.abc import Callable
 from typing import Any, SupportsIndex
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _arguments, _core
-from ._arguments import Floats, Ranges, Rng, Support
+from ._arguments import Floats, Function, Ranges, Rng, Support
 from ._errors import invalid
 from ._stored import Stored
+from ._targets import NO_ARGS, for_one_step, with_args
 
 
 class SliceTuner(Stored):
@@ -50,10 +51,11 @@ class SliceTuner(Stored):
 
 
 def slice_step(
-    logpdf: Callable[[float], Any] | Any,
+    logpdf: Function,
     current: float,
     tuner: SliceTuner,
     *,
+    args: Any = NO_ARGS,
     support: Support | None = None,
     rng: Rng = None,
 ) -> float:
@@ -75,14 +77,17 @@ def slice_step(
         raise invalid("tuner", tuner, advice)
     settings = support, None, 0, None, None, False
     current = _arguments.number("current", current)
+    if args is not NO_ARGS:
+        logpdf, _ = for_one_step(logpdf, args)
     return _core.slice_step(logpdf, settings, current, tuner._tuners, rng)
 
 
 def slice_step_many(
-    logpdf: Callable[[Floats, NDArray[np.intp]], ArrayLike],
+    logpdf: Callable[..., ArrayLike],
     current: ArrayLike,
     tuner: SliceTuner,
     *,
+    args: Any = (),
     support: Ranges | None = None,
     rng: Rng = None,
 ) -> Floats:
@@ -97,6 +102,8 @@ def slice_step_many(
         The m current values. They are left as they are, and the next ones are returned.
     tuner
         A `SliceTuner(m)`.
+    args
+        More arguments for `logpdf`, after those two.
     support
         Each bound is one number or an array of m.
 
@@ -118,5 +125,6 @@ def slice_step_many(
     low, high = (_arguments.column("support", end, len(values)) for end in ends)
     out = np.empty(len(values))
     # The target may write to the caller's array, so the steps read a copy.
-    _core.slice_step_many(logpdf, (low, high, values.copy()), tuner._tuners, rng, out)
+    columns = low, high, values.copy()
+    _core.slice_step_many(with_args(logpdf, args), columns, tuner._tuners, rng, out)
     return out

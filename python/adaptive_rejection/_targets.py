@@ -1,6 +1,8 @@
 """From what the user gives as a target, to the function that the compiled part calls."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from types import FunctionType
 from typing import Any
 
 from . import _arguments, _compiled, _core, _distributions, _integers
@@ -27,6 +29,8 @@ INTEGER = Kind(
     "logpmf", "pmf", _C[:4], "`DiscreteSampler` or `draw_discrete`", "`DiscreteSampler.from_mass`"
 )
 VECTOR = Kind("logpdf", "pdf", _C[4:], "`Chain`", "")
+# The default of `args`, which a single step tells by its identity, as that costs it least.
+NO_ARGS = ()
 
 
 @dataclass(frozen=True)
@@ -38,12 +42,28 @@ class Source:
     is_plain: bool = False
     """Whether it was given as a density or a mass, and not as its log."""
     vectorized: bool | None = None
+    args: tuple[Any, ...] = ()
+    """What follows the place in each call of the function and the derivative."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.args, tuple):
+            raise TypeError("`args` must be a tuple")
+
+    @staticmethod
+    def of(function: Any, args: Any, derivative: Any = None, **others: Any) -> "Source":
+        """A SciPy family is frozen with the `args`, so that its support and CDF have them too."""
+        args = _as_tuple(args)
+        if args and derivative is None and _distributions.is_family(function):
+            function, args = function(*args), ()
+        return Source(function, derivative, args=args, **others)
 
     def prepare(self, kind: Kind, settings: Settings | None = None) -> _core.Target:
         """The target, which owns the very objects that are called. The `settings` are checked."""
         name, function, is_plain = self._method(kind)
-        value = _owned(name, function, kind)
-        slope = None if self.derivative is None else _owned("derivative", self.derivative, kind)
+        value = self._owned(name, function, kind)
+        slope = (
+            None if self.derivative is None else self._owned("derivative", self.derivative, kind)
+        )
         vectorized = self.vectorized
         if vectorized and any(each and each[1] for each in (value, slope)):
             raise invalid("vectorized", vectorized, "a compiled function takes one number")
@@ -52,12 +72,30 @@ class Source:
         # Only a scan, which any shape has, goes far from the mass.
         if kind is INTEGER and settings and settings[-1] and value[1] is None:
             if vectorized:
-                value = _integers.Unwrapped(function), None
+                value = _integers.Unwrapped(value[0]), None
             elif vectorized is False:
-                value = _integers.WhileCheap(function, _arguments.pair(settings[0]), is_plain), None
+                value = _integers.WhileCheap(value[0], _arguments.pair(settings[0]), is_plain), None
         return _core.Target(
             value, slope, is_plain, vectorized, _distributions.is_built_in(_owner(function))
         )
+
+    def could_take_arrays(self, kind: Kind) -> bool:
+        """Whether it is Python code, and neither the user nor a trial has decided that."""
+        if self.vectorized is not None or self.function is None:
+            return False
+        name, function, _ = self._method(kind)
+        is_tried = _distributions.is_scipys(_owner(function))
+        return not is_tried and _compiled.read(name, function, kind.signatures) is None
+
+    def _owned(self, name: str, function: Any, kind: Kind) -> tuple[Any, Any]:
+        """What to call, with its signature, address and data if it is compiled."""
+        compiled = _compiled.read(name, function, kind.signatures)
+        if compiled is None and not callable(function):
+            raise invalid(name, function, f"it must be a function, or have the method `{name}`")
+        if compiled and self.args:
+            requirement = "a compiled function takes none; give data to a `LowLevelCallable`"
+            raise invalid("args", self.args, requirement)
+        return with_args(function, self.args), compiled
 
     def _method(self, kind: Kind) -> tuple[str, Any, bool]:
         """The function to call, with its name, and whether it is plain. A property is read once."""
@@ -96,8 +134,19 @@ def _owner(function: Any) -> Any:
     return getattr(getattr(function, "func", function), "__self__", None)
 
 
-def _owned(name: str, function: Any, kind: Kind) -> tuple[Any, tuple[int, int, int] | None]:
-    compiled = _compiled.read(name, function, kind.signatures)
-    if compiled is None and not callable(function):
-        raise invalid(name, function, f"it must be a function, or have the method `{name}`")
-    return function, compiled
+def _as_tuple(args: Any) -> tuple[Any, ...]:
+    """As in SciPy, anything but a tuple is one argument."""
+    return args if isinstance(args, tuple) else (args,)
+
+
+def with_args(function: Callable[..., Any], args: Any) -> Callable[..., Any]:
+    """The function, with `args` after the arguments that the library gives it."""
+    extra = _as_tuple(args)
+    return (lambda *given: function(*given, *extra)) if extra else function
+
+
+def for_one_step(function: Any, args: Any, derivative: Any = None) -> tuple[Any, Any]:
+    """A function and its derivative with their `args`. Plain functions stay so, for speed."""
+    if type(function) is FunctionType and (derivative is None or type(derivative) is FunctionType):
+        return with_args(function, args), derivative and with_args(derivative, args)
+    return Source.of(function, args, derivative), None

@@ -10,17 +10,20 @@ import pytest
 import adaptive_rejection as ars
 
 ROOT = Path(__file__).parents[2]
+PAGES = ["README.md", "docs/python.md", "docs/tables.md", "docs/quantiles.md", "docs/many.md"]
 
 
-@pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/tables.md", "docs/quantiles.md", "docs/many.md"]
-)
+def blocks_of(page):
+    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.M | re.S)
+    assert blocks
+    return "".join(blocks)
+
+
+@pytest.mark.parametrize("page", PAGES)
 def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
-    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.M | re.S)
-    assert blocks
-    exec(compile("".join(blocks), page, "exec"), {})
+    exec(compile(blocks_of(page), page, "exec"), {})
 
 
 def test_docstrings():

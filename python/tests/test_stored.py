@@ -203,6 +203,15 @@ def test_pickles_of_samplers_of_format_3_still_open():
     assert log_log.ppf(0.5) == pytest.approx(10) and cdf.cdf([0, 1]).tolist() == [0.25, 0.625]
 
 
+def test_pickles_of_format_4_still_open_with_their_args():
+    sampler, chain = pickle.loads((STORED / "sampler-and-chain-4.pickle").read_bytes())
+    # The log-densities -3x above 0, and -x - 2y above 0 as any shape.
+    assert sampler.sf(1) == pytest.approx(np.exp(-3))
+    saved = chain.__getstate__()
+    assert not saved["has_changed"] and chain.stats.proposals == 2_006
+    assert stats.kstest(2 * chain.run(9_000, rng=1)[::3, 1], "expon").pvalue > 1e-5
+
+
 def tuner_with(centre, sd, home):
     fit = [0, 1, centre, sd, 0, 0, 0], (home, [(0.1, 0, None), (0.9, 0, None)])
     return {"tuners": [([9, 1, 0], fit)]}
@@ -240,6 +249,10 @@ DAMAGE = [
     (new_chain(True), {"horizons": [(0.0, [(1.0, 0.0, None)] * 2)]}),
     (new_chain(True), {"horizons": [(1.0, [(1.0, 0.0, [np.nan] * 5)] * 2)] * 6}),
     (new_chain(), {"counts": [-1, 0, 0]}),
+    (new_chain(), {"counts": [2**64 - 1, 0, 0]}),
+    (new_chain(), {"args": 3}),
+    (new_chain(True), {"has_changed": "no"}),
+    (ars.Sampler(normal), {"args": [1]}),
     (new_chain(), {"directions": [([0, 0], [[1], [1]]), None]}),
     (new_chain(), {"directions": [([0, 0], [[1, 0], [0]]), None]}),
 ]

@@ -1,6 +1,6 @@
 //! One sweep from exact draws must give exact draws.
 
-use ars::{Chain, ChainBuilder, Learned, joint_log_density};
+use ars::{Chain, ChainBuilder, Checkpoint, Progress, joint_log_density};
 use ars_tests::chains::Joint;
 use ars_tests::checks::assert_follows;
 use ars_tests::formulas::ln_student;
@@ -126,14 +126,16 @@ fn any_shape_is_invariant_with_a_poor_q_on_each_kind_of_scale() {
     ];
     [WEDGE, HEAVY_RIDGE, FUNNEL].par_iter().for_each(|known| {
         for (is_unbound, knees, slices) in kinds {
-            let learned = Learned {
-                state: known.start.to_vec(),
+            let (layout, fresh) =
+                known.builder().any_shape().chain(&known.start).unwrap().checkpoint().into_parts();
+            let progress = Progress {
                 directions: vec![Some((vec![1.9, -1.0], vec![vec![3.0, -2.0], vec![0.4]]))],
                 scales: vec![vec![(0, is_unbound, 0.4, knees), (1, false, 2.0, knees)]],
                 mixes: vec![(slices, 0.0)],
-                ..Learned::default()
+                ..fresh
             };
-            known.assert_invariant(known.builder().any_shape().resume(learned).unwrap(), 0);
+            let saved = Checkpoint::from_parts(layout, progress);
+            known.assert_invariant(known.builder().any_shape().resume(&saved).unwrap(), 0);
         }
     });
 }

@@ -18,6 +18,9 @@ mod draw;
 
 mod slice;
 
+#[cfg(feature = "serde")]
+mod stored;
+
 mod record;
 
 mod within;
@@ -40,7 +43,7 @@ pub mod seam {
     pub use crate::api::optional::{TakesAnyShape, TakesDerivative, TakesMetropolis};
     pub use crate::api::settings::{LARGEST_CAP, LARGEST_SCAN, POINTS_LIMIT, Settings};
     pub use crate::api::stats::stats;
-    pub use crate::api::{FrozenState, HullState, State};
+    pub use crate::api::{FrozenState, History, HullState, State};
     pub use crate::bounds::noise::{HIDDEN_NOISE, rounding_allowance};
     pub use crate::bounds::{
         BoundsAt, Concave, Few, Floats, Grid, Hull, Line, Method, Point, Points, SLACK, Segment,
@@ -67,5 +70,7 @@ pub mod seam {
         SavedTuner, Slice, Unbound, around, check_tail, judge_odd_value, level, shrink,
         step_out_and_shrink,
     };
+    #[cfg(feature = "serde")]
+    pub use crate::stored::{Stored, text};
     pub use envelope::{Envelope, Piece, clamped, higher, lower, open_unit};
 }

@@ -39,6 +39,8 @@ pub(crate) struct Record<M: Strategy> {
     pub max_points: usize,
     pub scan: Option<usize>,
     pub evaluations: u64,
+    /// How often mass has been found that could show in a million draws.
+    pub large_finds: u32,
     /// The finds that the other bounds have yet to take in.
     pub news: Vec<Find>,
     /// The places of the earlier ones, in order.
@@ -71,6 +73,7 @@ impl<M: Strategy> Record<M> {
             max_points,
             scan: starts.scan,
             evaluations,
+            large_finds: 0,
             news: Vec::new(),
             found: Vec::new(),
             fault: None,
@@ -106,6 +109,7 @@ impl<M: Strategy> Record<M> {
         self.evaluations += work.target.count;
         self.news.append(&mut work.finds);
         let misplaced = work.misplaced;
+        self.large_finds += u32::from(misplaced.is_large());
         let draws = if earlier.span.contains(misplaced.x) { earlier.count } else { 0 };
         let outcome = outcome.and_then(|value| misplaced.check(draws).map(|()| (value, misplaced)));
         outcome.map_err(|error| self.fail(target, error))

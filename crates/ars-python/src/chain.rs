@@ -2,10 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use ars::{ChainBuilder, Directions, Learned, Scale};
-use ars_engine::seam::SavedHorizon;
+use ars::{Checkpoint, Layout, Progress};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
 
 use crate::callback::{self, on_another_thread, with_target};
 use crate::errors::exception;
@@ -23,36 +23,40 @@ const FIRST_WARM_UP: usize = 1_000;
 const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
 
 type Joint = fn(&[f64]) -> f64;
+const AT_VECTOR: Joint = callback::at_vector;
 
-/// The bounds by index, the blocks, the Metropolis coordinates, and whether it is of any shape.
-#[derive(FromPyObject)]
-struct Layout(Vec<(usize, f64, f64)>, Vec<Vec<usize>>, Vec<usize>, bool);
-
-impl Layout {
-    fn builder(self) -> ChainBuilder<Joint> {
-        let mut builder = ars::joint_log_density(callback::at_vector as Joint).metropolis(self.2);
-        for (index, low, high) in self.0 {
-            builder = builder.support(index, low..high);
+/// Converts between a struct and the entries of a pickle that have its fields' names.
+macro_rules! pickled {
+    ($read:ident, $write:ident, $name:ident { $($field:ident),* $(, ..$rest:expr)? }) => {
+        fn $read(saved: &Bound<'_, PyAny>) -> PyResult<$name> {
+            Ok($name { $($field: saved.get_item(stringify!($field))?.extract()?,)* $(..$rest)? })
         }
-        builder = self.1.into_iter().fold(builder, ChainBuilder::block);
-        if self.3 { builder.any_shape() } else { builder }
-    }
+
+        fn $write(value: $name, saved: &Bound<'_, PyDict>) -> PyResult<()> {
+            $(saved.set_item(stringify!($field), value.$field)?;)*
+            Ok(())
+        }
+    };
 }
 
-/// Part of a stored format: these names are the keys of a pickle.
-#[derive(FromPyObject, IntoPyObject)]
-#[pyo3(from_item_all)]
-struct Progress {
-    state: Vec<f64>,
-    counts: [u64; 3],
-    places: Vec<(f64, f64)>,
-    directions: Vec<Option<Directions>>,
-    scales: Vec<Vec<Scale>>,
-    mixes: Vec<(f64, f64)>,
-    horizons: Vec<SavedHorizon>,
-    sweeps_beyond: u64,
-    has_run: bool,
-}
+pickled!(read_layout, write_layout, Layout { supports, blocks, metropolis, any_shape });
+// A pickle has no witness, since each run begins by evaluating the state.
+pickled!(
+    read_progress,
+    write_progress,
+    Progress {
+        state,
+        counts,
+        places,
+        directions,
+        scales,
+        mixes,
+        horizons,
+        sweeps_beyond,
+        has_changed,
+        ..Progress::default()
+    }
+);
 
 /// A function to call after each of `total` sweeps. It passes (stage, sweeps done, total) to `report`
 /// after the first, after the last, and now and then between.
@@ -88,55 +92,33 @@ pub struct Chain(Turns<(ars::Chain<Joint>, bool)>);
 #[pymethods]
 impl Chain {
     #[new]
-    fn new(target: &Bound<'_, Target>, layout: Layout, start: Vec<f64>) -> PyResult<Self> {
-        let chain = with_target(target, "Chain", || layout.builder().chain(&start))?;
+    fn new(
+        target: &Bound<'_, Target>,
+        layout: &Bound<'_, PyAny>,
+        start: Vec<f64>,
+    ) -> PyResult<Self> {
+        let builder = ars::joint_log_density(AT_VECTOR).with_layout(read_layout(layout)?);
+        let chain = with_target(target, "Chain", || builder.chain(&start))?;
         Ok(Self(Turns::new((chain, false), None)))
     }
 
+    /// The target is not called, since a pickle may not have restored it yet.
     #[staticmethod]
-    fn resume(py: Python<'_>, layout: Layout, progress: Progress) -> PyResult<Self> {
-        let Progress {
-            state,
-            counts,
-            places,
-            directions,
-            scales,
-            mixes,
-            horizons,
-            sweeps_beyond,
-            has_run,
-        } = progress;
-        let learned =
-            Learned { state, counts, places, directions, scales, mixes, horizons, sweeps_beyond };
-        let chain = layout.builder().resume(learned);
-        let chain = chain.map_err(|error| exception(py, &error, "Chain", None))?;
-        Ok(Self(Turns::new((chain, has_run), None)))
+    fn resume(saved: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let checkpoint = Checkpoint::from_parts(read_layout(saved)?, read_progress(saved)?);
+        let chain = checkpoint.restore(AT_VECTOR);
+        let chain = chain.map_err(|error| exception(saved.py(), &error, "Chain", None))?;
+        Ok(Self(Turns::new((chain, saved.get_item("has_run")?.extract()?), None)))
     }
 
-    fn progress(&self, py: Python<'_>) -> PyResult<Progress> {
-        self.0.take(py, |&mut (ref chain, has_run)| {
-            let Learned {
-                state,
-                counts,
-                places,
-                directions,
-                scales,
-                mixes,
-                horizons,
-                sweeps_beyond,
-            } = chain.learned();
-            Ok(Progress {
-                state,
-                counts,
-                places,
-                directions,
-                scales,
-                mixes,
-                horizons,
-                sweeps_beyond,
-                has_run,
-            })
-        })
+    /// The entries of a pickle that `resume` reads.
+    fn checkpoint<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let ((layout, progress), has_run) =
+            self.0.take(py, |(chain, has_run)| Ok((chain.checkpoint().into_parts(), *has_run)))?;
+        let saved = [("has_run", has_run)].into_py_dict(py)?;
+        write_layout(layout, &saved)?;
+        write_progress(progress, &saved)?;
+        Ok(saved)
     }
 
     /// Warms up, and then writes one state after another. However it ends, `rows[0]` counts those.

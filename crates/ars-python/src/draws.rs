@@ -2,7 +2,7 @@
 
 use ars::generic::{self, LogMass, Shape};
 use ars::{Error, Stats, view};
-use ars_engine::seam::Support;
+use ars_engine::seam::{History, Support};
 
 use crate::batch::each;
 use crate::generator::Generator;
@@ -36,6 +36,11 @@ pub trait Draws<V>: Send {
     fn support(&self) -> [Option<V>; 2];
     fn integrate(&mut self) -> Result<Box<dyn Cumulative<V>>, Error>;
     fn revision(&self) -> u32;
+    fn copy(&self) -> Box<dyn Draws<V>>;
+    fn has_failed(&self) -> bool;
+    fn history(&self) -> History;
+    fn answer_for(&mut self, draws: u64);
+    fn scan_for_copies(&mut self) -> Result<(), Error>;
 }
 
 macro_rules! shared_methods {
@@ -71,10 +76,30 @@ macro_rules! shared_methods {
         fn revision(&self) -> u32 {
             self.revision()
         }
+
+        fn copy(&self) -> Box<dyn Draws<$value>> {
+            Box::new(self.clone())
+        }
+
+        fn has_failed(&self) -> bool {
+            self.fault().is_some()
+        }
+
+        fn history(&self) -> History {
+            self.history()
+        }
+
+        fn answer_for(&mut self, draws: u64) {
+            self.answer_for(draws);
+        }
+
+        fn scan_for_copies(&mut self) -> Result<(), Error> {
+            self.scan_for_copies()
+        }
     };
 }
 
-impl<T: generic::Target + Send> Draws<f64> for generic::Sampler<T> {
+impl<T: generic::Target + Clone + Send + 'static> Draws<f64> for generic::Sampler<T> {
     shared_methods!(f64);
 
     fn fill_within(
@@ -108,7 +133,11 @@ impl<T: generic::Target + Send> Draws<f64> for generic::Sampler<T> {
     }
 }
 
-impl<F: LogMass + Send, S: Shape + Send> Draws<i64> for ars::DiscreteSampler<F, S> {
+impl<F, S> Draws<i64> for ars::DiscreteSampler<F, S>
+where
+    F: LogMass + Clone + Send + 'static,
+    S: Shape + Clone + Send + 'static,
+{
     shared_methods!(i64);
 
     fn fill_within(

@@ -15,23 +15,30 @@ use crate::interpreter::{bridge, call};
 /// A generator seeded by four words from `rng`, which is whatever `numpy.random.default_rng` takes.
 /// That is not held afterwards, so a callback may use it too.
 pub fn generator(rng: &Bound<'_, PyAny>) -> PyResult<Generator> {
+    generator_and_kind(rng).map(|made| made.0)
+}
+
+/// The same, and whether `rng` is a seed, as against something with a state that moves on.
+pub fn generator_and_kind(rng: &Bound<'_, PyAny>) -> PyResult<(Generator, bool)> {
     static NUMPY_GENERATOR: PyOnceLock<Py<PyType>> = PyOnceLock::new();
     let py = rng.py();
     if rng.is_none() {
-        return Generator::try_from_rng(&mut SysRng).map_err(|e| PyOSError::new_err(e.to_string()));
+        let fresh = Generator::try_from_rng(&mut SysRng);
+        return Ok((fresh.map_err(|error| PyOSError::new_err(error.to_string()))?, false));
     }
-    let bits = if rng.get_type().is(NUMPY_GENERATOR.import(py, "numpy.random", "Generator")?) {
-        rng.getattr(intern!(py, "bit_generator"))?
-    } else {
-        bridge(py, "bit_generator", (rng,))?
-    };
+    let (bits, is_seed) =
+        if rng.get_type().is(NUMPY_GENERATOR.import(py, "numpy.random", "Generator")?) {
+            (rng.getattr(intern!(py, "bit_generator"))?, false)
+        } else {
+            bridge(py, "bit_generator", (rng,))?.extract()?
+        };
     // Some NumPy generators give 32 bits in a word, so the words are mixed to make the state.
     let (mut state, mut carried) = ([0; 32], 0);
     for (bytes, word) in state.chunks_mut(8).zip(words(&bits)?) {
         carried = Generator::seed_from_u64(carried ^ word).next_u64();
         bytes.copy_from_slice(&carried.to_le_bytes());
     }
-    Ok(Generator::from_seed(state))
+    Ok((Generator::from_seed(state), is_seed))
 }
 
 /// What `bits.random_raw(4)` gives, with no array to make.

@@ -16,6 +16,7 @@ mod errors;
 mod generator;
 mod integral;
 mod interpreter;
+mod ready;
 mod sampler;
 mod settings;
 mod single;

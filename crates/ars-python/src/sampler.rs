@@ -7,32 +7,14 @@ use pyo3::prelude::*;
 
 use crate::callback::{Failure, with_target};
 use crate::draws::Draws;
-use crate::generator::generator;
-use crate::integral::Cumulative;
-use crate::settings::{Counts, Settings, counts, with_method};
+use crate::generator::generator_and_kind;
+use crate::ready::Ready;
+use crate::settings::{Counts, Settings, with_method};
 use crate::target::Target;
 use crate::turns::Turns;
 
 /// Fewer draws than this are not worth letting go of the interpreter for.
 const WORTH_DETACHING: usize = 1 << 14;
-
-/// A sampler that has been set up.
-struct Ready<V> {
-    sampler: Box<dyn Draws<V>>,
-    /// With the sampler's revision when it was made.
-    integral: Option<(u32, Box<dyn Cumulative<V>>)>,
-}
-
-impl<V> Ready<V> {
-    /// It is made when it is first used, and again if the sampler has found mass since.
-    fn integral(&mut self) -> Result<&mut dyn Cumulative<V>, Error> {
-        let current = match self.integral.take() {
-            Some((revision, integral)) if revision == self.sampler.revision() => integral,
-            _ => self.sampler.integrate()?,
-        };
-        Ok(&mut *self.integral.insert((self.sampler.revision(), current)).1)
-    }
-}
 
 fn build_real(target: &Target, settings: &Settings<f64>) -> Result<Box<dyn Draws<f64>>, Error> {
     if let Some(table) = &target.table {
@@ -87,10 +69,7 @@ macro_rules! sampler_class {
                     with_target(target, stringify!($name), || {
                         let mut ready = match slot.take() {
                             Some(ready) => ready,
-                            None => Ready {
-                                sampler: $build(target.get(), &self.settings)?,
-                                integral: None,
-                            },
+                            None => Ready::new($build(target.get(), &self.settings)?),
                         };
                         let outcome = work(&mut ready);
                         *slot = Some(ready);
@@ -120,8 +99,10 @@ macro_rules! sampler_class {
                 target: &Bound<'_, Target>,
                 rng: &Bound<'_, PyAny>,
             ) -> PyResult<$value> {
-                let mut rng = generator(rng)?;
-                self.with(target, |sampler| sampler.sample(&mut rng))
+                let (mut rng, is_seed) = generator_and_kind(rng)?;
+                self.when_ready(target, |ready| {
+                    ready.draw(is_seed, |sampler| Ok(sampler.sample(&mut rng)?))
+                })
             }
 
             fn fill(
@@ -130,9 +111,11 @@ macro_rules! sampler_class {
                 rng: &Bound<'_, PyAny>,
                 mut out: PyReadwriteArray1<'_, $value>,
             ) -> PyResult<()> {
-                let (out, mut rng) = (out.as_slice_mut()?, generator(rng)?);
-                self.with(target, |sampler| {
-                    detached_if_long(target, out.len(), || sampler.fill(&mut rng, out))
+                let (out, (mut rng, is_seed)) = (out.as_slice_mut()?, generator_and_kind(rng)?);
+                self.when_ready(target, |ready| {
+                    ready.draw(is_seed, |sampler| {
+                        Ok(detached_if_long(target, out.len(), || sampler.fill(&mut rng, out))?)
+                    })
                 })
             }
 
@@ -144,22 +127,24 @@ macro_rules! sampler_class {
                 high: PyReadonlyArray1<'_, $value>,
                 mut out: PyReadwriteArray1<'_, $value>,
             ) -> PyResult<()> {
-                let (out, mut rng) = (out.as_slice_mut()?, generator(rng)?);
+                let (out, (mut rng, is_seed)) = (out.as_slice_mut()?, generator_and_kind(rng)?);
                 let ends = [low.as_slice()?, high.as_slice()?];
                 let (count, is_array) = (out.len(), ends.iter().any(|end| end.len() > 1));
                 self.when_ready(target, |ready| {
-                    let fill = || ready.sampler.fill_within(&mut rng, ends, out);
-                    let outcome = detached_if_long(target, count, fill);
-                    outcome.map_err(|(index, error)| Failure(is_array.then_some(index), error))
+                    ready.draw(is_seed, |sampler| {
+                        let fill = || sampler.fill_within(&mut rng, ends, out);
+                        let outcome = detached_if_long(target, count, fill);
+                        outcome.map_err(|(index, error)| Failure(is_array.then_some(index), error))
+                    })
                 })
             }
 
             fn stats(&self, target: &Bound<'_, Target>) -> PyResult<Counts> {
-                self.with(target, |sampler| Ok(counts(sampler.stats())))
+                self.when_ready(target, |ready| Ok(ready.counts()))
             }
 
             fn stats_if_idle(&self) -> Option<Counts> {
-                self.sampler.if_idle(|slot| Some(counts(slot.as_ref()?.sampler.stats())))?
+                self.sampler.if_idle(|slot| slot.as_ref().map(Ready::counts))?
             }
 
             fn ln_normalizer_bounds(&self, target: &Bound<'_, Target>) -> PyResult<(f64, f64)> {

@@ -1,5 +1,10 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
+// The front page links entry points that only some features have.
+#![cfg_attr(
+    not(all(feature = "dfree", feature = "reject")),
+    allow(rustdoc::broken_intra_doc_links)
+)]
 
 #[cfg(feature = "reject")]
 mod accept_reject;
@@ -32,10 +37,10 @@ pub use ars_dfree::{
 };
 pub use ars_engine::{ChainPart, Error, Integral, MetropolisStep, SliceTuner, Stats, WarmStart};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
-pub use chain::{Chain, ChainBuilder, effective_draws, joint_log_density};
+pub use chain::{Chain, ChainBuilder, Checkpoint, effective_draws, joint_log_density};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 #[doc(hidden)]
-pub use chain::{Directions, Learned, Scale};
+pub use chain::{Layout, Progress};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 pub use front_door::{Builder, Closures, Frozen, NoDerivative, Sampler, density, log_density};
 #[cfg(feature = "reject")]

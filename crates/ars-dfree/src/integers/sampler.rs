@@ -1,6 +1,6 @@
 use std::fmt;
 
-use ars_engine::seam::{Envelope, buffer, stats};
+use ars_engine::seam::{Envelope, History, buffer, stats};
 use ars_engine::{Error, Frozen, Sampler, Stats};
 use rand::Rng;
 use rand::distr::Distribution;
@@ -131,6 +131,26 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         self.0.revision()
     }
 
+    #[doc(hidden)]
+    pub fn fault(&self) -> Option<Error> {
+        self.0.fault()
+    }
+
+    #[doc(hidden)]
+    pub fn history(&self) -> History {
+        self.0.history()
+    }
+
+    #[doc(hidden)]
+    pub fn answer_for(&mut self, draws: u64) {
+        self.0.answer_for(draws);
+    }
+
+    #[doc(hidden)]
+    pub fn scan_for_copies(&mut self) -> Result<(), Error> {
+        self.0.scan_for_copies().map_err(|error| self.axis().explain(error))
+    }
+
     /// The envelope, on places that count from some origin.
     #[doc(hidden)]
     pub fn envelope(&self) -> Envelope {
@@ -164,6 +184,19 @@ impl<F: LogMass, S: Shape> DiscreteFrozen<F, S> {
     pub fn try_sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<i64, Error> {
         let x = self.places.try_sample(rng).map_err(|error| self.axis.explain(error))?;
         Ok(self.axis.draw(x, rng))
+    }
+
+    /// Fills `draws` with what that many calls of [`try_sample`](Self::try_sample) would give.
+    ///
+    /// ```
+    /// let die = ars_dfree::log_mass(|_| 0.0).support(1..=6).build()?.freeze()?;
+    /// let mut throws = [0; 100];
+    /// die.fill(&mut rand::rng(), &mut throws)?;
+    /// assert!(throws.iter().all(|k| (1..=6).contains(k)));
+    /// # Ok::<(), ars_dfree::Error>(())
+    /// ```
+    pub fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [i64]) -> Result<(), Error> {
+        draws.iter_mut().try_for_each(|draw| self.try_sample(rng).map(|k| *draw = k))
     }
 
     /// The target's CDF, quantiles and normalising constant.

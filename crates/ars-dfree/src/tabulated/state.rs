@@ -1,6 +1,6 @@
 //! What a sampler does, when its target is a table.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use ars_engine::seam::{
     Envelope, FrozenState, Settings, State, Support, empty_table, pause, rounding_allowance, stats,
@@ -34,6 +34,8 @@ pub struct TableState {
     alias: Option<Arc<Alias>>,
     /// Made for the first draw within a range.
     ranges: Option<Ranges>,
+    /// The same as it is made, so that clones sum its tree only once.
+    new_ranges: Arc<OnceLock<Ranges>>,
     points: usize,
     draws: u64,
     draws_within: u64,
@@ -89,7 +91,8 @@ impl<T: HoldsTable> State<T> for TableState {
     fn build(target: &mut T, settings: &Settings) -> Result<Self, Error> {
         let table = Arc::new(table_of(target, settings)?);
         let points = table.bins.count_points();
-        Ok(Self { table, alias: None, ranges: None, points, draws: 0, draws_within: 0 })
+        let new_ranges = Arc::default();
+        Ok(Self { table, alias: None, ranges: None, new_ranges, points, draws: 0, draws_within: 0 })
     }
 
     fn draw<R: Rng + ?Sized>(
@@ -154,7 +157,8 @@ impl<T: HoldsTable> State<T> for TableState {
                 pause(run.len());
             }
         } else {
-            let ranges = self.ranges.get_or_insert_with(|| Ranges::new(self.table.clone()));
+            let new = || self.new_ranges.get_or_init(|| Ranges::new(self.table.clone())).clone();
+            let ranges = self.ranges.get_or_insert_with(new);
             for (index, draw) in draws.iter_mut().enumerate() {
                 *draw = ranges.draw(range_at(index), rng).map_err(|error| (index, error))?;
                 pause(1);
@@ -170,7 +174,7 @@ impl<T: HoldsTable> State<T> for TableState {
 
     fn freeze(mut self, _: &mut T) -> Result<Self, Error> {
         self.make_alias();
-        Ok(Self { ranges: None, ..self })
+        Ok(Self { ranges: None, new_ranges: Arc::default(), ..self })
     }
 
     fn peek(&self, _: &mut T, x: f64) -> Result<f64, Error> {

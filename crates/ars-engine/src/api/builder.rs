@@ -16,6 +16,14 @@ use crate::slice::SliceTuner;
 ///
 /// No setting is needed for a target that is defined on the whole line. Settings are checked when
 /// the builder is finished.
+///
+/// ```
+/// let gamma = ars::log_density(|x| 2.0 * x.ln() - x).support(0.0..);
+/// let one = gamma.clone().draw(&mut ars::WarmStart::new(), &mut rand::rng())?;
+/// let many = gamma.min_points(200).build()?.sample_n(&mut rand::rng(), 1_000)?;
+/// assert!(one > 0.0 && many.len() == 1_000);
+/// # Ok::<(), ars::Error>(())
+/// ```
 #[derive(Clone)]
 #[must_use = "a builder does nothing until `build` or `draw` is called"]
 pub struct Builder<T> {

@@ -16,6 +16,18 @@ use crate::integral::Integral;
 /// target, under a lock, so any `FnMut` will do, and this is `Send + Sync` if the closure is
 /// `Send`. A draw depends only on the generator, not on earlier draws or other threads, unless one
 /// has found a feature that the scan of `any_shape` missed. The bounds are then mended for all.
+///
+/// ```
+/// use rand::RngExt;
+///
+/// let tail = ars::log_density(|x| -0.5 * x * x).support(8.0..).build()?.freeze()?;
+/// std::thread::scope(|scope| {
+///     for _ in 0..2 {
+///         scope.spawn(|| assert!(rand::rng().sample(&tail) > 8.0));
+///     }
+/// });
+/// # Ok::<(), ars::Error>(())
+/// ```
 pub struct Frozen<T: Target> {
     pub(super) target: Mutex<T>,
     pub(super) state: <T::State as State<T>>::Frozen,
@@ -31,6 +43,22 @@ impl<T: Target> Frozen<T> {
     #[inline]
     pub fn try_sample<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Error> {
         self.state.sample(&self.target, rng)
+    }
+
+    /// Fills `draws` with what that many calls of [`try_sample`](Self::try_sample) would give.
+    ///
+    /// ```
+    /// let frozen = ars::log_density(|x| -x).support(0.0..).build()?.freeze()?;
+    /// let mut draws = [0.0; 1_000];
+    /// frozen.fill(&mut rand::rng(), &mut draws)?;
+    /// assert!(draws.iter().all(|&x| x > 0.0));
+    /// # Ok::<(), ars::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As `try_sample`. The slice is then only partly written, and should be discarded.
+    pub fn fill<R: Rng + ?Sized>(&self, rng: &mut R, draws: &mut [f64]) -> Result<(), Error> {
+        draws.iter_mut().try_for_each(|draw| self.try_sample(rng).map(|x| *draw = x))
     }
 
     /// As [`Sampler::integrate`](crate::Sampler::integrate). Draws that need an evaluation wait

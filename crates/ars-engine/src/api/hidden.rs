@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::{Sampler, State, Target};
+use super::{History, Sampler, State, Target};
 use crate::Error;
 use crate::density::Support;
 use crate::error::invalid_parameter;
@@ -76,6 +76,20 @@ impl<T: Target> Sampler<T> {
     /// It changes when the bounds are mended, which outdates an `Integral`.
     pub fn revision(&self) -> u32 {
         self.state.revision()
+    }
+
+    pub fn history(&self) -> History {
+        self.state.history()
+    }
+
+    /// Judges late finds as if it had made this many draws so far, as it and its copies have.
+    pub fn answer_for(&mut self, draws: u64) {
+        self.state.answer_for(draws);
+    }
+
+    /// Scans as finely as all those draws need, now and from now on. That may change later draws.
+    pub fn scan_for_copies(&mut self) -> Result<(), Error> {
+        self.state.scan_for_copies(&mut self.target)
     }
 
     pub fn envelope(&self) -> envelope::Envelope {

@@ -19,4 +19,4 @@ pub use hull::HullState;
 pub use optional::MetropolisStep;
 pub use sampler::Sampler;
 pub use stats::Stats;
-pub use target::{FrozenState, State, Target};
+pub use target::{FrozenState, History, State, Target};

@@ -27,7 +27,7 @@ impl<T: TakesDerivative> Builder<T> {
     }
 }
 
-/// The outcome of one [`metropolis`](Builder::metropolis) step.
+/// The outcome of one [`metropolis`](Builder::metropolis) step, which has an example.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct MetropolisStep {
@@ -50,8 +50,8 @@ pub trait TakesMetropolis {
 }
 
 impl<T: TakesMetropolis> Builder<T> {
-    /// Makes one step of adaptive rejection Metropolis sampling from `current`, for a target given
-    /// to `dfree::log_density` that need not be log-concave.
+    /// Makes one step of adaptive rejection Metropolis sampling from `current`, for a target that
+    /// need not be log-concave. It needs the feature `dfree`, and never calls a derivative.
     ///
     /// The step leaves any target invariant. On a log-concave one it always moves, and is an
     /// independent draw; otherwise successive values form a Markov chain. With one mode,
@@ -65,6 +65,13 @@ impl<T: TakesMetropolis> Builder<T> {
     /// evaluations a step. Three or more starts replace the survey, and should be near every mode.
     ///
     /// Gilks, Best and Tan (1995), *Adaptive rejection Metropolis sampling within Gibbs sampling*.
+    ///
+    /// ```
+    /// let two_modes = |x: f64| -0.5 * x * x + (3.0 * x).cosh().ln();
+    /// let step: ars::MetropolisStep = ars::log_density(two_modes).metropolis(0.5, &mut rand::rng())?;
+    /// assert!(step.accepted || step.value == 0.5);
+    /// # Ok::<(), ars::Error>(())
+    /// ```
     ///
     /// # Errors
     /// [`InvalidStart`](Error::InvalidStart) if `current` is outside the support, has zero
@@ -90,7 +97,13 @@ pub trait TakesAnyShape {
 
 impl<T: TakesAnyShape> Builder<T> {
     /// Drops the promise of log-concavity: the target may have heavy tails, poles, several modes,
-    /// jumps and gaps. It needs the feature `dfree`, and takes no derivative.
+    /// jumps and gaps. It needs the feature `dfree`, and never calls a derivative.
+    ///
+    /// ```
+    /// let cauchy = ars::log_density(|x| -(x * x).ln_1p()).derivative(|x| -2.0 * x / (1.0 + x * x));
+    /// cauchy.any_shape().build()?.sample(&mut rand::rng())?;
+    /// # Ok::<(), ars::Error>(())
+    /// ```
     ///
     /// A survey of some hundreds of evaluations puts bounds on the target. A scan then compares it
     /// with those bounds at 4,096 more places (512 for each [`draw`](Self::draw)), and is repeated

@@ -23,6 +23,14 @@ use crate::integral::Integral;
 /// A sampler that has found its target invalid keeps returning that error, and its earlier draws
 /// should be discarded. Do not build it again to retry: the runs that succeed are biased. After
 /// a panic in the closure, every call gives [`CutShort`](Error::CutShort).
+///
+/// ```
+/// let (mut normal, mut rng) = (ars::log_density(|x| -0.5 * x * x).build()?, rand::rng());
+/// let draws = normal.sample_n(&mut rng, 100_000)?;
+/// assert!(normal.stats().evaluations < 1_000);
+/// assert!(normal.sample_within(&mut rng, 30.0..)? > 30.0);
+/// # Ok::<(), ars::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Sampler<T: Target> {
     pub(super) target: T,

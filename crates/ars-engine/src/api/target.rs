@@ -92,9 +92,30 @@ pub trait State<T>: Clone + Send + Sync + 'static {
     fn revision(&self) -> u32;
 
     fn fault(&self) -> Option<Error>;
+
+    /// Only a closure's sampler can find mass late, so only that has any.
+    fn history(&self) -> History {
+        History::default()
+    }
+
+    fn answer_for(&mut self, _draws: u64) {}
+
+    fn scan_for_copies(&mut self, _: &mut T) -> Result<(), Error> {
+        Ok(())
+    }
 }
 
-/// The same for `Frozen`.
+/// What Python needs to know of a sampler, to draw from copies of it.
+#[derive(Clone, Copy, Debug, Default)]
+#[doc(hidden)]
+pub struct History {
+    /// Its draws, with those of the copies that it answers for.
+    pub draws: u64,
+    /// How often it has found mass that could show in a million draws.
+    pub large_finds: u32,
+}
+
+/// As [`State`], for `Frozen`.
 #[doc(hidden)]
 pub trait FrozenState<T>: Clone + Send + Sync + 'static {
     fn sample<R: Rng + ?Sized>(&self, target: &Mutex<T>, rng: &mut R) -> Result<f64, Error>;

@@ -47,6 +47,13 @@ fn tolerance(error: f64, mass: f64) -> f64 {
 ///
 /// The method follows Derflinger, Hörmann and Leydold (2010), *Random variate generation by
 /// numerical inversion when only the density is known*.
+///
+/// ```
+/// let normal = ars::log_density(|x| -0.5 * x * x).build()?.integrate()?;
+/// assert!((normal.cdf(0.0) - 0.5).abs() < 1e-10);
+/// assert!((normal.quantile(0.975) - 1.959_964).abs() < 1e-6);
+/// # Ok::<(), ars::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Integral {
     parts: Arc<dyn Parts>,

@@ -1,7 +1,16 @@
 /// Where a target's mass was at the last [`draw`](crate::Builder::draw).
 ///
 /// Keep one for each coordinate of a Gibbs sampler. It only steers the first evaluations: however
-/// stale it is, draws stay exact.
+/// stale it is, draws stay exact. With the feature `serde` it can be stored.
+///
+/// ```
+/// let (mut rng, mut warm) = (rand::rng(), ars::WarmStart::new());
+/// for mean in [5.0, 5.2, 4.9] {
+///     let x = ars::log_density(|x| -100.0 * (x - mean).powi(2)).draw(&mut warm, &mut rng)?;
+///     assert!((x - mean).abs() < 1.0);
+/// }
+/// # Ok::<(), ars::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub struct WarmStart {
     pub(super) centre: f64,
@@ -36,6 +45,18 @@ impl WarmStart {
     #[doc(hidden)]
     pub fn place(&self) -> Option<(f64, f64)> {
         self.is_set().then_some((self.centre, self.sd))
+    }
+
+    /// The centre and the sd, or two zeros if they are of no use.
+    #[doc(hidden)]
+    pub fn saved(&self) -> (f64, f64) {
+        self.place().filter(|place| place.0.is_finite()).unwrap_or_default()
+    }
+
+    /// `None` if no warm start could have saved this.
+    #[cfg(feature = "serde")]
+    pub(crate) fn restored((centre, sd): (f64, f64)) -> Option<Self> {
+        Some(Self { centre, sd }).filter(|warm| warm.saved() == (centre, sd))
     }
 
     #[inline]

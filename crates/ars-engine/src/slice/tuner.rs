@@ -16,7 +16,7 @@ const SEARCHING_STEPS: u64 = 64;
 ///
 /// Keep one for each coordinate of a Gibbs sampler. It learns during its first steps, the *warm-up*, and
 /// is then fixed. Discard the values of the warm-up, as with any burn-in. A poor fit makes later steps
-/// slow, never wrong. It allocates nothing.
+/// slow, never wrong. It allocates nothing. With the feature `serde` it can be stored.
 #[derive(Clone, Copy, Debug)]
 pub struct SliceTuner {
     warm_up: u64,
@@ -131,7 +131,7 @@ impl Fit {
 #[doc(hidden)]
 pub type SavedTuner = ([u64; 3], Option<([f64; 7], SavedHorizon)>);
 
-/// For Python's pickles. No compatibility promise.
+/// For the stored formats. No compatibility promise.
 #[doc(hidden)]
 impl SliceTuner {
     pub fn saved(&self) -> SavedTuner {

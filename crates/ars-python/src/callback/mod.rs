@@ -98,6 +98,7 @@ fn with_current<T>(work: impl FnOnce(&Current) -> T) -> T {
 }
 
 /// The target in place, as a function of one float that the method `M` samples.
+#[derive(Clone)]
 pub struct Real<M>(PhantomData<M>);
 
 impl<M> Real<M> {
@@ -141,6 +142,7 @@ pub fn at_real(x: f64) -> f64 {
 }
 
 /// The target in place, as a function of one integer.
+#[derive(Clone)]
 pub struct Integer {
     pub takes_arrays: bool,
     pub is_plain: bool,

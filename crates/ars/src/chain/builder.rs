@@ -3,11 +3,9 @@ use std::ops::RangeBounds;
 
 use ars_engine::seam::{Support, in_chain, invalid_density, invalid_parameter};
 
+use super::layout::{LARGEST_BLOCK, Layout};
 use super::{AnyShapeBlock, Block, Chain, ConcaveBlock, Coordinate, State};
 use crate::{ChainPart, Error};
-
-/// A block of this size has directions that take 128 MB.
-const LARGEST_BLOCK: usize = 4_096;
 
 /// Starts a chain on the density whose log, up to a constant, is `h`.
 ///
@@ -27,30 +25,23 @@ const LARGEST_BLOCK: usize = 4_096;
 /// # Ok::<(), ars::Error>(())
 /// ```
 pub fn joint_log_density<F: FnMut(&[f64]) -> f64>(h: F) -> ChainBuilder<F> {
-    ChainBuilder {
-        function: h,
-        supports: Vec::new(),
-        blocks: Vec::new(),
-        metropolis: Vec::new(),
-        is_any_shape: false,
-    }
+    ChainBuilder { function: h, layout: Layout::default() }
 }
 
-/// What [`joint_log_density`] returns. Settings are checked by [`chain`](Self::chain).
+/// What [`joint_log_density`] returns. Settings are checked by [`chain`](Self::chain) or
+/// [`resume`](Self::resume).
 #[derive(Clone)]
 #[must_use = "a builder does nothing until `chain` is called"]
 pub struct ChainBuilder<F> {
-    function: F,
-    supports: Vec<(usize, Support)>,
-    blocks: Vec<Vec<usize>>,
-    metropolis: Vec<usize>,
-    is_any_shape: bool,
+    pub(super) function: F,
+    pub(super) layout: Layout,
 }
 
 impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
     /// Bounds one coordinate. The closure is never called at or beyond a bound.
     pub fn support(mut self, index: usize, support: impl RangeBounds<f64>) -> Self {
-        self.supports.push((index, Support::new(support)));
+        let Support { low, high } = Support::new(support);
+        self.layout.supports.push((index, low, high));
         self
     }
 
@@ -61,7 +52,7 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
     /// ridge, which [`effective_draws`](crate::effective_draws) shows, and may never find a distant
     /// mode, which nothing shows.
     pub fn any_shape(mut self) -> Self {
-        self.is_any_shape = true;
+        self.layout.any_shape = true;
         self
     }
 
@@ -71,7 +62,7 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
     /// in `metropolis`. The block then moves as [`any_shape`](Self::any_shape) does.
     pub fn block(mut self, indices: impl IntoIterator<Item = usize>) -> Self {
         // The iterator may be endless.
-        self.blocks.push(indices.into_iter().take(LARGEST_BLOCK + 1).collect());
+        self.layout.blocks.push(indices.into_iter().take(LARGEST_BLOCK + 1).collect());
         self
     }
 
@@ -81,7 +72,7 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
     pub fn metropolis(mut self, indices: impl IntoIterator<Item = usize>) -> Self {
         /// Ends an endless iterator.
         const MOST_COORDINATES: usize = 1 << 24;
-        self.metropolis.extend(indices.into_iter().take(MOST_COORDINATES));
+        self.layout.metropolis.extend(indices.into_iter().take(MOST_COORDINATES));
         self
     }
 
@@ -94,29 +85,41 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
     /// [`InvalidDensity`](Error::InvalidDensity) if the closure is NaN or +∞ there.
     pub fn chain(self, start: &[f64]) -> Result<Chain<F>, Error> {
         let mut chain = self.assemble(start)?;
-        let value = (chain.function)(start);
+        chain.evaluate_start()?;
+        Ok(chain)
+    }
+}
+
+impl<F: FnMut(&[f64]) -> f64> Chain<F> {
+    /// The log-density at the state, which must be finite. This evaluation is not counted.
+    pub(super) fn evaluate_start(&mut self) -> Result<f64, Error> {
+        let State { theta, supports, horizons, .. } = &mut self.state;
+        let value = horizons.evaluate(&mut self.function, theta);
         if value == f64::NEG_INFINITY {
             let reason = "the joint density is zero at the chain's start, whose first coordinate \
                           this is; start where it is positive";
-            return Err(chain.state.supports[0].invalid_start(start[0], reason));
+            return Err(supports[0].invalid_start(theta[0], reason));
         } else if !value.is_finite() {
             let reason = "the joint log-density must be finite at the chain's start; move the \
                           start, or declare the bounds with `.support(..)`";
             return Err(invalid_density(None, value, reason));
         }
-        Ok(chain)
+        Ok(value)
     }
 }
 
 impl<F> ChainBuilder<F> {
+    /// All the settings at once, for Python. No compatibility promise.
+    #[doc(hidden)]
+    pub fn with_layout(self, layout: Layout) -> Self {
+        Self { layout, ..self }
+    }
+
     /// Checks the settings, and makes the chain without calling the closure.
-    pub(super) fn assemble(mut self, start: &[f64]) -> Result<Chain<F>, Error> {
-        self.check_indices(start.len())?;
-        if self.is_any_shape {
-            self.blocks = vec![(0..start.len()).collect()];
-        }
-        let mut supports = vec![Support::WHOLE_LINE; start.len()];
-        self.supports.iter().for_each(|&(index, support)| supports[index] = support);
+    pub(super) fn assemble(self, start: &[f64]) -> Result<Chain<F>, Error> {
+        let Self { function, layout } = self;
+        layout.check_indices(start.len())?;
+        let supports = layout.supports(start.len());
         for (index, (support, &x)) in supports.iter().zip(start).enumerate() {
             let here = |error| in_chain(error, ChainPart::Coordinate(index));
             support.check().map_err(here)?;
@@ -129,7 +132,7 @@ impl<F> ChainBuilder<F> {
 
         let mut coordinates: Vec<Option<Coordinate>> =
             (0..start.len()).map(|index| Some(Coordinate::new(index))).collect();
-        for &index in &self.metropolis {
+        for &index in &layout.metropolis {
             coordinates[index].iter_mut().for_each(|coordinate| coordinate.is_metropolis = true);
         }
         let mut take = |&index: &usize| {
@@ -140,60 +143,22 @@ impl<F> ChainBuilder<F> {
                 .ok_or_else(|| invalid_parameter("block", index as f64, requirement))
         };
         let (state, mut blocks) = (State::new(start, supports), Vec::new());
-        for indices in &self.blocks {
+        let all = layout.any_shape.then(|| [Vec::from_iter(0..start.len())]);
+        for indices in all.as_ref().map_or(&layout.blocks[..], |all| all) {
             let members: Vec<_> = indices.iter().map(&mut take).collect::<Result<_, _>>()?;
-            blocks.push(
-                if self.is_any_shape || members.iter().any(|member| member.is_metropolis) {
-                    Block::AnyShape(AnyShapeBlock::new(indices, &state, self.is_any_shape))
-                } else {
-                    Block::Concave(ConcaveBlock::new(indices, start))
-                },
-            );
+            blocks.push(if layout.any_shape || members.iter().any(|member| member.is_metropolis) {
+                Block::AnyShape(AnyShapeBlock::new(indices, &state, layout.any_shape))
+            } else {
+                Block::Concave(ConcaveBlock::new(indices, start))
+            });
         }
         let coordinates = coordinates.into_iter().flatten().collect();
-        Ok(Chain { function: self.function, state, coordinates, blocks })
-    }
-
-    fn check_indices(&self, dimension: usize) -> Result<(), Error> {
-        if dimension == 0 {
-            return Err(invalid_parameter(
-                "start.len()",
-                0.0,
-                "a chain needs at least one coordinate; give a value for each",
-            ));
-        }
-        if self.is_any_shape && dimension > LARGEST_BLOCK {
-            let requirement = "a chain of any shape has at most 4,096 coordinates; split them into \
-                               blocks, each with one named in `.metropolis(..)`";
-            return Err(invalid_parameter("start.len()", dimension as f64, requirement));
-        }
-        let supports = self.supports.iter().map(|support| ("support", support.0));
-        let blocks = self.blocks.iter().flatten().map(|&index| ("block", index));
-        let mut named = supports
-            .chain(blocks)
-            .chain(self.metropolis.iter().map(|&index| ("metropolis", index)));
-        if let Some((name, index)) = named.find(|named| named.1 >= dimension) {
-            let requirement = "an index must be below the length of the start; count from 0";
-            return Err(invalid_parameter(name, index as f64, requirement));
-        }
-        match self.blocks.iter().find(|block| block.len() > LARGEST_BLOCK) {
-            Some(block) => Err(invalid_parameter(
-                "block.len()",
-                block.len() as f64,
-                "a block holds at most 4,096 coordinates; split it",
-            )),
-            None => Ok(()),
-        }
+        Ok(Chain { function, layout, state, coordinates, blocks })
     }
 }
 
 impl<F> fmt::Debug for ChainBuilder<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ChainBuilder")
-            .field("supports", &self.supports)
-            .field("blocks", &self.blocks)
-            .field("metropolis", &self.metropolis)
-            .field("any_shape", &self.is_any_shape)
-            .finish_non_exhaustive()
+        f.debug_struct("ChainBuilder").field("settings", &self.layout).finish_non_exhaustive()
     }
 }

@@ -1,18 +1,19 @@
 //! A Markov chain from a joint log-density.
 //!
 //! A sweep moves the `state` by parts. Each is a `coordinate`, a `concave` block or an `any_shape`
-//! block, and a block moves in a `frame` that the warm-up learns. `builder` checks the settings,
-//! `horizons` keeps it out of rounding noise, `learned` takes it apart for storing,
+//! block, and a block moves in a `frame` that the warm-up learns. `builder` makes it from a `layout`,
+//! `horizons` keeps it out of rounding noise, `checkpoint` takes it apart for storing,
 //! and `effective` judges its draws.
 
 mod any_shape;
 mod builder;
+mod checkpoint;
 mod concave;
 mod coordinate;
 mod effective;
 mod frame;
 mod horizons;
-mod learned;
+mod layout;
 mod state;
 
 use std::fmt;
@@ -23,11 +24,12 @@ use rand::Rng;
 use crate::{ChainPart, Error, Stats};
 use any_shape::AnyShapeBlock;
 pub use builder::{ChainBuilder, joint_log_density};
+pub use checkpoint::{Checkpoint, Progress};
 use concave::ConcaveBlock;
 use coordinate::Coordinate;
 pub use effective::effective_draws;
 use frame::Window;
-pub use learned::{Directions, Learned, Scale};
+pub use layout::Layout;
 use state::State;
 
 /// A warm-up begins with this many sweeps that search for the mass, or a quarter of all if fewer.
@@ -50,6 +52,7 @@ enum Block {
 #[derive(Clone)]
 pub struct Chain<F> {
     function: F,
+    layout: Layout,
     state: State,
     coordinates: Vec<Coordinate>,
     blocks: Vec<Block>,
@@ -135,7 +138,7 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
         windows: &mut [Window],
         is_searching: bool,
     ) -> Result<(), Error> {
-        let Self { function, state, coordinates, blocks } = self;
+        let Self { function, state, coordinates, blocks, .. } = self;
         state.begin_sweep();
         for (index, block) in blocks.iter_mut().enumerate() {
             let outcome = match (block, windows.get_mut(index)) {

@@ -45,6 +45,9 @@ pub struct HullState<M: Strategy> {
     within: (u64, u64),
     rejections: u64,
     draws: u64,
+    /// The draws of Python's copies, which its verdicts count, and those that its scans do too.
+    drawn_by_copies: u64,
+    scanned_for_copies: u64,
 }
 
 impl<M: Strategy> HullState<M> {
@@ -62,6 +65,8 @@ impl<M: Strategy> HullState<M> {
             within: (0, 0),
             rejections: 0,
             draws: 0,
+            drawn_by_copies: 0,
+            scanned_for_copies: 0,
         })
     }
 
@@ -125,7 +130,8 @@ impl<M: Strategy> HullState<M> {
     ) -> Result<(), (usize, Error)> {
         let mut windows = self.windows.take().filter(|windows| windows.are_current(&self.record));
         let outcome = self.without_table(|state, _| {
-            let (record, earlier) = (&mut state.record, Drawn::anywhere(state.draws));
+            let (record, earlier) =
+                (&mut state.record, Drawn::anywhere(state.draws + state.drawn_by_copies));
             record.check().map_err(|error| (0, error))?;
             let caller = &mut Caller { record, target, earlier };
             let windows = match &mut windows {
@@ -164,7 +170,8 @@ impl<M: Strategy> HullState<M> {
         job: impl FnOnce(&mut Workspace<'_, M>, Option<&Table>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         self.without_table(|state, table| {
-            let (record, earlier) = (&mut state.record, Drawn::anywhere(earlier));
+            let (record, earlier) =
+                (&mut state.record, Drawn::anywhere(earlier + state.drawn_by_copies));
             let (value, misplaced) =
                 record.work_on(target, None, earlier, |work| job(work, table))?;
             state.is_spoiled |= misplaced.matters();
@@ -188,7 +195,9 @@ impl<M: Strategy> HullState<M> {
     /// A scan that finds nothing leaves the bounds and the table alone, and so changes no draw.
     #[cold]
     fn scan_for(&mut self, target: &mut dyn Function, draws: u64) -> Result<(), Error> {
-        self.scanned_for = self.work_on(target, self.draws, |work, _| M::scan_for(work, draws))?;
+        let all = draws + self.scanned_for_copies;
+        let good_for = self.work_on(target, self.draws, |work, _| M::scan_for(work, all))?;
+        self.scanned_for = good_for - self.scanned_for_copies;
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use super::once::{draw_once, step_once};
 use crate::Error;
 use crate::api::settings::Settings;
 use crate::api::stats::stats;
-use crate::api::{State, Stats};
+use crate::api::{History, State, Stats};
 use crate::bounds::Grid;
 use crate::density::{Function, Stake, Support};
 use crate::integral::{Integral, integrate};
@@ -55,7 +55,11 @@ impl<M: Strategy> HullState<M> {
                 self.work_on(target, earlier, |work, _| work.take_in(&find))
             }
             Err(error) => self.without_table(|state, _| {
-                state.record.judge_refusal(target, error, Drawn::anywhere(earlier))
+                state.record.judge_refusal(
+                    target,
+                    error,
+                    Drawn::anywhere(earlier + state.drawn_by_copies),
+                )
             }),
         }
     }
@@ -202,5 +206,18 @@ impl<T: Function, M: Strategy> State<T> for HullState<M> {
 
     fn fault(&self) -> Option<Error> {
         self.record.check().err()
+    }
+
+    fn history(&self) -> History {
+        History { draws: self.draws + self.drawn_by_copies, large_finds: self.record.large_finds }
+    }
+
+    fn answer_for(&mut self, draws: u64) {
+        self.drawn_by_copies = draws.saturating_sub(self.draws);
+    }
+
+    fn scan_for_copies(&mut self, target: &mut T) -> Result<(), Error> {
+        self.scanned_for_copies = self.drawn_by_copies;
+        if M::SCANS { self.scan_for(target, self.draws) } else { Ok(()) }
     }
 }

@@ -19,8 +19,8 @@ use super::state::{Joint, State};
 use crate::Error;
 use jump::Jump;
 pub(super) use mix::Mix;
-use walker::Walker;
-use witness::Witness;
+use walker::{Walker, ln_jacobian};
+pub(super) use witness::{SavedWitness, Witness};
 
 /// A sweep of the warm-up repeats until it has made this many evaluations for each coordinate,
 /// which is about what a slice step along each direction takes.
@@ -34,10 +34,10 @@ pub(super) struct AnyShapeBlock {
     pub mix: Mix,
     jump: Jump,
     /// Whether nothing else moves the chain, and the target has not been seen to change.
-    is_alone: bool,
+    pub is_alone: bool,
     /// If so, the log-density at the state, with the axes' Jacobian.
-    kept: Option<f64>,
-    witness: Witness,
+    pub kept: Option<f64>,
+    pub witness: Witness,
     is_settled: bool,
 }
 
@@ -68,6 +68,11 @@ impl AnyShapeBlock {
     /// Forgets all but what it has learned.
     pub fn restart(&mut self) {
         (self.kept, self.is_settled, self.mix.tallies) = (None, false, Default::default());
+    }
+
+    /// Keeps this log-density at the state `theta`, if nothing else can change it.
+    pub fn keep(&mut self, value: f64, theta: &[f64]) {
+        self.kept = self.is_alone.then(|| value + ln_jacobian(&self.frame.axes, theta));
     }
 
     /// Before a warm-up that will fit a frame, puts the first one on the state, which is a better guess.

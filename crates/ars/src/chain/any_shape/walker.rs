@@ -14,6 +14,10 @@ pub(super) struct Path<'a> {
     pub weights: &'a dyn Fn(f64) -> [f64; 2],
 }
 
+pub(super) fn ln_jacobian(axes: &[Axis], theta: &[f64]) -> f64 {
+    axes.iter().map(|axis| axis.ln_jacobian(theta[axis.index])).sum()
+}
+
 pub(super) struct Walker<'a, 'f> {
     pub function: &'a mut Joint<'f>,
     pub state: &'a mut State,
@@ -53,7 +57,7 @@ impl<'a, 'f> Walker<'a, 'f> {
 
     /// The log of the axes' Jacobian at the trial.
     pub fn ln_jacobian(&self) -> f64 {
-        self.axes.iter().map(|axis| axis.ln_jacobian(self.state.trial[axis.index])).sum()
+        ln_jacobian(self.axes, &self.state.trial)
     }
 
     /// Puts the trial at `t`, and gives the log-density there less that at the state.
@@ -78,6 +82,8 @@ impl<'a, 'f> Walker<'a, 'f> {
     /// Whether the log-density at `t` rises by what is `needed`. That, or an error, is believed only
     /// once the way to the trial has been walked.
     pub fn clears(&mut self, path: &Path<'_>, t: f64, needed: f64) -> Result<bool, Error> {
+        // Far out in q, `needed` can overflow to −∞, and a place with no density would clear that.
+        let needed = needed.clamp(f64::MIN, f64::INFINITY);
         let mut outcome = self.rise(path, t).map(|rise| rise >= needed);
         for &Axis { index, .. } in path.axes {
             let x = self.state.trial[index];

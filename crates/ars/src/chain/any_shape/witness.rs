@@ -1,15 +1,18 @@
 //! Noticing that the target has changed, when the log-density at the state is kept between sweeps.
 
-use ars_engine::seam::HIDDEN_NOISE;
+use ars_engine::seam::{HIDDEN_NOISE, Support};
 
 use crate::chain::state::{Joint, State};
 
 /// The sweeps between checks are in this range. They vary, so that no cycle of targets can hide.
 const SWEEPS_BETWEEN_CHECKS: (u64, u64) = (8, 16);
 
+/// A witness's state, its log-density, and the sweeps left before a check.
+pub type SavedWitness = (Vec<f64>, f64, u64);
+
 /// An earlier state, with the log-density that it had then.
 #[derive(Clone, Default)]
-pub(super) struct Witness {
+pub struct Witness {
     theta: Vec<f64>,
     value: f64,
     sweeps_left: u64,
@@ -21,6 +24,24 @@ impl Witness {
         let (fewest, most) = SWEEPS_BETWEEN_CHECKS;
         // The last digits of a state are as good as random.
         (self.value, self.sweeps_left) = (value, fewest + theta[0].to_bits() % (most - fewest + 1));
+    }
+
+    pub fn saved(&self) -> SavedWitness {
+        (self.theta.clone(), self.value, self.sweeps_left)
+    }
+
+    /// `None` if no witness of a chain on these supports could have saved this.
+    pub fn restored(
+        (theta, value, sweeps_left): SavedWitness,
+        supports: &[Support],
+    ) -> Option<Self> {
+        let is_inside = theta.len() == supports.len()
+            && supports.iter().zip(&theta).all(|(support, &x)| support.can_start_at(x));
+        (is_inside && value.is_finite() && sweeps_left <= SWEEPS_BETWEEN_CHECKS.1).then_some(Self {
+            theta,
+            value,
+            sweeps_left,
+        })
     }
 
     pub fn is_due(&self) -> bool {
