@@ -138,11 +138,13 @@ impl<F> Chain<F> {
                     let range = 0.0..=scales.len() as f64;
                     (range.contains(&slices) && range.contains(&turn)).then_some(())?;
                     block.mix = Mix::new(slices, turn);
-                    block.is_alone &= !progress.has_changed;
-                    if let Some(witness) = progress.witness.clone() {
-                        block.witness = Witness::restored(witness, &state.supports)?;
-                    }
                 }
+            }
+        }
+        if let [Block::AnyShape(block)] = &mut self.blocks[..] {
+            block.is_alone &= !progress.has_changed;
+            if let Some(witness) = progress.witness.clone() {
+                block.witness = Witness::restored(witness, &state.supports)?;
             }
         }
         Some(())
@@ -247,10 +249,12 @@ mod stored {
             let stored = Stored::<(Layout, Progress), VERSION>::deserialize(deserializer)?;
             stored.open("Checkpoint", |(layout, progress)| {
                 let saved = Self { layout, progress };
-                // Old pickles may lack horizons or have useless warm starts, but this format may not.
-                let again = saved.restore(()).ok()?.checkpoint().progress;
-                let Progress { places, horizons, .. } = &saved.progress;
-                (again.places == *places && again.horizons.len() == horizons.len()).then_some(saved)
+                // Old pickles may lack parts, or have useless warm starts, but this format may not.
+                let (ours, again) =
+                    (&saved.progress, saved.restore(()).ok()?.checkpoint().progress);
+                let is_whole = (&again.places, &again.directions, again.horizons.len())
+                    == (&ours.places, &ours.directions, ours.horizons.len());
+                is_whole.then_some(saved)
             })
         }
     }
