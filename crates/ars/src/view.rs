@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use ars_engine::seam::{Envelope, Stake, invalid_parameter};
+use ordered_float::OrderedFloat;
 
 use crate::Error;
 use crate::generic::{Sampler, Target};
@@ -160,7 +161,7 @@ pub(crate) fn evenly(low: f64, high: f64, cells: u32) -> impl Iterator<Item = f6
 
 pub(crate) fn sorted(places: impl Iterator<Item = f64>) -> impl Iterator<Item = f64> {
     let mut places: Vec<f64> = places.collect();
-    places.sort_unstable_by(f64::total_cmp);
+    places.sort_unstable_by_key(|&x| OrderedFloat(x));
     places.dedup();
     places.into_iter()
 }

@@ -1,3 +1,4 @@
+use ordered_float::OrderedFloat;
 use rand::Rng;
 use rand::distr::Distribution;
 use smallvec::SmallVec;
@@ -156,7 +157,7 @@ impl Envelope {
     }
 
     pub fn heaviest(&self) -> Option<&Piece> {
-        let heaviest = self.pieces.iter().max_by(|a, b| a.weight.total_cmp(&b.weight));
+        let heaviest = self.pieces.iter().max_by_key(|weighed| OrderedFloat(weighed.weight));
         heaviest.map(|weighed| &weighed.piece)
     }
 

@@ -2,6 +2,7 @@ use ars_engine::seam::{
     Grid, HIDDEN_NOISE, LARGEST_SCAN, Member, Starts, Strategy, Workspace, first_guess, no_mass,
 };
 use ars_engine::{Error, WarmStart};
+use ordered_float::OrderedFloat;
 
 use super::InflectingChords;
 use super::family::FINEST_LEVEL;
@@ -138,7 +139,7 @@ impl<G: Grid> Strategy for InflectingChords<G> {
         if let Some(centre) =
             warm.place().map(|place| G::snap(place.0)).filter(|&x| support.can_start_at(x))
             && let Err(index) =
-                hints.binary_search_by(|hint| (hint + 0.0).total_cmp(&(centre + 0.0)))
+                hints.binary_search_by_key(&OrderedFloat(centre), |&hint| OrderedFloat(hint))
         {
             hints.insert(index, centre);
         }

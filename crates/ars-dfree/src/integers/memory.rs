@@ -2,6 +2,7 @@
 
 use ars_engine::Error;
 use ars_engine::seam::{BEYOND_INTEGERS, OUT_OF_RANGE, Side, improper, rising_tail};
+use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 
 use super::LogMass;
@@ -127,7 +128,7 @@ impl Memory<dyn LogMass + '_> {
     fn bulk(&self) -> Option<(i64, f64, f64)> {
         let logs = self.known.iter().map(|&(k, value)| (k, self.log_of(value)));
         let valued = logs.filter(|known| known.1.is_finite());
-        let (mode, peak) = valued.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let (mode, peak) = valued.clone().max_by_key(|known| OrderedFloat(known.1))?;
         let mut top = valued.filter(|known| known.1 >= peak - WIDTH_DEPTH).map(|known| known.0);
         let first = top.next()?;
         Some((mode, peak, top.next_back().unwrap_or(first).abs_diff(first) as f64 + 1.0))

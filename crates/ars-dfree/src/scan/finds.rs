@@ -3,6 +3,7 @@
 //! A narrow mode may show only as a peak with next to no mass, so such a peak is climbed first.
 
 use ars_engine::seam::{Grid, HIDDEN_NOISE, Point, Side, Stake, Support};
+use ordered_float::OrderedFloat;
 
 use super::band::Band;
 use crate::survey::{Survey, Surveyed, has_room, inside};
@@ -89,7 +90,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             let mut steps: Vec<(f64, Triple)> =
                 peaks.drain(..).filter_map(|peak| Some((halve::<M::Grid>(peak)?, peak))).collect();
             // Two equal values side by side are one peak.
-            steps.sort_by(|a, b| a.0.total_cmp(&b.0));
+            steps.sort_by_key(|step| OrderedFloat(step.0));
             steps.dedup_by_key(|step| step.0);
             let values = self.log_densities(&steps.iter().map(|step| step.0).collect::<Vec<_>>());
             for ((x, [left, top, right]), h) in steps.into_iter().zip(values) {

@@ -1,6 +1,7 @@
 //! Where a scan looks. The manual's promise is the widest step between these places.
 
 use ars_engine::seam::{FARTHEST, Grid, Side, Support};
+use ordered_float::OrderedFloat;
 
 use crate::survey::{Notes, Spread, Survey, Surveyed};
 
@@ -145,7 +146,7 @@ impl Plan {
         places.iter_mut().for_each(|x| *x = G::snap(*x));
         places.retain(|&x| points.declared.can_start_at(x));
         // The stable sort merges the runs, which are in order already.
-        places.sort_by(f64::total_cmp);
+        places.sort_by_key(|&x| OrderedFloat(x));
         places.dedup();
         places
     }

@@ -5,11 +5,12 @@ use ars_engine::seam::{
     FARTHEST, Grid, NEAR_OVERFLOW, OUT_OF_RANGE, Point, Side, Stake, improper, is_near_underflow,
     rising_tail,
 };
+use ordered_float::OrderedFloat;
 
 use super::claim::Kind;
 use super::pole::POWER_TOLERANCE;
 use super::weigh::Spread;
-use super::{Edge, Interval, Note, Survey, Surveyed, valued};
+use super::{Edge, Interval, Survey, Surveyed, valued};
 
 /// Beyond this, x² overflows, so a zero may be the formula's and not the target's.
 const SQUARE_OVERFLOWS: f64 = 1e150;
@@ -50,8 +51,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     pub fn name_overflow(&self, error: Error) -> Error {
         let (points, Some(horizon)) = (self.points(), self.work.hull.horizon) else { return error };
         let valued = points.iter().filter(|point| point.h.is_finite());
-        let distance = |point: &&Point<Note>| (point.x - horizon.home()).abs();
-        let nearest = valued.min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let nearest = valued.min_by_key(|point| OrderedFloat((point.x - horizon.home()).abs()));
         let overflow = |(side, end): (Side, Option<Point>)| {
             let (end, peak) = (end?, points.peak());
             let is_top = end.h >= peak - 2.0 * points.noise(peak);
@@ -69,7 +69,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     /// lowest value is then exactly the log of a float with few digits.
     pub fn underflows(&self) -> bool {
         let values = self.points().iter().map(|point| point.h).filter(|h| h.is_finite());
-        let Some(lowest) = values.min_by(f64::total_cmp) else { return false };
+        let Some(lowest) = values.min_by_key(|&x| OrderedFloat(x)) else { return false };
         let is_subnormal = lowest < FEW_DIGITS && lowest.exp().ln() == lowest;
         is_near_underflow(self.work)
             || is_subnormal && Stake::matters(lowest - self.points().peak())

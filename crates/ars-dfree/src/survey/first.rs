@@ -2,6 +2,7 @@
 
 use ars_engine::Error;
 use ars_engine::seam::{Grid, first_guess, is_overflow, no_mass, trial_places};
+use ordered_float::OrderedFloat;
 
 use super::{Batch, Survey, Surveyed};
 
@@ -41,8 +42,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             });
             let valued = places.into_iter().zip(values).filter(|trial| trial.1.is_finite());
             // The nearest, as it would be one by one.
-            let distance = |trial: &(f64, f64)| (trial.0 - centre).abs();
-            if let Some((x, h)) = valued.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
+            if let Some((x, h)) = valued.min_by_key(|trial| OrderedFloat((trial.0 - centre).abs()))
+            {
                 let point = self.point(x, Ok((h, 0.0)));
                 self.insert(&[point]);
                 return Ok(());

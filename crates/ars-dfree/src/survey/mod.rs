@@ -28,6 +28,7 @@ use ars_engine::seam::{
     Grid, Line, Point, Points, Side, Strategy, Support, TOO_FINE, Workspace, is_overflow, is_round,
     unresolved,
 };
+use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 
 use claim::Claim;
@@ -191,7 +192,7 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
     /// Puts `places` in order, and drops those that are too near a point or each other.
     pub fn keep_new(&self, places: &mut Vec<f64>) {
         let is_apart = |a: f64, b: f64| (a - b).abs() >= CLOSEST;
-        places.sort_unstable_by(f64::total_cmp);
+        places.sort_unstable_by_key(|&x| OrderedFloat(x));
         places.dedup_by(|a, b| !is_apart(*a, *b));
         places.retain(|&x| {
             let span = self.points().interval_before(self.points().index_of(x));

@@ -3,6 +3,7 @@
 
 use ars_engine::Error;
 use ars_engine::seam::{Grid, HIDDEN_NOISE, NOISY_MASS, Stake, Support, measure_jump, unresolved};
+use ordered_float::OrderedFloat;
 
 use super::horizon::MANY_POINTS;
 use super::passes::DEAR_PASS;
@@ -76,7 +77,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     pub fn learn_noise(&mut self, spans: &[Support], is_breached: bool) -> bool {
         let probed = spans.iter().step_by(spans.len().div_ceil(PROBES).max(1));
         let mut jumps = self.jumps_within(probed.copied().collect());
-        jumps.sort_unstable_by(f64::total_cmp);
+        jumps.sort_unstable_by_key(|&x| OrderedFloat(x));
         let jump = jumps.get(jumps.len() / 2).copied().unwrap_or(0.0);
         let is_noise = (LEAST_NOISE..=2.0 * HIDDEN_NOISE).contains(&jump);
         // A measurement is seldom the largest that there is, and a breach shows that the last was not.

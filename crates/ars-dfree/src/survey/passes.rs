@@ -1,7 +1,10 @@
 //! Adding points in passes, wherever an interval's claim is too large a share of the mass.
 
+use std::cmp::Reverse;
+
 use ars_engine::Error;
 use ars_engine::seam::{FARTHEST, Grid, NOT_FALLING, Side, Support, improper, is_open};
+use ordered_float::OrderedFloat;
 
 use super::claim::{Claim, Kind};
 use super::split::{interval_to_split, split, step_into_tail, step_to_bound, stride_past_the_mass};
@@ -199,7 +202,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             if open.is_empty() {
                 return;
             }
-            open.sort_by(|&a, &b| self.claim(b).mass.total_cmp(&self.claim(a).mass));
+            open.sort_by_key(|&index| Reverse(OrderedFloat(self.claim(index).mass)));
             open.truncate(count.div_ceil(4).min(wanted - count));
             open.sort_unstable();
             let places: Vec<f64> =
@@ -250,7 +253,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                         x = step_to_bound::<M::Grid>(x, edge.far, &mut steps[1]);
                         places.push(x);
                     }
-                    places[first..].sort_unstable_by(f64::total_cmp);
+                    places[first..].sort_unstable_by_key(|&x| OrderedFloat(x));
                 }
             }
         }

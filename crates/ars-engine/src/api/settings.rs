@@ -1,5 +1,6 @@
 //! The builder's settings, and their checks.
 
+use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 
 use crate::Error;
@@ -51,7 +52,7 @@ impl Settings {
         // The iterator may be endless.
         self.starts = starts.into_iter().take(POINTS_LIMIT + 1).collect();
         if self.starts.len() <= POINTS_LIMIT {
-            self.starts.sort_unstable_by(f64::total_cmp);
+            self.starts.sort_unstable_by_key(|&x| OrderedFloat(x));
             self.starts.dedup();
         }
         self.is_strict = is_strict;

@@ -1,6 +1,8 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
+use ordered_float::OrderedFloat;
+
 use super::{Law, Side, Support};
 use crate::Error;
 use crate::error::invalid_density;
@@ -151,7 +153,7 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn call_any(&mut self, support: &Support, places: &[f64]) -> Vec<f64> {
         let mut sorted: Vec<f64> =
             places.iter().copied().filter(|&x| support.contains(x)).collect();
-        sorted.sort_unstable_by(f64::total_cmp);
+        sorted.sort_unstable_by_key(|&x| OrderedFloat(x));
         sorted.dedup();
         let mut values = vec![0.0; sorted.len()];
         if !sorted.is_empty() {

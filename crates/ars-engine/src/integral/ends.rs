@@ -1,6 +1,8 @@
 //! Tails, and the ways to bounds and poles. Polynomials cannot follow those to their ends, and floats
 //! may run out first, so each is walked in geometric steps, and is a power law from some step on.
 
+use ordered_float::OrderedFloat;
+
 use super::panels::cut;
 use super::part::{Form, Part};
 use super::quadrature::Quadrature;
@@ -102,7 +104,7 @@ pub(super) fn cut_off<M: Strategy>(
         }
     }
     cuts.extend(passed.iter().map(|step| step.0));
-    cuts.sort_unstable_by(f64::total_cmp);
+    cuts.sort_unstable_by_key(|&x| OrderedFloat(x));
     spans.into_iter().flat_map(|span| cut(span, &cuts)).collect()
 }
 

@@ -2,6 +2,8 @@
 
 use std::array::from_fn;
 
+use ordered_float::OrderedFloat;
+
 use super::quadrature::Quadrature;
 use super::series::{NODES, Series};
 use super::tolerance;
@@ -94,6 +96,6 @@ fn roughness(probes: &[f64], misses: [f64; PROBES.len()]) -> f64 {
         (misses[k] + along * (misses[k + 2] - misses[k]) - misses[k + 1]).abs()
     };
     let mut changes = [0, 1, 2].map(|k| (misses[k + 1] - misses[k]).abs());
-    changes.sort_unstable_by(f64::total_cmp);
+    changes.sort_unstable_by_key(|&x| OrderedFloat(x));
     changes[1].min(2.0 * bend(0).max(bend(1)))
 }

@@ -19,6 +19,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use envelope::clamped;
+use ordered_float::OrderedFloat;
 use part::{Fitted, Part};
 pub use part::{Parts, across_straight};
 pub(crate) use quadrature::integrate;
@@ -77,7 +78,7 @@ impl Integral {
     /// `None` if there is no mass. The parts' masses are in units of exp(`ln_unit`).
     fn of_fitted(mut parts: Vec<Part>, ln_unit: f64, support: Support) -> Option<Self> {
         parts.retain(|part| part.mass > 0.0);
-        parts.sort_unstable_by(|a, b| a.from.total_cmp(&b.from));
+        parts.sort_unstable_by_key(|part| OrderedFloat(part.from));
         let masses = || parts.iter().map(|part| part.mass);
         let (from_left, total) = Sums::new(masses())?;
         let sums = [from_left, Sums::new(masses().rev())?.0].map(Arc::new);

@@ -1,5 +1,7 @@
 //! Integrating a target, whose values are checked against its bounds on the way.
 
+use ordered_float::OrderedFloat;
+
 use super::part::Part;
 use super::{Integral, deep, ends, panels};
 use crate::Error;
@@ -67,7 +69,7 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
         let points = work.hull.points.iter().map(|point| (point.x, point.h));
         let mut known: Vec<(f64, f64)> =
             points.chain(remembered).map(|(x, h)| (x, h - peak - ln_width)).collect();
-        known.sort_by(|a, b| a.0.total_cmp(&b.0));
+        known.sort_by_key(|known| OrderedFloat(known.0));
         known.dedup_by_key(|known| known.0);
         Self { work, peak, ln_width, known, has_new_horizon: false }
     }
@@ -80,7 +82,7 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
         }
         let outcome = panels::fill(self, spans, &mut parts)?;
         if outcome.is_ok() && !self.has_new_horizon && !self.work.misplaced.is_large() {
-            parts.sort_unstable_by(|a, b| a.from.total_cmp(&b.from));
+            parts.sort_unstable_by_key(|part| OrderedFloat(part.from));
             deep::deepen(self, &mut parts)?;
         }
         Ok(outcome.map(|()| parts))
@@ -127,7 +129,7 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
         let stakes = values.map(|((&x, &h), width)| (x, h, self.stake(x, h, width)));
         let points = &self.work.hull.points;
         let odd = stakes.filter(|&(x, _, stake)| Stake::matters(stake) && points.admits(x));
-        if let Some((x, h, _)) = odd.max_by(|a, b| a.2.total_cmp(&b.2)) {
+        if let Some((x, h, _)) = odd.max_by_key(|value| OrderedFloat(value.2)) {
             let again = M::evaluate_proposal(self.work, points.index_of(x), x)?;
             let change = (again - self.peak - self.ln_width - h).abs();
             if again.is_finite() && !(change <= 2.0 * (HIDDEN_NOISE + self.noise(h.max(0.0)))) {

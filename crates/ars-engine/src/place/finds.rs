@@ -1,5 +1,7 @@
 //! Mass that has been found outside some bounds: how much, and where.
 
+use ordered_float::OrderedFloat;
+
 use super::{Strategy, Workspace};
 use crate::Error;
 use crate::bounds::noise::HIDDEN_NOISE;
@@ -84,7 +86,7 @@ impl<M: Method> Hull<M> {
         });
         let staked: Vec<(f64, Find)> = staked.collect();
         let runs = staked.split(|point| point.0 == f64::NEG_INFINITY);
-        let worst = runs.filter_map(|run| run.iter().max_by(|a, b| a.0.total_cmp(&b.0)));
+        let worst = runs.filter_map(|run| run.iter().max_by_key(|point| OrderedFloat(point.0)));
         worst.filter(|point| Stake::matters(point.0)).map(|point| point.1).collect()
     }
 }

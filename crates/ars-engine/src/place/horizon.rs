@@ -1,5 +1,7 @@
 //! Keeping a hull's points, and its target's evaluations, within the horizon.
 
+use ordered_float::OrderedFloat;
+
 use super::{Strategy, Workspace, first_guess};
 use crate::Error;
 use crate::bounds::{Grid, Hull};
@@ -10,8 +12,7 @@ use crate::error::{BEYOND_INTEGERS, improper};
 /// these `starts` to that.
 pub(crate) fn home(support: Support, starts: &[f64]) -> f64 {
     let guess = first_guess(support.within_reach()).0;
-    let distance = |x: &f64| (x - guess).abs();
-    starts.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(guess)
+    starts.iter().copied().min_by_key(|x| OrderedFloat((x - guess).abs())).unwrap_or(guess)
 }
 
 impl<M: Strategy> Hull<M> {

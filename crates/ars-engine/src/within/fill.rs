@@ -3,6 +3,7 @@
 use std::mem::take;
 
 use envelope::{higher, lower};
+use ordered_float::OrderedFloat;
 use rand::Rng;
 
 use super::pieces::Slice;
@@ -115,9 +116,9 @@ impl<M: Strategy> Windows<M> {
         let Work { served_by, again, .. } = &mut self.work;
         if served_by.len() < count {
             again.extend((served_by.len()..count).map(|index| Attempt { index, rejections: 0 }));
-            again.sort_unstable_by(|a, b| {
-                let [a, b] = [a, b].map(|attempt| range_at(attempt.index));
-                a.low.total_cmp(&b.low).then(a.high.total_cmp(&b.high))
+            again.sort_unstable_by_key(|attempt| {
+                let Support { low, high } = range_at(attempt.index);
+                [low, high].map(OrderedFloat)
             });
         }
         served_by.clear();

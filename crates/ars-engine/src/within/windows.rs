@@ -1,5 +1,7 @@
 //! Finding or making the window that serves a range.
 
+use ordered_float::OrderedFloat;
+
 use super::fill::Work;
 use super::pieces::{Slice, span};
 use super::window::Window;
@@ -175,7 +177,7 @@ impl<M: Strategy> Windows<M> {
         let inside = &points[points.index_of(support.low)..points.index_of(support.high)];
         let known = inside.iter().map(|point| point.x).chain(caller.record.found().iter().copied());
         let mut hints: Vec<f64> = known.filter(|&x| support.can_start_at(x)).collect();
-        hints.sort_by(f64::total_cmp);
+        hints.sort_by_key(|&x| OrderedFloat(x));
         hints.dedup();
         let mut hull = Hull::new(support);
         hull.horizon = self.horizon_for(caller, support)?;

@@ -1,6 +1,7 @@
 //! How many independent draws a chain's are worth.
 
 use ars_engine::seam::invalid_parameter;
+use ordered_float::OrderedFloat;
 
 use crate::Error;
 
@@ -37,7 +38,7 @@ pub fn effective_draws(draws: &[f64]) -> Result<f64, Error> {
 /// The logit of each draw's rank, which ties share.
 fn scores(draws: &[f64]) -> Vec<f64> {
     let mut sorted: Vec<(f64, usize)> = draws.iter().copied().zip(0..).collect();
-    sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    sorted.sort_unstable_by_key(|draw| OrderedFloat(draw.0));
     let (mut scores, mut below) = (vec![0.0; draws.len()], 0.0);
     for ties in sorted.chunk_by(|a, b| a.0 == b.0) {
         let rank = below + 0.5 * ties.len() as f64;

@@ -21,6 +21,7 @@ mod figure;
 mod masses;
 
 use ars_engine::seam::invalid_parameter;
+use ordered_float::OrderedFloat;
 
 use crate::generic::{Sampler, Target};
 use crate::{Error, view};
@@ -124,7 +125,7 @@ pub fn histogram<T: Target>(
     // Draws that miss the target should show, so the range covers them too, apart from those that
     // a heavy tail should have beyond it.
     let mut sorted = draws.to_vec();
-    sorted.sort_unstable_by(f64::total_cmp);
+    sorted.sort_unstable_by_key(|&x| OrderedFloat(x));
     let envelope = sampler.envelope();
     let skipped = |beyond: f64| {
         let expected = if is_tight { 3.0 * beyond } else { 0.0 };

@@ -6,6 +6,7 @@ mod squeeze;
 
 use std::ops::Deref;
 
+use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 
 use super::noise::Noise;
@@ -169,7 +170,7 @@ impl<L: Copy> Points<L> {
         self.revision += 1;
         let range = side.pick(0..index + 1, index..self.len());
         let dropped = self.list.drain(range);
-        dropped.map(|point| point.bare()).max_by(|a, b| a.h.total_cmp(&b.h))
+        dropped.map(|point| point.bare()).max_by_key(|point| OrderedFloat(point.h))
     }
 
     /// The index of the point nearest to `x`.

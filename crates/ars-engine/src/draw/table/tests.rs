@@ -1,6 +1,7 @@
 //! The table is shown exact by accounting. The test suite also checks it by sampling.
 
 use envelope::Envelope;
+use ordered_float::OrderedFloat;
 
 use super::columns::{Column, Columns, FULL_HEIGHT};
 use super::strips::{Shape, Strips};
@@ -68,7 +69,7 @@ fn for_each_table(check: impl Fn(&Hull<Given>, &Columns)) {
         for count in [30, 90, 700] {
             let mut places: Vec<f64> =
                 (0..=count).map(|i| place(2.0 * f64::from(i) / f64::from(count) - 1.0)).collect();
-            places.sort_by(f64::total_cmp);
+            places.sort_by_key(|&x| OrderedFloat(x));
             places.dedup();
             let points: Vec<Point<Ends>> = (0..places.len())
                 .map(|i| {
@@ -133,7 +134,7 @@ fn the_slots_cover_all_the_mass_once() {
             );
             assert_eq!(table.slots, table.columns.len() as u64 + slots.ceil() as u64);
         }
-        spans.sort_by(|a, b| a.0.total_cmp(&b.0));
+        spans.sort_by_key(|span| OrderedFloat(span.0));
         let share = |from: f64, to: f64| (envelope.cdf(to) - envelope.cdf(from)).abs();
         let between: f64 = spans.windows(2).map(|pair| share(pair[0].1, pair[1].0)).sum();
         assert!(between < 1e-9, "{between} is left out or covered twice");

@@ -4,6 +4,8 @@
 use std::marker::PhantomData;
 use std::mem::take;
 
+use ordered_float::OrderedFloat;
+
 use super::ERROR;
 use super::axis::Axis;
 use crate::bounds::Grid;
@@ -82,7 +84,7 @@ impl<G: Grid> Tail<G> {
         let (axis, sign) = (self.axis, self.axis.side.sign());
         let place = |(x, h)| Place { x, h, depth: axis.depth(x), level: h + axis.distance(x).ln() };
         self.places.extend(values.map(place));
-        self.places.sort_by(|a, b| (a.x * sign).total_cmp(&(b.x * sign)));
+        self.places.sort_by_key(|place| OrderedFloat(place.x * sign));
         self.places.dedup_by_key(|place| place.x);
         let deep = self.places.iter().rposition(|place| place.level > FLOOR);
         self.places.truncate(deep.map_or(1, |last| last + 2));

@@ -1,6 +1,7 @@
 //! One coordinate of a block, with the scale on which it moves.
 
 use ars_engine::seam::{Support, Unbound};
+use ordered_float::OrderedFloat;
 
 use super::tails::Tails;
 
@@ -26,7 +27,8 @@ impl Axis {
 
     /// The same, with the tails of these successive values drawn in, if they are heavy.
     pub fn with_tails_of(self, mut values: Vec<f64>) -> Self {
-        let middle = *values.clone().select_nth_unstable_by(values.len() / 2, f64::total_cmp).1;
+        let middle =
+            *values.clone().select_nth_unstable_by_key(values.len() / 2, |&x| OrderedFloat(x)).1;
         values.iter_mut().for_each(|x| *x = self.unbound.offset(middle, *x));
         let tails = Tails::fit(values);
         if tails == Tails::NONE { self } else { Self { middle, tails, ..self } }

@@ -10,6 +10,7 @@ mod triangle;
 mod window;
 
 use ars_engine::seam::Support;
+use ordered_float::OrderedFloat;
 
 pub use axis::Axis;
 pub use tails::Tails;
@@ -77,7 +78,7 @@ impl Frame {
         let fits = fits.into_iter().filter_map(|(frame, handicap)| {
             frame.refined(window).map(|frame| (frame.factor.ln_determinant() + handicap, frame))
         });
-        fits.min_by(|a, b| a.0.total_cmp(&b.0)).map(|fit| fit.1)
+        fits.min_by_key(|fit| OrderedFloat(fit.0)).map(|fit| fit.1)
     }
 
     /// The frame on other axes that agrees with this near its centre.

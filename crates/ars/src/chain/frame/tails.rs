@@ -1,5 +1,7 @@
 //! Drawing in a coordinate's heavy tails, so that it looks more like a normal.
 
+use ordered_float::OrderedFloat;
+
 use super::fit::effective_count;
 
 /// The knees that are tried, in half-widths of the middle two thirds of the values.
@@ -41,7 +43,7 @@ impl Tails {
         let count = values.len() as f64;
         let signs: Vec<f64> = values.iter().map(|y| y.signum()).collect();
         let penalty = KNEE_PENALTY / effective_count(&signs);
-        values.sort_unstable_by(f64::total_cmp);
+        values.sort_unstable_by_key(|&x| OrderedFloat(x));
         let width = 0.5 * (values[values.len() * 5 / 6] - values[values.len() / 6]);
         // For each knee, one side's part of the mean, of the mean square, and of the loss.
         let parts = |side: &[f64]| {

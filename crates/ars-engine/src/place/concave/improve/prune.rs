@@ -1,5 +1,7 @@
 //! Cutting back to `max_points` when the search needed more.
 
+use ordered_float::OrderedFloat;
+
 use super::refine;
 use crate::Error;
 use crate::bounds::Hull;
@@ -33,7 +35,8 @@ fn drop_excess<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
         };
         let stride = count.div_ceil((COMPARE_ALL * COMPARE_ALL / count).max(MIN_CANDIDATES));
         let candidates = (0..count).step_by(stride).filter_map(without);
-        let Some((_, mut best)) = candidates.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+        let Some((_, mut best)) = candidates.min_by_key(|candidate| OrderedFloat(candidate.0))
+        else {
             let requirement = "this target needs more points to make an envelope; raise it";
             return Err(invalid_parameter("max_points", work.max_points as f64, requirement));
         };

@@ -1,5 +1,9 @@
 //! Adding points with no draws, where they tighten the bounds most.
 
+use std::cmp::Reverse;
+
+use ordered_float::OrderedFloat;
+
 use crate::Error;
 use crate::bounds::{Grid, Method};
 use crate::place::concave::odd_values::{record, settle};
@@ -22,7 +26,7 @@ pub fn refine<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<()
             break;
         }
         // Splitting a quarter of the intervals at once keeps the work near linear.
-        claims.sort_by(|a, b| b.0.total_cmp(&a.0));
+        claims.sort_by_key(|claim| Reverse(OrderedFloat(claim.0)));
         for &(_, x) in claims.iter().take(before.div_ceil(4).min(wanted - before)) {
             record(work, x);
         }

@@ -1,5 +1,9 @@
 //! Looking for mass that the envelope of a log-concave target would leave out.
 
+use std::cmp::Reverse;
+
+use ordered_float::OrderedFloat;
+
 use super::set_aside;
 use crate::Error;
 use crate::bounds::{Grid, Look, Point};
@@ -111,7 +115,7 @@ pub(super) fn look_outward<M: Guide>(
 
     let mut hills: Vec<&[Point]> =
         seen.windows(3).filter(|w| w[0].h < w[1].h && w[1].h >= w[2].h).collect();
-    hills.sort_by(|a, b| b[1].h.total_cmp(&a[1].h));
+    hills.sort_by_key(|hill| Reverse(OrderedFloat(hill[1].h)));
     hills
         .iter()
         .take(MAX_HILLS)

@@ -1,5 +1,9 @@
 //! Gathering the evidence on odd values, once the peak is known.
 
+use std::cmp::Reverse;
+
+use ordered_float::OrderedFloat;
+
 use super::other_mass::{look_beyond_zero, look_outward};
 use super::record;
 use crate::Error;
@@ -68,7 +72,7 @@ fn decide<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
         // The highest value tells most, and failing that the nearest place.
         let distance = |x: f64| (x - bulk.mode).abs();
         let worst = verdicts
-            .max_by(|a, b| a.1.total_cmp(&b.1).then(distance(b.0).total_cmp(&distance(a.0))));
+            .max_by_key(|&(x, value, _)| (OrderedFloat(value), Reverse(OrderedFloat(distance(x)))));
         let Some((x, value, error)) = worst else { return Ok(()) };
 
         let around = hull.points.interval_before(hull.points.index_of(x));
