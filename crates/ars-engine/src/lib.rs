@@ -6,7 +6,7 @@ mod error;
 
 mod pause;
 
-mod exponential;
+mod random;
 
 mod density;
 
@@ -53,19 +53,19 @@ pub mod seam {
         Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, Member, NEAR_OVERFLOW,
         OUT_OF_RANGE, SavedHorizon, Side, Stake, Support, measure_jump,
     };
-    pub use crate::draw::{Adapting, NonConstant};
+    pub use crate::draw::Adapting;
     pub use crate::error::{
         ALWAYS_NEW, BEYOND_INTEGERS, NOISY_MASS, NOT_FALLING, SWAMPED, TOO_FINE, bound_violated,
         empty_range, empty_table, improper, in_chain, invalid_density, invalid_parameter,
         invalid_table, is_overflow, on_integers, rising_tail, stalled, unresolved,
     };
-    pub use crate::exponential::exponential;
     pub use crate::integral::{Parts, across_straight};
     pub use crate::pause::{pause, set_pause_hook};
     pub use crate::place::{
         Guess, Guide, Misplaced, QUICK_TRIES, QuickDraw, Slope, Slopes, Starts, Strategy,
         Workspace, first_guess, is_near_underflow, is_round, no_mass, trial_places,
     };
+    pub use crate::random::{NonConstant, exponential};
     pub use crate::slice::{
         SavedTuner, Slice, Unbound, around, check_tail, judge_odd_value, level, shrink,
         step_out_and_shrink,

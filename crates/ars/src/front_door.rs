@@ -1,7 +1,7 @@
 //! The entry points whose method is chosen by feature.
 
 use ars_engine::Target;
-use ars_engine::seam::{Function, HullState, TakesDerivative, builder};
+use ars_engine::seam::{Function, HullState, Strategy, TakesDerivative, builder};
 
 #[cfg(feature = "tangent")]
 type MethodWithDerivative = ars_core::seam::Tangents;
@@ -95,26 +95,34 @@ impl<F> TakesDerivative for Closures<F, NoDerivative> {
     }
 }
 
-impl<F: FnMut(f64) -> f64> Function for Closures<F, NoDerivative> {
-    fn call(&mut self, x: f64) -> (f64, f64) {
-        ((self.function)(x), 0.0)
-    }
+/// What stands in the derivative's place in [`Closures`]. Its type chooses the method.
+pub trait Derivative {
+    type Method: Strategy;
 
-    fn is_density(&self) -> bool {
-        self.is_density
+    /// The derivative at `x`, or 0 if the method takes none.
+    fn at(&mut self, _x: f64) -> f64 {
+        0.0
     }
 }
 
-impl<F: FnMut(f64) -> f64> Target for Closures<F, NoDerivative> {
-    type State = HullState<MethodWithoutDerivative>;
+impl Derivative for NoDerivative {
+    type Method = MethodWithoutDerivative;
 }
 
-impl<F: FnMut(f64) -> f64, D: FnMut(f64) -> f64> Function for Closures<F, D> {
+impl<D: FnMut(f64) -> f64> Derivative for D {
+    type Method = MethodWithDerivative;
+
+    #[cfg(feature = "tangent")]
+    fn at(&mut self, x: f64) -> f64 {
+        self(x)
+    }
+}
+
+impl<F: FnMut(f64) -> f64, D: Derivative> Function for Closures<F, D> {
     fn call(&mut self, x: f64) -> (f64, f64) {
         let value = (self.function)(x);
         let has_density = value > if self.is_density { 0.0 } else { f64::NEG_INFINITY };
-        let is_needed = cfg!(feature = "tangent") && has_density;
-        (value, if is_needed { (self.derivative)(x) } else { 0.0 })
+        (value, if has_density { self.derivative.at(x) } else { 0.0 })
     }
 
     fn is_density(&self) -> bool {
@@ -122,20 +130,24 @@ impl<F: FnMut(f64) -> f64, D: FnMut(f64) -> f64> Function for Closures<F, D> {
     }
 }
 
-impl<F: FnMut(f64) -> f64, D: FnMut(f64) -> f64> Target for Closures<F, D> {
-    type State = HullState<MethodWithDerivative>;
+impl<F: FnMut(f64) -> f64, D: Derivative> Target for Closures<F, D> {
+    type State = HullState<D::Method>;
 }
 
 /// The methods that need no promise of log-concavity. They drop any derivative.
 #[cfg(feature = "dfree")]
 mod any_shape {
     use ars_dfree::AnyShape;
-    use ars_dfree::seam::{ANY_SHAPE, metropolis_step};
-    use ars_engine::seam::{Function, Settings, TakesAnyShape, TakesMetropolis};
-    use ars_engine::{Error, Target};
+    use ars_dfree::seam::{ANY_SHAPE, InflectingChords, metropolis_step};
+    use ars_engine::Error;
+    use ars_engine::seam::{Settings, TakesAnyShape, TakesMetropolis};
     use rand::Rng;
 
-    use super::Closures;
+    use super::{Closures, Derivative};
+
+    impl Derivative for AnyShape {
+        type Method = InflectingChords;
+    }
 
     impl<F, D> TakesAnyShape for Closures<F, D> {
         type Surveyed = Closures<F, AnyShape>;
@@ -156,19 +168,5 @@ mod any_shape {
             let mut values = Closures { function, derivative: ANY_SHAPE, is_density: *is_density };
             metropolis_step(&mut values, settings, current, rng)
         }
-    }
-
-    impl<F: FnMut(f64) -> f64> Function for Closures<F, AnyShape> {
-        fn call(&mut self, x: f64) -> (f64, f64) {
-            ((self.function)(x), 0.0)
-        }
-
-        fn is_density(&self) -> bool {
-            self.is_density
-        }
-    }
-
-    impl<F: FnMut(f64) -> f64> Target for Closures<F, AnyShape> {
-        type State = super::HullState<ars_dfree::seam::InflectingChords>;
     }
 }

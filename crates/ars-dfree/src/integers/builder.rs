@@ -45,14 +45,12 @@ pub struct DiscreteBuilder<F, S = LogConcave> {
     shape: PhantomData<S>,
 }
 
+/// The support and the starts stay integers until the axis has its origin.
 #[derive(Clone, Debug)]
 struct Options {
     axis: Axis,
     starts: SmallVec<[i64; 6]>,
-    is_strict: bool,
-    min_points: usize,
-    max_points: Option<usize>,
-    scan: Option<usize>,
+    others: Settings,
 }
 
 impl<F: FnMut(i64) -> f64> DiscreteBuilder<F> {
@@ -80,28 +78,28 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
     pub fn start(mut self, hints: impl IntoIterator<Item = i64>) -> Self {
         // The iterator may be endless.
         self.options.starts = hints.into_iter().take(POINTS_LIMIT + 1).collect();
-        self.options.is_strict = false;
+        self.options.others.is_strict = false;
         self
     }
 
     /// Builds the first envelope on exactly these points, with no search and no warm start.
     pub fn strict_start(self, points: impl IntoIterator<Item = i64>) -> Self {
         let mut builder = self.start(points);
-        builder.options.is_strict = true;
+        builder.options.others.is_strict = true;
         builder
     }
 
     /// Refines the envelope to `count` points first, which [checks a new
     /// model](ars_engine::Builder::min_points). There are fewer if the integers run out.
     pub fn min_points(mut self, count: usize) -> Self {
-        self.options.min_points = count;
+        self.options.others.min_points = count;
         self
     }
 
     /// Stops adapting at `count` points, which bounds memory. With `any_shape`, the default has room
     /// for every integer of a support of up to a million.
     pub fn max_points(mut self, count: usize) -> Self {
-        self.options.max_points = Some(count);
+        self.options.others.max_points = Some(count);
         self
     }
 
@@ -109,12 +107,14 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
     /// density](ars_engine::Builder::scan). Every integer of the support, or else of the range that
     /// holds the mass, is evaluated if there are at most 25 times as many, and at most 100,000 more.
     pub fn scan(mut self, count: usize) -> Self {
-        self.options.scan = Some(count);
+        self.options.others.scan = Some(count);
         self
     }
 
-    pub(super) fn with_limits(mut self, limits: [Option<usize>; 2]) -> Self {
-        [self.options.max_points, self.options.scan] = limits;
+    /// The cap on points and the scan of a sampler that was built with these `settings`.
+    pub(super) fn limited_as(mut self, settings: &Settings) -> Self {
+        let others = &mut self.options.others;
+        (others.max_points, others.scan) = (settings.max_points, settings.scan);
         self
     }
 
@@ -127,7 +127,7 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
         let Self { function, options, .. } = self;
         let mut masses = Masses::<F, S>::new(function, options.axis, options.capacity::<S>());
         let state = options.build::<S, _>(&mut masses)?;
-        Ok(DiscreteSampler(Sampler::new(masses, state), [options.max_points, options.scan]))
+        Ok(DiscreteSampler(Sampler::new(masses, state), options.others))
     }
 
     /// Makes one exact draw, as in a Gibbs step, and leaves in `warm` where the mass was.
@@ -166,14 +166,7 @@ impl<F: LogMass, S: Shape> Builds<S::State<F>> for Masses<F, S> {
 /// None of these takes the closure's type, or it would be compiled for each of a program's closures.
 impl Options {
     fn new(table: Option<&Tabulated>) -> Self {
-        Self {
-            axis: Axis::new(.., table),
-            starts: SmallVec::new(),
-            is_strict: false,
-            min_points: 0,
-            max_points: None,
-            scan: None,
-        }
+        Self { axis: Axis::new(.., table), starts: SmallVec::new(), others: Settings::new() }
     }
 
     #[inline(never)]
@@ -226,30 +219,31 @@ impl Options {
     fn cap<S: Shape>(&self) -> Option<usize> {
         let count = usize::try_from(self.axis.ends[1] - self.axis.ends[0] + 1).ok();
         let fits = |count: &usize| (S::MAX_POINTS..=LARGEST_CAP).contains(count);
-        self.max_points.or(count.filter(|count| S::SCANS && fits(count)))
+        self.others.max_points.or(count.filter(|count| S::SCANS && fits(count)))
     }
 
     /// How many values to remember.
     fn capacity<S: Shape>(&self) -> usize {
-        let points =
-            self.cap::<S>().unwrap_or(S::MAX_POINTS).max(self.min_points).max(self.starts.len());
+        let points = self
+            .cap::<S>()
+            .unwrap_or(S::MAX_POINTS)
+            .max(self.others.min_points)
+            .max(self.starts.len());
         points.min(LARGEST_CAP) + SPARE_VALUES
     }
 
     /// The engine's settings on this axis, with one more hint.
     fn settings<S: Shape>(&self, axis: &Axis, hint: Option<i64>) -> Result<Settings, Error> {
-        let mut settings = Settings::new();
-        settings.support = axis.support(S::SCANS)?;
-        (settings.min_points, settings.max_points, settings.scan) =
-            (self.min_points, self.cap::<S>(), self.scan);
+        let mut settings = self.others.clone();
+        (settings.support, settings.max_points) = (axis.support(S::SCANS)?, self.cap::<S>());
         if let Some(&k) = self.starts.iter().find(|&&k| !axis.contains(k.into())) {
             let reason = "a starting point must be in the support; move it, or leave it out and \
                           let the search find one";
             return Err(Support { low: axis.ends[0] as f64, high: axis.ends[1] as f64 }
                 .invalid_start(k as f64, reason));
         }
-        let starts = self.starts.iter().copied().chain(hint.filter(|_| !self.is_strict));
-        settings.set_starts(starts.map(|k| axis.place(k)), self.is_strict);
+        let starts = self.starts.iter().copied().chain(hint.filter(|_| !settings.is_strict));
+        settings.set_starts(starts.map(|k| axis.place(k)), settings.is_strict);
         Ok(settings)
     }
 }

@@ -11,11 +11,6 @@ pub struct Cells;
 impl Grid for Cells {
     const CELL: f64 = 1.0;
 
-    #[inline]
-    fn snap(x: f64) -> f64 {
-        x.floor()
-    }
-
     fn step_envelope<L: Copy>(points: &Points<L>, envelope: &mut Envelope) {
         let lines: SmallVec<[Segment; 24]> = envelope.pieces().map(Segment::of).collect();
         envelope.clear();

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use ars_engine::seam::{Envelope, History, buffer, stats};
+use ars_engine::seam::{Envelope, History, Settings, buffer, stats};
 use ars_engine::{Error, Frozen, Sampler, Stats};
 use rand::Rng;
 use rand::distr::Distribution;
@@ -16,8 +16,8 @@ use crate::LogConcave;
 #[derive(Clone)]
 pub struct DiscreteSampler<F: LogMass, S: Shape = LogConcave>(
     pub(super) Sampler<Masses<F, S>>,
-    /// Its `max_points` and `scan`, for a range that is a target of its own.
-    pub(super) [Option<usize>; 2],
+    /// As the builder had them, for a range that is sampled as a target of its own.
+    pub(super) Settings,
 );
 
 impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {

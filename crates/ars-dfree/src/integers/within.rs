@@ -2,7 +2,7 @@
 
 use std::ops::RangeBounds;
 
-use ars_engine::seam::{POINTS_LIMIT, Support, empty_range, on_integers};
+use ars_engine::seam::{POINTS_LIMIT, Settings, Support, empty_range, on_integers};
 use ars_engine::{Error, Sampler, WarmStart};
 use rand::Rng;
 
@@ -22,7 +22,7 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         rng: &mut R,
         range: impl RangeBounds<i64>,
     ) -> Result<i64, Error> {
-        draw_one::<S, R>(&mut self.0, self.1, rng, Axis::new(range, None))
+        draw_one::<S, R>(&mut self.0, &self.1, rng, Axis::new(range, None))
     }
 
     /// Draw i lies from the first to the last integer of `ends_at(i)`.
@@ -33,7 +33,7 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         ends_at: impl Fn(usize) -> [i64; 2],
         draws: &mut [i64],
     ) -> Result<(), Failure> {
-        draw_all::<S, R>(&mut self.0, self.1, rng, ends_at, draws)
+        draw_all::<S, R>(&mut self.0, &self.1, rng, ends_at, draws)
     }
 }
 
@@ -77,19 +77,19 @@ impl<F: LogMass, S: Shape, R: Rng + ?Sized> Places<R> for Sampler<Masses<F, S>> 
 
 fn draw_one<S: Shape, R: Rng + ?Sized>(
     sampler: &mut dyn Places<R>,
-    limits: [Option<usize>; 2],
+    settings: &Settings,
     rng: &mut R,
     range: Axis,
 ) -> Result<i64, Error> {
     range.support(false)?;
     let (ends, mut draw) = (range.ends.map(|end| end as i64), [0]);
-    draw_all::<S, R>(sampler, limits, rng, |_| ends, &mut draw).map_err(|failure| failure.1)?;
+    draw_all::<S, R>(sampler, settings, rng, |_| ends, &mut draw).map_err(|failure| failure.1)?;
     Ok(draw[0])
 }
 
 fn draw_all<S: Shape, R: Rng + ?Sized>(
     sampler: &mut dyn Places<R>,
-    limits: [Option<usize>; 2],
+    settings: &Settings,
     rng: &mut R,
     ends_at: impl Fn(usize) -> [i64; 2],
     draws: &mut [i64],
@@ -105,7 +105,7 @@ fn draw_all<S: Shape, R: Rng + ?Sized>(
         } else if axis.places_of([first, last]).is_some() {
             near.push(index);
         } else {
-            *draw = draw_alone::<S, R>(sampler, limits, rng, [first, last])
+            *draw = draw_alone::<S, R>(sampler, settings, rng, [first, last])
                 .map_err(|error| (index, error))?;
         }
     }
@@ -130,7 +130,7 @@ fn draw_all<S: Shape, R: Rng + ?Sized>(
 #[cold]
 fn draw_alone<S: Shape, R: Rng + ?Sized>(
     sampler: &mut dyn Places<R>,
-    limits: [Option<usize>; 2],
+    settings: &Settings,
     rng: &mut R,
     ends: [i64; 2],
 ) -> Result<i64, Error> {
@@ -149,7 +149,7 @@ fn draw_alone<S: Shape, R: Rng + ?Sized>(
     let hints = points.into_iter().filter(|k| range.contains(k)).take(POINTS_LIMIT);
     let memory = sampler.memory();
     let builder = DiscreteBuilder::<_, S>::new(|k| memory.log_mass(k));
-    let builder = builder.with_limits(limits).start(hints).support(range.clone());
+    let builder = builder.limited_as(settings).start(hints).support(range.clone());
     let outcome = builder.draw(&mut WarmStart::new(), rng);
     let seen = match &outcome {
         Ok(k) => Ok((axis.place(*k), memory.log_mass(*k))),

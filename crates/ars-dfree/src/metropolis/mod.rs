@@ -3,11 +3,11 @@
 //! The accept loop draws from min(target, envelope), and a Metropolis–Hastings test corrects for
 //! where the envelope is too low. Nothing that shapes the envelope may look at the current value.
 
+use ars_engine::Error;
 use ars_engine::seam::{
-    Adapting, Envelope, Floats, Function, Hull, Line, Method, Segment, Settings, Starts, Strategy,
+    Adapting, Envelope, Floats, Function, Hull, Line, Method, Settings, Starts, Strategy,
     TakesMetropolis, Workspace, open_unit,
 };
-use ars_engine::{Error, WarmStart};
 use rand::Rng;
 
 use crate::Closure;
@@ -70,14 +70,6 @@ impl Method for ProposalChords {
     fn upper(points: &Notes, index: usize, x: f64) -> f64 {
         survey::upper::<Self>(points, index, x)
     }
-
-    fn squeeze(_: &Notes, _: usize) -> Option<Segment> {
-        None
-    }
-
-    fn is_under_squeeze(_: &Notes, _: usize, _: f64, _: f64) -> bool {
-        false
-    }
 }
 
 fn place_points(
@@ -104,15 +96,6 @@ impl Strategy for ProposalChords {
         work.hull.horizon_from(starts.places);
         let mut survey = Survey::new(work);
         place_points(&mut survey, starts).map_err(|error| survey.name_overflow(error))
-    }
-
-    /// A warm start depends on earlier draws, and so is not used.
-    fn start_warm(
-        work: &mut Workspace<'_, Self>,
-        starts: Starts<'_>,
-        _: &mut WarmStart,
-    ) -> Result<(), Error> {
-        Self::start(work, starts)
     }
 
     fn evaluate_proposal(

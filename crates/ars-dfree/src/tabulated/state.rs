@@ -186,14 +186,6 @@ impl<T: HoldsTable> State<T> for TableState {
         Ok(places.iter().inspect(|_| pause(1)).map(shown).collect())
     }
 
-    fn check_way_to(&self, _: &mut T, _: f64) -> Result<(), Error> {
-        Ok(())
-    }
-
-    fn take_in(&mut self, _: &mut T, _: Result<(f64, f64), &Error>) -> Result<(), Error> {
-        Ok(())
-    }
-
     fn stats(&self) -> Stats {
         let draws = self.draws + self.draws_within;
         stats(0, draws, draws, self.points)
@@ -222,14 +214,6 @@ impl<T: HoldsTable> State<T> for TableState {
     fn declared(&self) -> Support {
         self.table.support
     }
-
-    fn revision(&self) -> u32 {
-        0
-    }
-
-    fn fault(&self) -> Option<Error> {
-        None
-    }
 }
 
 impl<T> FrozenState<T> for TableState {
@@ -240,9 +224,5 @@ impl<T> FrozenState<T> for TableState {
 
     fn integrate(&self, _: &Mutex<T>) -> Result<Integral, Error> {
         self.table.integral()
-    }
-
-    fn fault(&self) -> Option<Error> {
-        None
     }
 }

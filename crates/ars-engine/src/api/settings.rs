@@ -22,7 +22,7 @@ pub struct Settings {
     pub support: Support,
     /// Sorted and distinct.
     starts: SmallVec<[f64; 4]>,
-    is_strict: bool,
+    pub is_strict: bool,
     pub min_points: usize,
     pub max_points: Option<usize>,
     pub scan: Option<usize>,

@@ -71,10 +71,6 @@ pub trait State<T>: Clone + Send + Sync + 'static {
 
     fn peek_all(&self, target: &mut T, places: &[f64]) -> Result<Vec<f64>, Error>;
 
-    fn check_way_to(&self, target: &mut T, x: f64) -> Result<(), Error>;
-
-    fn take_in(&mut self, target: &mut T, seen: Result<(f64, f64), &Error>) -> Result<(), Error>;
-
     fn stats(&self) -> Stats;
 
     fn points(&self) -> Vec<f64>;
@@ -89,11 +85,23 @@ pub trait State<T>: Clone + Send + Sync + 'static {
 
     fn declared(&self) -> Support;
 
-    fn revision(&self) -> u32;
+    // The rest are about what evaluations show late, so a table takes their defaults.
+    fn check_way_to(&self, _: &mut T, _x: f64) -> Result<(), Error> {
+        Ok(())
+    }
 
-    fn fault(&self) -> Option<Error>;
+    fn take_in(&mut self, _: &mut T, _seen: Result<(f64, f64), &Error>) -> Result<(), Error> {
+        Ok(())
+    }
 
-    /// Only a closure's sampler can find mass late, so only that has any.
+    fn revision(&self) -> u32 {
+        0
+    }
+
+    fn fault(&self) -> Option<Error> {
+        None
+    }
+
     fn history(&self) -> History {
         History::default()
     }
@@ -122,5 +130,7 @@ pub trait FrozenState<T>: Clone + Send + Sync + 'static {
 
     fn integrate(&self, target: &Mutex<T>) -> Result<Integral, Error>;
 
-    fn fault(&self) -> Option<Error>;
+    fn fault(&self) -> Option<Error> {
+        None
+    }
 }

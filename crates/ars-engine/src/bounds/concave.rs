@@ -43,7 +43,6 @@ impl<M: Concave> Method for M {
 
     // Cells need no lines once they are all known.
     const MIN_POINTS: usize = if M::Grid::CELL > 0.0 { 1 } else { M::POINTS_FOR_LINES };
-    const HAS_LINES: bool = M::Grid::CELL == 0.0;
 
     // On its own, it can keep the points and their noise in registers.
     #[inline(never)]
@@ -84,7 +83,7 @@ impl<M: Concave> Method for M {
 
     #[inline(always)]
     fn line(points: &Points<M::Local>, index: usize, side: Side) -> Option<Line> {
-        Self::HAS_LINES.then_some(line_at::<M>(points, index, side))
+        (M::Grid::CELL == 0.0).then_some(line_at::<M>(points, index, side))
     }
 
     #[inline]

@@ -14,13 +14,18 @@ pub trait Grid: Clone + Debug + Send + Sync + 'static {
     const CELL: f64;
 
     /// The place whose cell holds `x`.
-    fn snap(x: f64) -> f64;
+    #[inline]
+    fn snap(x: f64) -> f64 {
+        if Self::CELL > 0.0 { x.floor() } else { x }
+    }
 
     /// Turns an envelope that holds at the places into one that holds across their cells.
-    fn step_envelope<L: Copy>(points: &Points<L>, envelope: &mut Envelope);
+    fn step_envelope<L: Copy>(_: &Points<L>, _: &mut Envelope) {}
 
     /// The same for a squeeze.
-    fn step_squeeze<L: Copy>(points: &Points<L>, squeeze: Vec<Segment>) -> Vec<Segment>;
+    fn step_squeeze<L: Copy>(_: &Points<L>, squeeze: Vec<Segment>) -> Vec<Segment> {
+        squeeze
+    }
 }
 
 /// Every float.
@@ -30,17 +35,4 @@ pub struct Floats;
 
 impl Grid for Floats {
     const CELL: f64 = 0.0;
-
-    #[inline(always)]
-    fn snap(x: f64) -> f64 {
-        x
-    }
-
-    #[inline(always)]
-    fn step_envelope<L: Copy>(_: &Points<L>, _: &mut Envelope) {}
-
-    #[inline(always)]
-    fn step_squeeze<L: Copy>(_: &Points<L>, squeeze: Vec<Segment>) -> Vec<Segment> {
-        squeeze
-    }
 }

@@ -16,8 +16,6 @@ pub trait Method: Clone + Debug + Send + Sync + 'static {
 
     /// The fewest points that can make an envelope.
     const MIN_POINTS: usize;
-    /// Whether it gives [`line`](Self::line).
-    const HAS_LINES: bool = false;
 
     /// Replaces the envelope's pieces, unweighed. If the points cannot make an envelope, it gives
     /// false and leaves them as they were.
@@ -32,10 +30,14 @@ pub trait Method: Clone + Debug + Send + Sync + 'static {
     }
 
     /// The lower bound from the point at `index` to the next, if there is one.
-    fn squeeze(points: &Points<Self::Local>, index: usize) -> Option<Segment>;
+    fn squeeze(_: &Points<Self::Local>, _index: usize) -> Option<Segment> {
+        None
+    }
 
     /// Whether `level` is under the lower bound at `x`, which belongs at `index`.
-    fn is_under_squeeze(points: &Points<Self::Local>, index: usize, x: f64, level: f64) -> bool;
+    fn is_under_squeeze(_: &Points<Self::Local>, _index: usize, _x: f64, _level: f64) -> bool {
+        false
+    }
 
     /// The draw that a proposal at `x` stands for, and the index where that belongs.
     #[inline(always)]

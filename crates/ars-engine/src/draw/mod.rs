@@ -4,12 +4,10 @@
 
 mod accept;
 mod adapting;
-mod non_constant;
 mod proposal;
 mod table;
 
 pub(crate) use accept::{AcceptTest, MAX_PROPOSALS, accept};
 pub use adapting::Adapting;
-pub use non_constant::NonConstant;
 pub(crate) use proposal::Proposal;
 pub(crate) use table::{Columns, MAX_SLOTS, Schedule, Strips, Table};

@@ -34,8 +34,10 @@ pub trait Strategy: Method {
     fn start_warm(
         work: &mut Workspace<'_, Self>,
         starts: Starts<'_>,
-        warm: &mut WarmStart,
-    ) -> Result<(), Error>;
+        _warm: &mut WarmStart,
+    ) -> Result<(), Error> {
+        Self::start(work, starts)
+    }
 
     /// A draw and the next warm start, with no hull; or `None`, to hand over to `start_warm`.
     #[inline(always)]

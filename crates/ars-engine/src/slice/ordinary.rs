@@ -4,7 +4,7 @@ use rand::{Rng, RngExt};
 
 use super::unbound::SMALL;
 use crate::Error;
-use crate::exponential::exponential;
+use crate::random::exponential;
 
 /// Enough to shrink from the largest float to the smallest.
 pub(super) const MOST_SHRINKS: u32 = 4_000;

@@ -10,9 +10,10 @@ use crate::api::FrozenState;
 use crate::api::frozen::lock;
 use crate::bounds::{Hull, Method};
 use crate::density::Function;
-use crate::draw::{AcceptTest, Columns, MAX_SLOTS, NonConstant, Proposal, Table, accept};
+use crate::draw::{AcceptTest, Columns, MAX_SLOTS, Proposal, Table, accept};
 use crate::integral::{Integral, integrate};
 use crate::place::{Misplaced, Strategy, Workspace};
+use crate::random::NonConstant;
 use crate::record::{Drawn, Record};
 
 /// Old bounds are kept, as other threads may be using them, so they are mended only this often.

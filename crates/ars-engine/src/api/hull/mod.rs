@@ -55,7 +55,7 @@ impl<M: Strategy> HullState<M> {
         let max_points = settings.check::<M>()?;
         let record = Record::new(target, settings.support, settings.starts(), max_points)?;
         Ok(Self {
-            schedule: Schedule::first::<M>(record.hull.points.len()),
+            schedule: Schedule::first::<M>(&record.hull.points),
             record,
             table: None,
             columns_basis: (0, 0, 0),

@@ -1,6 +1,7 @@
 //! When to lay a table, and of what kind.
 
-use crate::bounds::Method;
+use crate::bounds::{Method, Points};
+use crate::density::Side;
 
 /// The largest table. Misses then cost about a tenth of the time, and it still fits a 256 kB cache.
 pub(crate) const MAX_SLOTS: usize = 4_096;
@@ -45,8 +46,9 @@ impl Schedule {
     /// Laying costs in proportion to the points too, so a table of fewer slots than those is
     /// skipped, and the first waits for one draw for every four.
     #[inline]
-    pub fn first<M: Method>(points: usize) -> Self {
-        let steps = if M::HAS_LINES { STRIPS_FIRST } else { COLUMNS_ALONE };
+    pub fn first<M: Method>(points: &Points<M::Local>) -> Self {
+        let (has_lines, points) = (M::line(points, 0, Side::Left).is_some(), points.len());
+        let steps = if has_lines { STRIPS_FIRST } else { COLUMNS_ALONE };
         let first = Self { later: steps, ..steps[0] }.next(0, points);
         Self { at_draw: steps[0].at_draw.max(points as u64 / 4), ..first }
     }

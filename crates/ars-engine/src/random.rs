@@ -1,11 +1,21 @@
+//! Exponential variates, and a guard for rejection loops that have no cap. Uses no other module.
+
 use std::convert::Infallible;
 
 use rand::{Rng, TryRng};
+use rand_distr::{Distribution, Exp1};
 
 /// No sound generator needs this many words for one proposal or one truncated normal.
 const PATIENCE: u64 = 1_024;
 /// 2⁶⁴ ÷ the golden ratio, whose multiples spread evenly over the words.
 const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// A draw from the density e⁻ˣ, by rand_distr's ziggurat, which takes no logarithm.
+#[inline(always)]
+#[doc(hidden)]
+pub fn exponential<R: Rng + ?Sized>(rng: &mut R) -> f64 {
+    Exp1.sample(&mut NonConstant::new(rng))
+}
 
 /// A generator for rejection loops that cannot return an error, or that are not ours to cap.
 ///
