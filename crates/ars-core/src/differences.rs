@@ -5,13 +5,13 @@ use ars_engine::seam::{
 
 use crate::tangents::{slopes_of_pair, surround};
 
-/// The step as a share of the spacing of the points. The bounds hold for any step, so it is long
-/// enough to keep rounding noise out of the slopes.
+/// The step of a finite difference, as a share of the spacing of the points. The bounds hold for
+/// any step, so this one is long enough to keep rounding noise out of the slopes.
 const STEP_SHARE: f64 = 1.0 / 32.0;
-/// The spacing follows the wider gap beside a point, up to this many times the narrower one.
+/// The spacing at a point is the wider gap beside it, but at most this many times the narrower.
 const WIDEST_SPACING: f64 = 8.0;
-/// The flanks of this many points behind are tried too, so that a cluster does not loosen the
-/// bound.
+/// A point's bound may also use the flanks of this many points behind it, so that a cluster of
+/// points does not loosen it.
 const FLANKS_BEHIND: usize = 3;
 
 /// Tangents on finite differences, at three evaluations a point.
@@ -21,7 +21,8 @@ const FLANKS_BEHIND: usize = 3;
 #[derive(Clone, Debug)]
 pub struct Differences;
 
-/// The target one step to each side; −∞ where there is no density or no room.
+/// A point's *flanks*: the target one step to each side, or −∞ where there is no density or no
+/// room.
 type Flanks = [Point; 2];
 
 impl Concave for Differences {
@@ -49,8 +50,8 @@ impl Concave for Differences {
         Ok(Point { x, h, local: flanks })
     }
 
-    /// The bound on this side of a point: from its own difference, unless that is missing, or
-    /// so short that a line from a neighbour's flank or from the points behind is better.
+    /// The rate on this side of a point is from its own difference. If that is missing or too short
+    /// to trust, it is the lowest rate from a neighbour's flank or from the points behind.
     fn rate(points: &Points<Flanks>, index: usize, side: Side) -> f64 {
         let behind = side.opposite();
         let neighbour = points.next_place(index, behind);

@@ -1,4 +1,5 @@
-//! One warm draw by Gilks and Wild (1992), written out for a first envelope of two tangents.
+//! One warm draw by Gilks and Wild (1992), written out for k = 2. The comments name the paper's
+//! three steps.
 
 use ars_engine::WarmStart;
 use ars_engine::seam::{
@@ -55,7 +56,8 @@ pub(crate) fn draw<R: Rng + ?Sized>(
             if level <= new.h {
                 return Some((x, next));
             }
-            // Updating: the tent stays, and the new point screens later proposals.
+            // Updating: the tent stays as it is, and the new tangent rules out later proposals with
+            // no evaluation.
             others.push(new);
         }
     }
@@ -82,7 +84,7 @@ struct Tent {
 }
 
 impl Tent {
-    /// `None` unless they rise and fall as a concave function's do.
+    /// `None` unless the tangents rise and fall as a concave function's do.
     #[inline(always)]
     fn new(left: &Tangent, right: &Tangent) -> Option<Self> {
         (left.local > 0.0 && right.local < 0.0 && is_concave(left, right)).then_some(())?;
@@ -92,7 +94,7 @@ impl Tent {
         Some(Self { apex, scales: [-1.0 / left.local, -1.0 / right.local] })
     }
 
-    /// A uniform place under it, and its level.
+    /// A uniform place under the tent, as x and the log of its height.
     #[inline(always)]
     fn propose<R: Rng + ?Sized>(&self, rng: &mut R) -> (f64, f64) {
         let [left, right] = self.scales;

@@ -8,8 +8,8 @@ use rand::Rng;
 /// Tangents one sd each side of a normal's mode need the fewest evaluations (Gilks and Wild, Table
 /// 1).
 pub(crate) const RADIUS: f64 = 1.0;
-/// The left and the right point, in sds from the mode: the range in which one is not worth replacing,
-/// and where a new one goes.
+/// For the left and the right point, in sds from the mode: the range in which an existing point
+/// will do, and where a new one goes otherwise.
 pub(crate) const WANTED: [([f64; 2], f64); 2] = [([-2.8, -0.25], -RADIUS), ([0.25, 2.8], RADIUS)];
 
 /// The envelope is the minimum of the tangents. Each point keeps its slope.
@@ -83,7 +83,7 @@ pub(crate) fn slope_at(point: &Point<f64>) -> Slope {
     Slope { x: point.x, value: point.local, error: point.local.abs() * f64::EPSILON }
 }
 
-/// The slopes at a point and a neighbour, with the chord between them as the check.
+/// The slopes at a point and at a neighbour, with the chord between them as a third estimate.
 #[inline]
 pub(crate) fn slopes_of_pair<L: Copy>(
     points: &Points<L>,

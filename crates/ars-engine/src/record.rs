@@ -14,11 +14,11 @@ use crate::place::{Find, Misplaced, Starts, Strategy, Workspace};
 /// The places of this many finds are kept for new windows. Each costs those an evaluation.
 const MOST_FOUND: usize = 4_096;
 
-/// The draws that some bounds have handed out, which a later find may show to be biased.
+/// The draws that a hull has handed out, which a later find may show to be biased.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Drawn {
     pub count: u64,
-    /// It holds all their ranges.
+    /// An interval that holds the ranges of all those draws.
     pub span: Support,
 }
 
@@ -41,14 +41,14 @@ pub(crate) struct Record<M: Strategy> {
     pub evaluations: u64,
     /// How often mass has been found that could show in a million draws.
     pub large_finds: u32,
-    /// The finds that the other bounds have yet to take in.
+    /// Finds that the sampler's other hulls have yet to take in.
     pub news: Vec<Find>,
-    /// The places of the earlier ones, in order.
+    /// The places of the finds that they have taken in, in order.
     found: Vec<f64>,
     /// Two of the first points, as (place, log-density), which show if the target changes.
     witnesses: [(f64, f64); 2],
     fault: Option<Error>,
-    /// It is left set by work that unwinds.
+    /// Set during `work_on`. It stays set if a panic unwinds that.
     is_at_work: bool,
 }
 
@@ -81,7 +81,8 @@ impl<M: Strategy> Record<M> {
         })
     }
 
-    /// The verdict on the target, if there is one.
+    /// The *verdict*, if there is one: an error that shows the target to be invalid, and that every
+    /// later call gives.
     #[inline]
     pub fn check(&self) -> Result<(), Error> {
         match &self.fault {
@@ -91,8 +92,9 @@ impl<M: Strategy> Record<M> {
         }
     }
 
-    /// Does a `job` on the sampler's own bounds, or on `others` for the same target. Gives too the mass
-    /// that it has found outside them, unless that has spoiled the `earlier` draws. An error stays.
+    /// Does a `job` on the sampler's own hull, or on `others` for the same target. Gives the job's
+    /// value, and the mass that it has found outside the bounds. That mass is an error if it biases
+    /// the `earlier` draws, and any error becomes the verdict.
     #[inline(always)]
     pub fn work_on<T>(
         &mut self,
@@ -150,7 +152,8 @@ impl<M: Strategy> Record<M> {
         }
     }
 
-    /// Keeps an `error` as the verdict, and gives it as it is kept.
+    /// Makes `error` the verdict, and returns it. If the target turns out to have changed, the
+    /// verdict says that instead.
     #[cold]
     pub fn fail(&mut self, target: &mut dyn Function, mut error: Error) -> Error {
         self.hull.fit();

@@ -13,7 +13,7 @@ use crate::{Error, Stats};
 /// The cap on proposals for one draw. At an acceptance rate of 1e−4 it is never reached.
 const MAX_PROPOSALS: u64 = 1_000_000;
 /// A tight bound may be exceeded by this much on the log scale, besides the values' own rounding.
-/// It covers terms up to about 1e6 that cancel inside the closures.
+/// It covers terms up to about 1e6 that cancel inside the closures. Exactness rests on this.
 const TOLERANCE: f64 = 1e-9;
 
 /// Von Neumann's accept-reject method, for any target that a proposal covers.

@@ -8,7 +8,7 @@ use ordered_float::OrderedFloat;
 use crate::Error;
 use crate::generic::{Sampler, Target};
 
-/// About one for each pixel across.
+/// The cells of a curve: about one for each pixel across.
 pub(crate) const CELLS: u32 = 400;
 /// A picture shows the target down to this far below its peak: 3.7 sds of a normal.
 pub(crate) const DEPTH: f64 = 7.0;
@@ -18,7 +18,8 @@ const TAIL: f64 = 1e-5;
 pub(crate) const TIGHT: f64 = 0.1;
 /// A picture then leaves out this share of the mass at each end.
 const SHOWN: f64 = 2e-4;
-/// But a heavy tail is cut at `TAIL_REACH` times the range that leaves out this share of its mode.
+/// A mode's *core* leaves out this share of its mass at each end. A heavy tail is cut `TAIL_REACH`
+/// cores beyond that.
 const CORE: f64 = 0.05;
 const TAIL_REACH: f64 = 1.5;
 /// Modes are apart if the log-density between them is this far below both.
@@ -93,7 +94,8 @@ pub fn target<T: Target>(sampler: &mut Sampler<T>) -> Result<Vec<(f64, f64)>, Er
     Ok(vertices)
 }
 
-/// Over the envelope's central mass, which suits heavy tails, poles and several modes too.
+/// The curve over the envelope's central mass, which suits heavy tails, poles and several modes
+/// too.
 fn around_the_mass<T: Target>(sampler: &mut Sampler<T>) -> Result<Vec<(f64, f64)>, Error> {
     let envelope = sampler.envelope();
     let ([low, high], spikes) = range_and_spikes(&envelope);
@@ -117,7 +119,8 @@ fn around_the_mass<T: Target>(sampler: &mut Sampler<T>) -> Result<Vec<(f64, f64)
     Ok(vertices)
 }
 
-/// Over the range where it is within `DEPTH` of its peak, which a loose envelope does not show.
+/// The curve over the range where the target is within `DEPTH` of its peak, which a loose envelope
+/// does not show.
 fn around_the_peak<T: Target>(sampler: &mut Sampler<T>) -> Result<Vec<(f64, f64)>, Error> {
     let (points, envelope) = (sampler.points(), sampler.envelope());
     let quantile = |p: f64| envelope.quantile(p).unwrap_or(points[0]);

@@ -5,9 +5,10 @@ use smallvec::SmallVec;
 
 use crate::{Error, Piece, higher, open_unit};
 
-/// One adaptive draw rarely has more: two for each of a dozen points, or three on the integers.
+/// Pieces kept with no allocation. One Gibbs draw rarely has more: two for each of a dozen points,
+/// or three on the integers.
 const INLINE_PIECES: usize = 30;
-/// Up to this many pieces, a scan is faster than a binary search.
+/// Up to this many pieces, a linear search is faster than a binary one.
 const FEW_PIECES: usize = 12;
 
 #[derive(Clone, Copy, Debug)]
@@ -126,7 +127,7 @@ impl Envelope {
         self.pieces.push(Weighed { piece, weight: 0.0, cumulative: 0.0 });
     }
 
-    /// Weighs every piece against the highest.
+    /// Computes each piece's mass relative to the highest piece, and the running sums.
     #[inline]
     pub fn weigh(&mut self) {
         let pieces = self.pieces.as_mut_slice();
@@ -173,7 +174,8 @@ impl Envelope {
         self.place(open_unit(rng.next_u64()), open_unit(rng.next_u64()))
     }
 
-    /// The same, from a uniform that picks the piece and one that picks the place in it.
+    /// A draw and its log-density, from one uniform that picks the piece and one that picks the
+    /// place in it.
     #[inline(always)]
     pub fn place(&self, among: f64, within: f64) -> (f64, f64) {
         let pieces = self.pieces.as_slice();

@@ -2,12 +2,12 @@ use std::ops::Range;
 
 use crate::{clamped, higher, lower};
 
-/// A piece that falls by less than this is flat to the last bit.
+/// A piece whose log-density falls by less than this is flat to the last bit.
 const FLAT_FALL: f64 = f64::EPSILON / 4.0;
 /// Above this, `1 − exp(−t)` and `ln(1 − t)` lose at most four bits, and are faster than `exp_m1`
 /// and `ln_1p`.
 const PLAIN_FORMULA_ABOVE: f64 = 1.0 / 16.0;
-/// Below this, exp(−t) is 1 − t to the last bit. Pieces that meet at their tops differ by less.
+/// Below this t, exp(−t) is 1 − t to the last bit. That saves an `exp` for pieces whose tops meet.
 const LINEAR_DEPTH: f64 = 1e-8;
 /// Widths within this factor of 1 can be multiplied and summed with no risk of overflow.
 const MODERATE: f64 = 1e100;
@@ -78,7 +78,7 @@ impl Piece {
         Self { left, right, top: f64::NEG_INFINITY, slope: 0.0, fall: 0.0, extent: 0.0 }
     }
 
-    /// What it has of a range that it meets.
+    /// This piece, restricted to `range`, which must overlap it.
     #[doc(hidden)]
     #[inline]
     pub fn part(&self, range: Range<f64>) -> Self {

@@ -43,7 +43,8 @@ impl<G: Grid> Surveyed for InflectingChords<G> {
         }
     }
 
-    /// The survey leaves next to no mass in an edge, unless it has run out of floats there.
+    /// The upper bound across an edge. The survey leaves next to no mass in one, unless it has run
+    /// out of floats there.
     fn edge_line(points: &Notes, edge: &Edge) -> Line {
         if edge.far.is_infinite() {
             edge.line(edge.extension.unwrap_or(f64::INFINITY))
@@ -84,7 +85,7 @@ impl<G: Grid> Method for InflectingChords<G> {
         is_last_float::<G>(edge.near.x, edge.far) && level <= edge.last_height(points)
     }
 
-    /// The mass in an edge that has run out of floats goes to the last one that has density.
+    /// The mass in an edge that has no float inside goes to the float at its end that has density.
     fn locate(points: &Notes, x: f64) -> (f64, usize) {
         let (x, index) = (G::snap(x), points.index_of(G::snap(x)));
         let is_point = points.get(index).is_some_and(|point| point.x == x);

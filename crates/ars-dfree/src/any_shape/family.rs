@@ -1,5 +1,6 @@
-//! One draw from each of many related targets. A full survey of each would be too dear, so a few
-//! *pilots* get one, and the rest get the coarsest survey whose bounds held on every pilot.
+//! Only for Python's `draw_many`: one draw from each of many related targets. A full survey of each
+//! would be too dear, so a few *pilots* get one, and the rest get the coarsest survey whose bounds
+//! held on every pilot.
 
 use ars_engine::seam::{Grid, Member, Starts, Workspace};
 
@@ -7,7 +8,8 @@ use super::InflectingChords;
 use super::strategy::FIRST_SCAN;
 use crate::survey::{Resolution, Survey};
 
-/// Some thirty points. Its tails are still followed far, since a heavy one is above its envelope.
+/// The coarsest survey, of some thirty points. Its tails are still followed far, since a heavy one
+/// is above its envelope.
 const COARSEST: Resolution = Resolution {
     mass: -1.0,
     doubt: -2.5,
@@ -16,8 +18,8 @@ const COARSEST: Resolution = Resolution {
     edge: -8.0,
     tail: -18.0,
 };
-/// From the coarsest survey to a sampler's: how far each is on the way to the usual resolution, and
-/// the places in its scan.
+/// The *levels* of survey, from the coarsest to a sampler's. Each has its share of the way from
+/// `COARSEST` to `FINE`, and the places in its scan.
 const LEVELS: [(f64, usize); 6] =
     [(0.0, 0), (0.2, 0), (0.4, 0), (0.5, 64), (1.0, FIRST_SCAN[1]), (1.0, FIRST_SCAN[0])];
 /// The level of a pilot.
@@ -32,8 +34,9 @@ impl<G: Grid> InflectingChords<G> {
         (COARSEST.toward(Self::FINE, share), scan)
     }
 
-    /// Raises the family's level above any that fails on this pilot, whose own survey is done. One fails
-    /// if a million draws could show the mass that is outside its bounds.
+    /// Tries the coarser surveys on this pilot, whose own is done, and raises the family's level
+    /// above any that fails. A survey fails if a million draws could show the mass outside its
+    /// bounds.
     pub(super) fn try_levels(work: &mut Workspace<'_, Self>, starts: Starts<'_>, family: &Member) {
         let fine = std::mem::replace(work.hull, work.hull.emptied());
         let mut coarse = Vec::new();

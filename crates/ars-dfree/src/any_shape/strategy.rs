@@ -8,21 +8,26 @@ use super::InflectingChords;
 use super::family::FINEST_LEVEL;
 use crate::survey::{Resolution, Survey, look, rounding_in};
 
-/// The places in the first scan, for many draws and for one.
+/// The places in the first scan, for many draws and for one. Exactness rests on this: it sets the
+/// narrowest feature that is sure to be seen.
 pub(super) const FIRST_SCAN: [usize; 2] = [4_096, 512];
-/// The last scan has at least this many places × √draws.
+/// As draws mount up, the scan is repeated with at least this many places × √draws. Exactness rests
+/// on this.
 const SCAN_PER_ROOT_DRAW: f64 = 12.0;
-/// It grows by this factor, so that the scans before it add only half as many.
+/// Each such scan has this many times the places of the last, so that all the earlier ones add only
+/// half as many.
 const SCAN_GROWTH: usize = 3;
 /// Draws add no point beyond this many, since each one moves the rest along.
 const MOST_FROM_DRAWS: usize = 8_192;
-/// An envelope with e to the this times the target's mass shows that rounding swamps the target.
+/// If the log of the envelope's mass exceeds the target's by this after a survey, rounding has
+/// hidden the target's shape.
 const LOOSEST: f64 = 2.5;
 
 impl<G: Grid> InflectingChords<G> {
-    /// No interval has over 1/128 of the mass, or 1e−5 between its bounds, which makes about 0.2% in
-    /// all. Inflections are followed down to 1e−7, and cusps and jumps to 1e−9. Integer arithmetic
-    /// overflows far out, so tails on the integers are left sooner.
+    /// A sampler's resolution. No interval has over 1/128 of the mass, or 1e−5 between its bounds,
+    /// which makes about 0.2% in all. Inflections are followed down to 1e−7, and cusps and jumps to
+    /// 1e−9. Integer arithmetic overflows far out, so tails on the integers are left sooner.
+    /// Exactness rests on this.
     pub(super) const FINE: Resolution = Resolution {
         mass: -4.85,
         doubt: -11.5,
@@ -69,7 +74,8 @@ impl<G: Grid> InflectingChords<G> {
             look(survey)?;
             survey.resolve_with_poles(resolution)?;
         }
-        // What the first of these points show needs room to be followed up.
+        // The first nine tenths of the cap may show features, and the last tenth is room to resolve
+        // them.
         for wanted in [starts.min_points.min(survey.work.max_points / 10 * 9), starts.min_points] {
             if survey.points().len() < wanted {
                 survey.split_heaviest(wanted);
@@ -132,7 +138,8 @@ impl<G: Grid> Strategy for InflectingChords<G> {
         starts: Starts<'_>,
         warm: &mut WarmStart,
     ) -> Result<(), Error> {
-        // The last target's mass is no place to trust this one's formula from.
+        // The horizon's home is set before the warm start joins the hints. This target's formula
+        // may be noise where the last one had its mass.
         work.hull.horizon_from(starts.places);
         let mut hints = starts.places.to_vec();
         let support = work.hull.points.declared;

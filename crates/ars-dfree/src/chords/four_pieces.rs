@@ -5,16 +5,18 @@
 use ars_engine::seam::{Point, SLACK, Support, exponential, higher, open_unit};
 use rand::Rng;
 
-/// The top of a piece is rounded up to a multiple of this above the middle point, so that its height
-/// is in a table. Four calls of `exp` would be an eighth of a draw.
+/// The top of a piece is rounded up to a multiple of this above the middle point, so that its
+/// height can be looked up. Four calls of `exp` would be an eighth of a draw.
 const STEP: f64 = 1.0 / 32.0;
-/// e to the `STEP`.
+/// exp(`STEP`).
 const FACTOR: f64 = 1.031_743_407_499_102_8;
-/// The table runs this many steps each way.
+/// `HEIGHTS` runs this many steps each way.
 const STEPS: usize = 128;
-/// A lower top than minus this is raised to it, and a higher one than this makes a loose envelope.
+/// The farthest that a top may be from the middle point. A lower one is raised to that, and a
+/// higher one makes the envelope too loose.
 const REACH: f64 = STEP * STEPS as f64;
-/// So does a mass of this many times the middle density × the span of the points.
+/// The envelope is also too loose if its mass is this many times the middle density × the span of
+/// the points.
 const LOOSE: f64 = 6.0;
 /// Adding this to a small number rounds it to an integer, which is then in the low bits. On a plain
 /// x86-64, `f64::round` is a call.
@@ -32,19 +34,19 @@ static HEIGHTS: [f64; 2 * STEPS + 1] = {
 
 #[derive(Clone, Copy)]
 struct Piece {
-    /// Its high end, and the log of its height there.
+    /// The piece's high end, and the log of its height there.
     x: f64,
     top: f64,
-    /// The signed distance in which it falls by 1.
+    /// The signed distance in which its log falls by 1.
     scale: f64,
-    /// How far it falls in all, and the reciprocal; both 0 if it has no end.
+    /// How far its log falls in all, and the reciprocal; both 0 for a tail with no end.
     fall: f64,
     per_fall: f64,
 }
 
 pub(super) struct FourPieces {
     pieces: [Piece; 4],
-    /// The mass of each with all before it.
+    /// The running sums of the pieces' masses.
     sums: [f64; 4],
 }
 
@@ -60,13 +62,13 @@ impl FourPieces {
         (sums[3] < LOOSE * (right.x - left.x)).then_some(Self { pieces, sums })
     }
 
-    /// A uniform place under it, and its level.
+    /// A uniform place under the envelope, as x and the log of its height.
     #[inline(always)]
     pub fn propose<R: Rng + ?Sized>(&self, rng: &mut R) -> (f64, f64) {
         let mass = open_unit(rng.next_u64()) * self.sums[3];
         let index: usize = self.sums[..3].iter().map(|&sum| usize::from(sum < mass)).sum();
         let (piece, variate) = (&self.pieces[index], exponential(rng));
-        // An exponential variate modulo a length is one that is cut to that length.
+        // An exponential variate modulo a length is an exponential truncated to that length.
         let whole_falls = (variate * piece.per_fall - 0.5 + ROUNDER) - ROUNDER;
         let fall = variate - piece.fall * whole_falls;
         (piece.x + fall * piece.scale, piece.top - fall - exponential(rng))
@@ -98,7 +100,7 @@ fn side(end: f64, [outer, middle, opposite]: [Point; 3]) -> Option<[(Piece, f64)
     Some([(tail, scale.abs() * tail_height), (inner, inner.scale.abs() * (inner_height - 1.0))])
 }
 
-/// A multiple of `STEP` at or above `log`, and e to that.
+/// A multiple of `STEP` at or above `log`, and its exponential.
 #[inline(always)]
 fn round_up(log: f64) -> (f64, f64) {
     let index = (log / STEP + (STEPS as f64 + 0.5)) + ROUNDER;

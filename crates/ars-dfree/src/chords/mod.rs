@@ -15,8 +15,8 @@ use rand::Rng;
 
 /// With a third point at the mode, points this many sds each side need the fewest evaluations.
 const RADIUS: f64 = 1.2;
-/// The left, the middle and the right point, in sds from the mode: the range in which one is not worth
-/// replacing, and where a new one goes.
+/// For the left, the middle and the right point, in sds from the mode: the range in which an
+/// existing point will do, and where a new one goes otherwise.
 const WANTED: [([f64; 2], f64); 3] =
     [([-2.0, -0.6], -RADIUS), ([-0.6, 0.6], 0.0), ([0.6, 2.0], RADIUS)];
 

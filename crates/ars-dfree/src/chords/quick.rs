@@ -1,4 +1,5 @@
-//! One warm draw by Gilks (1992), written out for a first envelope on three points.
+//! One warm draw by Gilks (1992), written out for a first envelope on three points. The comments
+//! name the three steps of Gilks and Wild.
 
 use ars_engine::WarmStart;
 use ars_engine::seam::{
@@ -48,7 +49,8 @@ pub(super) fn draw<R: Rng + ?Sized>(
             if level <= new.h {
                 return Some((x, next));
             }
-            // Updating: the pieces stay, and the new point screens later proposals.
+            // Updating: the pieces stay as they are, and the new point's chords decide later
+            // proposals with no evaluation.
             others.push(new.bare());
         }
     }

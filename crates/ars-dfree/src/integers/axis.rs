@@ -10,7 +10,7 @@ use crate::Tabulated;
 
 /// Up to here, every integer is a float.
 const EXACT: f64 = (1u64 << 53) as f64;
-/// An end this far from the origin is only where the integers run out.
+/// An end of the support this far from the origin is no bound, but only where `i64` runs out.
 const NO_BOUND: f64 = (1u64 << 62) as f64;
 /// Floats place a draw finely enough within this many of the target's widths from the origin.
 pub(super) const NEAR_WIDTHS: f64 = (1 << 26) as f64;
@@ -25,7 +25,8 @@ pub(super) struct Axis {
     pub ends: [i128; 2],
     pub is_unbounded: [bool; 2],
     pub origin: i64,
-    /// Whether it is that of a table, whose rows count from 0, so that the origin must not move.
+    /// Whether the target is a table of weights. Its rows count from 0, so the origin must not
+    /// move.
     is_pinned: bool,
     /// A power of 2: how many integers one place stands for, at the least.
     grain: u64,
@@ -155,7 +156,7 @@ impl Axis {
         move |x, rng| self.draw(x, rng)
     }
 
-    /// The same with less work, if every place of the support is from 0 up and is exact.
+    /// A quicker conversion, if every place of the support is from 0 up and is an exact float.
     pub fn exact_cells<R: ?Sized>(self) -> Option<impl Fn(f64, &mut R) -> i64> {
         let (origin, [first, last]) =
             (self.origin, self.ends.map(|end| end - i128::from(self.origin)));
@@ -165,7 +166,7 @@ impl Axis {
         })
     }
 
-    /// The same with less still, if the places are a table's, which are whole numbers from 0 up.
+    /// The quickest conversion, for a table's places, which are whole numbers from 0 up.
     pub fn whole_cells<R: ?Sized>(self) -> Option<impl Fn(f64, &mut R) -> i64> {
         // From here up the floats are 1 apart, so their bits count the integers.
         const FIRST: f64 = 0.5 * EXACT;
@@ -180,7 +181,7 @@ impl Axis {
         if self.contains(k) { k as i64 } else { self.integer(x) }
     }
 
-    /// Puts an error's places in the caller's terms.
+    /// Turns an error's places into the caller's integers.
     #[cold]
     pub fn explain(&self, error: Error) -> Error {
         on_integers(error, self.origin as f64, self.ends.map(|end| end as f64))

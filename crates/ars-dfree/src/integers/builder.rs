@@ -163,7 +163,8 @@ impl<F: LogMass, S: Shape> Builds<S::State<F>> for Masses<F, S> {
     }
 }
 
-/// None of these takes the closure's type, or it would be compiled for each of a program's closures.
+/// No method here is generic over the closure, or it would be compiled for each of a program's
+/// closures.
 impl Options {
     fn new(table: Option<&Tabulated>) -> Self {
         Self { axis: Axis::new(.., table), starts: SmallVec::new(), others: Settings::new() }

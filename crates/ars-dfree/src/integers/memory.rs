@@ -12,7 +12,7 @@ use super::axis::{Axis, NEAR_WIDTHS};
 const WIDTH_DEPTH: f64 = 3.0;
 /// A tail is followed to the last integer only if the sampler has had to go beyond this.
 const FAR: f64 = 1e15;
-/// The two places at which that tail's power is measured: nearly 2⁶³, and 64 times less.
+/// The two places at which a far tail's power is measured: nearly 2⁶³, and 64 times less.
 const TAIL_PLACES: [f64; 2] = [9e18, 9e18 / 64.0];
 
 /// The function comes last so that its type can be erased. The code here is then compiled once, and
@@ -20,7 +20,7 @@ const TAIL_PLACES: [f64; 2] = [9e18, 9e18 / 64.0];
 #[derive(Clone)]
 pub(super) struct Memory<F: ?Sized> {
     pub axis: Axis,
-    /// In order, as the function gave them.
+    /// Each integer with the function's own value there, in order.
     known: SmallVec<[(i64, f64); 16]>,
     capacity: usize,
     pub evaluations: u64,

@@ -111,7 +111,7 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         }
     }
 
-    /// The same for many integers in one call.
+    /// The log-masses of many integers in one call, for showing to a user.
     #[doc(hidden)]
     pub fn peek_all(&mut self, integers: &[i64]) -> Result<Vec<f64>, Error> {
         let axis = *self.axis();

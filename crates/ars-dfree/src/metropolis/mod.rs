@@ -15,7 +15,8 @@ use crate::survey::{
     self, Bend, Edge, Note, Notes, Resolution, Stencil, Survey, Surveyed, UpperLines,
 };
 
-/// With no starts: enough for most steps to move, and for the tails to hold a chain only seldom.
+/// The resolution with no starts. It lets most steps move, and seldom leaves the chain stuck in a
+/// tail.
 const COARSE: Resolution = Resolution {
     mass: -1.0,
     doubt: -1.8,
@@ -24,12 +25,14 @@ const COARSE: Resolution = Resolution {
     edge: -3.0,
     tail: -7.0,
 };
-/// With starts: only what proposals would be slow to mend, an interval with 12 times the mass.
+/// The resolution with starts. It splits only an interval whose bound has 12 times the target's
+/// mass, which proposals would be slow to mend.
 const SPARSE: Resolution =
     Resolution { mass: 2.5, doubt: 2.5, inflected: 2.5, unsettled: 2.5, edge: 2.5, tail: 2.5 };
 /// This many starts are taken to show where all the mass is.
 const ENOUGH_STARTS: usize = 3;
-/// A value this far above the envelope would hold the chain, so the way to it is checked for noise.
+/// A current value whose log-density is this far above the envelope would seldom be left, so the
+/// way to it is checked for noise.
 const SUSPECT_EXCESS: f64 = 7.0;
 
 /// The paper's envelope: Gilks's chords, or an interval's own chord where that is higher. It is a
@@ -46,7 +49,7 @@ impl Surveyed for ProposalChords {
         }
     }
 
-    /// Not a bound. It shows the survey where the target may be far below the envelope.
+    /// Not a true lower bound. It shows the survey where the target may be far below the envelope.
     fn lower_ends(stencil: &Stencil) -> [f64; 2] {
         let best = |end: usize| stencil.extensions[1 - end].map_or(f64::INFINITY, |e| e.low);
         [0, 1].map(|end| stencil.ends[end].h.min(best(end)))

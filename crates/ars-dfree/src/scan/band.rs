@@ -12,7 +12,7 @@ pub(super) struct Band {
 }
 
 impl Band {
-    /// On the interval before the point at `index`.
+    /// The bounds on the interval before the point at `index`.
     #[inline]
     pub fn before<M: Surveyed>(points: &Notes, index: usize) -> Self {
         let span = points.interval_before(index);
@@ -33,7 +33,8 @@ impl Band {
         Self { span, upper: UpperLines(upper), lower, rounding: rounding_in(points, index) }
     }
 
-    /// The value within the bounds at `x` that is nearest to `h`. A point is its own bound.
+    /// The value within the bounds at `x` that is nearest to `h`. At the interval's right end,
+    /// which is a point, that is `h`.
     #[inline(always)]
     pub fn nearest_to(&self, x: f64, h: f64) -> f64 {
         let low = self.lower.h + self.lower.rate * (self.lower.x - x);

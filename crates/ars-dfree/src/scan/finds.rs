@@ -10,7 +10,8 @@ use crate::survey::{Survey, Surveyed, has_room, inside};
 
 /// A peak is climbed until the log-density on both sides is within this of its top.
 const LEVEL: f64 = 0.5;
-/// Halving both sides this often uses up the floats, except at 0, where they would go on and on.
+/// The most steps in climbing a peak. They use up the floats around it, except at 0, where those go
+/// on.
 const STEPS_TO_TOP: u32 = 2 * f64::MANTISSA_DIGITS;
 
 /// A place between its two neighbours.
@@ -18,14 +19,14 @@ type Triple = [Point; 3];
 
 #[derive(Default)]
 pub(super) struct Finds {
-    /// Each find with its neighbours.
+    /// The place of each find, and of its two neighbours in the scan.
     pub places: Vec<f64>,
-    /// How many of those are for a breach that noise could explain.
+    /// How many of those places are for a breach that is small enough to be noise.
     pub slight: usize,
 }
 
 impl<M: Surveyed> Survey<'_, '_, M> {
-    /// Evaluates the sorted `places`, and adds to `finds` those that are.
+    /// Evaluates the sorted `places`, and adds to `finds` those that are outside the bounds.
     pub(super) fn find_among(&mut self, places: &[f64], finds: &mut Finds) {
         let values = self.log_densities(places);
         let at = |rank: usize| {
@@ -45,7 +46,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                 rank += 1;
             }
         }
-        // Beyond a tail that has stopped falling, the survey goes on by itself.
+        // If a tail has stopped falling at the last places, they become points, and the survey
+        // follows it from there.
         for side in Side::BOTH.into_iter().filter(|_| places.len() > 1) {
             let outer = side.pick(0, places.len() - 1);
             let (last, before) = (at(outer), at(side.opposite().step(outer, 1)));

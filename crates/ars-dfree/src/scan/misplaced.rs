@@ -5,7 +5,8 @@ use ars_engine::seam::{Grid, Hull, Misplaced, Point};
 use crate::survey::{Survey, Surveyed, rounding_in};
 
 impl<M: Surveyed> Survey<'_, '_, M> {
-    /// The mass at the new points that leave the bounds of `before` by more than the `tolerance`.
+    /// The mass at the new points whose values leave the bounds of `before` by more than
+    /// `tolerance`.
     pub fn misplaced(&self, before: &Hull<M>, tolerance: f64) -> Misplaced {
         let (mut misplaced, mut most) = (Misplaced::default(), 0.0);
         let (points, mut old) = (self.points(), before.points.iter().peekable());

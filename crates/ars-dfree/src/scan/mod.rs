@@ -18,14 +18,16 @@ use places::Plan;
 
 /// A larger scan is made of interleaved parts of about this many places, which bounds its memory.
 const LARGEST_PART: usize = 1 << 16;
-/// A target that still shows something new to a scan 128 times as fine has features without end.
+/// The most scans in a row. A target that still shows something new to one 128 times as fine has
+/// features without end.
 const MOST_SCANS: u32 = 8;
-/// Tolerable noise is learned in this many.
+/// Tolerable noise is learned within this many scans, so later finds are not put down to it.
 const NOISY_SCANS: u32 = 2;
-/// Finds that move less than this share of the mass are kept, but are nothing new. A tail that
-/// oscillates has ever smaller ones for every scan.
+/// Finds that move less than this share of the mass are kept, but call for no further scan. An
+/// oscillating tail has ever smaller ones for every scan. Exactness rests on this.
 const NOTHING_NEW: f64 = 1e-7;
-/// Scans that go on finding more give way to every integer, once there are this few for each place.
+/// If scans go on finding more, every integer is evaluated, once there are at most this many for
+/// each of the scan's places.
 const INTEGERS_PER_PLACE: f64 = 16.0;
 /// The golden ratio, less 1. Its multiples shift each scan's places off those of the others.
 const SHIFT: f64 = 0.618_033_988_749_895;
@@ -68,8 +70,9 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         Err(unresolved(last_find, self.points().len(), ALWAYS_NEW))
     }
 
-    /// Every integer that is not yet a point, if the cap has room for all, and if they are few beside a
-    /// scan of `count` places or this one `is_last`. Masses that are uneven throughout need no less.
+    /// Every integer that is not yet a point, if it is time to evaluate them all: the cap has room,
+    /// and they are few beside a scan of `count` places or this scan `is_last`. Masses that are
+    /// uneven throughout need that.
     fn remaining_integers(&self, count: usize, is_last: bool) -> Option<Vec<f64>> {
         let support = self.points().declared;
         let integers = support.width() - 1.0;

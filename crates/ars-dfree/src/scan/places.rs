@@ -1,24 +1,26 @@
-//! Where a scan looks. The manual's promise is the widest step between these places.
+//! Where a scan looks. The widest step between these places is the narrowest feature that the
+//! manual promises to see, so exactness rests on the constants here.
 
 use ars_engine::seam::{FARTHEST, Grid, Side, Support};
 use ordered_float::OrderedFloat;
 
 use crate::survey::{Notes, Spread, Survey, Surveyed};
 
-/// Even steps on an open side go out until this share of the mass is left,
+/// On an open side, even steps go out until this share of the mass is left.
 const FAR_SHARE: f64 = 1e-9;
-/// but in a heavy tail only this many times as far as where this share is left.
+/// In a heavy tail they stop sooner: at the first number times the distance where the second share
+/// is left.
 const HEAVY_TAIL: (f64, f64) = (4.0, 1e-3);
 /// Steps that grow with the distance are short for this many of the target's widths.
 const NEAR_WIDTHS: f64 = 1e3;
 /// Long steps go on to this many widths, which in a first scan puts them under a tenth apart.
 const FAR_WIDTHS: f64 = 1e13;
-/// On the integers they stop at this distance, since `k * k` would soon overflow, and panic.
+/// On the integers, long steps stop at this distance, since `k * k` would soon overflow, and panic.
 const FAR_INTEGERS: f64 = 1e9;
 /// The way to a bound is followed until this share of it is left.
 const NEAREST_TO_BOUND: f64 = 1e-40;
-/// Every integer near the mass is evaluated if there are at most this many for each place, and at
-/// most this many more.
+/// Every integer near the mass is evaluated if there are at most the first number for each of the
+/// scan's places, and at most the second more than those.
 const EVERY_INTEGER: (f64, f64) = (25.0, 1e5);
 
 /// `count` places between two distances from `anchor`, in the direction of `sign`.

@@ -1,5 +1,6 @@
-//! How much mass an interval holds, and how much of it is in doubt. The masses are logs, and are
-//! good to about 20%, which is enough to choose where points go.
+//! An interval's *claim* on a new point: how much mass it holds, and how much of that is in
+//! *doubt*, between its bounds. The masses are logs, and are good to about 20%, which is enough to
+//! choose where points go.
 
 use ars_engine::seam::{Grid, higher, lower};
 
@@ -17,7 +18,8 @@ pub(super) struct Claim {
     /// The mass between the bounds, apart from what noise explains.
     pub doubt: f64,
     pub kind: Kind,
-    /// Whether it may rest on points beyond the usual stencil, whose changes do not reset it.
+    /// Whether the claim may rest on points beyond the usual stencil. A new point there does not
+    /// reset it, so it is renewed before the survey ends.
     pub looks_far: bool,
     /// The lower bound's values at the two ends.
     pub lower_ends: [f64; 2],

@@ -33,7 +33,7 @@ pub(crate) fn cover<M: Surveyed>(points: &Notes, envelope: &mut Envelope) -> boo
     true
 }
 
-/// The same upper bound at `x`, which belongs at `index`.
+/// The upper bound at `x`, where `index` is that of the first point at or above `x`.
 pub(crate) fn upper<M: Surveyed>(points: &Notes, index: usize, x: f64) -> f64 {
     if let Some(point) = points.get(index).filter(|point| point.x == x) {
         return if point.h.is_finite() { point.h + points.noise(point.h) } else { point.h };

@@ -1,4 +1,5 @@
-//! An interval with density at one end only: a tail, or the way to a bound, a zero or a pole.
+//! An *edge* is an interval with density at one end only: a tail, or the way to a bound, a zero or
+//! a pole.
 
 use ars_engine::seam::{Grid, Line, Point, Side, higher};
 
@@ -17,7 +18,7 @@ pub(crate) fn has_room<G: Grid>(a: f64, b: f64) -> bool {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
-    /// The end with density.
+    /// The index of the end that has density, and that point.
     pub index: usize,
     pub near: Point,
     noise: f64,

@@ -1,4 +1,4 @@
-//! The evidence on invalid values, and on mass that lies beyond the numbers.
+//! Ending a survey: judging its invalid values, and any mass beyond the last float.
 
 use ars_engine::Error;
 use ars_engine::seam::{
@@ -75,7 +75,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             || is_subnormal && Stake::matters(lowest - self.points().peak())
     }
 
-    /// The mass that the neighbours would lead one to expect in the odd values from one index to another.
+    /// The log of the share of the mass that a `run` of odd points would hold, going by its
+    /// neighbours. The run is given by its first and last index.
     fn ln_share_lost(&self, run: [usize; 2], spread: Spread) -> f64 {
         let points = self.points();
         let length = points.next_place(run[1], Side::Right) - points.next_place(run[0], Side::Left);
@@ -103,7 +104,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         for index in (0..=points.len()).filter(|_| M::Grid::CELL == 0.0).filter(is_edge) {
             let Interval::Edge(edge) = Interval::before(points, index) else { continue };
             let refuse = |reason| Err(improper(edge.near.x, edge.near.h, reason));
-            // An edge has room left if the closure overflows on the way, and then has to be clear.
+            // An edge can end with room left, if the closure overflows on the way to the pole. The
+            // pole is then refused only if its power is measured well.
             if let Some(pole) = edge.pole(points)
                 && (self.claim(index).kind == Kind::Full || pole.error < POWER_TOLERANCE)
                 && pole.power + pole.error > 1.0

@@ -41,7 +41,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                 overflow = overflow.take().or(is_overflow(&error).then_some(error));
             });
             let valued = places.into_iter().zip(values).filter(|trial| trial.1.is_finite());
-            // The nearest, as it would be one by one.
+            // The nearest place with density, as trying them one by one would find.
             if let Some((x, h)) = valued.min_by_key(|trial| OrderedFloat((trial.0 - centre).abs()))
             {
                 let point = self.point(x, Ok((h, 0.0)));

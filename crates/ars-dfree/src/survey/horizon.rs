@@ -5,15 +5,16 @@ use ars_engine::seam::{Side, Stake};
 use super::passes::FIRST_CHECK;
 use super::{Survey, Surveyed};
 
-/// A tail has fallen into a valley where its mass for each factor of e is this far below its top.
+/// A tail is in a *valley* where the log of its mass for each factor of e is this far below its
+/// highest so far.
 const VALLEY: f64 = 7.0;
-/// Beside this many points, a walk costs little.
+/// With this many points, a walk to the horizon adds little to the cost.
 pub(super) const MANY_POINTS: usize = 4_096;
 
 impl<M: Surveyed> Survey<'_, '_, M> {
-    /// Walks to any mass that rises again beyond a valley, since noise and what lies past it look like
-    /// that. A survey that `is_failing`, or has very many points, walks as far as they go. Says whether
-    /// it has found a horizon.
+    /// Looks for a horizon before any mass that rises again beyond a valley, since rounding noise
+    /// looks like that. A survey that `is_failing`, or has very many points, looks as far as its
+    /// outermost points. Says whether it has found one.
     pub(super) fn finds_horizon(&mut self, is_failing: bool) -> bool {
         let rises = Side::BOTH.map(|side| self.last_rise(side));
         if self.look_toward(rises) {

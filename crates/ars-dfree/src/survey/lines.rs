@@ -21,7 +21,7 @@ impl UpperLines {
         Self([line(0), line(1)])
     }
 
-    /// The lower of those extensions that are given. One must be.
+    /// The lower of the given extended chords. At least one must be given.
     #[inline(always)]
     pub fn under(stencil: &Stencil, extensions: [Option<Extension>; 2]) -> Self {
         let upright = |end: usize| Line {
@@ -38,7 +38,7 @@ impl UpperLines {
         lower(self.0[0].at(x), self.0[1].at(x))
     }
 
-    /// Where it passes from the left line to the right one.
+    /// Where the bound passes from the left line to the right one.
     #[inline(always)]
     pub fn corner(&self) -> f64 {
         crossing(self.0[0], self.0[1])

@@ -5,9 +5,10 @@ use ars_engine::seam::{Grid, Side};
 
 use super::{Spread, Survey, Surveyed};
 
-/// The nearest place is this many spreads from the centre. It is not round, as formulas' zeros are.
+/// The nearest place is this many interquartile ranges from the median. It is not a round number,
+/// which is where formulas have their zeros.
 const NEAREST: f64 = 0.83;
-/// Each of this many places on a side is this many times as far as the last: 600 spreads in all.
+/// The places on each side, and the ratio of their distances. They reach 600 interquartile ranges.
 const OUTWARD: (i32, f64) = (7, 3.0);
 /// A support with two bounds gets a point in each of this many equal parts.
 const PARTS: u32 = 6;

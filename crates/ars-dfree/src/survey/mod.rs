@@ -53,9 +53,9 @@ const RECENT_ODD: usize = 8;
 pub struct Note {
     /// Whether the value was NaN or +∞.
     is_odd: bool,
-    /// Whether it only counts as odd, being the top of a pole.
+    /// Whether the value was finite, but is treated as odd because it is the top of a pole.
     pub(crate) is_pole: bool,
-    /// The claim of the interval before the point, unless that has changed.
+    /// The claim of the interval before the point; `None` if a new point nearby has outdated it.
     claim: Option<Claim>,
     /// The mass of that interval and of the point's own cell, ÷ exp(the survey's reference).
     weight: f64,
@@ -152,7 +152,7 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
         self.point(x, value)
     }
 
-    /// The same, from its `value`.
+    /// The point at `x`, from its checked `value`. It is not added yet, but an odd value is noted.
     pub fn point(&mut self, x: f64, value: Result<(f64, f64), Error>) -> Point<Note> {
         let local = Note { is_odd: value.is_err(), is_pole: false, claim: None, weight: 0.0 };
         let h =
@@ -165,7 +165,7 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
         self.log_densities_noting(places, drop)
     }
 
-    /// The same, with a call for each odd one.
+    /// As `log_densities`, with a call of `note` for each odd value.
     fn log_densities_noting(&mut self, places: &[f64], mut note: impl FnMut(Error)) -> Vec<f64> {
         let (target, mut values) = (&mut self.work.target, vec![0.0; places.len()]);
         target.call_all(places, &mut values);

@@ -11,11 +11,12 @@ use super::{Notes, Survey, Surveyed, valued};
 
 /// The noise is the median of this many measurements, so that a few true jumps do not count.
 const PROBES: usize = 5;
-/// Each halves an interval this often, which leaves next to nothing of a smooth change.
+/// Each measurement halves an interval this often, which leaves next to nothing of a smooth change.
 const HALVINGS: usize = 28;
-/// Less noise than this unsettles nothing, and may be what is left of such a change.
+/// Less noise than this is ignored. It changes no bend, and may be what is left of a smooth change.
 const LEAST_NOISE: f64 = 1e-7;
-/// At this size, an `f32` that is 16 units off in its last place is off by 0.002.
+/// Beyond this log-density, an `f32` that is 16 units off in its last place is off by 0.002, more
+/// than is tolerated.
 const COARSE_F32: f64 = 1_024.0;
 /// Across fewer integers than this, uneven masses are no sign of noise.
 const FEWEST_INTEGERS: f64 = 64.0;
@@ -24,8 +25,8 @@ const POINTS_PER_JUMP: f64 = 16.0;
 /// A closure that shifts x may round it by this share, which is some thousands of floats.
 pub(super) const ROUNDED_X: f64 = 1e-12;
 
-/// How far that rounding can move a value in the interval before `index`. Beside a pole it is far
-/// more than the noise elsewhere.
+/// How far the closure's rounding of x can move a value in the interval before `index`. Beside a
+/// pole it is far more than the noise elsewhere.
 #[inline]
 pub(crate) fn rounding_in(points: &Notes, index: usize) -> f64 {
     let ends = valued(points, index.wrapping_sub(1)).zip(valued(points, index));
@@ -80,7 +81,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         jumps.sort_unstable_by_key(|&x| OrderedFloat(x));
         let jump = jumps.get(jumps.len() / 2).copied().unwrap_or(0.0);
         let is_noise = (LEAST_NOISE..=2.0 * HIDDEN_NOISE).contains(&jump);
-        // A measurement is seldom the largest that there is, and a breach shows that the last was not.
+        // A measurement is seldom the largest noise there is. After a breach, the noise allowed so
+        // far is known to be too little, and is doubled.
         let allowed = self.points().noise(0.0);
         let noise = if is_breached { jump.max(allowed).min(2.0 * HIDDEN_NOISE) } else { jump };
         let is_learned = is_noise

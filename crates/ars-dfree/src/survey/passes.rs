@@ -11,10 +11,10 @@ use super::split::{interval_to_split, split, step_into_tail, step_to_bound, stri
 use super::weigh::Overview;
 use super::{Batch, Edge, Resolution, Survey, Surveyed, has_room};
 
-/// While one interval's bounds hold e to the this times the mass seen, only such intervals are
-/// split.
+/// The survey is *climbing* while the log of some interval's doubt is this far above that of all
+/// the mass seen. Only such intervals are split then.
 const CLIMBING: f64 = 3.0;
-/// Bounds are close if they hold less than e to the this of the interval's mass between them.
+/// Bounds are close if the log of the share of the interval's mass between them is below this.
 const CLOSE: f64 = -2.5;
 /// One pass cuts an interval into at most this many parts, since the total may still be far off.
 const MOST_PARTS: f64 = 32.0;
@@ -24,11 +24,13 @@ const NOISY_INTERVALS: usize = 64;
 pub(super) const FIRST_CHECK: usize = 64;
 /// A pass is sparse if it splits under one interval in this many, for a plain and a vectorized target.
 const SPARSE: [usize; 2] = [8, 1_024];
-/// The way to an odd value is followed first while it has e to the this of the mass in doubt.
+/// An edge at an odd value is split before all else while the log of its share of the mass in doubt
+/// is above this.
 const HEAVY_EDGE: f64 = -14.0;
-/// A sweep goes by the last total, so it waits for a pass that has raised the log of that by less than this.
+/// A sweep uses the last pass's total mass. So it waits for a pass that has raised the log of that
+/// by less than this.
 const STEADY: f64 = 0.01;
-/// A climb to the mass takes fewer points than this.
+/// Finding the mass takes fewer points than this. With more, reading them all makes a pass dear.
 pub(super) const DEAR_PASS: usize = 512;
 
 impl<M: Surveyed> Survey<'_, '_, M> {
@@ -112,8 +114,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         }
     }
 
-    /// The same, and then deals with any poles. One that does not integrate may have used up the
-    /// points, so it is named first.
+    /// As `resolve`, and then marks any poles. A pole that does not integrate may have used up the
+    /// points, so its error comes first.
     pub fn resolve_with_poles(&mut self, resolution: Resolution) -> Result<(), Error> {
         let mut outcome = self.resolve(resolution);
         if self.mark_poles() {
@@ -148,7 +150,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             && count + MOST_PARTS as usize <= self.work.max_points
     }
 
-    /// The interval to split for the sake of the one before `index`.
+    /// The interval whose split would tighten the one before `index`: that one, or a neighbour.
     pub(super) fn loosening(&self, index: usize) -> usize {
         let Claim { mass, doubt, kind, .. } = self.claim(index);
         let is_loose = doubt > mass + CLIMBING && !matches!(kind, Kind::Edge | Kind::Unbounded);

@@ -8,7 +8,8 @@ use super::{Edge, Notes, Survey, Surveyed, has_room, valued};
 /// A power is measured between distances at least this many times apart, which averages out
 /// rounding.
 const BASELINE: f64 = 64.0;
-/// Powers that differ by less than this may be the same. So a slower rise is flat, not a pole.
+/// Measured powers that differ by less than this may be the same. So a rise with a lower power is
+/// not a pole.
 pub(super) const POWER_TOLERANCE: f64 = 0.02;
 /// No power is measured more exactly than this.
 const POWER_NOISE: f64 = 1e-9;
@@ -35,8 +36,8 @@ impl Edge {
         self.rise_toward(points, self.pole_place(points)?)
     }
 
-    /// Where that pole would be. A closure may be infinite for a stretch around one, and the pole is
-    /// then in the middle of that, or at the bound that ends it.
+    /// Where a pole at the far end would be. A closure may be infinite for a stretch around one.
+    /// The pole is then in the middle of that, or at the bound that ends it.
     pub fn pole_place(&self, points: &Notes) -> Option<f64> {
         let beyond = |count: usize| points.get(self.side.step(self.index, count));
         let odd = (1..).map_while(beyond).take_while(|point| point.local.is_odd).count();
@@ -92,7 +93,7 @@ impl Edge {
     }
 }
 
-/// From two (distance, log-density) pairs.
+/// The power of the law through two (distance, log-density) pairs.
 fn power_between(a: (f64, f64), b: (f64, f64)) -> f64 {
     (a.1 - b.1) / (b.0.ln() - a.0.ln())
 }

@@ -3,29 +3,32 @@
 use super::claim::{Claim, Kind};
 use super::{Survey, Surveyed};
 
-/// The way to an invalid value is followed to this depth, a little past where it stops mattering.
+/// An edge at an invalid value is split until the log of its share of the mass is below this, a
+/// little past where that stops mattering.
 const ODD_EDGE: f64 = -23.0;
-/// A lone point is explored down to this share of its distance from the highest point.
+/// An interval with no chord to extend is split until it is this share of its distance from the
+/// highest point.
 const LONE_DETAIL: f64 = 1.0 / 16.0;
 
-/// How fine a survey is. Each is the log of the share of the mass that one interval may have.
+/// How fine a survey is. Each field is the log of a share of the whole mass: the most that one
+/// interval may have.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Resolution {
     pub mass: f64,
-    /// Between its bounds.
+    /// The mass between an interval's bounds.
     pub doubt: f64,
-    /// Between its bounds, near an inflection.
+    /// The same mass, near an inflection.
     pub inflected: f64,
-    /// Between its bounds, if its bends have not settled.
+    /// The same mass, where only one or two points bend against their neighbours.
     pub unsettled: f64,
-    /// On the way to a zero.
+    /// The mass under the bound of an edge, on the way to a zero.
     pub edge: f64,
-    /// For each factor of e, beyond the outer point.
+    /// A tail's mass for each factor of e in distance, at the outer point.
     pub tail: f64,
 }
 
 impl Resolution {
-    /// The one that is this `share` of the way to another.
+    /// The resolution that is this `share` of the way to another.
     pub fn toward(self, other: Self, share: f64) -> Self {
         let mix = |field: fn(Self) -> f64| (1.0 - share) * field(self) + share * field(other);
         Self {

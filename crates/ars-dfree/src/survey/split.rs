@@ -13,8 +13,8 @@ const STEEP: f64 = 30.0;
 /// A parabola is believed for at most this many strides.
 const LONGEST_LEAP: f64 = 64.0;
 
-/// The interval to split for the sake of the one before `index`: itself, or else a much wider
-/// neighbour that falls steeply away, whose chord is what loosens it.
+/// The interval whose split would tighten the one before `index`. That is itself, unless it is
+/// loosened by the chord of a much wider neighbour that falls steeply away.
 pub(super) fn interval_to_split(points: &Notes, index: usize) -> usize {
     let width = points[index].x - points[index - 1].x;
     let is_wall = |near: usize, side: Side| {
@@ -103,7 +103,8 @@ pub(super) fn step_into_tail<G: Grid>(
     between::<G>(x, near, edge.far)
 }
 
-/// Twice the distance at which a tail that falls as a power has e^`excess` times less mass left.
+/// A stride that passes the mass: twice the distance at which a power-law tail's remaining mass has
+/// fallen by the factor exp(`excess`).
 pub(super) fn stride_past_the_mass(points: &Notes, edge: &Edge, centre: f64, excess: f64) -> f64 {
     let fall = edge.tail(points, centre).power - 1.0;
     if fall > 0.0 {

@@ -1,10 +1,11 @@
-//! The chords around an interval, and which way the target bends at the points.
+//! An interval's *stencil*: the chords around it, and which way the target bends at its points.
 
 use ars_engine::seam::{Line, Point, Side, higher, lower};
 
 use super::{Note, Notes, valued};
 
 /// A chord is extended to at most this many times its length, so that it multiplies little noise.
+/// Exactness rests on this.
 const LEVERAGE: f64 = 16.0;
 /// A longer chord is sought among this many points. A cluster seldom has more.
 const FARTHEST_BEHIND: usize = 64;
@@ -12,7 +13,7 @@ const FARTHEST_BEHIND: usize = 64;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Bend {
     Down,
-    /// Within the noise.
+    /// No bend beyond what noise explains.
     Straight,
     Up,
 }
@@ -20,11 +21,11 @@ pub(crate) enum Bend {
 /// The chord behind one end of an interval, extended across it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Extension {
-    /// Lifted by the noise.
+    /// The extended chord, lifted by the noise.
     pub line: Line,
-    /// Its value at the other end, lowered by the noise.
+    /// The chord's value at the interval's other end, lowered by the noise.
     pub low: f64,
-    /// At this end, and at the point behind it.
+    /// The bend at this end, and at the point behind it.
     pub bend: Bend,
     pub bend_behind: Option<Bend>,
     /// Whether a point was passed over, as too close to give a chord.
@@ -32,7 +33,8 @@ pub(crate) struct Extension {
 }
 
 impl Extension {
-    /// From the point at `index`, across the interval whose own `chord` leaves it away from `back`.
+    /// The extension from the point at `index` across an interval of this `width`. `back` is the
+    /// side away from the interval, and `chord` is the interval's own.
     #[inline(always)]
     fn new(points: &Notes, index: usize, back: Side, chord: Chord, width: f64) -> Option<Self> {
         let first_index = behind(points, index, back, width)?;
@@ -56,8 +58,8 @@ impl Extension {
         })
     }
 
-    /// Whether the two points behind it show no bend in this direction. It is then a bound by
-    /// itself.
+    /// Whether neither this end nor the point behind it bends in this direction. The extension is
+    /// then a bound by itself.
     #[inline(always)]
     pub fn never_bends(&self, bend: Bend) -> bool {
         self.bend != bend && self.bend_behind.is_some_and(|behind| behind != bend)
@@ -170,7 +172,8 @@ impl Noisy {
     }
 }
 
-/// A chord's rate of rise from one point to another, and what may have moved it.
+/// A chord's rate of rise from one point to another, with the errors that noise and rounding may
+/// put in it.
 #[derive(Clone, Copy)]
 pub(super) struct Chord {
     pub rate: f64,

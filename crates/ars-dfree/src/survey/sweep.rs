@@ -13,7 +13,8 @@ use super::{Batch, Note, Resolution, STENCIL_REACH, Survey, Surveyed};
 /// The points that are kept ahead of the interval in hand, for its stencil.
 const AHEAD: usize = 16;
 
-/// It puts the waiting points back when it is dropped, so also if the target panics.
+/// A sweep in progress. It puts the waiting points back when it is dropped, even if the target
+/// panics.
 struct Sweep<'s, 'w, 'a, M: Surveyed> {
     survey: &'s mut Survey<'w, 'a, M>,
     waiting: IntoIter<Point<Note>>,

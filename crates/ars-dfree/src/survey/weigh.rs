@@ -5,8 +5,8 @@ use ars_engine::seam::{Grid, Point, Segment, higher, pause};
 use super::claim::Claim;
 use super::{Note, Survey, Surveyed};
 
-/// The weights are measured afresh when the heaviest interval has moved this far from their
-/// reference.
+/// The weights are computed afresh when the log of the heaviest interval's mass has moved this far
+/// from their reference.
 const DRIFT: f64 = 25.0;
 
 /// What a pass needs to know of the whole.

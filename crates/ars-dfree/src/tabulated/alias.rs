@@ -10,11 +10,12 @@ use super::bin::Form;
 use super::shapes::{Shape, split};
 use super::table::Table;
 
-/// Up to here, the slots fit a cache of half a megabyte, and a `u16` counts the shapes.
+/// The largest table that gets an alias table. Its slots fit a cache of half a megabyte, and a
+/// `u16` counts its shapes.
 const MOST_BINS: usize = 4_096;
-/// A sloping bin is cut into as many parts as make this many in all,
+/// Sloping bins are cut into parts, so that the whole table has about this many.
 const USUAL_PARTS: usize = 2_048;
-/// but at most this many, which leave about 1% of its mass in caps.
+/// One bin is cut into at most this many parts, which leave about 1% of its mass in caps.
 const MOST_PARTS: usize = 128;
 
 /// How the height over a slot's threshold gives a place.
@@ -24,11 +25,12 @@ enum Way {
     Rectangle,
     /// A start, plus a stretch times the root of the height's size.
     Triangle,
-    /// It does not, and the shape with this index draws anew.
+    /// No formula: the shape with this index draws with new words.
     Shape(u16),
 }
 
-/// Each pair is for the heights from the threshold up, and for those below it.
+/// One slot. In each pair, the first is for heights from the threshold up, and the second for those
+/// below it.
 #[derive(Clone, Copy, Debug)]
 struct Slot {
     /// Heights go from 0 to `i64::MAX`.
@@ -57,7 +59,7 @@ fn formula(shape: Shape, reach: f64, [low, high]: [f64; 2]) -> Option<(Way, f64,
 #[derive(Debug)]
 pub(super) struct Alias {
     slots: Vec<Slot>,
-    /// Those that have no formula.
+    /// The shapes that have no formula.
     shapes: Vec<Shape>,
     inside: [f64; 2],
 }
@@ -101,7 +103,8 @@ impl Alias {
     #[inline(always)]
     fn pick(&self, word: u64) -> Result<f64, u16> {
         let product = u128::from(word) * self.slots.len() as u128;
-        // There always is one, but a panic would count as a call in the loop below.
+        // The slot always exists, but a possible panic would put a call in the loop of
+        // `fill_by_formulas`.
         let slot = self.slots.get((product >> 64) as usize).ok_or(u16::MAX)?;
         let height = (product as u64 >> 1) as i64 - slot.threshold;
         let (side, height) = (usize::from(height < 0), height as f64);
@@ -136,7 +139,8 @@ impl Alias {
     }
 
     /// Stops at the first draw whose shape has no formula, and gives its index and the shape's.
-    // On its own, and with no call in it, the loop keeps the generator's state in registers.
+    // Not inlined, and with no call in it, so that the loop keeps the generator's state in
+    // registers.
     #[inline(never)]
     fn fill_by_formulas<R: Rng + ?Sized, V>(
         &self,

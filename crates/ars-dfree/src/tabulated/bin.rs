@@ -22,7 +22,8 @@ pub(super) enum Form {
     Cell,
     /// `left` and `right` are the heights at the ends.
     Straight,
-    /// The same, joined by a power law. Both are above 0, as are the width and `from`.
+    /// `left` and `right` are the heights at the ends, joined by a power law. Both are above 0, as
+    /// are the width and `from`.
     Power,
 }
 

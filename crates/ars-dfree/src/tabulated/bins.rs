@@ -86,7 +86,7 @@ impl Bins {
         self.get(index).draw(share)
     }
 
-    /// The same for a batch.
+    /// As `draw`, for a batch of indices and shares.
     pub fn draw_each(&self, indices: &[usize], shares: &[f64], draws: &mut [f64]) {
         // The rows are fetched first, so that they wait for memory together, and so that the
         // formula can take several at a time.
@@ -108,13 +108,14 @@ impl Bins {
         }
     }
 
-    /// Where each that has a width begins, and where the last ends unless it is an integer's cell.
+    /// Where each bin that has a width begins, and where the last ends unless it is an integer's
+    /// cell.
     pub fn points(&self) -> Vec<f64> {
         let starts = self.iter().filter(|bin| bin.from < bin.to).map(|bin| bin.from);
         starts.chain((!self.are_cells()).then(|| self.get(self.len() - 1).to)).collect()
     }
 
-    /// How many those are, in far less time.
+    /// The length of `points`, in far less time.
     pub fn count_points(&self) -> usize {
         match self.columns.places.get(self.indices.start..=self.indices.end) {
             Some(places) => 1 + places.windows(2).filter(|pair| pair[0] < pair[1]).count(),
@@ -122,12 +123,12 @@ impl Bins {
         }
     }
 
-    /// How many end at or before `x`.
+    /// How many bins end at or before `x`.
     pub fn count_through(&self, x: f64) -> usize {
         self.own_index(self.columns.count_through(x))
     }
 
-    /// Those that have a part in this open interval.
+    /// The bins that have a part in this open interval.
     pub fn meeting(&self, range: Support) -> Range<usize> {
         let Range { start, end } = self.columns.meeting(range);
         self.own_index(start)..self.own_index(end)

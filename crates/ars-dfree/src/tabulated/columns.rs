@@ -38,7 +38,7 @@ pub(super) struct Columns {
     pub kind: Kind,
     /// In increasing order. Weights have none.
     pub places: Vec<f64>,
-    /// A CDF's begin at 0.
+    /// The heights, counts, weights or probabilities. A CDF's first is 0.
     pub values: Vec<f64>,
 }
 
@@ -50,8 +50,8 @@ impl Columns {
         }
     }
 
-    /// The places and the values of a bin's two rows. The `kind` is its own: a loop that passes a
-    /// constant is compiled for that kind alone.
+    /// The places and the values of a bin's two rows. `kind` must be `self.kind`: a loop that
+    /// passes it as a constant is compiled for that kind alone.
     #[inline(always)]
     pub fn rows(&self, kind: Kind, index: usize) -> [[f64; 2]; 2] {
         let pair = |column: &[f64]| {

@@ -6,9 +6,9 @@ use super::bin::Bin;
 use super::table::Table;
 use super::wide::Wide;
 
-/// A bin is halved while the log of its density changes by more than this,
+/// A bin is halved while the log of its density changes by more than this.
 const MOST_RISE: f64 = 0.1;
-/// unless it has less than this share of the mass.
+/// A bin with less than this share of the mass is not halved.
 const LEAST_SHARE: f64 = 1e-5;
 
 /// Each piece has the mass of its part of the table. Point masses have no density, and get none.

@@ -4,7 +4,7 @@ use ars_engine::seam::{Side, clamped};
 
 use super::wide::Wide;
 
-/// e to more than this is near the largest float.
+/// The exponential of more than this is near the largest float.
 const LARGEST_LOG: f64 = 700.0;
 
 pub(super) struct PowerLaw {
@@ -51,7 +51,7 @@ impl PowerLaw {
         }
     }
 
-    /// The place from the left, to a rounding or two.
+    /// The place with this `share` of the mass on its left, to a rounding or two.
     #[inline(always)]
     pub fn draw(&self, share: f64) -> f64 {
         if self.growth == 0.0 || self.growth.max(self.length) >= LARGEST_LOG {

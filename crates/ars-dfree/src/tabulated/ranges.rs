@@ -22,9 +22,9 @@ pub(super) struct Ranges {
     tree: Arc<Vec<Wide>>,
     /// The last range, if it has mass.
     range: Option<Support>,
-    /// The nodes that make it up, each with the range's mass through it.
+    /// The nodes that make up that range, each with the running sum of their masses.
     nodes: Vec<(usize, Wide)>,
-    /// Its least and its greatest draw.
+    /// The least and the greatest draw in that range.
     inside: [f64; 2],
 }
 

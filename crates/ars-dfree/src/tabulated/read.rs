@@ -95,7 +95,7 @@ fn check_values(column: &'static str, values: &[f64]) -> Result<(), Error> {
     check_each(column, values, |value| (0.0..=f64::MAX).contains(&value), reason)
 }
 
-/// Says whether they are in decreasing order.
+/// Checks that the places are numbers and are sorted. Gives true if they decrease.
 fn check_places(column: &'static str, places: &[f64]) -> Result<bool, Error> {
     let mut ends = places.first().into_iter().chain(places.last());
     if places.is_sorted() && ends.all(|x| x.abs() < FARTHEST) {
@@ -103,7 +103,8 @@ fn check_places(column: &'static str, places: &[f64]) -> Result<bool, Error> {
     }
     let reason = "it must be a number within ±1e300; leave the row out";
     check_each(column, places, |x| x.abs() < FARTHEST, reason)?;
-    // Most steps decide, so that one row out of place is the one that is named.
+    // The direction is that of most steps, so that the error names the one row that is out of
+    // place.
     let steps = || places.windows(2).map(|pair| pair[1] - pair[0]);
     let is_descending =
         steps().filter(|&step| step < 0.0).count() > steps().filter(|&step| step > 0.0).count();

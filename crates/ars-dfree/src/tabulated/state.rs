@@ -14,27 +14,28 @@ use super::outline::outline;
 use super::ranges::Ranges;
 use super::table::Table;
 
-/// An alias table is made after this many draws, which take about as long as that does. `fill` pauses
-/// as often.
+/// An alias table is made after this many draws, which take about as long as making it. `fill`
+/// pauses as often.
 const RUN: usize = 1 << 14;
-/// A call's one range gets sums of its own if it has at least this many draws,
+/// If all a call's draws have one range, that gets sums of its own, given at least this many draws.
 const FEWEST_FOR_SUMS: usize = 256;
-/// and at most this many bins for each. A draw by the tree takes about as long as summing those.
+/// That range must also have at most this many bins for each draw. A draw by the tree takes about
+/// as long as summing so many.
 const BINS_PER_DRAW: usize = 32;
 
-/// A table, or the masses of one.
+/// A table as a density, or as masses on the integers.
 pub trait HoldsTable {
     fn table(&self) -> Option<&Tabulated>;
 }
 
-/// A clone shares the sums.
+/// A table's sampler. A clone shares the sums.
 #[derive(Clone, Debug)]
 pub struct TableState {
     table: Arc<Table>,
     alias: Option<Arc<Alias>>,
     /// Made for the first draw within a range.
     ranges: Option<Ranges>,
-    /// The same as it is made, so that clones sum its tree only once.
+    /// `ranges` before any use, which clones share so that its tree is summed only once.
     new_ranges: Arc<OnceLock<Ranges>>,
     points: usize,
     draws: u64,

@@ -85,7 +85,8 @@ impl Table {
         }
     }
 
-    /// The same, but from just inside at an end of the support, unless that ends an integer's cell.
+    /// As `height`, but from just inside at an end of the support, unless that ends an integer's
+    /// cell.
     pub fn height_shown(&self, x: f64) -> Wide {
         let Support { low, high } = self.support;
         let is_end = (x == low || x == high) && !self.bins.are_cells();

@@ -8,7 +8,7 @@ use std::ops::{Add, Div, Mul, Range};
 
 use libm::{frexp, scalbn};
 
-/// A result in here has kept its digits. Testing for this is quicker than for a normal float.
+/// A result in this range has kept its digits. Testing for it is quicker than for a normal float.
 const PLAIN: Range<f64> = 1e-300..1e300;
 
 /// `value` × 2^`exponent`. The exponent is 0 wherever a normal float would do, so usual tables take

@@ -33,7 +33,7 @@ impl<T: Target> Sampler<T> {
         self.state.fill(&mut self.target, rng, draws, convert)
     }
 
-    /// Each draw is within the range for its index, which an error comes with.
+    /// Draw i lies in `range_at(i)`. An error carries the failing index.
     pub fn fill_within<R: Rng + ?Sized>(
         &mut self,
         rng: &mut R,
@@ -48,8 +48,8 @@ impl<T: Target> Sampler<T> {
         self.state.peek(&mut self.target, x)
     }
 
-    /// The same at many places in one call, as a density is shown: from just inside at a bound, and
-    /// with an odd value as it is, unless there is next to no mass there.
+    /// The log-density at many places in one call, for showing to a user. At a bound it is taken
+    /// from just inside, and NaN is kept unless there is next to no mass there.
     pub fn peek_all(&mut self, places: &[f64]) -> Result<Vec<f64>, Error> {
         self.state.peek_all(&mut self.target, places)
     }
@@ -59,8 +59,8 @@ impl<T: Target> Sampler<T> {
         self.state.check_way_to(&mut self.target, x)
     }
 
-    /// Learns from a draw that was made apart from this sampler: its cell and the log-mass there, or
-    /// the error. Gives the verdict on the target, if that leads to one.
+    /// Learns from a draw that another sampler of this target has made: its place and log-mass, or
+    /// its error. Gives the verdict on the target, if that leads to one.
     pub fn take_in(&mut self, seen: Result<(f64, f64), &Error>) -> Result<(), Error> {
         self.state.take_in(&mut self.target, seen)
     }
@@ -73,7 +73,7 @@ impl<T: Target> Sampler<T> {
         self.state.declared()
     }
 
-    /// It changes when the bounds are mended, which outdates an `Integral`.
+    /// A count that changes whenever the bounds move outward, which outdates an `Integral`.
     pub fn revision(&self) -> u32 {
         self.state.revision()
     }

@@ -64,7 +64,7 @@ impl Settings {
         self.check_for(M::SCANS, M::MIN_POINTS, M::MAX_POINTS)
     }
 
-    /// The same, for a method that needs the `fewest` points and has this `default` cap.
+    /// As `check`, for a method that needs the `fewest` points and has this `default` cap.
     #[inline]
     pub fn check_for(&self, scans: bool, fewest: usize, default: usize) -> Result<usize, Error> {
         self.support.check()?;

@@ -1,5 +1,5 @@
-//! What the public types need of a target. A closure is sampled under a hull, and a table from its
-//! sums, so each brings its own state.
+//! What the public types need of a target. A closure is sampled under a hull, and a user's table
+//! from its sums, so each brings its own state.
 
 use std::sync::Mutex;
 

@@ -12,7 +12,7 @@ use crate::density::{Evaluator, Side};
 /// A way to bound a concave log-density from above, by a line on each side of each point.
 #[doc(hidden)]
 pub trait Concave: Clone + Debug + Send + Sync + 'static {
-    /// What the method learns at a point besides the value.
+    /// What the method keeps with a point besides its value: a slope, or nothing.
     type Local: Copy + Debug + Send + Sync;
     type Grid: Grid;
 
@@ -29,8 +29,8 @@ pub trait Concave: Clone + Debug + Send + Sync + 'static {
         x: f64,
     ) -> Result<Point<Self::Local>, Error>;
 
-    /// How fast the log-density can rise, per unit of distance, on this side of a point. +∞ means
-    /// that nothing is known.
+    /// The *rate*: how fast the log-density can rise, per unit of distance, going away from a point
+    /// on this side. It is negative where it must fall, and +∞ if nothing is known.
     fn rate(points: &Points<Self::Local>, index: usize, side: Side) -> f64;
 
     /// Tests the point just added at `index` against its neighbours.
@@ -41,10 +41,10 @@ impl<M: Concave> Method for M {
     type Local = M::Local;
     type Grid = M::Grid;
 
-    // Cells need no lines once they are all known.
+    // On the integers one point can be enough, since it may be the whole support.
     const MIN_POINTS: usize = if M::Grid::CELL > 0.0 { 1 } else { M::POINTS_FOR_LINES };
 
-    // On its own, it can keep the points and their noise in registers.
+    // Not inlined, so that it can keep the points and their noise in registers.
     #[inline(never)]
     fn cover(points: &Points<M::Local>, envelope: &mut Envelope) -> bool {
         if points.len() < Self::MIN_POINTS {

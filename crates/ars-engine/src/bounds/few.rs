@@ -10,8 +10,8 @@ use super::noise::HIDDEN_NOISE;
 
 /// The most points of a quick draw.
 pub(crate) const FEW: usize = 8;
-/// The most that tolerated noise can put between two values. A quick draw widens all its bounds by
-/// this, so it has no noise to learn. Its exactness rests on that.
+/// The most by which tolerated noise can move one value against another. A quick draw widens all
+/// its bounds by this, so it need not learn the noise. Exactness rests on this.
 #[doc(hidden)]
 pub const SLACK: f64 = 2.0 * HIDDEN_NOISE;
 /// Any difference from 1, times this, is beyond every log-density.

@@ -22,7 +22,7 @@ pub trait Grid: Clone + Debug + Send + Sync + 'static {
     /// Turns an envelope that holds at the places into one that holds across their cells.
     fn step_envelope<L: Copy>(_: &Points<L>, _: &mut Envelope) {}
 
-    /// The same for a squeeze.
+    /// Turns a squeeze that holds at the places into one that holds across their cells.
     fn step_squeeze<L: Copy>(_: &Points<L>, squeeze: Vec<Segment>) -> Vec<Segment> {
         squeeze
     }

@@ -4,9 +4,11 @@ use envelope::{Piece, clamped, higher, lower};
 
 use super::noise::{FALL_NOISE, HIDDEN_NOISE, rounding_allowance};
 
-/// Beyond this rise, the error tolerated in a far point's value is more than hidden noise.
+/// A line that rises by more than this makes a *long climb*. The relative error tolerated in its
+/// low point then exceeds the hidden noise, so the line is lifted by a share of its rise.
 const LONG_CLIMB: f64 = HIDDEN_NOISE / FALL_NOISE;
-/// A long climb's lift, with enough to spare for the rounding of the crossing.
+/// The share by which a long climb is lifted where lines cross, with enough to spare for the
+/// crossing's rounding.
 const LIFT_AT_CROSSING: f64 = 1.001 * FALL_NOISE;
 /// Stands in for an envelope of +∞. It is above every log-density, and sums with it stay finite.
 const CEILING: f64 = 1e300;
@@ -23,7 +25,8 @@ pub struct Line {
 }
 
 impl Line {
-    /// The piece on `from..to`, which holds `x`, for a line that runs in the direction of `sign`.
+    /// This line as a piece on `from..to`. `sign` is 1 if it runs to the right, and −1 if to the
+    /// left.
     #[inline(always)]
     pub fn piece(self, sign: f64, from: f64, to: f64) -> Piece {
         if !self.rate.is_finite() {
@@ -34,12 +37,12 @@ impl Line {
         Piece::new(from..to, self.after(rise), slope)
     }
 
-    /// The line's value at `x`, which is in its direction.
+    /// The line's value at `x`, which must be on the side that it runs toward.
     #[inline]
     pub fn at(self, x: f64) -> f64 {
         let rise = self.rate * (x - self.x).abs();
         if rise <= LONG_CLIMB {
-            // Whether it rises or falls, with no branch on which.
+            // Rounds upward whether the line rises or falls, with no branch.
             let rounding = rounding_allowance(1.0);
             self.h + higher(rise * (1.0 + rounding), rise * (1.0 - rounding))
         } else if x == self.x {
@@ -65,7 +68,8 @@ impl Line {
     }
 }
 
-/// Where to pass from `left`, running right, to `right`, running left.
+/// Where the envelope passes from the line `left`, which runs right, to `right`, which runs left.
+/// For tangents this is Gilks and Wild's z_j.
 ///
 /// Each is a bound on the whole interval, so any answer is exact, and their crossing is best.
 #[inline(always)]
@@ -93,8 +97,9 @@ fn distance_to_meet(steep: Line, gentle: Line, gap: f64) -> f64 {
     clamped((gentle.h - steep.h + gentle.rate * gap) / (steep.rate + gentle.rate), 0.0, gap)
 }
 
-/// Crosses the lines as they will be lifted, and rounds toward the steep one. Otherwise a wall's
-/// line can end far above the other, where it would take all the mass.
+/// The crossing beside a *wall*, where the log-density falls by thousands. It uses the lines as
+/// they will be lifted, and rounds toward the steep one. Otherwise that could end far above the
+/// other, and take all the mass.
 #[cold]
 fn crossing_at_wall(steep: Line, gentle: Line, gap: f64, sign: f64) -> f64 {
     let lifted = |line: Line, distance: f64| {

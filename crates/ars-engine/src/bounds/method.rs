@@ -1,4 +1,4 @@
-//! What the accept loop and the table need of any method.
+//! What the accept loop and the tiling need of any method.
 
 use std::fmt::Debug;
 
@@ -17,11 +17,12 @@ pub trait Method: Clone + Debug + Send + Sync + 'static {
     /// The fewest points that can make an envelope.
     const MIN_POINTS: usize;
 
-    /// Replaces the envelope's pieces, unweighed. If the points cannot make an envelope, it gives
-    /// false and leaves them as they were.
+    /// Replaces the envelope's pieces, and leaves weighing them to the caller. If the points cannot
+    /// make an envelope, it gives false and changes nothing.
     fn cover(points: &Points<Self::Local>, envelope: &mut Envelope) -> bool;
 
-    /// The upper bound at `x`, which is in the support and belongs at `index`.
+    /// The upper bound at `x`, which is in the support. Here and below, `index` is that of the
+    /// first point at or above `x`.
     fn upper(points: &Points<Self::Local>, index: usize, x: f64) -> f64;
 
     /// The upper bound that leaves a point on this side, if the target is log-concave on the floats.
@@ -34,12 +35,12 @@ pub trait Method: Clone + Debug + Send + Sync + 'static {
         None
     }
 
-    /// Whether `level` is under the lower bound at `x`, which belongs at `index`.
+    /// Whether `level` is under the lower bound at `x`: the squeezing test.
     fn is_under_squeeze(_: &Points<Self::Local>, _index: usize, _x: f64, _level: f64) -> bool {
         false
     }
 
-    /// The draw that a proposal at `x` stands for, and the index where that belongs.
+    /// The draw that a proposal at `x` stands for, such as its integer, and that place's `index`.
     #[inline(always)]
     fn locate(points: &Points<Self::Local>, x: f64) -> (f64, usize) {
         let x = Self::Grid::snap(x);

@@ -4,20 +4,22 @@
 //! cancelled cannot be read off a value. It is learned from small breaches of concavity, and
 //! assumed at its worst wherever a long extension would multiply it.
 
-/// A value is taken to be right to a few units in its last place.
+/// A value is taken to be right to a few units in its last place. Exactness rests on this.
 const VALUE_NOISE: f64 = 4.0 * f64::EPSILON;
 /// No target can be sampled where its log-density is this large, as floats there are 1/8 apart.
 /// Such values come from far up a wall, where `exp` or a power multiplies the rounding error.
 const UNRESOLVED: f64 = 1e15;
-/// The relative error allowed in those values.
+/// The relative error allowed in a log-density beyond `UNRESOLVED`.
 pub(crate) const UNRESOLVED_NOISE: f64 = 1e-12;
 /// A long sum or an `exp` can be off by this many times the expected error.
 pub(crate) const BENEFIT_OF_DOUBT: f64 = 16.0;
-/// This far below the peak there is no mass at all.
+/// A log-density this far below the peak has no mass at all.
 pub(crate) const NO_MASS_DEPTH: f64 = 1e3;
-/// The largest noise from cancelled terms that is tolerated: terms up to about 1e12.
+/// The largest noise from cancelled terms that is tolerated, as from terms up to about 1e12.
+/// Exactness rests on this: draws are right only to within it.
 pub const HIDDEN_NOISE: f64 = 1e-3;
-/// The relative error tolerated in the fall from the peak, which only matters far below it.
+/// The error tolerated in a log-density, as a share of its fall from the peak. It matters only far
+/// below the peak. Exactness rests on this.
 pub(crate) const FALL_NOISE: f64 = 1e-6;
 
 /// How far a log-density may be from the concave function behind it. Small breaches of concavity

@@ -1,6 +1,7 @@
 use envelope::{Envelope, Piece, higher, lower};
 
-/// Mass below e to the minus this is less than one word in 2⁶⁴ could pick.
+/// A share of the mass below e⁻⁵⁰ is less than one word in 2⁶⁴ could pick, so a tiling leaves it
+/// out. Exactness rests on this.
 const DEEPEST: f64 = 50.0;
 
 /// A straight stretch of a bound on the log-density, anchored at its high end.
@@ -34,7 +35,7 @@ impl Segment {
         envelope.pieces_above((-DEEPEST).exp()).map(|piece| Self::of(piece).clipped())
     }
 
-    /// The part within `DEEPEST` of its top.
+    /// This segment, less what is more than `DEEPEST` below its top.
     #[inline]
     fn clipped(mut self) -> Self {
         if self.slope.abs() * (self.to - self.from) > DEEPEST {

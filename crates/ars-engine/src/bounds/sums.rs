@@ -1,4 +1,4 @@
-//! Running sums and other sorted numbers, with a guide that finds a place among them at once.
+//! Running sums and other sorted numbers, with an index of equal bins that makes a search O(1).
 
 use std::mem::replace;
 use std::ops::{Deref, Range};
@@ -7,13 +7,13 @@ use envelope::{clamped, higher, lower};
 
 /// With this many bins for each number, most places fall in a bin that holds none.
 const BINS_PER_NUMBER: usize = 16;
-/// Beyond this many, which fit the nearest cache, there is one for each.
+/// This many bins fit the nearest cache. More numbers than that get one bin each.
 const CACHED_BINS: usize = 4_096;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Sorted {
     numbers: Vec<f64>,
-    /// How many are in the bins before each, and then all.
+    /// For each bin, how many numbers are in the bins before it; and last, how many there are.
     guide: Vec<u32>,
     binning: Binning,
 }
@@ -72,7 +72,8 @@ impl Deref for Sorted {
     }
 }
 
-/// The share of the mass before each of some parts, and then 1.
+/// Running sums of some parts' masses, as shares of the total: from 0 before the first part to 1
+/// after the last.
 #[derive(Clone, Debug)]
 #[doc(hidden)]
 pub struct Sums(Sorted);
@@ -85,7 +86,7 @@ impl Sums {
         Self::of(with_room)
     }
 
-    /// The same, in place if the vector has room for one more.
+    /// As `new`, reusing the vector if it has room for one more.
     pub fn of(mut masses: Vec<f64>) -> Option<(Self, f64)> {
         let (mut rounded, mut lost, mut total) = (0.0f64, 0.0, 0.0);
         // Neumaier's summation, as a million parts would otherwise lose three digits.
@@ -106,13 +107,13 @@ impl Sums {
         self.0.len() - 1
     }
 
-    /// The sums before and through the part that follows this many.
+    /// The sums before and after the part whose index is `count`.
     #[inline]
     pub fn around(&self, count: usize) -> (f64, f64) {
         (self.0[count], self.0[count + 1])
     }
 
-    /// How far `p` is through the part that follows this many.
+    /// The share of that part's mass that is below `p`.
     #[inline(always)]
     pub fn share_of(&self, count: usize, p: f64) -> f64 {
         let (before, through) = self.around(count);
@@ -133,7 +134,8 @@ impl Sums {
         for (count, &p) in counts.iter_mut().zip(&*shares) {
             *count = guide[binning.bin(p)] as usize;
         }
-        // Few shares are more than two sums into their bin, so two steps save a branch.
+        // A share is seldom more than two sums into its bin, so two steps with no branch nearly
+        // always find it.
         for (count, &p) in counts.iter_mut().zip(&*shares) {
             let next = *count + usize::from(sums[*count] < p);
             *count = next + usize::from(sums[next] < p) - 1;

@@ -9,9 +9,10 @@ use crate::error::invalid_density;
 
 /// Log-densities beyond ± this count as infinite, so that differences and slopes do not overflow.
 const LARGEST_LOG: f64 = 1e250;
-/// The share of the room by which to step off a 0/0. Much nearer, such formulas lose their digits.
+/// To avoid a formula's 0/0, a place is moved by this share of the room around it. Much nearer,
+/// such formulas lose their digits.
 const NUDGE: f64 = 0.001_7;
-/// That step is never a smaller share than this, which takes 9 tries.
+/// The nudge shrinks no further than this share, which it reaches in 9 tries.
 const SMALLEST_NUDGE: f64 = 1e-50;
 
 /// What a target shares with the related ones that are drawn from in the same call.
@@ -52,14 +53,15 @@ pub trait Function {
         false
     }
 
-    /// The (place, value) pairs that it can give from memory, in order.
+    /// The (place, value) pairs that a mass function remembers, in order.
     fn remembered(&self) -> Vec<(f64, f64)> {
         Vec::new()
     }
 
-    /// Drops what it remembers beyond a horizon at `x`.
+    /// Drops the remembered values beyond a horizon at `x`.
     fn forget_beyond(&mut self, _x: f64, _: Side) {}
 
+    /// For Python's `draw_many`: the family that this target belongs to, if any.
     fn member(&self) -> Option<Member> {
         None
     }
@@ -80,9 +82,10 @@ pub(crate) struct Call {
 pub struct Evaluator<'a> {
     function: &'a mut dyn Function,
     pub(crate) is_density: bool,
-    /// What stands in for the closure beyond the horizon on each side.
+    /// The power law that replaces the closure beyond the horizon on each side.
     laws: [Option<Law>; 2],
-    /// Calls that a quick draw has made. They are not made again if they are asked for in order.
+    /// The calls of a quick draw that has handed over. If their places are asked for in the same
+    /// order, the closure is not called again.
     pub(crate) made: &'a [Call],
     pub count: u64,
 }
@@ -148,8 +151,8 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The same, for places in any order. One that is not inside the support is not evaluated, and
-    /// has no density.
+    /// As `call_all`, for places in any order. One outside the support is not evaluated, and has no
+    /// density.
     pub(crate) fn call_any(&mut self, support: &Support, places: &[f64]) -> Vec<f64> {
         let mut sorted: Vec<f64> =
             places.iter().copied().filter(|&x| support.contains(x)).collect();
@@ -167,7 +170,7 @@ impl<'a> Evaluator<'a> {
         places.iter().map(value).collect()
     }
 
-    /// Those values as log-densities, with NaN for an odd one.
+    /// The log-densities at places in any order, with NaN for an odd value.
     pub(crate) fn evaluate_any(&mut self, support: &Support, places: &[f64]) -> Vec<f64> {
         let mut values = self.call_any(support, places);
         for (&x, value) in places.iter().zip(&mut values) {
@@ -188,7 +191,8 @@ impl<'a> Evaluator<'a> {
         self.function.remembered()
     }
 
-    /// The error for a target whose log-density at `x` is no longer `h`, beyond this much `noise`.
+    /// An error if the log-density at `x` now differs from the earlier value `h` by more than
+    /// `noise`.
     #[cold]
     pub(crate) fn change_at(&mut self, x: f64, h: f64, noise: f64) -> Option<Error> {
         if self.by_law(x).is_some() {

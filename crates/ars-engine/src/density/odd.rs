@@ -3,23 +3,23 @@
 
 use crate::Error;
 
-/// Mass below e to the minus this, as a share of the whole, does not matter. Series and likelihoods
-/// are often noise out there.
+/// A share of the mass below e⁻²⁰, or 2e−9, does not matter: an odd value there is passed over.
+/// Series and likelihoods are often noise that far out. Exactness rests on this.
 const NEGLIGIBLE_DEPTH: f64 = 20.0;
 /// Beyond this many widths from the mode, a low density can hold mass by being spread out.
 const NEAR_WIDTHS: f64 = 64.0;
 /// A rising log-density above this is about to overflow, at least in the density's own form.
 pub const NEAR_OVERFLOW: f64 = 600.0;
-/// Beyond this size, the noise allowed in a log-density is about 0.1.
+/// The largest log-density that can be sampled. Its rounding alone is about 0.1.
 pub const LARGEST_PEAK: f64 = 1e14;
 
 /// The mass that passing over an odd value would put at risk, as logs of shares of the whole.
 #[derive(Clone, Copy, Debug)]
 #[doc(hidden)]
 pub struct Stake {
-    /// What the bounds allow at that place.
+    /// The mass that the envelope allows at the odd value's place.
     pub envelope: f64,
-    /// What the target's values show there; −∞ if they are not numbers.
+    /// The mass that the target's values show there; −∞ if they are not numbers.
     pub value: f64,
 }
 

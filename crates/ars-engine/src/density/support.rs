@@ -4,7 +4,8 @@ use crate::Error;
 
 /// The search stops here, so that distances between points, and tails beyond them, stay finite.
 pub const FARTHEST: f64 = 1e300;
-/// The log of the share of the mass that may lie beyond the largest number: 1e−9.
+/// The log of the share of the mass that may lie beyond the largest number, and so is never drawn:
+/// 1e−9. Exactness rests on this.
 pub const OUT_OF_RANGE: f64 = -20.7;
 
 /// An open interval.

@@ -15,7 +15,7 @@ pub(crate) trait AcceptTest {
 
     fn hull(&self) -> &Hull<Self::Method>;
 
-    /// The table to draw from, if there is one that is still valid.
+    /// The tiling to draw from, if there is one that is still valid.
     fn table(&self) -> Option<&Table>;
 
     /// A draw, or else a proposal that has yet to be tested.
@@ -27,8 +27,8 @@ pub(crate) trait AcceptTest {
         }
     }
 
-    /// Whether a proposal that the squeeze did not accept is under the target. It belongs at
-    /// `index` among the points.
+    /// The rejection test: whether a proposal that the squeeze did not accept is under the target.
+    /// `index` is that of the first point at or above it.
     fn is_under_target(&mut self, proposal: Proposal, index: usize) -> Result<bool, Error>;
 
     /// Notes a proposal that the points ruled out with no evaluation.
@@ -37,7 +37,8 @@ pub(crate) trait AcceptTest {
     }
 }
 
-/// Makes one draw. If the caller has just tried the table, `first` is what that left undecided.
+/// Makes one draw. If the caller has just tried the tiling or a quick draw, `first` is the proposal
+/// that this left undecided.
 #[inline(always)]
 pub(crate) fn accept<A: AcceptTest, R: Rng + ?Sized>(
     test: &mut A,

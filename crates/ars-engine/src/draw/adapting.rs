@@ -10,7 +10,7 @@ use crate::place::{Strategy, Workspace};
 /// Rejections in one draw before the search runs again. Sooner, it costs evaluations on easy
 /// targets, since a point that it adds can never be the draw.
 const REJECTIONS_BEFORE_SEARCH: u64 = 4;
-/// A rejection by more than this, on the log scale, has hit a wall, and runs the search at once.
+/// A proposal this far above the log-density is on a *wall*, which runs the search at once.
 const WALL: f64 = 1e3;
 
 /// One draw in progress, or a run of them.
@@ -109,11 +109,12 @@ impl<M: Strategy> AcceptTest for Adapting<'_, '_, M> {
         }
         self.rejections += u64::from(!is_accepted);
         self.failures += u64::from(!is_accepted);
-        // An envelope that has to rise cannot be left to lag.
+        // If the bounds have moved outward, the old envelope may be under the target.
         if self.drop_table_if_outdated(revision) {
             self.refit()?;
         }
-        // Each search rebuilds the envelope, so a draw that is going nowhere asks ever more seldom.
+        // Each search rebuilds the envelope, so a draw that keeps failing runs it only as its
+        // rejections double.
         let is_overdue = self.rejections >= REJECTIONS_BEFORE_SEARCH;
         let needs_search =
             if is_overdue { self.rejections.is_power_of_two() } else { level - h > WALL };
@@ -126,7 +127,7 @@ impl<M: Strategy> AcceptTest for Adapting<'_, '_, M> {
     #[inline(always)]
     fn discard(&mut self) -> Result<(), Error> {
         if self.table.is_some() {
-            // What a column holds above the points' envelope is no proposal.
+            // The part of a column that is above the envelope does not count as a proposal.
             return Ok(());
         }
         self.failures += 1;

@@ -1,4 +1,5 @@
-//! Other crates cannot construct `#[non_exhaustive]` variants, so they call these.
+//! Constructors for the errors, since other crates cannot build `#[non_exhaustive]` variants. The
+//! constants are causes and remedies that several callers share.
 
 use super::{ChainPart, Error};
 
@@ -146,7 +147,7 @@ pub fn in_gibbs_loop(mut error: Error) -> Error {
     error
 }
 
-/// Says which part of a chain the error arose in, unless it says so already.
+/// Adds to the error the part of a chain that was `moving`, unless it names one already.
 #[cold]
 #[doc(hidden)]
 pub fn in_chain(mut error: Error, moving: ChainPart) -> Error {
@@ -177,7 +178,8 @@ pub fn in_chain(mut error: Error, moving: ChainPart) -> Error {
     error
 }
 
-/// Gives the error the first and last integers of the support, and places that count from `origin`.
+/// Puts an error in terms of integers: the support becomes `ends`, and `origin` is added to each
+/// place.
 #[cold]
 #[doc(hidden)]
 pub fn on_integers(mut error: Error, origin: f64, ends: [f64; 2]) -> Error {

@@ -13,7 +13,8 @@ use crate::place::Strategy;
 
 /// The ratio of one step's distance to the next. One panel can follow a power law across it.
 const RATIO: f64 = 2.5;
-/// The steps in one call: in a tail, where a formula may soon be noise, and toward a bound.
+/// How many steps one call evaluates: few in a tail, where a formula may soon be noise, and many
+/// toward a bound.
 const STEPS: [usize; 2] = [6, 48];
 /// A power is measured across this many steps, and is tested across twice as many.
 const BASELINE: usize = 2;
@@ -30,7 +31,7 @@ const SHARES: [f64; 6] = [HALF, 0.11, 3e-3, 1e-5, 1e-9, 1e-15];
 struct Walk {
     /// The bound or the pole, or for a tail the middle of the mass.
     origin: f64,
-    /// The way that it goes.
+    /// The direction of the walk.
     side: Side,
     is_tail: bool,
     is_pole: bool,
@@ -40,7 +41,7 @@ struct Walk {
     steps: Vec<(f64, f64)>,
 }
 
-/// A power law from one step on, with its error as a multiple of what is allowed.
+/// A power law from one `step` to the end. `excess` is its error as a multiple of what is allowed.
 struct Fit {
     step: usize,
     exponent: f64,
@@ -134,7 +135,7 @@ fn plan<M: Strategy>(
         Side::BOTH.map(|side| {
             let (is_tail, is_pole) = (end(side).is_infinite(), poles.contains(&end(side)));
             let (origin, next) = if is_tail {
-                // It begins beyond the walk to the other end.
+                // A tail's walk begins beyond the first step of the walk to the span's other end.
                 let taken = side.sign() * (end(side.opposite()) - centre) + near(side.opposite());
                 (centre, side.sign() * (width + taken.max(0.0)))
             } else {
@@ -169,8 +170,9 @@ impl Walk {
         places
     }
 
-    /// A tail is left once a power law fits, since the points have shown all that is beyond. They
-    /// may not have shown the way to a bound, so that is walked until no mass is left.
+    /// Whether the walk can stop. A tail's stops once a power law fits, since the sampler's points
+    /// have shown all that is beyond. They may not have shown the way to a bound, so that is walked
+    /// until no mass is left.
     fn is_over<M: Strategy>(&self, quadrature: &Quadrature<'_, '_, M>) -> bool {
         if self.is_tail {
             self.best_fit(quadrature).is_some_and(|fit| fit.excess <= 1.0)

@@ -12,11 +12,12 @@ use crate::bounds::noise::HIDDEN_NOISE;
 use crate::density::Support;
 use crate::place::Strategy;
 
-/// A panel's error may be this share of its mass, on the floats and on the integers,
+/// A panel's error may be this share of its mass, on the floats and on the integers.
 const RELATIVE_ERROR: [f64; 2] = [1e-11, 1e-13];
-/// and this much more, at which a kink or a jump is left.
+/// A panel's error may be this much more again, which ends the cuts at a kink or a jump.
 const ABSOLUTE_ERROR: f64 = 1e-13;
-/// Noise is measured at these places, in small steps from inside the panel.
+/// The *probes* measure noise: four places close together inside the panel, at these multiples of a
+/// small step.
 pub(super) const PROBES: [f64; 4] = [0.0, 1.0, 2.3, 3.1];
 /// The largest miss that noise causes is at most this many times a typical one.
 const NOISE_FACTOR: f64 = 16.0;
@@ -32,9 +33,10 @@ pub(super) struct Fit {
     /// The mass of a density of 1 all the way across.
     pub unit: f64,
     pub is_close: bool,
-    /// In the density.
+    /// The largest error in the density.
     pub error: f64,
-    /// As shares of the density: that error, the noise in it, and that which the bounds allow for.
+    /// The error, the noise measured at the probes, and the noise that the bounds allow for; each
+    /// as a share of the density.
     pub relative_error: f64,
     measured_noise: f64,
     allowed_noise: f64,
@@ -79,8 +81,8 @@ impl Fit {
         })
     }
 
-    /// The bounds may have met their noise elsewhere, such as beside a zero. So it counts only where a
-    /// cut has done little good.
+    /// Whether noise explains the error. The bounds may have met their noise elsewhere, such as
+    /// beside a zero, so theirs counts only where the last cut did little good.
     pub fn is_noisy(&self, last_error: f64) -> bool {
         let is_stuck = STUCK * self.error >= last_error;
         let noise = self.measured_noise.max(if is_stuck { self.allowed_noise } else { 0.0 });
@@ -88,8 +90,8 @@ impl Fit {
     }
 }
 
-/// The noise in a fit's `misses` at the probes. A slope is no noise, as it does not bend, and nor is a
-/// jump, which makes only one of the changes.
+/// The noise in a fit's `misses` at the probes. A steady slope does not count, since it does not
+/// bend. Nor does one jump, since it is in only one of the three changes.
 fn roughness(probes: &[f64], misses: [f64; PROBES.len()]) -> f64 {
     let bend = |k: usize| {
         let along = (probes[k + 1] - probes[k]) / (probes[k + 2] - probes[k]);

@@ -10,7 +10,7 @@ use super::{NEGLIGIBLE, tolerance};
 use crate::bounds::Grid;
 
 const TERMS: usize = 8;
-/// The error in probability allowed. It does not add up from part to part.
+/// The error in probability allowed in one part's inverse. It does not add up from part to part.
 const ERROR: f64 = 1e-11;
 /// The other terms take at most this share of the linear one's slope, so the polynomial rises.
 const MOST_BEND: f64 = 0.8;
@@ -29,7 +29,7 @@ impl Inverse {
         low + high * (square * square)
     }
 
-    /// `None` unless it rises, and misses no share by more than `error`.
+    /// The inverse of `cdf`; `None` unless it rises, and misses no share by more than `error`.
     fn of(cdf: &Series, error: f64) -> Option<Self> {
         let places: [f64; TERMS] =
             from_fn(|k| 0.5 - 0.5 * (PI * k as f64 / (TERMS - 1) as f64).cos());

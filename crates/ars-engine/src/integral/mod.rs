@@ -31,7 +31,7 @@ use crate::density::{Side, Support};
 const DEEPEST_TAIL: f64 = 1e-12;
 /// The relative error allowed in one stretch of such a tail. A hundred of them leave four digits.
 const TAIL_ERROR: f64 = 1e-6;
-/// Mass that no tail can show.
+/// A share of the mass that is too small to change any digit that a tail keeps.
 const NEGLIGIBLE: f64 = DEEPEST_TAIL * TAIL_ERROR;
 
 /// The `error` allowed, or less in a stretch whose tail may hold as little as this `mass`.
@@ -129,7 +129,7 @@ impl Integral {
         }
     }
 
-    /// The same, for an `x` that is past the parts before this `index`, and not past that one.
+    /// As `beyond`, for an `x` that is in the part at `index`, or in the gap before it.
     #[inline]
     fn beyond_within(&self, index: usize, x: f64, side: Side) -> f64 {
         let (before, through) = self.sums[side as usize].around(self.counted_from(side, index));

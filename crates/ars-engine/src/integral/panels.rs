@@ -19,18 +19,20 @@ use crate::place::Strategy;
 
 /// A panel of this many floats or integers is too few for distinct nodes, and is taken one by one.
 const FEW_PLACES: f64 = 256.0;
-/// So is one of this many integers, if it does not fit.
+/// A panel of this many integers is taken one by one too, if no series fits it.
 const FEW_UNEVEN: f64 = 4_096.0;
-/// The probes' step, as a share of the panel. Across so little, noise changes a value and detail does not.
+/// The step between probes, as a share of the panel. Across so little, noise changes a value and
+/// true detail does not.
 const PROBE_STEP: f64 = 8e-6;
 /// A panel with this share of the mass is in the bulk.
 const BULK: f64 = 0.01;
 /// A jump or a wall lies between two nodes that hold this share of the change across the panel.
 const JUMP: f64 = 0.9;
-/// Enough for 10,000 kinks. After that, detail counts as noise if it is as small, and twice as many
-/// values are the most.
+/// This many evaluations are enough for 10,000 kinks. After them, detail under 0.001 counts as
+/// noise, and after twice as many the integral fails.
 const MANY_VALUES: usize = 5_000_000;
-/// A smooth target takes fewer values than this, so more may be going into rounding noise.
+/// A smooth target takes fewer evaluations than this. More may be going into rounding noise, so a
+/// horizon is sought.
 const SUSPECT_VALUES: usize = 10_000;
 
 /// The panels between those of the sorted `cuts` that are inside the span.
@@ -163,8 +165,9 @@ fn push_each<G: Grid>(parts: &mut Vec<Part>, places: &[f64], logs: &[f64]) {
     }
 }
 
-/// The ends of a straight log-density for the second gap among the floats with these `logs`. A pole too
-/// slight for the sampler to mark rises and then drops, and gets the mass of its power law.
+/// The log-densities at the two ends of the gap between the second and the third of four
+/// neighbouring floats with these `logs`. A pole too slight for the sampler to mark rises and then
+/// drops, and its gap gets the mass of its power law.
 fn between_floats(logs: &[f64]) -> [f64; 2] {
     let pole = |[foot, top, beyond]: [f64; 3]| {
         let power = (top - foot) / LN_2;

@@ -11,7 +11,7 @@ use crate::density::Side;
 /// A target's parts, from left to right. There may be gaps between them.
 #[doc(hidden)]
 pub trait Parts: Send + Sync + RefUnwindSafe {
-    /// How many end at or before `x`.
+    /// How many parts end at or before `x`.
     fn count_through(&self, x: f64) -> usize;
 
     fn ends(&self, index: usize) -> [f64; 2];
@@ -80,7 +80,7 @@ pub(super) enum Form {
 }
 
 impl Part {
-    /// From the logs of the density at its ends.
+    /// A part whose density is straight, from its logs at the two `ends`.
     pub fn straight(from: f64, to: f64, ends: [f64; 2]) -> Self {
         let (top, ln_width) = (higher(ends[0], ends[1]), (to - from).ln());
         if ends[0] == ends[1] {
@@ -122,8 +122,8 @@ impl Part {
         }
     }
 
-    /// Each step of each formula moves one way as the share rises, so that rounding cannot put two
-    /// places out of order.
+    /// The place with this `share` of the mass on this side. Each step of each formula is monotone
+    /// in the share, so that rounding cannot put two places out of order.
     #[inline]
     pub fn place(&self, share: f64, side: Side) -> f64 {
         let Self { from, to, .. } = *self;

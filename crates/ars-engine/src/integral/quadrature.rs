@@ -10,14 +10,16 @@ use crate::density::Stake;
 use crate::error::{TOO_FINE, invalid_density, unresolved};
 use crate::place::{Find, Misplaced, Strategy, Workspace};
 
-/// The work begins again this often at most, after it has found much mass outside the bounds.
+/// The most times that the integral begins again, after finding much mass outside the bounds.
 const MOST_MENDS: usize = 8;
-/// Room to tighten the bounds in, whatever the cap.
+/// The bounds may be tightened to this many points for the integral, whatever the cap.
 const LEAST_POINTS: usize = 1_024;
 
-/// The bounds are left as they were, so that no draw changes, unless they had to be mended.
+/// Integrates the target. The bounds are left as they were, so that no draw changes, unless they
+/// had to be mended.
 ///
-/// An error in the target is the outer one. The inner one leaves the sampler as good as it was.
+/// The outer error is a verdict on the target. The inner one fails only the integral, and leaves
+/// the sampler usable.
 pub(crate) fn integrate<M: Strategy>(
     work: &mut Workspace<'_, M>,
 ) -> Result<Result<Integral, Error>, Error> {
@@ -48,7 +50,7 @@ pub(crate) fn integrate<M: Strategy>(
     Ok(outcome)
 }
 
-/// One attempt. Its log-densities are relative: the envelope has a mass of 1 under them.
+/// One attempt at the integral. Its log-densities are shifted so that the envelope has a mass of 1.
 pub(super) struct Quadrature<'w, 'a, M: Strategy> {
     pub work: &'w mut Workspace<'a, M>,
     /// The envelope's mass is exp(`peak` + `ln_width`). The two are kept apart, as a large peak
@@ -111,14 +113,14 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
         logs.into_iter().map(|h| h - self.peak - self.ln_width).collect()
     }
 
-    /// As the hull's, in these units.
+    /// As `Hull::stake`, for a shifted log-density.
     pub fn stake(&self, x: f64, h: f64, width: f64) -> f64 {
         let level = self.peak + self.ln_width;
         self.work.hull.stake(Find { x, h: h + self.ln_width + self.peak, width }) - level
     }
 
-    /// Puts the value with the most at stake to the sampler, if that matters, to be judged as a
-    /// proposal's would be. Says whether that has found so much mass that the work has to begin again.
+    /// Has the sampler judge the value with the most mass at stake, if that matters, as it would a
+    /// proposal. Says whether that has found so much mass that the integral must begin again.
     pub fn judge(
         &mut self,
         places: &[f64],

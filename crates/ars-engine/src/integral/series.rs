@@ -4,7 +4,8 @@ use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-/// The values that a series is fitted to. Twenty give 12 digits of a power law across a factor of 2.5.
+/// How many values a series is fitted to. Twenty give 12 digits of a power law across a factor of
+/// 2.5.
 pub(super) const NODES: usize = 20;
 const DEGREE: usize = NODES - 1;
 
@@ -12,17 +13,17 @@ const DEGREE: usize = NODES - 1;
 static COSINES: LazyLock<[f64; 2 * DEGREE]> =
     LazyLock::new(|| from_fn(|k| (PI * k as f64 / DEGREE as f64).cos()));
 
-/// The best places to take those values at, from 0 to 1.
+/// The Chebyshev nodes, from 0 to 1.
 pub(super) fn nodes() -> [f64; NODES] {
     from_fn(|node| 0.5 - 0.5 * COSINES[node])
 }
 
-/// It has room for one more term, which its integral needs.
+/// A polynomial's Chebyshev coefficients, with room for the one more that its integral needs.
 #[derive(Clone, Debug)]
 pub(super) struct Series([f64; NODES + 1]);
 
 impl Series {
-    /// The one with these values at the `nodes`.
+    /// The series with these values at the `nodes`.
     fn at_nodes(values: [f64; NODES]) -> Self {
         let (cosines, halved) =
             (&*COSINES, |k: usize| if k.is_multiple_of(DEGREE) { 0.5 } else { 1.0 });
@@ -34,8 +35,8 @@ impl Series {
         }))
     }
 
-    /// The one with these `values` at distinct `places`, which are the nodes as floats or integers
-    /// have rounded them.
+    /// The series with these `values` at distinct `places`, which are the nodes as floats or
+    /// integers have rounded them.
     pub fn through(places: &[f64; NODES], values: &[f64; NODES]) -> Self {
         let others = |own: usize| (0..NODES).filter(move |&other| other != own);
         let weights: [f64; NODES] =
@@ -64,12 +65,12 @@ impl Series {
         self.0[DEGREE - 1].abs() + self.0[DEGREE].abs()
     }
 
-    /// The stretch between two places, on 0..1.
+    /// This series on `from..to`, stretched to 0..1.
     pub fn between(&self, from: f64, to: f64) -> Self {
         Self::at_nodes(nodes().map(|t| self.at(from + t * (to - from))))
     }
 
-    /// The integral from 0 as a share of that to 1, which is given too.
+    /// The integral from 0, divided by its value at 1; and that value.
     pub fn integral(&self) -> (Self, f64) {
         let term =
             |k: usize| self.0.get(k).map_or(0.0, |&term| if k == 0 { 2.0 * term } else { term });

@@ -9,9 +9,10 @@ use crate::bounds::{Grid, Hull, Method};
 use crate::density::Stake;
 
 /// Earlier draws stand if a late find has at most this share of the mass, which no test could see
-/// in a million of them,
+/// in a million of them. Exactness rests on this.
 const TOLERATED_SHARE: f64 = 1e-6;
-/// or if at most this many belonged there, which is about what chance alone could leave out.
+/// Earlier draws also stand if at most this many belonged in the find, which is about what chance
+/// alone could leave out. Exactness rests on this.
 const TOLERATED_DRAWS: f64 = 10.0;
 
 /// Mass that was found outside the bounds, after draws may have been made from them.
@@ -19,24 +20,24 @@ const TOLERATED_DRAWS: f64 = 10.0;
 #[doc(hidden)]
 pub struct Misplaced {
     pub x: f64,
-    /// Its share of the whole.
+    /// The share of the whole mass that was outside the bounds.
     pub share: f64,
 }
 
 impl Misplaced {
-    /// Whether it is enough to be worth making draws again for.
+    /// Whether this mass is enough to make the draws of the current call again.
     #[inline]
     pub fn matters(self) -> bool {
         self.share > 0.0 && Stake::matters(self.share.ln())
     }
 
-    /// Whether it could show in a million draws.
+    /// Whether this mass could show in a million draws.
     #[inline]
     pub fn is_large(self) -> bool {
         self.share > TOLERATED_SHARE
     }
 
-    /// An error if it has spoiled the `draws` that were handed out before it was found.
+    /// An error if this mass biases the `draws` that were handed out before it was found.
     #[inline]
     pub(crate) fn check(self, draws: u64) -> Result<(), Error> {
         let Self { x, share } = self;
@@ -74,8 +75,8 @@ impl<M: Method> Hull<M> {
         self.points.admits(find.x) && Stake::matters(self.stake(find) - self.envelope().ln_mass())
     }
 
-    /// What this hull has and the `older` one lacks: from each run of points that are outside the
-    /// older bounds, the one with the most mass at stake, if that matters to this hull.
+    /// The features that this hull has and the `older` one lacks. Each run of points outside the
+    /// older bounds gives the one with the most mass at stake, if that matters.
     pub fn finds_since(&self, older: &Self) -> Vec<Find> {
         let (points, ln_mass) = (&self.points, self.envelope().ln_mass());
         let staked = points.iter().enumerate().map(|(index, point)| {

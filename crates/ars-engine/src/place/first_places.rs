@@ -9,16 +9,16 @@ use crate::error::underflow;
 /// Distances from the first guess, as powers of 2, that are tried first: from near to very far.
 const COARSE_EXPONENTS: [i32; 21] =
     [0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 15, 16, 18, 20, 24, 32, 48, 64, 128, 256, 512];
-/// After these, the reciprocal distance is tried too, from the guess and from each bound.
+/// For these exponents the reciprocal distance is tried too, from the guess and from each bound.
 const INWARD_EXPONENTS: [i32; 6] = [4, 16, 32, 64, 128, 512];
 /// The powers of 2 that are then filled in ever more finely.
 const FINE_EXPONENTS: std::ops::Range<i32> = -10..30;
-/// Distances from each bound that are tried first among those.
+/// Distances from each bound, as powers of 2, that are tried at the first fine level.
 const NEAR_BOUND_EXPONENTS: std::ops::Range<i32> = -48..0;
 /// Each level halves the spacing. The last has steps of 2%, and the total is under 3,400 places.
 const FINE_LEVELS: u32 = 6;
-/// A density must peak above e to the this, which is e¹⁶ times where it underflows. Then the mass that
-/// underflow hides is about 1e−7 at most.
+/// The least log of the peak of a target given as a density: e¹⁶ times where it underflows.
+/// Underflow then hides about 1e−7 of the mass at most. Exactness rests on this.
 pub(crate) const LOWEST_DENSITY_PEAK: f64 = -692.396_418_532_264;
 
 /// A first guess and a scale: as near to 0 as is comfortably inside the support.

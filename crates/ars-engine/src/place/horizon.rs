@@ -16,7 +16,7 @@ pub(crate) fn home(support: Support, starts: &[f64]) -> f64 {
 }
 
 impl<M: Strategy> Hull<M> {
-    /// The way to evaluate this hull's target, which is by law beyond any horizon.
+    /// An evaluator of this hull's target, which follows the power law beyond any horizon.
     #[inline]
     pub fn evaluator<'a>(&self, function: &'a mut dyn Function) -> Evaluator<'a> {
         if self.horizon.is_none() {

@@ -22,7 +22,7 @@ pub struct Starts<'a> {
 pub trait Strategy: Method {
     /// The cap on points, unless the caller sets one.
     const MAX_POINTS: usize;
-    /// Whether its bounds rest on a scan, and not on a promise.
+    /// Whether its bounds rest on a scan, and not on a promise of log-concavity.
     const SCANS: bool = false;
     /// Whether a tail can go on beyond a horizon as a power law, which is not log-concave.
     const FOLLOWS_LAWS: bool = true;
@@ -30,7 +30,8 @@ pub trait Strategy: Method {
     /// Makes the first envelope with no warm start.
     fn start(work: &mut Workspace<'_, Self>, starts: Starts<'_>) -> Result<(), Error>;
 
-    /// Makes the first envelope for one draw, and leaves in `warm` where the mass is.
+    /// Makes the first envelope for one draw. A method that has a use for `warm` leaves in it where
+    /// the mass is.
     fn start_warm(
         work: &mut Workspace<'_, Self>,
         starts: Starts<'_>,
@@ -39,7 +40,8 @@ pub trait Strategy: Method {
         Self::start(work, starts)
     }
 
-    /// A draw and the next warm start, with no hull; or `None`, to hand over to `start_warm`.
+    /// The quick draw: a draw and the next warm start, with no hull; or `None`, to hand over to
+    /// `start_warm`.
     #[inline(always)]
     fn draw_quickly<R: Rng + ?Sized>(
         _: &mut QuickDraw<'_>,
@@ -68,8 +70,9 @@ pub trait Strategy: Method {
         Ok(u64::MAX)
     }
 
-    /// Makes any check that is worth its cost only before many draws. Given a `share` of the mass, it
-    /// first splits the intervals that have more than that between their bounds.
+    /// Before a tiling is laid, makes any check that is worth its cost only for many draws. Given a
+    /// `share` of the mass, it first splits the intervals that have more than that between their
+    /// bounds.
     fn prepare_for_table(_: &mut Workspace<'_, Self>, _share: Option<f64>) -> Result<(), Error> {
         Ok(())
     }

@@ -6,11 +6,12 @@ use crate::density::{Evaluator, Function};
 /// The cap on search steps for one build or one draw. Crossing the floats takes about 150.
 const MAX_STEPS: u32 = 1_000;
 
-/// An odd value that is still to be decided on.
+/// An odd value, set aside until the peak is known and it can be judged.
 #[derive(Debug)]
 pub(super) struct Odd {
     pub x: f64,
-    /// The highest log-density that was dropped over it; −∞ for an invalid value.
+    /// The highest log-density among the points that were dropped to undo a breach; −∞ for an
+    /// invalid value.
     pub value: f64,
     /// What to report if it matters.
     pub error: Error,
@@ -23,8 +24,9 @@ pub struct Workspace<'a, M: Method> {
     pub hull: &'a mut Hull<M>,
     pub target: Evaluator<'a>,
     pub max_points: usize,
+    /// The most mass that this work has found outside the bounds.
     pub misplaced: Misplaced,
-    /// Where that mass is, for the sampler's other bounds.
+    /// The places of such mass, for the sampler's other bounds to take in.
     pub finds: Vec<Find>,
     /// What remains of the cap on search steps.
     pub(super) steps_left: u32,

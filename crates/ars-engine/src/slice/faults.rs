@@ -8,7 +8,8 @@ use crate::error::{improper, invalid_density};
 const BISECTIONS: u32 = 60;
 /// A tail's power law is measured over this factor in distance.
 const STRIDE: f64 = 16.0;
-/// At that rate it must lose this many e-folds of mass across the floats, which leaves 0.1% beyond.
+/// Continued across all the floats, that law must lower the log of the mass by this, which leaves
+/// 0.1% beyond.
 const LEAST_FALL: f64 = 7.0;
 
 /// Passes over the odd `value` at `t` on a path, unless the density still matters where the path runs

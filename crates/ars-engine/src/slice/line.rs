@@ -90,7 +90,8 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// The same, and says whether it clears a level, given a test for a rise that is too low.
+    /// Tries `x` as `visit` does, and says whether it is in the slice, given a test for a rise that
+    /// is too low.
     #[inline(always)]
     pub fn clears(
         &mut self,
@@ -108,7 +109,8 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// What to believe of a `rise` that is high or odd, once the way to it has been walked.
+    /// The rise to use in place of one that is high or odd, once the way to it has been checked for
+    /// noise.
     #[cold]
     #[inline(never)]
     fn settle_doubt(&mut self, x: f64, offset: f64, mut rise: f64) -> Result<f64, Error> {

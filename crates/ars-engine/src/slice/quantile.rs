@@ -13,7 +13,7 @@ use super::line::Line;
 use super::ordinary::MOST_SHRINKS;
 use crate::Error;
 
-/// That c.
+/// The c of q's quantile function.
 const CURVATURE: f64 = 0.82;
 /// The scale of q ÷ the fit's sd. It makes q a little wider than the fit, which mixes best.
 pub(super) const SCALE_PER_SD: f64 = 2.0;

@@ -27,7 +27,7 @@ pub struct SliceTuner {
     fit: Option<Fit>,
 }
 
-/// Its `sd` and `window` are on the `unbound` scale.
+/// What the warm-up has learned. `sd` and `window` are on the `unbound` scale.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fit {
     support: Support,
@@ -50,8 +50,8 @@ impl SliceTuner {
         Self::with_warm_up(WARM_UP)
     }
 
-    /// One that learns in this many. About 100 serve a target whose other coordinates have settled,
-    /// and fewer than 16 teach it nothing.
+    /// A tuner that learns in this many steps. About 100 serve a target whose other coordinates
+    /// have settled, and fewer than 16 teach it nothing.
     pub const fn with_warm_up(steps: usize) -> Self {
         Self { warm_up: steps as u64, steps: 0, steps_beyond: 0, fit: None }
     }

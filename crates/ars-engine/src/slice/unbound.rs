@@ -35,7 +35,7 @@ impl Unbound {
         }
     }
 
-    /// The values that it can reach.
+    /// The values that this scale covers.
     pub fn support(self) -> Support {
         match self {
             Self::Straight => Support::WHOLE_LINE,
@@ -82,7 +82,7 @@ impl Unbound {
         }
     }
 
-    /// The log of the factor by which that rate grows from `from` to `to`, which is `offset` from it.
+    /// The log of the factor by which `rate` grows from `from` to `to`, which is `offset` from it.
     #[inline(always)]
     pub(super) fn ln_stretch(self, from: f64, to: f64, offset: f64) -> f64 {
         match self {

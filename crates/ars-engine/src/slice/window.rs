@@ -3,8 +3,8 @@
 /// A value this many of the last fit's sds from its centre counts a quarter. So a heavy tail, or the way
 /// to the mass, cannot swamp the rest.
 const QUARTER_WEIGHT: f64 = 8.0;
-/// Beyond this nearness a weight falls only as the distance does, so that a fit which is far too narrow
-/// is soon mended.
+/// A value's weight is its nearness squared, or below this nearness this times its nearness. So a
+/// fit that is far too narrow is soon mended.
 const FAR: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -18,9 +18,10 @@ use crate::place::{Strategy, Workspace};
 
 /// A vectorized target is evaluated at this many proposals in one call.
 const AT_ONCE: usize = 4_096;
-/// A range gets a window of its own after this many rejections in one draw,
+/// A range gets a window of its own after this many rejections in one draw.
 const MOST_REJECTIONS: u64 = 16;
-/// or when it is asked for this many times in a row, which repays a scan of it alone.
+/// With any shape, it also gets one when it is asked for this many times in a row, which repays a
+/// scan of it alone.
 const MANY_REPEATS: usize = 256;
 
 const NO_WINDOW: u16 = u16::MAX;
@@ -43,7 +44,8 @@ struct Undecided {
     level: f64,
 }
 
-/// The counts, and lists that are kept so that a single draw allocates nothing.
+/// The state of the call in progress. Its lists are kept between calls, so that a single draw
+/// allocates nothing.
 #[derive(Clone, Default)]
 pub(super) struct Work {
     proposals: u64,
@@ -57,12 +59,12 @@ pub(super) struct Work {
 }
 
 impl<M: Strategy> Windows<M> {
-    /// The proposals since this was last asked.
+    /// The proposals made since the last call of this.
     pub fn take_proposals(&mut self) -> u64 {
         take(&mut self.work.proposals)
     }
 
-    /// The draws so far are handed out, so a find can no longer make them again.
+    /// Ends a call. Its draws are handed out, so a later find can no longer make them again.
     pub fn end_call(&mut self) {
         self.work.calls += 1;
         self.work.served_by.clear();
@@ -70,7 +72,7 @@ impl<M: Strategy> Windows<M> {
         self.work.undecided.clear();
     }
 
-    /// Makes each draw within the range for its index.
+    /// Draw i lies in `range_at(i)`. An error carries the failing index.
     pub fn fill<R: Rng + ?Sized>(
         &mut self,
         caller: &mut Caller<'_, M>,
@@ -108,8 +110,8 @@ impl<M: Strategy> Windows<M> {
         }
     }
 
-    /// Drops the windows. The first time in a call, it puts the ranges that are left in order, so that
-    /// no window is made more than once again.
+    /// Drops all the windows but the first. The first time in a call, it also sorts the remaining
+    /// draws by range, so that each window has to be made at most once more.
     #[cold]
     fn make_room(&mut self, range_at: &impl Fn(usize) -> Support, count: usize) {
         self.clear();
@@ -125,7 +127,8 @@ impl<M: Strategy> Windows<M> {
         served_by.resize(count, NO_WINDOW);
     }
 
-    /// A place that is the draw, unless it is put among those that are undecided or to be made again.
+    /// One proposal for a draw. It stands as the draw, unless this adds it to `undecided` or to
+    /// `again`.
     #[inline(always)]
     fn attempt<R: Rng + ?Sized>(
         &mut self,
@@ -191,8 +194,8 @@ impl<M: Strategy> Windows<M> {
         self.work.again.push(Attempt { index, rejections: rejections + 1 });
     }
 
-    /// Evaluates the undecided proposals. Those that are evaluated `together` add no point, as calls
-    /// are then dearer than evaluations.
+    /// Evaluates the undecided proposals. Those evaluated `together`, in one call of a vectorized
+    /// target, add no point.
     fn decide(&mut self, caller: &mut Caller<'_, M>, together: bool) -> Result<(), Failure> {
         let (mut undecided, mut values) = (take(&mut self.work.undecided), Vec::new());
         if together {

@@ -10,8 +10,9 @@ use crate::bounds::{Grid, Hull, Method, Segment, Sorted, Sums};
 use crate::density::{Side, Support};
 use crate::draw::Proposal;
 
-/// Bounds are resolved for a range if its pieces have this share of an average piece's mass. With a
-/// survey's 300 pieces that is 2e−5 of the whole, below which a survey no longer tightens them.
+/// Bounds serve a range if the pieces that it covers average this share of an average piece's mass.
+/// With a survey's 300 pieces that is 2e−5 of the whole, below which a survey no longer tightens
+/// them. Exactness rests on this.
 const LEAST_MASS: f64 = 0.005;
 /// A new window takes in this many times its range's mass on each side, to serve other ranges too.
 const MARGIN: f64 = 30.0;
@@ -25,13 +26,13 @@ pub(super) fn span<M: Method>(range: Support) -> Support {
     Support { low: range.low + M::Grid::CELL, high: range.high }
 }
 
-/// They cover a span from end to end. A gap is a piece with no mass.
+/// An envelope's pieces, which cover the support from end to end. A gap is a piece with no mass.
 #[derive(Clone, Debug)]
 pub(super) struct Pieces {
     pieces: Vec<Piece>,
-    /// The share of each one's height that is under the squeeze all the way across.
+    /// For each piece, the share of its height that is under the squeeze all the way across.
     bases: Vec<f64>,
-    /// Each one's right end.
+    /// Each piece's right end.
     ends: Sorted,
     sums: Sums,
     /// The whole mass is exp(`reference`) × `total`, where `total` makes up for rounding.
@@ -43,11 +44,12 @@ pub(super) struct Pieces {
 pub(super) struct Slice<'a> {
     whole: &'a Pieces,
     span: Support,
-    /// The index of the first piece that it meets, and of the last.
+    /// The indices of the first and the last piece that the span meets.
     indices: [usize; 2],
     /// The mass of the pieces between those.
     inner: f64,
-    /// If those two are cut, their masses. These come from no sum, so a narrow span keeps its digits.
+    /// The masses of those two pieces within the span, if they are cut. They are not differences of
+    /// sums, so a narrow span keeps its digits.
     cut: Option<[f64; 2]>,
 }
 
@@ -71,7 +73,7 @@ impl Pieces {
         Ok(Self { pieces, bases, ends, sums, reference, total })
     }
 
-    /// `span` must be within theirs.
+    /// The envelope over `span`, which must be within the support.
     #[inline(always)]
     pub fn slice(&self, span: Support) -> Slice<'_> {
         let (ends, last) = (&self.ends, self.ends.len() - 1);
@@ -103,26 +105,27 @@ fn base(piece: &Piece, squeeze: &[Segment]) -> f64 {
 }
 
 impl Slice<'_> {
-    /// What it has of the first piece, or of the last.
+    /// The first piece (0) or the last (1), restricted to the span.
     fn outer(&self, end: usize) -> Piece {
         self.whole.pieces[self.indices[end]].part(self.span.low..self.span.high)
     }
 
-    /// Its share of the mass, or a little less.
+    /// The slice's share of the envelope's mass, or a little less.
     #[inline(always)]
     pub fn mass(&self) -> f64 {
         self.cut.map_or(self.inner, |cut| cut[0] + self.inner + cut[1])
     }
 
-    /// Whether the bounds were resolved for it. Each piece may hide about as much mass as any other,
-    /// so what counts is its mass for each piece that it covers.
+    /// Whether the bounds are resolved finely enough for this slice. Each piece may hide about as
+    /// much mass as any other, so the test is on its mass for each piece that it covers.
     #[inline(always)]
     pub fn is_resolved(&self) -> bool {
         let room = self.mass() * (self.whole.pieces.len() as f64 * (1.0 / LEAST_MASS));
         (self.indices[1] + 1 - self.indices[0]) as f64 <= room || self.covered() < room
     }
 
-    /// How many pieces it covers. A steep one is taken to be as wide as it takes to fall by 1.
+    /// How many pieces the slice covers, counting parts. A steep piece is taken to be as wide as it
+    /// takes to fall by 1.
     fn covered(&self) -> f64 {
         let share = |index: usize| {
             let piece = &self.whole.pieces[index];
@@ -137,7 +140,7 @@ impl Slice<'_> {
         }
     }
 
-    /// A draw, or else a proposal that its piece's base cannot settle.
+    /// A draw, or else a proposal that is above its piece's base.
     #[inline(always)]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Proposal> {
         let ([first, last], Pieces { pieces, bases, sums, .. }) = (self.indices, self.whole);
@@ -166,12 +169,13 @@ impl Slice<'_> {
         }
     }
 
-    /// The span of a window in which it would have much of the mass, if the envelope is right. A
-    /// narrow range counts as a whole piece. `None` if the envelope shows no mass in it.
+    /// The span for a new window, in which this slice would have much of the mass if the envelope
+    /// is right. A narrow slice counts as a whole piece. `None` if the envelope shows no mass in
+    /// the slice.
     pub fn surroundings(&self) -> Option<Support> {
         let ([first, last], pieces) = (self.indices, &self.whole.pieces);
         let inner = pieces.get(first + 1..last).unwrap_or_default();
-        // In logs, as it may be too far below the rest for its mass to be a float.
+        // In logs, since the slice may be too far below the rest for its mass to be a float.
         let masses = || {
             [self.outer(0), self.outer(1)]
                 .into_iter()

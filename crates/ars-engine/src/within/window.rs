@@ -20,18 +20,20 @@ const MOST_DISCARDS: u64 = 32;
 pub(super) struct Window<M: Method> {
     pub hull: Hull<M>,
     pub pieces: Pieces,
-    /// The range that it was made for alone, and serves whatever that holds of its mass.
+    /// A range that this window was made for, and serves however little of its mass that holds.
     pub own: Option<Support>,
     pub drawn: Drawn,
-    /// The last call that drew from it, with the draws of those before.
+    /// The number of the last call that drew from this window, and the draws of all calls before
+    /// that one.
     earlier: (u64, Drawn),
     /// How many draws its last scan is good for.
     pub scanned_for: u64,
 }
 
 impl<M: Strategy> Window<M> {
-    /// From `hull`, which is first started at the `hints` if it is empty. The inner error is from
-    /// that, and is no verdict yet.
+    /// A window on `hull`, which is first started at the `hints` if it has no points. The outer
+    /// error is the sampler's verdict. The inner one is from that start, and may concern this
+    /// window alone.
     pub fn new(
         record: &mut Record<M>,
         target: &mut dyn Function,
@@ -65,8 +67,8 @@ impl<M: Strategy> Window<M> {
         self.pieces.slice(span::<M>(range))
     }
 
-    /// A proposal from the slice that the bounds have not ruled out, at a level of −∞ if they have
-    /// accepted it. It is at no place if the envelope has to be built again first.
+    /// A proposal from the slice that the bounds have not ruled out. Its level is −∞ if they have
+    /// accepted it, and its place is NaN if the envelope has to be rebuilt first.
     #[inline(always)]
     pub fn propose<R: Rng + ?Sized>(&self, slice: &Slice<'_>, rng: &mut R) -> Proposal {
         let (hull, level) = (&self.hull, f64::NEG_INFINITY);

@@ -12,37 +12,42 @@ use crate::error::empty_range;
 use crate::place::Strategy;
 use crate::record::{Drawn, Record};
 
-/// All but the first are dropped when they pass either count, of windows and of points: some 50 MB.
+/// The most windows, and the most points in them: some 50 MB. Past either, all but the first window
+/// are dropped.
 const MOST: (usize, usize) = (512, 250_000);
-/// Their points are also at most this many times `max_points`, so that it bounds memory.
+/// The windows' points are also at most this many times `max_points`, so that setting bounds
+/// memory.
 const POINTS_PER_CAP: usize = 12;
 /// The lightest windows that hold a range are tried for it, up to this many.
 const MOST_TRIED: usize = 3;
-/// A loose envelope misjudges a new window's span, so this many are made before the range's own.
+/// A loose envelope misjudges a new window's span. So up to this many ever narrower ones are tried,
+/// before a range gets its own.
 const MOST_SHARED: usize = 3;
 /// A window is at least this many floats wide, so that it has room for points.
 const LEAST_FLOATS: f64 = 128.0;
 
-/// A sampler, for the length of one call.
+/// The sampler that the windows belong to, for the length of one call.
 pub(crate) struct Caller<'a, M: Strategy> {
     pub record: &'a mut Record<M>,
     pub target: &'a mut dyn Function,
-    /// What its own bounds have handed out.
+    /// The draws that the sampler's own hull has handed out.
     pub earlier: Drawn,
 }
 
 #[derive(Clone)]
 pub(crate) struct Windows<M: Method> {
-    /// The first is a copy of the sampler's own bounds, so that its other draws stay as they were.
+    /// The first window is a copy of the sampler's own hull, so that ranges do not change the
+    /// sampler's other draws.
     pub(super) all: Vec<Window<M>>,
-    /// The revision of those bounds; `None` once an error has left a window half-changed.
+    /// The revision of that hull when it was copied; `None` once an error has left a window
+    /// half-changed.
     pub(super) revision: Option<u32>,
-    /// Each one's support and index, from the lightest to the first.
+    /// Each window's support and index, by rising mass.
     by_mass: Vec<(Support, usize)>,
-    /// The points of all but the first.
+    /// How many points all windows but the first have.
     pub(super) points: usize,
     most_points: usize,
-    /// It has no points, and keeps the horizon that new windows begin with.
+    /// A hull with no points, which keeps the horizon that new windows begin with.
     walked: Hull<M>,
     pub(super) work: Work,
 }
@@ -65,7 +70,7 @@ impl<M: Strategy> Windows<M> {
         })
     }
 
-    /// Whether they began from the sampler's bounds as those are now.
+    /// Whether the first window was copied from the sampler's hull at its present revision.
     pub fn are_current(&self, record: &Record<M>) -> bool {
         self.revision == Some(record.hull.points.revision)
     }
@@ -88,8 +93,8 @@ impl<M: Strategy> Windows<M> {
         self.by_mass.iter().filter(holds).map(|window| window.1)
     }
 
-    /// What `then` makes of a window that serves the range, which is within the support, or of the one
-    /// that `is_own` for it.
+    /// Calls `then` on a window that serves `range`, if there is one. If `is_own`, only a window
+    /// made for that range will do.
     #[inline(always)]
     pub(super) fn find<T>(
         &self,
@@ -122,7 +127,8 @@ impl<M: Strategy> Windows<M> {
         let mut parent = self.holding(range).next().unwrap_or(0);
         for _ in 0..if is_own { 0 } else { MOST_SHARED } {
             let Some(around) = self.all[parent].slice(range).surroundings() else { break };
-            // A fault that is no verdict may lie outside the range, and is then none of its concern.
+            // An error that is no verdict may be from outside the range, so the range is then tried
+            // alone.
             let Ok(Some(window)) = self.add(caller, parent, around)? else { break };
             if self.find(range, false, |_, _| ()).is_some() {
                 return Ok(());
@@ -155,8 +161,8 @@ impl<M: Strategy> Windows<M> {
         Ok(self.walked.horizon)
     }
 
-    /// A new window on this span of its parent's, unless that is the whole. The inner error is for
-    /// that span alone.
+    /// Adds a window on this span of the `parent` window, and gives its index; `None` if the span
+    /// is the whole support. The inner error concerns that span alone.
     fn add(
         &mut self,
         caller: &mut Caller<'_, M>,

@@ -10,15 +10,17 @@ use super::frame::{Axis, Frame, Window};
 use super::state::{Joint, State};
 use crate::{Error, WarmStart};
 
-/// A direction carries a coordinate along only if that has a width, given those before it, of this
+/// A direction moves a later coordinate only if that coordinate's conditional sd is at least this
 /// share of its size. Its rounding would otherwise look like a breach of concavity.
 const CARRIED_WIDTH: f64 = 1e-11;
-/// When one is not carried, those with an sd under this share of their size go first.
+/// If some coordinate is too narrow for that, those with an sd under this share of their size are
+/// put first.
 const LEADING_WIDTH: f64 = 1e-8;
 
 #[derive(Clone)]
 pub(super) struct ConcaveBlock {
-    /// Its axes are straight, as only straight lines are known to be log-concave.
+    /// The block's frame. Its axes are straight, since the target is known to be log-concave only
+    /// along straight lines.
     pub frame: Frame,
     /// For each direction, where the whitened state's mass was.
     pub warm: Vec<WarmStart>,
@@ -79,8 +81,8 @@ impl ConcaveBlock {
         self.frame.factor.column(row)[0] > CARRIED_WIDTH * self.frame.centre[row].abs()
     }
 
-    /// No direction carries the first coordinate, and its own direction carries all the others. So
-    /// one that cannot be carried loses nothing there.
+    /// Puts the narrow coordinates first. No other direction moves the first coordinate, and its
+    /// own moves all the rest, so it loses nothing there.
     fn lead_with_narrow_coordinates(&mut self, mut window: Window, theta: &[f64]) {
         let Frame { axes, centre, factor } = &self.frame;
         let mut order: Vec<usize> = (0..axes.len()).collect();
@@ -103,7 +105,7 @@ struct Line<'a> {
 }
 
 impl Line<'_> {
-    /// Where the bounds cut it.
+    /// The part of the line that is within all the coordinates' bounds.
     fn support(&self, state: &State) -> Range<f64> {
         let current = state.theta[self.axes[0].index];
         let Support { mut low, mut high } = state.supports[self.axes[0].index];

@@ -11,7 +11,7 @@ pub(super) struct Horizons {
     each: Vec<Horizon>,
     /// The horizons that have been found, with their coordinates.
     laws: Vec<(usize, Side, Law)>,
-    /// Room for a state that is drawn back to them.
+    /// Room for a state with its coordinates moved back to their horizons.
     drawn_back: Vec<f64>,
     pub sweeps_beyond: u64,
 }

@@ -72,7 +72,8 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
         self.warm_up_and(rng, sweeps, &mut || ())
     }
 
-    /// The same, with a call after each sweep, for Python's progress bar. No compatibility promise.
+    /// As `warm_up`, with a call after each sweep. Only for Python's progress bar, with no
+    /// compatibility promise.
     #[doc(hidden)]
     pub fn warm_up_and<R: Rng + ?Sized>(
         &mut self,

@@ -8,7 +8,7 @@ const PLAIN_LENGTHS: Range<f64> = -2.0..5.0;
 /// An axis that shifts and scales its values, if need be, so that its ticks are short.
 pub(super) struct Axis {
     pub label: String,
-    /// In shown values.
+    /// The axis' range, in the values that its ticks show.
     pub range: Range<f64>,
     origin: f64,
     unit: f64,

@@ -11,7 +11,7 @@ use super::curve::Curve;
 /// Pixels are whole numbers to plotters, so it draws this many times larger and the SVG scales
 /// down.
 const ZOOM: u32 = 4;
-/// Two fit side by side on a page.
+/// A picture's size in pixels. Two fit side by side on a page.
 const SIZE: (u32, u32) = (420, 320);
 /// More points than this would hide the curves, so they go along the bottom.
 pub(super) const CROWD: usize = 120;
@@ -108,7 +108,7 @@ impl Figure<'_> {
 
         for (mark, curve) in &self.layers {
             let mut style = mark.name_and_style().1;
-            // So many points leave the bounds on top of each other.
+            // With a crowd of points the envelope lies on the squeeze, so it is drawn thicker.
             if *mark == Mark::Envelope
                 && self
                     .layers

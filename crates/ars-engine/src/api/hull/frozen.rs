@@ -22,7 +22,7 @@ const MAX_MENDS: u32 = 16;
 #[expect(missing_debug_implementations, reason = "`Frozen` shows what is of use")]
 pub struct FrozenHull<M: Strategy> {
     fixed: Fixed<M>,
-    /// Locked after the target.
+    /// Always locked after the target, so that threads cannot deadlock.
     watch: Mutex<Watch<M>>,
 }
 
@@ -70,7 +70,8 @@ struct Watch<M: Strategy> {
     /// An estimate of the draws so far, as counting them would make threads wait for each other.
     draws: f64,
     mends: u32,
-    /// The worst breach that was not mended, which becomes an error in time.
+    /// The most mass that was found outside the bounds and not mended. It becomes an error once
+    /// there are enough draws.
     misplaced: Misplaced,
 }
 
@@ -119,7 +120,8 @@ impl<M: Strategy> Watch<M> {
     }
 }
 
-/// Most draws do not look at the record, so they have to be told that work on it has unwound.
+/// Fails the bounds if a panic drops it. Most draws do not read the record, and would not see that
+/// it was cut short.
 struct FailsOnPanic<'a, M: Method>(&'a Fixed<M>);
 
 impl<M: Method> Drop for FailsOnPanic<'_, M> {

@@ -29,7 +29,7 @@ const LONGEST_RUN: u64 = 1 << 20;
 #[expect(missing_debug_implementations, reason = "`Sampler` shows what is of use")]
 pub struct HullState<M: Strategy> {
     record: Record<M>,
-    /// Draws from it test nothing, so there is none once the record has a verdict.
+    /// Draws from the tiling make no test, so there is none once the record has a verdict.
     table: Option<Table>,
     /// The slots, the points and their revision that columns were last laid for, so that they are
     /// not laid twice.
@@ -37,11 +37,12 @@ pub struct HullState<M: Strategy> {
     schedule: Schedule,
     /// How many draws the last scan is good for.
     scanned_for: u64,
-    /// Whether a late find has spoiled the draws that the call in progress has made.
+    /// Whether a find has shown the draws made so far in this call to be biased, so that they must
+    /// be made again.
     is_spoiled: bool,
     /// The bounds for draws within ranges.
     windows: Option<Box<Windows<M>>>,
-    /// Those draws and their proposals, which the tables and the scans take no account of.
+    /// The draws within ranges, and their proposals. Tilings and scans do not count them.
     within: (u64, u64),
     rejections: u64,
     draws: u64,
@@ -120,7 +121,7 @@ impl<M: Strategy> HullState<M> {
         Ok(())
     }
 
-    /// Makes each draw within the range for its index, which an error comes with.
+    /// Draw i lies in `range_at(i)`. An error carries the failing index.
     fn draw_all_within<R: Rng + ?Sized>(
         &mut self,
         target: &mut dyn Function,
@@ -223,7 +224,7 @@ impl<M: Strategy> HullState<M> {
         Ok(())
     }
 
-    /// One draw by the accept loop, when there are no columns or they could not settle `first`.
+    /// One draw by the accept loop, when there are no columns or they could not decide `first`.
     #[inline(never)]
     fn sample_slowly<R: Rng + ?Sized>(
         &mut self,

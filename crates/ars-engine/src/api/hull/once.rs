@@ -44,8 +44,8 @@ pub(super) fn draw_once<M: Strategy, R: Rng + ?Sized>(
     draw_from_hull::<M, R>(quick.function, settings, warm, rng, &quick.calls, first)
 }
 
-/// The general draw. It goes on from any `calls` that a quick one has made, and decides that one's
-/// last proposal `first`.
+/// The general draw. It reuses any `calls` that a quick draw has made, and decides that draw's last
+/// proposal `first`.
 #[inline(never)]
 fn draw_from_hull<M: Strategy, R: Rng + ?Sized>(
     target: &mut dyn Function,
@@ -66,8 +66,8 @@ fn draw_from_hull<M: Strategy, R: Rng + ?Sized>(
     accept(&mut Adapting::new(&mut work), first, rng)
 }
 
-/// Evaluates the draw even if the squeeze has accepted it. Across many related targets, that scans
-/// for a feature which their coarse surveys all miss.
+/// For Python's `draw_many`: evaluates the draw even if the squeeze has accepted it. Across many
+/// related targets, that scans for a feature which their coarse surveys all miss.
 fn draw_and_check<M: Strategy, R: Rng + ?Sized>(
     work: &mut Workspace<'_, M>,
     rng: &mut R,

@@ -17,7 +17,7 @@ use crate::place::{Find, Strategy, WarmStart, Workspace};
 use crate::record::Drawn;
 use crate::slice::SliceTuner;
 
-/// With this many points, about one draw in 5,000 needs an evaluation.
+/// A frozen sampler has this many points. About one draw in 5,000 then needs an evaluation.
 const FROZEN_POINTS: usize = 200;
 /// A frozen sampler does not count its draws, so it scans as if for this many.
 const FROZEN_DRAWS: u64 = 1_000_000;

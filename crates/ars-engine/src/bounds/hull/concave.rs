@@ -7,7 +7,8 @@ use crate::Error;
 use crate::bounds::{Concave, Grid, Point, Points, is_open};
 use crate::density::{Bulk, Evaluator, Side};
 
-/// An envelope with at most this many times the squeeze's mass is best refined by its proposals.
+/// An envelope is *tight* if it has at most this many times the squeeze's mass. Its proposals then
+/// refine it as well as a search would.
 pub(crate) const TIGHT: f64 = 12.0;
 
 /// The masses of the bounds ÷ the highest density seen. The target's own lies between them.
@@ -24,8 +25,8 @@ impl<M: Concave> Hull<M> {
         self.record_at(target, self.points.index_of(x), x, usize::MAX)
     }
 
-    /// The same, for an `x` that is known to belong at `index`. A point beyond the `cap` is tested
-    /// but not kept.
+    /// As `record`, for an `x` that is known to belong at `index`. With `cap` points already, the
+    /// new one is tested but not kept.
     #[inline(always)]
     pub(crate) fn record_at(
         &mut self,
@@ -53,8 +54,9 @@ impl<M: Concave> Hull<M> {
         Ok(point.h)
     }
 
-    /// After a breach of concavity on `left..=right`, drops the point of it that is farthest from
-    /// the peak, and all beyond. Gives the highest of those, or `None` if that would drop the peak.
+    /// Undoes a breach of concavity on `left..=right` by dropping the end that is farther from the
+    /// peak, and all points beyond it. Gives the highest point dropped, or `None` if that end is
+    /// the peak.
     pub(crate) fn drop_breach(&mut self, left: f64, right: f64) -> Option<Point> {
         let points = &mut self.points;
         let (left, best, right) = (points.nearest(left), points.highest(), points.nearest(right));
@@ -64,7 +66,7 @@ impl<M: Concave> Hull<M> {
         (index != best).then(|| points.drop_from(index, side)).flatten()
     }
 
-    /// Repeats the test of what was recorded at `x`, unless that point has been dropped.
+    /// Tests the value `h` at `x` against its neighbours again, unless that point has been dropped.
     pub(crate) fn check_again(&mut self, x: f64, h: f64) -> Result<(), Error> {
         let index = self.points.index_of(x);
         match self.points.get(index) {
@@ -83,7 +85,8 @@ impl<M: Concave> Hull<M> {
         Bulk { mode: best.x, peak: best.h, width }
     }
 
-    /// Takes back the cut of the support on this side, and gives where it was.
+    /// Restores the declared support on this side, where a zero had cut it short. Gives the zero's
+    /// place.
     pub(crate) fn reopen(&mut self, side: Side) -> f64 {
         let Points { support, declared, revision, .. } = &mut self.points;
         (self.is_fitted, *revision) = (false, *revision + 1);

@@ -12,7 +12,7 @@ use crate::error::{SWAMPED, stalled};
 use crate::pause::pause;
 pub(crate) use concave::TIGHT;
 
-/// A fit of so few points is too quick to be worth a pause.
+/// Building the envelope of so few points is too quick to report to `pause`.
 const FEW_POINTS: usize = 64;
 
 /// The points, with the envelope above them.
@@ -20,8 +20,8 @@ const FEW_POINTS: usize = 64;
 #[doc(hidden)]
 pub struct Hull<M: Method> {
     pub points: Points<M::Local>,
-    /// Above the target, but built from the points of the last `fit`. Rebuilding costs more than
-    /// throwing away a few proposals that the newer points rule out, so it is allowed to lag.
+    /// The envelope as of the last `fit`. It may lack newer points, and is still above the target.
+    /// Rebuilding it costs more than throwing away the few proposals that those points rule out.
     envelope: Envelope,
     /// Whether `envelope` is built from all the points.
     is_fitted: bool,
@@ -29,7 +29,8 @@ pub struct Hull<M: Method> {
     fitted_points: usize,
     /// Proposals thrown away since the last `fit`.
     discards: usize,
-    /// The places in the last scan, which found the target within these bounds; 0 for no scan.
+    /// How many places the last scan had, which found the target within these bounds; 0 for no
+    /// scan.
     pub scanned: usize,
     /// How far out the target is believed; `None` until a start from cold.
     pub horizon: Option<Horizon>,
@@ -112,7 +113,8 @@ impl<M: Method> Hull<M> {
         self.is_fitted = false;
     }
 
-    /// Notes that the bounds have moved outward, so that no table or envelope may lag behind them.
+    /// Notes that the bounds have moved outward, so that any tiling or envelope built on them must
+    /// be rebuilt.
     pub fn note_loosened(&mut self) {
         self.points.revision += 1;
         self.is_fitted = false;
@@ -144,7 +146,7 @@ impl<M: Method> Hull<M> {
         }
     }
 
-    /// The same, or the built envelope where that is lower, since draws come from there.
+    /// The lower of `upper` and the envelope as last built, from which draws come.
     pub fn upper_as_built(&self, x: f64) -> f64 {
         let built = self.envelope.ln_density(x + 0.5 * M::Grid::CELL);
         self.upper(x).min(built + rounding_allowance(built.abs().min(f64::MAX)))

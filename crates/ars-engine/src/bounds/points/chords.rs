@@ -6,7 +6,8 @@ use super::{Point, Points};
 use crate::bounds::noise::{BENEFIT_OF_DOUBT, HIDDEN_NOISE, Noise};
 use crate::density::Side;
 
-/// A secant may be extended to this many times its length before hidden noise is assumed.
+/// A chord may be extended to this many times its length before the worst tolerated noise is
+/// assumed. Exactness rests on this, until noise has been seen.
 const SAFE_LEVERAGE: f64 = 64.0;
 
 impl<L: Copy> Points<L> {
@@ -41,10 +42,11 @@ impl<L: Copy> Points<L> {
         self.rate_beyond(index, side, self.walk(index, side.opposite()))
     }
 
-    /// The same, given any points `behind` it, nearest first.
+    /// How fast the target can rise on this side of a point, by chords from the points `behind` it,
+    /// which come nearest first.
     ///
-    /// The line from the nearest is the tightest. But if that one is too close to trust, hidden
-    /// noise is assumed, and the next is tried as well.
+    /// The chord from the nearest is the tightest. If it is too short to trust, the worst noise is
+    /// assumed for it, and the next is tried too.
     pub fn rate_beyond(
         &self,
         index: usize,

@@ -14,7 +14,7 @@ use crate::error::NEEDS_ANY_SHAPE;
 const LOPSIDED: f64 = 8.0;
 
 impl<L: Copy> Points<L> {
-    /// Tests the value at `index` against the chord across it and the chords beside it.
+    /// Tests the point at `index` for concavity, in each triple of neighbours that holds it.
     #[inline(always)]
     pub fn check_chords(&mut self, index: usize) -> Result<(), Error> {
         if index > 0 && index + 1 < self.len() {
@@ -79,8 +79,9 @@ impl<L: Copy> Points<L> {
         }
     }
 
-    /// Decides on `breach`, which is on the wrong side of the `limit` set by a line from `a` to
-    /// `b`. If noise explains it, the bounds are widened from now on to cover that noise.
+    /// Judges the point `breach`, which is on the wrong side of the `limit` that a line from `a` to
+    /// `b` sets. If noise explains that, the bounds allow for such noise from now on. Otherwise the
+    /// target is not log-concave.
     #[cold]
     fn weigh_breach(
         &mut self,
@@ -99,7 +100,8 @@ impl<L: Copy> Points<L> {
         let excess = unexplained - BENEFIT_OF_DOUBT * expected;
         // Two values may be off in opposite directions.
         let most = 2.0 * HIDDEN_NOISE;
-        // A wall multiplies rounding errors. While searching, any point may turn out to be on one.
+        // Far down a steep side, `exp` or a power multiplies rounding errors. During the search,
+        // any point may turn out to be there.
         let may_be_wall = self.is_searching || limit < self.peak() - NO_MASS_DEPTH;
         if may_be_wall && excess > most && unexplained <= UNRESOLVED_NOISE * limit.abs() {
             return Ok(());
@@ -118,7 +120,8 @@ impl<L: Copy> Points<L> {
                 part: None,
             });
         }
-        // Doubling leaves room for worse, and keeps such changes few.
+        // Allowing for twice the noise seen leaves room for worse, so the bounds seldom have to
+        // move.
         let mut noise = self.noise_seen;
         let factor = (2.0 * unexplained / expected).min(BENEFIT_OF_DOUBT);
         if unexplained > noise.at(limit) {

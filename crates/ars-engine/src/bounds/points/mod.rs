@@ -13,9 +13,10 @@ use super::noise::Noise;
 use crate::Error;
 use crate::density::{LARGEST_PEAK, Side, Support};
 
-/// One draw needs more than this less than once in a thousand, on everyday targets.
+/// Points kept with no allocation. On everyday targets, under one Gibbs draw in a thousand needs
+/// more.
 const INLINE_POINTS: usize = 12;
-/// A walk skips points after this many, so that a large cluster costs little.
+/// `walk` gives each of this many points, and then skips, so that a large cluster costs little.
 const WALK_ALL: usize = 16;
 /// The shortest stride, relative to x: half of a float's digits.
 const SHORTEST_STRIDE: f64 = 1.5e-8;
@@ -36,7 +37,7 @@ impl<L> Point<L> {
     }
 }
 
-/// A search for other mass, in order of effort.
+/// How hard one side has been searched for mass beyond the envelope, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) enum Look {
     None,
@@ -47,7 +48,8 @@ pub(crate) enum Look {
     Full,
 }
 
-/// Points in order, with what they have shown of the support and the noise.
+/// The points in order, which are the papers' T_k, with what they have shown of the support and the
+/// noise.
 #[derive(Clone, Debug)]
 #[doc(hidden)]
 pub struct Points<L> {
@@ -57,8 +59,8 @@ pub struct Points<L> {
     /// The declared support, cut back to any place outside the points where the density was zero.
     pub support: Support,
     pub(crate) noise_seen: Noise,
-    /// Counts the times that the bounds have moved outward. Whatever was built on them before is
-    /// then out of date.
+    /// Counts the times that the bounds have moved outward. An envelope or a tiling from an earlier
+    /// revision may be too low.
     pub(crate) revision: u32,
     /// Whether the start from cold is under way, so that the peak may be far above all points.
     pub(crate) is_searching: bool,
@@ -116,8 +118,8 @@ impl<L: Copy> Points<L> {
         if self.len() - index > INLINE_POINTS {
             return self.list.insert(index, point);
         }
-        // Field by field, and with a blank to push, as a wide load of what was just stored in parts
-        // would stall.
+        // Copies field by field, and pushes a blank. A wide load of what was just stored in parts
+        // would stall the processor.
         let Point { x, h, local } = point;
         self.list.push(Point { x: 0.0, h: 0.0, local });
         let list = self.list.as_mut_slice();
@@ -141,7 +143,7 @@ impl<L: Copy> Points<L> {
         }
     }
 
-    /// The points, for a method to change what it keeps with them, and nothing else.
+    /// The points, for a method to change their `local` fields. It must not move them.
     #[inline]
     pub fn locals_mut(&mut self) -> &mut [Point<L>] {
         &mut self.list
@@ -223,8 +225,8 @@ impl<L: Copy> Points<L> {
             .map_while(|other| self.get(other).map(Point::bare))
     }
 
-    /// The length of a blind step outward from `x`, after this many `steps`. It grows by a factor
-    /// that doubles each time.
+    /// The length of a step outward from `x` when nothing suggests one, after this many such
+    /// `steps`. It grows by a factor that doubles each time.
     #[inline]
     pub fn stride(&self, x: f64, steps: i32) -> f64 {
         let span = self[self.len() - 1].x - self[0].x;
@@ -265,7 +267,8 @@ impl<L: Copy> Points<L> {
         }
     }
 
-    /// Takes in a zero density at `x`: outside the points it ends the support.
+    /// Records a zero density at `x`. Outside the points it cuts the support short, and between
+    /// them it breaks concavity.
     pub(crate) fn cut(&mut self, x: f64) -> Result<(), Error> {
         match self.index_of(x) {
             _ if self.is_empty() => {}

@@ -13,7 +13,8 @@ impl<L: Copy> Points<L> {
         else {
             return false;
         };
-        // Cross-multiplied, as every draw waits on this. If both sides overflow it gives false.
+        // Cross-multiplied, since every draw would wait for a division. If both sides overflow it
+        // gives false.
         let level = level + self.noise(level);
         (left.h - level) * (right.x - x) > (level - right.h) * (x - left.x)
     }

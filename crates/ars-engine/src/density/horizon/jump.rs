@@ -5,11 +5,12 @@ use crate::density::Support;
 
 /// Spans are cut at the golden section, since evenly spaced jumps could cancel at the middle.
 const SECTION: f64 = 0.381_966;
-/// This many cuts leave a millionth of the span.
+/// A span is cut this many times, which leaves a millionth of it.
 const CUTS: u32 = 29;
 /// Smaller jumps than this are not measured, and count as 0.
 pub(super) const SMALLEST: f64 = 1e-8;
-/// Nor are those under this share of the log-density, which a long sum or a steep `exp` can leave.
+/// Jumps under this share of the log-density count as 0 too. A long sum or a steep `exp` can leave
+/// them.
 const SMALLEST_SHARE: f64 = 1e-11;
 
 /// A place and the log-density there.

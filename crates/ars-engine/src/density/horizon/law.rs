@@ -7,11 +7,13 @@ use crate::error::{NOISY_TAIL, unresolved};
 /// The power is measured between places this many times as far from the origin as each other. The
 /// short baseline suits a power that drifts, and the long one averages out noise.
 const BASELINES: [f64; 2] = [std::f64::consts::SQRT_2, 8.0];
-/// A tail that falls more slowly than this power is given this one, so that it has a finite mass.
+/// A tail's mass for each factor of e must fall at least as this power of the distance, so that it
+/// is finite. A slower one is given this power.
 const SLOWEST_FALL: f64 = 0.1;
-/// The log of the share of the mass that may rest on a law: 1e−3.
+/// The log of the share of the mass that may lie beyond a horizon: 1e−3. Exactness rests on this.
 const MOST_MASS: f64 = -6.9;
-/// The log of the share by which that mass may be off: 1e−6, which a million draws cannot show.
+/// The log of the share of the whole mass by which a law may be off: 1e−6, which a million draws
+/// cannot show. Exactness rests on this.
 const MOST_ERROR: f64 = -13.8;
 /// A Markov chain may end this many steps beyond a horizon, and this share of all its steps.
 const MOST_VISITS: (f64, f64) = (50.0, 0.002);
@@ -32,7 +34,7 @@ pub struct Law {
 }
 
 impl Law {
-    /// The law through the log-density `h` at `x`, on whichever baseline it is the more settled.
+    /// Fits a law to the log-density `h` at `x`, on whichever baseline gives the smaller error.
     pub(super) fn fit(h: &mut dyn FnMut(f64) -> f64, x: f64, origin: f64, side: Side) -> Self {
         let is_tail = (x - origin) * side.sign() > 0.0;
         let [short, long] = BASELINES
@@ -44,7 +46,8 @@ impl Law {
     fn through(h: &mut dyn FnMut(f64) -> f64, x: f64, origin: f64, factor: f64) -> Self {
         let places = [x, origin + (x - origin) * factor, origin + (x - origin) * factor * factor];
         let values = places.map(h);
-        // How fast the mass for each factor of e falls.
+        // The power at which the mass for each factor of e in distance falls, on the outer step and
+        // the one before.
         let [last, before] =
             [0, 1].map(|at| (values[at + 1] - values[at] + factor.ln()) / factor.ln().abs());
         let (fall, error) = match last {
@@ -89,7 +92,7 @@ impl Law {
         if is_sound { Ok(()) } else { Err(self.refusal()) }
     }
 
-    /// The same for a Markov chain, which has ended this many of its `steps` beyond the horizon.
+    /// Refuses a Markov chain that has ended too many of its `steps` beyond the horizon.
     pub fn check_visits(&self, visits: u64, steps: f64) -> Result<(), Error> {
         let is_sound = visits as f64 <= MOST_VISITS.0 + MOST_VISITS.1 * steps;
         if is_sound { Ok(()) } else { Err(self.refusal()) }

@@ -17,7 +17,8 @@ pub use jump::measure_jump;
 pub use law::Law;
 use way::{Progress, Way};
 
-/// The cap on all the evaluations for one way. Finding a horizon takes under 2,000.
+/// The cap on evaluations on each side of home, over all walks. Finding a horizon takes under
+/// 2,000.
 const MOST_EVALUATIONS: u32 = 8_000;
 
 /// A horizon's home; and for each side, the next place to walk, the last noise and any law.
@@ -85,7 +86,7 @@ impl Horizon {
         Support { low: higher(low, -FARTHEST), high: lower(high, FARTHEST) }
     }
 
-    /// Drops what is known of one side.
+    /// Forgets the walk on one side, and any law that it found.
     pub(crate) fn forget(&mut self, side: Side) {
         self.progress[side as usize] = self.way(side).unwalked();
         self.evaluations[side as usize] = 0;
@@ -128,7 +129,7 @@ impl Horizon {
         }
         let side = self.side_of(x);
         let (way, count) = (self.way(side), &mut self.evaluations[side as usize]);
-        // NaN shows no noise. A place very near a bound can round onto it.
+        // A walk takes NaN as showing no noise. A place very near a bound can round onto the bound.
         let mut inside = |x: f64| match self.support.contains(x) && *count < MOST_EVALUATIONS {
             true => (*count += 1, h(x)).1,
             false => f64::NAN,

@@ -1,4 +1,5 @@
-//! The walk from home toward one end of the support, which measures the noise at each place.
+//! The walk from home, where the search for the mass began, toward one end of the support. It
+//! measures the rounding noise at each place.
 
 use std::iter::once;
 
@@ -10,29 +11,34 @@ use crate::density::{FARTHEST, Side, Support};
 const FIRST: f64 = 8.0;
 /// A walk that meets loud noise before any calm place begins again this many units from home.
 const NEAREST: f64 = 1e-30;
-/// The ratio of successive distances grows across this range, as the tenth root of how far they are
-/// from 1. In ln r, noise shows only on about 18..36, which gets three places. In r itself it spans
-/// many powers of ten. Once there is noise, the ratio is the square root of that.
+/// The least and the greatest ratio of successive distances. Between them it is about the tenth
+/// root of the distance, or of its reciprocal. A formula in ln r shows noise only on about 18..36,
+/// which so gets three places, and one in r shows it over many powers of ten. Once there is noise,
+/// the ratio's square root is used.
 const RATIOS: (f64, f64) = (1.25, 16.0);
-/// A step across which the noise grows by more than this factor is halved, down to this ratio.
+/// A step across which the noise grows by more than the first factor is halved, until its ratio is
+/// down to the second.
 const FAST_GROWTH: (f64, f64) = (30.0, 1.09);
-/// Jumps are sought across this share of the distance, too little to hold a target's own steps,
+/// Jumps are sought in a span of this share of the distance, which is too short to hold a target's
+/// own steps.
 const NARROWEST: f64 = 4e-6;
-/// or across this many times the last noise, up to this share, as jumps grow apart when they grow.
+/// Larger jumps are farther apart. So that share is at least the first number times the last noise,
+/// and at most the second.
 const WIDENING: (f64, f64) = (1e3, 0.1);
 /// Rounded values often agree by chance. So once there has been a jump, this many spans are tried.
 const SPANS: u32 = 8;
 /// A span of fewer floats or integers than this cannot show noise.
 const FEWEST_PLACES: f64 = 64.0;
-/// The horizon is the last place with no more noise than the first of these, before two with more
-/// than the second, which no bounds tolerate.
+/// The horizon is the last *calm* place, with no more noise than this, before two that are loud.
 const CALM: f64 = 1e-4;
+/// A *loud* place has more noise than this, which no bounds tolerate.
 const LOUD: f64 = 2e-3;
 /// Noise of this share of the fall from the highest place is not counted. A closure in `f32` has it.
 const FALL_NOISE: f64 = 1e-6;
-/// Noise is tested for fading out where the density is e to the this times as high as the noise.
+/// Noise may be only a floor under the density. That is tested where the log-density is this far
+/// above the floor.
 const ABOVE_FLOOR: f64 = 11.5;
-/// Halvings that find such a place.
+/// The bisections that find the place for that test.
 const BISECTIONS: u32 = 40;
 /// The cap on places in one walk. Crossing the floats with no noise takes 260.
 const MOST_PLACES: u32 = 400;
@@ -47,8 +53,9 @@ pub(super) struct Progress {
     pub law: Option<Law>,
 }
 
-/// Places on it are given by a *distance* from 0 to ∞, in units. Doubling that doubles the length from
-/// home at first, and later halves the room that is left before a bound.
+/// The way from home to one end of the support. A place on it is given by a *distance* from 0 to ∞,
+/// in units. Doubling that doubles the length from home at first, and later halves the room before
+/// a bound.
 pub(super) struct Way {
     home: f64,
     end: f64,
@@ -149,7 +156,8 @@ impl Way {
                     distance = NEAREST;
                     (0.0, false)
                 }
-                // Noise all the way from home is the bounds' concern.
+                // If it is noisy all the way from home, there is no horizon, and the bounds judge
+                // that noise.
                 None => {
                     distance = distance.max(self.distance(goal));
                     (f64::INFINITY, true)
@@ -176,9 +184,10 @@ impl Way {
         Progress { next: next.unwrap_or(self.end), noise: last, law: None }
     }
 
-    /// A place between `loud` and `goal` that shows the noise to be a *floor* under the density, at
-    /// about the log given. Such noise fades out again as a further mode rises above it, and hides
-    /// nothing. Noise that has swallowed a term ends all at once, at its largest.
+    /// A place between `loud` and `goal` that shows the noise to be only a *floor* under the
+    /// density, whose log is about `floor`. Such noise fades as a further mode rises above it, and
+    /// so hides nothing. Noise from a term that has been lost does not fade: it ends all at once,
+    /// at its largest.
     fn fading_place(
         &self,
         h: &mut dyn FnMut(f64) -> f64,
@@ -200,7 +209,7 @@ impl Way {
         (0.0 < noise && noise < LOUD && value < level + 1.0).then_some(place)
     }
 
-    /// There is none if the closure has no number at `x` this time.
+    /// The law beyond a horizon at `x`; `None` if the closure now gives no number there.
     fn law_at(&self, h: &mut dyn FnMut(f64) -> f64, x: f64) -> Option<Law> {
         // The law is fitted out to twice as far from a bound, which must not pass home.
         let is_near_end = 2.0 * (self.end - x).abs() < (x - self.home).abs();

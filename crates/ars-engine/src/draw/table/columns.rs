@@ -2,8 +2,8 @@
 //!
 //! A word picks a column and a height in it. The column's base is under the squeeze all the way
 //! across, so a height there is a draw, and is stretched to give its place. Above the base, a
-//! second word gives the place. Two straight bounds then settle most such proposals, and the accept
-//! loop settles the rest. Every place under the envelope is equally likely, as rejection sampling
+//! second word gives the place. Two straight bounds then decide most such proposals, and the accept
+//! loop decides the rest. Every place under the envelope is equally likely, as rejection sampling
 //! needs. Columns need not be side by side, so several modes and gaps need nothing more.
 
 use envelope::{Envelope, open_unit};
@@ -47,7 +47,8 @@ impl Column {
             self.start -= if width < 0.0 { rounding } else { 0.0 };
             self.stretch *= 1.0 - rounding / width.abs();
         } else {
-            // It is too narrow for that, so the accept loop tests all its proposals.
+            // The column is too narrow to pull in, so it gets no base, and the accept loop tests
+            // all its proposals.
             (self.stretch, self.base) = (width, 0);
         }
     }
@@ -56,7 +57,7 @@ impl Column {
 #[derive(Clone, Debug)]
 pub(crate) struct Columns {
     pub(super) columns: Vec<Column>,
-    /// The columns, and then enough slots to stand for `narrow`.
+    /// How many equal areas a word picks among: one for each column, and then enough for `narrow`.
     pub(super) slots: u64,
     /// The area of one slot ÷ exp(reference).
     pub(super) area: f64,
@@ -80,7 +81,7 @@ impl Columns {
         (height < column.base).then_some(column.start + height as f64 * column.stretch)
     }
 
-    /// A draw, or else a proposal that the columns cannot settle.
+    /// A draw, or else a proposal that the columns cannot decide.
     #[inline(always)]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Proposal> {
         let pick = self.pick(rng.next_u64());
@@ -91,7 +92,7 @@ impl Columns {
     }
 
     /// As [`Table::fill`](super::Table::fill).
-    // On its own, the loop keeps the generator's state in registers.
+    // Not inlined, so that the loop keeps the generator's state in registers.
     #[inline(never)]
     pub fn fill<R: Rng + ?Sized, V>(
         &self,
@@ -101,7 +102,7 @@ impl Columns {
     ) -> Option<(usize, Proposal)> {
         let mut filled = 0;
         loop {
-            // A loop of their own lets the hits run with one jump each.
+            // Picks in a base have an inner loop of their own, which takes one jump for each.
             let miss = loop {
                 let draw = draws.get_mut(filled)?;
                 let pick = self.pick(rng.next_u64());

@@ -1,4 +1,5 @@
-//! Laying columns. This needs no evaluation of the target.
+//! Laying columns, which needs no evaluation of the target. Every column must cover the envelope,
+//! and its base be under the squeeze, so all rounding here goes the safe way.
 //!
 //! Columns are laid outward from the envelope's highest place, so that most go downhill, where one
 //! column's height gives the next with no call to `exp`. The left side is laid in a mirror.
@@ -8,17 +9,19 @@ use envelope::{Envelope, higher, lower};
 use super::columns::{Column, Columns, FULL_HEIGHT};
 use crate::bounds::{Grid, Hull, Method, Segment};
 
-/// Covers the rounding in the products that carry a height from column to column.
+/// Covers the rounding in the products that carry a height from column to column. Exactness rests
+/// on this.
 const MARGIN: f64 = 1e-9;
 /// A column is at least this many floats wide, and wide enough to divide by `FULL_HEIGHT`.
 const NARROWEST: (f64, f64) = (4.0, 1e-280);
 /// A base lower than this share of the height is left out.
 const LOWEST_BASE: f64 = 1.0 / 64.0;
 /// The straight bounds are flattened by this factor, which covers their rounding to `f32`.
+/// Exactness rests on this.
 const FLATTEN: f64 = 1.0 - 1e-6;
 
 impl Columns {
-    /// A table of a little over `slots` slots; `None` if the floats are too coarse for one.
+    /// A tiling of a little over `slots` slots; `None` if the floats are too coarse for one.
     pub fn new<M: Method>(hull: &Hull<M>, slots: usize) -> Option<Self> {
         let envelope = hull.envelope();
         // With a mass near 1, a height is about 1 ÷ a width, and cannot overflow.
@@ -105,8 +108,8 @@ impl Layout {
                 index += 1;
                 continue;
             }
-            // At most the area ÷ the envelope at `x`: the width of a column that it does not rise
-            // in.
+            // The width of a column at `x` if the envelope does not rise across it: the area ÷ the
+            // envelope there, or just under.
             let mut widest = self.width_at(piece.at(x));
             if !(widest > higher(NARROWEST.0 * x.abs() * f64::EPSILON, NARROWEST.1)) {
                 let top = self.reference + if piece.slope > 0.0 { piece.top } else { piece.at(x) };
@@ -172,10 +175,12 @@ impl Layout {
         while x + widest < end && widest > 2.0 * rounding && self.columns.len() < self.cap {
             let edge = x + (widest - rounding);
             let width = edge - x;
-            // The width is at least this, which does not have to wait for `x`.
+            // This lower bound on the width does not depend on `x`, so the processor need not wait
+            // for that.
             let fall = -piece.slope * (widest - 2.0 * rounding);
             let rise = -squeeze.slope * width;
-            // Both series stop below their sums.
+            // Both truncated series are below the exponentials that they stand for, which is the
+            // safe side.
             widest *= (1.0 + fall) + fall * fall * (0.5 + fall * (1.0 / 6.0));
             let at_edge =
                 height * higher((1.0 - rise) + rise * rise * (0.5 - rise * (1.0 / 6.0)), 0.0);

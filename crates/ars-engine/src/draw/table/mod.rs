@@ -1,8 +1,8 @@
-//! The table, which settles most draws with one word and no test.
+//! The *tiling*, which decides most draws with one word and no test.
 //!
-//! It is a cover of the envelope, part of which is known to be under the squeeze. A uniform place in
-//! that part is a draw, and any other goes to the accept loop. A table stays valid as points are
-//! added, since the target itself does not move.
+//! It covers the envelope with simple shapes, parts of which are known to be under the squeeze. A
+//! uniform place in such a part is a draw, and any other goes to the accept loop. A tiling stays
+//! valid as points are added, since the target itself does not move.
 //!
 //! `columns` are the fastest to draw from, and `layout` lays them. That takes as long as a hundred
 //! draws, so `strips` serve until then. `schedule` says when each is laid.
@@ -28,13 +28,14 @@ pub(crate) enum Table {
 }
 
 impl Table {
-    /// A single draw inlines the columns alone, which keeps its generator in registers.
+    /// The columns, if it has them. A single draw inlines only this case, which keeps its generator
+    /// in registers.
     #[inline(always)]
     pub fn columns(&self) -> Option<&Columns> {
         if let Self::Columns(columns) = self { Some(columns) } else { None }
     }
 
-    /// A draw, or else a proposal that the table cannot settle.
+    /// A draw, or else a proposal that the tiling cannot decide.
     #[inline(always)]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Proposal> {
         match self {
@@ -43,8 +44,8 @@ impl Table {
         }
     }
 
-    /// Writes converted draws until a proposal cannot be settled. Gives that, and how many came
-    /// before.
+    /// Writes converted draws until it cannot decide a proposal. Gives that proposal, after the
+    /// number of draws written.
     #[inline(always)]
     pub fn fill<R: Rng + ?Sized, V>(
         &self,

@@ -3,12 +3,14 @@
 use crate::bounds::{Method, Points};
 use crate::density::Side;
 
-/// The largest table. Misses then cost about a tenth of the time, and it still fits a 256 kB cache.
+/// The most slots. Picks above a base then cost about a tenth of the time, and the columns still
+/// fit a 256 kB cache.
 pub(crate) const MAX_SLOTS: usize = 4_096;
 /// After its steps, a schedule lays the last table again each time that the draws grow this much.
 const GROWTH: u64 = 8;
 
-/// The next table. It does not depend on how the draws are cut into calls, so the stream does not.
+/// The next tiling to lay. It does not depend on how the draws are cut into calls, so the stream of
+/// draws does not.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Schedule {
     pub at_draw: u64,
@@ -32,8 +34,8 @@ const LAST: Schedule = columns(150_000, MAX_SLOTS);
 const COLUMNS_ALONE: &[Schedule] =
     &[columns(16, 128), columns(1_500, 640), columns(15_000, 2_048), LAST];
 
-/// On a cheap target, the draws made so far have to pay for each step, so the steps are small.
-/// Splitting, and laying the first columns, are two steps for that reason.
+/// On a cheap target, each step's cost must be small beside that of the draws so far. So splitting
+/// intervals and laying the first columns are separate steps.
 const STRIPS_FIRST: &[Schedule] = &[
     Schedule { is_strips: true, ..columns(32, 64) },
     Schedule { splits: false, ..columns(105, 160) },
@@ -43,8 +45,8 @@ const STRIPS_FIRST: &[Schedule] = &[
 ];
 
 impl Schedule {
-    /// Laying costs in proportion to the points too, so a table of fewer slots than those is
-    /// skipped, and the first waits for one draw for every four.
+    /// The first tiling. Laying also costs in proportion to the points, so one with fewer slots
+    /// than points is skipped, and the first waits for one draw for every four points.
     #[inline]
     pub fn first<M: Method>(points: &Points<M::Local>) -> Self {
         let (has_lines, points) = (M::line(points, 0, Side::Left).is_some(), points.len());
@@ -58,7 +60,8 @@ impl Schedule {
         let is_due = |step: &Self| step.at_draw > draws && step.slots >= points.min(MAX_SLOTS);
         match self.later.iter().position(is_due) {
             Some(index) => Self { later: &self.later[index + 1..], ..self.later[index] },
-            // A table that is dropped uses up a step early.
+            // Each tiling that is dropped early uses up a step, so the steps can run out before the
+            // last is due.
             None if draws < LAST.at_draw => LAST,
             None => columns(draws.saturating_mul(GROWTH), MAX_SLOTS),
         }

@@ -18,7 +18,7 @@ const WIDEST_MARGINS: f64 = 0.8;
 #[derive(Clone, Debug)]
 pub(crate) struct Strips {
     pub(super) strips: Vec<Strip>,
-    /// All masses are ÷ exp(reference).
+    /// The mass of all the strips. Every mass here is divided by exp(`reference`).
     pub(super) total: f64,
     pub(super) reference: f64,
 }
@@ -32,7 +32,7 @@ pub(super) struct Strip {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Shape {
-    /// With 1 ÷ the mass of its sure part.
+    /// A trapezoid, with 1 ÷ the mass of its sure part.
     Straight(Trapezoid, f64),
     Curved(Piece),
 }
@@ -87,8 +87,8 @@ impl Strips {
     #[inline(always)]
     fn push_between(&mut self, left: Line, right: Line, densities: [f64; 2], noise: f64) {
         let (width, rise) = (right.x - left.x, right.h - left.h);
-        // The chord is `above` below the lines' crossing. The log of the straight line is over the
-        // chord, by at most rise² ÷ 8 (Hoeffding's lemma).
+        // On the log scale, the lines cross at `above` over the chord. The trapezoid's top is over
+        // the chord too, by at most rise² ÷ 8 (Hoeffding's lemma).
         let overshoots = [left.rate * width - rise, right.rate * width + rise];
         let above = overshoots.iter().map(|&gap| higher(gap, 0.0).recip()).sum::<f64>().recip();
         let below = 0.125 * rise * rise + 2.0 * noise;
@@ -120,7 +120,7 @@ impl Strips {
         self.total += mass;
     }
 
-    /// A draw, or else a proposal that the strips cannot settle.
+    /// A draw, or else a proposal that the strips cannot decide.
     #[inline(never)]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Proposal> {
         self.propose(rng)

@@ -1,5 +1,6 @@
-//! The *depth* of a place in a tail is the log of its distance from the centre, or nearer to the bound
-//! minus that from the bound. A power of either distance is a straight line in it.
+//! The *depth* of a place in a tail is the log of its distance from the centre. Past halfway to a
+//! bound, it is minus the log of its distance from the bound, plus a constant. A power law in
+//! either distance is then a straight line against depth.
 
 use crate::density::Side;
 

@@ -17,7 +17,7 @@ use crate::bounds::Grid;
 use crate::density::{FARTHEST, Side, Stake};
 use crate::place::Strategy;
 
-/// A tail begins where this share of the mass is left.
+/// The deep tail begins where this share of the mass is left.
 const START: f64 = 0.1 * DEEPEST_TAIL;
 /// The error allowed in a quantile, as a share of its distance from the origin.
 const ERROR: f64 = 1e-3;
@@ -54,7 +54,7 @@ pub(super) fn deepen<M: Strategy>(
     Ok(())
 }
 
-/// The tail on this side, unless the `parts` reach the bound with more mass than it would have.
+/// The deep tail on this side; `None` if the `parts` reach the bound before so little mass is left.
 fn begin<M: Strategy>(
     quadrature: &mut Quadrature<'_, '_, M>,
     parts: &[Part],
@@ -105,7 +105,8 @@ fn splice<G: Grid>(parts: &mut Vec<Part>, tail: &Tail<G>) {
             replaced += part.mass;
         }
     }
-    // The old parts are the better measure of that mass, unless it is next to nothing.
+    // The replaced parts measured that mass better, so the deep ones are scaled to agree, to within
+    // `NEGLIGIBLE`.
     let kept = mass.clamp(replaced - NEGLIGIBLE, replaced + NEGLIGIBLE);
     deep.iter_mut().for_each(|part| part.mass *= kept / mass);
     parts.append(&mut deep);

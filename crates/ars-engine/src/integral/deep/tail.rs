@@ -1,5 +1,5 @@
-//! Following one tail: steps outward until a power law has settled or no mass is left, and cuts wherever
-//! the law from one place to the next would miss.
+//! Following one deep tail. It steps outward until the tail is a steady power law or has no mass
+//! left, and cuts each interval that one power law would fit badly.
 
 use std::marker::PhantomData;
 use std::mem::take;
@@ -20,7 +20,8 @@ const GROWTH: f64 = 1.5;
 /// The most places in one call: outward, and in one interval.
 const STEPS: usize = 6;
 const CUTS: usize = 15;
-/// Spare cuts, as a factor, so that one pass is usually enough.
+/// An interval gets this many times the cuts that it seems to need, so that one pass is usually
+/// enough.
 const SPARE: f64 = 1.3;
 /// The most cuts in one tail. Only noise or an oscillation takes so many.
 const MOST_CUTS: usize = 400;
@@ -31,7 +32,8 @@ const FEW_INTEGERS: f64 = 256.0;
 /// Steps on the integers go no farther than a scan does, since the closure's arithmetic may overflow.
 const INTEGER_REACH: f64 = 1e9;
 
-/// On the integers it is the near edge of a cell.
+/// A place with its log-density. On the integers, `x` is the edge of the cell that is nearer to the
+/// centre.
 #[derive(Clone, Copy)]
 struct Place {
     x: f64,
@@ -65,8 +67,8 @@ impl<G: Grid> Tail<G> {
         tail
     }
 
-    /// Takes the log-densities at the wanted places, and wants the next: the nearest cuts that it can
-    /// afford, and any steps outward.
+    /// Takes the log-densities at the `wanted` places, and chooses the next ones: the nearest cuts
+    /// that the cap allows, and any steps outward.
     pub fn advance(&mut self, logs: impl Iterator<Item = f64>) {
         let places = take(&mut self.wanted);
         self.add(places.into_iter().zip(logs));
@@ -112,7 +114,7 @@ impl<G: Grid> Tail<G> {
         }
     }
 
-    /// That of the level, from the place at this index to the next.
+    /// The slope of the level against depth, from the place at this index to the next.
     fn slope(&self, index: usize) -> f64 {
         let (near, far) = (self.places[index], self.places[index + 1]);
         (far.level - near.level) / (far.depth - near.depth)
@@ -125,7 +127,8 @@ impl<G: Grid> Tail<G> {
         bend.is_finite().then_some(bend)
     }
 
-    /// Whether the law that leads to the place at this index could be kept down to the floor.
+    /// Whether the power law that leads to the place at this index is steady enough to be kept down
+    /// to `FLOOR`.
     fn has_settled(&self, index: usize) -> bool {
         let Place { level, x, .. } = self.places[index];
         let has_turned = self.axis.bound.is_infinite() || !self.axis.is_from_centre(x);
@@ -133,7 +136,7 @@ impl<G: Grid> Tail<G> {
         has_turned && self.bend(index.saturating_sub(1)).is_some_and(is_straight)
     }
 
-    /// Into how many the interval from the place at this index has to be cut.
+    /// How many pieces the interval from the place at this index has to be cut into.
     fn pieces(&self, index: usize) -> usize {
         let (near, far) = (self.places[index], self.places[index + 1]);
         let across = far.depth - near.depth;
@@ -149,13 +152,13 @@ impl<G: Grid> Tail<G> {
             }
             (false, false) => 1.0,
             _ if self.overflows(index) => 1.0,
-            // The way to an edge.
+            // The density ends somewhere in this interval.
             _ => 4.0,
         };
         (pieces.min(across / ERROR).ceil() as usize).min(CUTS + 1)
     }
 
-    /// Whether the density ends for good in this interval, after a law that has settled. That is taken
+    /// Whether the density ends for good in this interval, after a steady power law. That is taken
     /// for the formula's overflow, as in 1 + x².
     fn overflows(&self, index: usize) -> bool {
         let is_end = index + 2 == self.places.len() && !self.places[index + 1].h.is_finite();
@@ -179,7 +182,8 @@ impl<G: Grid> Tail<G> {
         cuts
     }
 
-    /// From the first interval that is not resolved, they go on by the law that has led there.
+    /// The tail's parts. From the first interval that is not resolved, the last part goes on by the
+    /// power law that has led there.
     pub fn parts(&self) -> Vec<Part> {
         let is_open = |&index: &usize| !self.cuts(index).is_empty() || self.overflows(index);
         let last = (0..self.places.len() - 1).find(is_open).unwrap_or(self.places.len() - 1);
@@ -190,8 +194,8 @@ impl<G: Grid> Tail<G> {
         parts.filter(|part| part.mass > 0.0 && part.mass.is_finite()).collect()
     }
 
-    /// The slope to go on by from the place at this index. Where that has not settled, the last interval
-    /// is mostly noise, so it is taken from halfway out.
+    /// The slope beyond the place at this index. If the law is not steady there, the last interval
+    /// is mostly noise, so the slope is taken over the outer half of the tail.
     fn last_slope(&self, index: usize) -> f64 {
         if self.has_settled(index) {
             return self.slope(index - 1);

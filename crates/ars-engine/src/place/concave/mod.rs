@@ -24,7 +24,7 @@ pub use search::{Slope, Slopes};
 pub use start::{Guess, QUICK_TRIES, QuickDraw};
 use start::{start_cold, start_warm};
 
-/// What a method tells the search and the warm start.
+/// What a log-concave method tells the search and the warm start, beyond its bounds.
 #[doc(hidden)]
 pub trait Guide: Concave {
     /// Estimates of the slope around the point at `index`, favouring `side`.
@@ -45,7 +45,7 @@ pub trait Guide: Concave {
 }
 
 impl<M: Guide> Strategy for M {
-    /// With this many, about one draw in 100,000 needs an evaluation.
+    /// With this many points, about one draw in 100,000 needs an evaluation.
     const MAX_POINTS: usize = 1_024;
     const FOLLOWS_LAWS: bool = false;
 
@@ -147,7 +147,7 @@ fn settle_proposal<M: Guide>(
 ) -> Result<f64, Error> {
     let h = set_aside(work, x, error);
     let outcome = settle(work);
-    // A draw whose envelope has been made anew begins again.
+    // If the envelope has been made anew, the proposal is rejected, and the draw begins again.
     let h = if start_again_if_noisy(work, outcome)? { f64::NEG_INFINITY } else { h };
     M::tighten(work).map(|()| h)
 }

@@ -12,7 +12,8 @@ const SLICE_WORTH: f64 = 4.0;
 pub struct Mix {
     /// Slice steps for each jump, up to one for each direction.
     pub slices: f64,
-    /// Counts on by `slices`. Each whole number that it passes is a direction to step along.
+    /// Grows by `slices` with each jump. Each whole number that it passes is a direction to step
+    /// along.
     pub turn: f64,
     /// What jumps, and slice steps, have done since the mix was last set.
     pub(super) tallies: [Tally; 2],
@@ -45,7 +46,8 @@ impl Mix {
         from as usize..to as usize
     }
 
-    /// Shares the evaluations between the two kinds, in proportion to how far each goes with one.
+    /// Shares the evaluations between jumps and slice steps, in proportion to how far each kind
+    /// moves for one evaluation.
     pub(super) fn learn(&mut self, size: usize) {
         let [jumps, slices] = std::mem::take(&mut self.tallies).map(|tally| {
             (tally.squared_distance / tally.evaluations) * (tally.count / tally.evaluations)

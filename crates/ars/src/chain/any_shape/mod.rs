@@ -1,4 +1,4 @@
-//! A block that needs no promise.
+//! Elliptical slice updates of a block, which do not assume log-concavity.
 //!
 //! A sweep is one `jump` of all its coordinates, and then `slice` steps along some of its directions,
 //! in a `mix` that the warm-up sets. Both see the target through a `walker`. `escape` refuses a
@@ -35,7 +35,8 @@ pub(super) struct AnyShapeBlock {
     jump: Jump,
     /// Whether nothing else moves the chain, and the target has not been seen to change.
     pub is_alone: bool,
-    /// If so, the log-density at the state, with the axes' Jacobian.
+    /// If `is_alone`, the log-density at the state, with the axes' Jacobian. Keeping it saves an
+    /// evaluation in each sweep.
     pub kept: Option<f64>,
     pub witness: Witness,
     is_settled: bool,
@@ -65,7 +66,7 @@ impl AnyShapeBlock {
         }
     }
 
-    /// Forgets all but what it has learned.
+    /// Forgets the kept value and the warm-up's counts, but not the frame or the mix.
     pub fn restart(&mut self) {
         (self.kept, self.is_settled, self.mix.tallies) = (None, false, Default::default());
     }
@@ -75,7 +76,8 @@ impl AnyShapeBlock {
         self.kept = self.is_alone.then(|| value + ln_jacobian(&self.frame.axes, theta));
     }
 
-    /// Before a warm-up that will fit a frame, puts the first one on the state, which is a better guess.
+    /// Before a warm-up, moves an unfitted frame to the chain's state, which is a better guess than
+    /// the default.
     pub fn centre_first_frame(&mut self, state: &State) {
         if self.frame == first_frame(self.frame.axes.iter().map(|axis| axis.index), state) {
             self.frame = Frame::new(self.frame.axes.clone(), &state.theta);
@@ -118,7 +120,7 @@ impl AnyShapeBlock {
         let mut has_moved = advance(&mut walker, frame, mix, jump, rng)?;
         if let Some(window) = window.filter(|_| !self.is_settled) {
             window.add(&frame.axes, &walker.state.theta);
-            // Steps that rounding undoes take no evaluation, so they are counted too.
+            // A step that rounds to no move takes no evaluation, so the steps are capped too.
             for _ in 0..budget {
                 if walker.state.evaluations >= end {
                     break;
@@ -142,12 +144,13 @@ impl AnyShapeBlock {
         if let Some(frame) = self.frame.fitted_on_best_axes(&state.supports, window) {
             escape::check_ridges(&frame, function, state)?;
             self.mix.learn(frame.len());
-            // While other parts move, a quiet window does not show that they have settled.
+            // While other parts of the chain move, a small change in one window does not show that
+            // the fit is final.
             self.is_settled = self.is_alone && frame.divergence_from(&self.frame) < SETTLED;
             let value = self.kept.unwrap_or(0.0);
             (self.frame, self.kept) = (frame, None);
-            // Until the fit has settled, the chain may still be climbing from a poor start. A value
-            // about to overflow is for a sweep to refuse.
+            // Until the fit is final, the chain may still be climbing from a poor start. A sweep
+            // refuses a value that is about to overflow.
             if self.is_settled && (LARGEST_PEAK..FARTHEST).contains(&value.abs()) {
                 return Err(stalled(state.evaluations, None, value, SWAMPED));
             }

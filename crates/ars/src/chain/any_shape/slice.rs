@@ -11,7 +11,8 @@ use crate::chain::frame::Axis;
 /// A wide step begins with this many times the first guess at a width.
 const WIDE: f64 = 20.0;
 
-/// Shrinks the interval until the rise is above `needed`. Moves to that place, and gives it.
+/// Shrinks the interval of t until a place rises by what is `needed`. Moves there, and gives that
+/// t.
 pub(super) fn shrink_along<R: Rng + ?Sized>(
     walker: &mut Walker<'_, '_>,
     path: &Path<'_>,

@@ -24,7 +24,7 @@ pub(super) struct Walker<'a, 'f> {
     axes: &'a [Axis],
     /// The log-density at the state, with the axes' Jacobian.
     pub value: f64,
-    /// The same at the last trial.
+    /// The log-density at the last trial, with the Jacobian.
     trial_value: f64,
     /// A warm-up makes no draws and may be far from the mass, so it passes over odd values, unless it
     /// has climbed until it is about to overflow.
@@ -79,8 +79,8 @@ impl<'a, 'f> Walker<'a, 'f> {
         self.trial_value - self.value
     }
 
-    /// Whether the log-density at `t` rises by what is `needed`. That, or an error, is believed only
-    /// once the way to the trial has been walked.
+    /// Whether the log-density at `t` rises by what is `needed`. Before a yes or an error is given,
+    /// the way to the trial is checked for rounding noise.
     pub fn clears(&mut self, path: &Path<'_>, t: f64, needed: f64) -> Result<bool, Error> {
         // Far out in q, `needed` can overflow to −∞, and a place with no density would clear that.
         let needed = needed.clamp(f64::MIN, f64::INFINITY);

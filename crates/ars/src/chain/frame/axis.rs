@@ -5,8 +5,8 @@ use ordered_float::OrderedFloat;
 
 use super::tails::Tails;
 
-/// Its scale takes the coordinate's bounds away, and then draws in its tails. Either step may be
-/// left out, and with neither the axis is *straight*.
+/// The scale first removes the coordinate's bounds, and then shortens its heavy tails. Either step
+/// may be left out, and with neither the axis is *straight*.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Axis {
     pub index: usize,
@@ -25,7 +25,7 @@ impl Axis {
         Self { unbound: Unbound::new(support), ..Self::straight(index) }
     }
 
-    /// The same, with the tails of these successive values drawn in, if they are heavy.
+    /// This axis, with the tails of these successive values shortened if they are heavy.
     pub fn with_tails_of(self, mut values: Vec<f64>) -> Self {
         let middle =
             *values.clone().select_nth_unstable_by_key(values.len() / 2, |&x| OrderedFloat(x)).1;

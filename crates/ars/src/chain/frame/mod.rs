@@ -17,7 +17,8 @@ pub use tails::Tails;
 pub use triangle::Triangle;
 pub use window::Window;
 
-/// A fit to as few states as coordinates is too narrow, by about this log of a factor in each.
+/// A fit to as few states as there are coordinates is too narrow by chance. This is about the log
+/// of the factor, for each coordinate.
 const CHANCE_NARROWING: f64 = 0.5;
 
 /// On the axes' scales a state is offset from the centre by factor × z, where z is the *whitened*
@@ -30,7 +31,7 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// The frame that knows only this state.
+    /// A first frame, centred on this state, with a guess at each width.
     pub fn new(axes: Vec<Axis>, theta: &[f64]) -> Self {
         let centre = axes.iter().map(|axis| theta[axis.index]).collect();
         let widths = axes.iter().map(|axis| axis.first_width(theta[axis.index]));

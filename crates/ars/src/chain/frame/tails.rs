@@ -4,7 +4,8 @@ use ordered_float::OrderedFloat;
 
 use super::fit::effective_count;
 
-/// The knees that are tried, in half-widths of the middle two thirds of the values.
+/// A *knee* is where a tail's scale turns from straight to logarithmic. These are tried, in
+/// half-widths of the middle two thirds of the values.
 const KNEES: [f64; 7] = [f64::INFINITY, 4.0, 2.0, 1.0, 0.5, 0.25, 0.125];
 /// A knee must add this to the log-likelihood of the effective values, which chance seldom does.
 const KNEE_PENALTY: f64 = 3.0;

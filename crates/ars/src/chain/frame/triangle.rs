@@ -67,7 +67,7 @@ impl Triangle {
         (0..=row).map(|column| self.0[column][row - column]).fold(0.0, f64::hypot)
     }
 
-    /// The same, given all the other coordinates.
+    /// With this as a covariance's factor, the sd of one coordinate given all the others.
     pub fn conditional_sd(&self, row: usize) -> f64 {
         let mut unit = vec![0.0; self.0.len() - row];
         unit[0] = 1.0;

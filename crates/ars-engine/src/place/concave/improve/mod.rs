@@ -1,5 +1,5 @@
 //! Changing the points of a tight envelope: `refine` adds them up to a count, `split` adds them
-//! before a table, and `prune` drops them down to a cap.
+//! before a tiling, and `prune` drops them down to a cap.
 
 mod prune;
 mod refine;

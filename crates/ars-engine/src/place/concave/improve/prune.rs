@@ -10,13 +10,13 @@ use crate::place::{Guide, Workspace};
 
 /// Points added before pruning, so that some well-placed ones are there to be kept.
 const EXTRA_CHOICES: usize = 12;
-/// Every removal is compared while there are at most this many points; beyond, ever fewer are, as
-/// each costs a whole envelope.
+/// With at most this many points, every one is a candidate for removal. With more, ever fewer are,
+/// since trying each costs a whole envelope.
 const COMPARE_ALL: usize = 64;
-/// Some removal among this many, spread evenly, leaves an envelope.
+/// The fewest candidates. Among so many, spread evenly, one can be removed and leave an envelope.
 const MIN_CANDIDATES: usize = 4;
 
-/// Drops points down to the cap, each time the one that the envelope misses least.
+/// Drops points down to the cap, each time the one that adds least mass to the envelope.
 #[inline]
 pub fn prune<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     if work.hull.points.len() > work.max_points { drop_excess(work) } else { Ok(()) }

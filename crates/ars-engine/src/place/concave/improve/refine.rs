@@ -10,10 +10,10 @@ use crate::place::concave::odd_values::{record, settle};
 use crate::place::concave::search::search;
 use crate::place::{Guide, Workspace};
 
-/// An interval's claim on a point is its slack plus this share of its mass, so that a straight
-/// target, which has no slack, is still covered evenly.
+/// An interval's *claim* on a new point is the mass between its bounds, plus this share of its
+/// whole mass. So a straight target, whose bounds meet, is still covered evenly.
 const MASS_CLAIM: f64 = 1e-6;
-/// Passes that may end with no new point, because they only cut the support, before giving up.
+/// A pass may add no point, because it only cuts the support. Refining gives up after this many.
 const MAX_IDLE_PASSES: u32 = 200;
 
 /// Refines to `wanted` points, or as many as the floats have room for.

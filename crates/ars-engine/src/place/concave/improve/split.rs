@@ -1,4 +1,4 @@
-//! One quick pass that splits the loosest intervals, so that a table is not laid on poor bounds.
+//! One quick pass that splits the loosest intervals, so that a tiling is not laid on poor bounds.
 //!
 //! Draws would soon evaluate the target in those intervals anyway, and at worse places.
 
@@ -14,7 +14,8 @@ use crate::place::{Guide, Workspace};
 const STEP_DOWN: f64 = 1.5;
 /// Bounds that are farther apart than this, on the log scale, have all the mass between them.
 const WIDEST_GAP: f64 = 2.0;
-/// A tail counts this many times its mass, since a point in it may show a wall to look beyond.
+/// A tail counts this many times its mass, since a point in it may show a steep fall, beyond which
+/// other mass is then sought.
 const TAIL_WEIGHT: f64 = 2.0;
 
 /// Adds a point to each interval and tail with more than about this `share` of the mass between

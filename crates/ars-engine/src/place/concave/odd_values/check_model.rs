@@ -15,7 +15,8 @@ pub const POINTS_FOR_CHECK: usize = 32;
 /// Refines to `wanted` points, and looks for the faults that draws would seldom or never reach.
 #[cold]
 pub fn check_model<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<(), Error> {
-    // An earlier look may have gone by a poor idea of where the mass is.
+    // An earlier search for other mass may have gone by a poor estimate of the mode, so it is
+    // repeated.
     work.hull.points.looked = [Look::None; 2];
     for side in Side::BOTH {
         look_outward(work, side, wanted)?;
@@ -28,6 +29,6 @@ pub fn check_model<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Resu
     refine(work, wanted)?;
     check_widely(work);
     settle(work)?;
-    // So many points leave the bounds far apart only if rounding swamps the target.
+    // With this many points, the bounds are far apart only if rounding hides the target's shape.
     if work.hull.is_tight() { Ok(()) } else { Err(work.hull.stalled(wanted as u64)) }
 }

@@ -1,12 +1,14 @@
-//! Looking for the horizon before a breach of concavity is believed.
+//! A breach of concavity may be rounding noise far from the mass. So a horizon is sought before the
+//! breach is reported.
 
 use crate::Error;
 use crate::density::Side;
 use crate::place::concave::start::start_cold;
 use crate::place::{Guide, Starts, Workspace};
 
-/// Takes the `outcome` of some work. If that failed or met a breach, and rounding noise lies on the way
-/// there, it starts again from cold within the horizon, and gives true.
+/// If some work has failed or met a breach, and there is rounding noise on the way to that place,
+/// this starts again from cold within the horizon, and gives true. Otherwise it passes the work's
+/// `outcome` on.
 #[inline]
 pub fn start_again_if_noisy<M: Guide>(
     work: &mut Workspace<'_, M>,
@@ -39,7 +41,7 @@ fn look_for_noise<M: Guide>(
         return outcome.map(|()| false);
     }
 
-    // The best point that is left keeps what the caller's starts have shown.
+    // Starting from the highest point that is left keeps what the caller's starts have shown.
     let hint = work.hull.points.get(work.hull.points.highest()).map(|point| point.x);
     let home = Some(work.hull.horizon_from(&[]).home());
     let hint = hint.or(home).filter(|&x| work.hull.points.declared.can_start_at(x));

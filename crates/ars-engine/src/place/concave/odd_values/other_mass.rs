@@ -10,16 +10,19 @@ use crate::bounds::{Grid, Look, Point};
 use crate::density::{Bulk, Side};
 use crate::place::{Guide, Workspace};
 
-/// Where to look beyond a zero, in widths. They are not round, as formulas' zeros are.
+/// Where to look for mass beyond a zero, in widths of the target. They are not round numbers, which
+/// is where formulas have their zeros.
 const BEYOND_ZERO: [f64; 5] = [0.63, 1.7, 6.9, 59.0, 3100.0];
-/// A tail that falls by more than this in one width may be on its way to a zero. A normal's does
-/// so 3 sds out.
+/// A tail is *steep* if its log falls by more than this in one width, as a normal's does 3 sds out.
+/// It may be on its way to a zero.
 const WALL: f64 = 7.0;
-/// Only this many of those places are tried beyond it, since formulas may fail far out.
+/// Beyond a steep tail, only the first this many of those places are tried, since formulas may fail
+/// far out.
 const PLACES_BEYOND_WALL: usize = 3;
-/// The ratio of successive distances. It shows a mode down to a sixth as wide as the first.
+/// The ratio of successive distances in a search outward. It shows a mode down to a sixth as wide
+/// as the first.
 const RATIO: f64 = 1.2;
-/// How many widths out the look goes, and farther if the target is rising there.
+/// A search outward goes this many widths, and farther while the target is rising.
 const FARTHEST_WIDTHS: f64 = 4e6;
 /// Places toward a bound, each a quarter as far from it as the last.
 const TOWARD_BOUND: usize = 12;
@@ -27,7 +30,8 @@ const TOWARD_BOUND: usize = 12;
 const MAX_HILLS: usize = 4;
 /// Golden sections for one hill. They narrow it 1e13 times.
 const MAX_SECTIONS: u32 = 64;
-/// A climb ends this far above where mass begins to matter, as the peak is not yet known well.
+/// A climb stops once the log of a hill's mass is this far above what matters. The margin is for a
+/// peak that is not yet known well.
 const PLAINLY: f64 = 10.0;
 const GOLDEN_SECTION: f64 = 0.382;
 
@@ -122,7 +126,7 @@ pub(super) fn look_outward<M: Guide>(
         .try_for_each(|hill| climb(work, bulk, cap, [hill[0], hill[1], hill[2]]))
 }
 
-/// Narrows in on the top of a hill, until it plainly matters or does not.
+/// Climbs a hill by golden sections, until its mass clearly matters or clearly does not.
 fn climb<M: Guide>(
     work: &mut Workspace<'_, M>,
     bulk: Bulk,
@@ -134,7 +138,8 @@ fn climb<M: Guide>(
         if (a.x - top.x).abs() > (b.x - top.x).abs() {
             (a, b) = (b, a);
         }
-        // More than a concave hill could add, since one end may lie on another hill.
+        // A generous bound on how much higher the hill can be, since one end may lie on another
+        // hill.
         let ratio = ((b.x - top.x) / (a.x - top.x)).abs();
         let rise = 2.0 * ratio * (top.h - a.h.min(b.h));
         let x = top.x + GOLDEN_SECTION * (b.x - top.x);

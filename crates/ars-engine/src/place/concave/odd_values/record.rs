@@ -17,8 +17,8 @@ pub fn record<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> f64 {
     }
 }
 
-/// The same, for any `x` in the declared support. Density beyond a place where the support was cut
-/// shows that place to be a hole instead.
+/// As `record`, for any `x` in the declared support. Density beyond a zero that had cut the support
+/// shows that zero to be a hole, which breaks concavity.
 pub fn record_anywhere<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> f64 {
     if !work.hull.points.declared.can_start_at(x) {
         return f64::NEG_INFINITY;
@@ -32,7 +32,8 @@ pub fn record_anywhere<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> f64 {
     h
 }
 
-/// Chosen places are often round numbers, and so are the places where a formula is 0/0.
+/// Tries a place just beside `x` if the `error` may be a formula's 0/0. Both chosen places and such
+/// places are often round numbers.
 #[cold]
 #[inline(never)]
 fn nudge_or_set_aside<M: Guide>(work: &mut Workspace<'_, M>, x: f64, error: Error) -> f64 {

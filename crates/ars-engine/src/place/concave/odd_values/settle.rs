@@ -15,9 +15,10 @@ use crate::place::{Guide, Workspace};
 
 /// Points that may be added to show that the envelope is negligible at odd values.
 const MAX_EXTRA_POINTS: u32 = 12;
-/// The first of those goes at most this many widths out, where the target falls steeply.
+/// The first extra point goes at most this many widths out, where the target falls steeply.
 const STEP_OUT: f64 = 3.0;
-/// A look for other mass can turn up more odd values. This many rounds settle any steady closure.
+/// A search for other mass can turn up more odd values. This many rounds are enough for any closure
+/// that is a function of x.
 const MAX_ROUNDS: u32 = 6;
 
 /// Decides on every odd value that was set aside, and looks beyond any new zero.
@@ -69,7 +70,7 @@ fn decide<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
             let stake = Stake { envelope, value: bulk.ln_share(odd.x, odd.value) };
             stake.decide(&odd.error).err().map(|error| (odd.x, stake.value, error))
         });
-        // The highest value tells most, and failing that the nearest place.
+        // The error reported is that of the highest value, or among equals the nearest to the mode.
         let distance = |x: f64| (x - bulk.mode).abs();
         let worst = verdicts
             .max_by_key(|&(x, value, _)| (OrderedFloat(value), Reverse(OrderedFloat(distance(x)))));

@@ -7,7 +7,8 @@ const MUCH_NARROWER: f64 = 8.0;
 /// Plain halvings toward one end before the steps lengthen.
 const PLAIN_HALVINGS: u32 = 2;
 
-/// Remembers for how many steps each end of the gap has stayed put.
+/// Bisects gaps. It keeps each end of the last gap, with the steps for which that end has not
+/// moved.
 #[derive(Debug, Default)]
 pub(super) struct Bisector {
     ends: [(f64, u32); 2],

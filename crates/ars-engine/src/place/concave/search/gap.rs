@@ -61,7 +61,8 @@ impl Gap {
         (Self::beside(hull, limits, index, side), Some(median))
     }
 
-    /// An open tail, uphill first; or, with too few points, any gap that has room.
+    /// The gap to search when there is no envelope yet: a tail that does not fall, the uphill one
+    /// first; or, with too few points, any gap that has room.
     fn without_envelope<M: Guide>(hull: &Hull<M>, limits: Support) -> Self {
         let points = &hull.points;
         let tail = |side: Side| Self::beside(hull, limits, points.outer(side), side);
@@ -84,7 +85,8 @@ impl Gap {
         self.distance_to(self.far_x)
     }
 
-    /// Negative behind the near end.
+    /// The distance from the near end to `x`, which is negative if `x` is on the other side of that
+    /// end.
     pub fn distance_to(&self, x: f64) -> f64 {
         (x - self.near.x) * self.side.sign()
     }

@@ -13,7 +13,8 @@ pub(super) use parabola::Parabola;
 pub use parabola::{Slope, Slopes};
 use step::Search;
 
-/// A search that has added this many points has found the peak, so one that rounding swamps is left.
+/// If the peak is so large that rounding hides the shape, the search gives up after this many
+/// points. By then it has found the true peak.
 const MOST_WHILE_SWAMPED: usize = 400;
 
 /// Adds points until the envelope is tight, it has `enough` points, or the steps run out.

@@ -28,7 +28,7 @@ pub enum Slopes {
 
 impl Slope {
     /// The slope of the chord between two points, which is a parabola's slope at the midpoint.
-    /// Their values have this much `noise` together.
+    /// `noise` is the sum of the noise in their values.
     #[inline(always)]
     pub fn between(a: Point, b: Point, noise: f64) -> Self {
         let per_length = 1.0 / (b.x - a.x);
@@ -39,7 +39,7 @@ impl Slope {
         }
     }
 
-    /// The same for the points at two indices.
+    /// The slope of the chord between the points at two indices.
     #[inline]
     pub fn of_chord<L: Copy>(points: &Points<L>, a: usize, b: usize) -> Self {
         let (a, b) = (points[a].bare(), points[b].bare());
@@ -62,7 +62,7 @@ pub struct Parabola {
 }
 
 impl Parabola {
-    /// How far it takes to fall by 1 from the mode, or from a place that is already past it.
+    /// The distance in which the parabola falls by 1, from the mode or from a place past it.
     /// `to_mode` is that place's distance to the mode, and is negative past it.
     #[inline]
     pub fn fall_by_one(self, to_mode: f64) -> f64 {

@@ -9,13 +9,15 @@ use crate::error::{NOT_FALLING, improper};
 use crate::place::concave::odd_values::record;
 use crate::place::{Guide, Workspace};
 
-/// An unconfirmed guess may change the scale by at most this factor.
+/// A parabola that no third slope has confirmed may change the length of a step by at most this
+/// factor.
 const CAUTION: f64 = 64.0;
 /// A confirmed parabola may leap this many strides outward.
 const LONGEST_LEAP: f64 = 1e6;
 /// A step that crosses less than one part in this many of its gap has made little headway.
 const CREEP: f64 = 8.0;
-/// Odd values in one search. The bisector can step back across all the floats with these.
+/// The most odd values in one search. That is enough for bisection to step back across all the
+/// floats.
 const MAX_ODD: usize = 32;
 
 #[derive(Debug, Default)]
@@ -25,13 +27,14 @@ pub(super) struct Search {
     bisector: Bisector,
     /// Steps taken outward on each side.
     outward: [i32; 2],
-    /// How far the edge on each side last moved.
+    /// How far the last zero on each side has moved the end of the support.
     edge_moves: [Option<f64>; 2],
     parabola: Backoff,
     envelope: Backoff,
 }
 
-/// Skips a way of choosing for more steps each time that it makes no progress.
+/// Counts the failures of one rule for choosing a place, which is skipped for more steps after
+/// each.
 #[derive(Debug, Default)]
 struct Backoff {
     failures: u32,
@@ -44,7 +47,7 @@ impl Backoff {
         self.steps_to_skip = self.failures * (self.failures - 1);
     }
 
-    /// Whether to try it at this step.
+    /// Whether to try the rule at this step.
     fn allows(&mut self) -> bool {
         let is_due = self.steps_to_skip == 0;
         self.steps_to_skip = self.steps_to_skip.saturating_sub(1);
@@ -151,7 +154,8 @@ impl Search {
         if !self.envelope.allows() {
             return None;
         }
-        // Mass piled against a low point or an edge says only that a wall is somewhere before it.
+        // If the envelope's mass is piled against a low point or a zero, that shows only a wall
+        // somewhere before there.
         let is_clear = |x: &f64| (gap.far_x - x).abs() * CREEP > gap.width();
         median.filter(|x| gap.far == Far::Bound || is_clear(x))
     }

@@ -8,7 +8,8 @@ use crate::place::concave::odd_values::{check_widely, record, settle};
 use crate::place::concave::search::search;
 use crate::place::{Guide, Starts, Workspace, is_near_underflow, no_mass};
 
-/// More starts than this may be dense enough to hide convexity from their neighbours.
+/// With more starts than this, they may be too close for neighbours to show convexity, so wider
+/// triples are tested too.
 const FEW_STARTS: usize = 4;
 
 pub fn start_cold<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
@@ -19,7 +20,8 @@ pub fn start_cold<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> 
     } else {
         find_first(work, starts.places)?;
     }
-    // This may show noise that loosens the bounds, so it comes before they are relied on.
+    // The wide test may show noise that loosens the bounds, so it comes before the search relies on
+    // them.
     if starts.places.len() > FEW_STARTS {
         check_widely(work);
     }

@@ -6,8 +6,8 @@ use crate::error::is_overflow;
 use crate::place::concave::odd_values::{record_anywhere, set_aside};
 use crate::place::{Guide, Workspace, first_guess, no_mass, trial_places};
 
-/// Invalid values among this many of the nearest places are the caller's to mend; later ones may be
-/// overflow far from any mass.
+/// An invalid value at one of the first this many trial places is an error. At a later one it may
+/// be overflow far from any mass.
 const NEAREST: usize = 2;
 
 /// Evaluates the sorted `hints`, thinned to the cap on points, and looks further if none of them has

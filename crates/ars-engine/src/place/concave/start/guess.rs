@@ -72,7 +72,7 @@ impl Guess {
         (self.place(from) <= x) & (x <= self.place(to))
     }
 
-    /// Whether some point is.
+    /// Whether any of the `points` is in this `range` of sds from the centre.
     #[inline]
     pub fn has_point<L>(&self, points: &Points<L>, range: [f64; 2]) -> bool {
         points.iter().any(|point| self.is_between(point.x, range))

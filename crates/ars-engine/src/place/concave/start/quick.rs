@@ -13,10 +13,11 @@ use crate::place::first_places::LOWEST_DENSITY_PEAK;
 /// A quick draw gives up after this many proposals.
 #[doc(hidden)]
 pub const QUICK_TRIES: u32 = 16;
-/// Up to this size, the rounding of a log-density, or of a place in sds, is within the bounds' slack.
-/// Exactness rests on that.
+/// The largest log-density, and the largest place in sds, whose rounding is within a quick draw's
+/// `SLACK`. Exactness rests on this.
 const LARGEST: f64 = 1e12;
-/// A mode within this many sds of a bound seldom has a falling side toward it.
+/// A quick draw needs the mode to be this many sds from a bound. Nearer, the target seldom falls
+/// toward the bound.
 const ROOM: f64 = 1.5;
 /// With an sd in this range, no product of a quick draw overflows or underflows.
 const SDS: (f64, f64) = (1e-140, 1e140);
@@ -54,8 +55,8 @@ impl<'a> QuickDraw<'a> {
         (h.abs() < largest && slope.abs() < f64::MAX).then_some(Point { x, h, local: slope })
     }
 
-    /// One of the points that are `known`, if it is in the `range` of sds from the guess; or else a new
-    /// one at `offset`.
+    /// A point within `range` sds of the guess: one of those `known` if it can be, and otherwise a
+    /// new one at `offset`.
     #[inline(always)]
     pub fn point_for<const N: usize>(
         &mut self,

@@ -20,8 +20,9 @@ const NEAR: f64 = 2.0;
 const SD_PER_WIDTH: f64 = 0.4;
 
 impl WarmStart {
-    /// The next warm start, if the points look as this one predicted, by their `slopes` and the places
-    /// of the first, the highest and the last. They then make a tight envelope, with no need to measure it.
+    /// The next warm start, if the points are as this one predicted. It goes by their `slopes`, and
+    /// by the places of the first, the highest and the last. Such points make a tight envelope, so
+    /// that need not be measured.
     #[inline(always)]
     #[doc(hidden)]
     pub fn confirmed_by(self, slopes: Slopes, [first, best, last]: [f64; 3]) -> Option<Self> {
@@ -61,7 +62,8 @@ impl WarmStart {
 pub fn start_warm<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -> bool {
     work.hull.points.scale = warm.sd;
     M::surround(work, Guess::new(warm));
-    // A quick draw began with those points too, and these are its proposals.
+    // A quick draw that has handed over began with the same points. The calls that remain are its
+    // proposals.
     for call in work.target.made {
         record(work, call.x);
     }
