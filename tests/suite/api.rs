@@ -11,7 +11,7 @@ use crate::{normal_h, normal_slope};
 
 #[test]
 fn one_seed_gives_one_stream_however_it_is_cut() {
-    // The noisy target makes the sampler drop and relay its table on the way.
+    // The noisy target makes the sampler drop and relay its tiling on the way.
     for h in [normal_h, |x| (1e12 + normal_h(x)) - 1e12] {
         for method in METHODS {
             with_method!(method, h, normal_slope, |new| {
@@ -145,7 +145,7 @@ fn types_fit_into_programs() {
 
 #[test]
 fn discarded_proposals_are_counted() {
-    // Before the table, a proposal takes three words, and nothing else takes any.
+    // Before the tiling, a proposal takes three words, and nothing else takes any.
     let (mut rng, mut replay) = (seeded(1), seeded(1));
     let mut sampler = ars::log_density(normal_h).build().unwrap();
     sampler.sample_n(&mut rng, 12).unwrap();

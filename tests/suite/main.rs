@@ -35,8 +35,8 @@ mod scan;
 mod slice_step;
 mod stalls;
 mod stored;
-mod table;
 mod tabulated;
+mod tiling;
 mod truncated_normal;
 mod within;
 

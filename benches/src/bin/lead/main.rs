@@ -22,8 +22,8 @@ const SLICE: Duration = Duration::from_millis(2);
 /// Numbers of draws, each with the lead there.
 type Curve = Vec<(u64, f64)>;
 
-/// The draws that lay a table, where the lead is least. They are those that always allocate.
-fn draws_that_lay_tables() -> Result<BTreeSet<u64>, ars::Error> {
+/// The draws that lay a tiling, where the lead is least. They are those that always allocate.
+fn draws_that_lay_tilings() -> Result<BTreeSet<u64>, ars::Error> {
     let mut common: BTreeSet<u64> = (1..=10u64.pow(POWERS)).collect();
     for seed in 0..3 {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
@@ -47,7 +47,7 @@ fn leads(row: &mut Row) -> [f64; 2] {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let mut sizes = draws_that_lay_tables()?;
+    let mut sizes = draws_that_lay_tilings()?;
     let steps = (0..=POWERS * SIZES_IN_A_POWER).map(f64::from);
     sizes.extend(steps.map(|step| 10f64.powf(step / f64::from(SIZES_IN_A_POWER)).round() as u64));
     let sizes = Vec::from_iter(sizes);

@@ -1,5 +1,5 @@
 //! Sampling integers. The masses are laid out as a density that is flat on each cell k..k + 1, so
-//! the search, the survey, the accept loop and the table serve unchanged.
+//! the search, the survey, the accept loop and the tiling serve unchanged.
 //!
 //! `cells` turns bounds into steps, `masses` is the closure as a target, with a `memory` of its
 //! values. `axis` goes between floats and integers, and `builder`, `sampler` and `integral` are what

@@ -13,7 +13,7 @@ use crate::integral::Integral;
 /// Exact, independent draws from one target.
 ///
 /// The envelope tightens as it draws, so n draws take about 3 or 4 n^⅓ evaluations. After a few
-/// draws the sampler moves onto a table, from which nearly every draw costs one word from the
+/// draws the sampler covers it with columns, from which nearly every draw costs one word from the
 /// generator and no evaluation.
 ///
 /// One seed gives one stream of draws, however it is cut into calls, unless the bounds of

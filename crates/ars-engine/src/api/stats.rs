@@ -5,7 +5,7 @@ pub struct Stats {
     /// Calls of the target, those made while building included. A value and its derivative at one
     /// place count once.
     pub evaluations: u64,
-    /// Proposals made: accepted, rejected or discarded. Once a sampler draws from its table, only
+    /// Proposals made: accepted, rejected or discarded. Once a sampler draws from its tiling, only
     /// those under the envelope of all its points count.
     pub proposals: u64,
     /// Draws made.

@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::{Proposal, Table};
+use super::{Proposal, Tiling};
 use crate::Error;
 use crate::bounds::{Hull, Method};
 
@@ -16,13 +16,13 @@ pub(crate) trait AcceptTest {
     fn hull(&self) -> &Hull<Self::Method>;
 
     /// The tiling to draw from, if there is one that is still valid.
-    fn table(&self) -> Option<&Table>;
+    fn tiling(&self) -> Option<&Tiling>;
 
     /// A draw, or else a proposal that has yet to be tested.
     #[inline(always)]
     fn propose<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Proposal> {
-        match self.table() {
-            Some(table) => table.draw(rng),
+        match self.tiling() {
+            Some(tiling) => tiling.draw(rng),
             None => Err(Proposal::under(self.hull().envelope(), rng)),
         }
     }
@@ -46,7 +46,7 @@ pub(crate) fn accept<A: AcceptTest, R: Rng + ?Sized>(
     rng: &mut R,
 ) -> Result<f64, Error> {
     for _ in 0..MAX_PROPOSALS {
-        let (hull, table) = (test.hull(), test.table());
+        let (hull, tiling) = (test.hull(), test.tiling());
         let Proposal { x, level } = match first.take() {
             Some(proposal) => proposal,
             None => match test.propose(rng) {
@@ -61,7 +61,7 @@ pub(crate) fn accept<A: AcceptTest, R: Rng + ?Sized>(
         if A::Method::is_under_squeeze(&hull.points, index, x, level) {
             return Ok(x);
         }
-        if (table.is_some() || hull.has_surplus())
+        if (tiling.is_some() || hull.has_surplus())
             && level > A::Method::upper(&hull.points, index, x)
         {
             test.discard()?;

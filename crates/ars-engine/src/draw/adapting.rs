@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::{AcceptTest, Proposal, Table, accept};
+use super::{AcceptTest, Proposal, Tiling, accept};
 use crate::Error;
 use crate::bounds::{Hull, Method};
 use crate::place::{Strategy, Workspace};
@@ -11,14 +11,14 @@ use crate::place::{Strategy, Workspace};
 /// targets, since a point that it adds can never be the draw.
 const REJECTIONS_BEFORE_SEARCH: u64 = 4;
 /// A proposal this far above the log-density is on a *wall*, which runs the search at once.
-const WALL: f64 = 1e3;
+const WALL_DEPTH: f64 = 1e3;
 
 /// One draw in progress, or a run of them.
 #[derive(Debug)]
 #[doc(hidden)]
 pub struct Adapting<'w, 'a, M: Method> {
     pub work: &'w mut Workspace<'a, M>,
-    pub(crate) table: Option<&'w Table>,
+    pub(crate) tiling: Option<&'w Tiling>,
     /// Proposals of this draw that an evaluation rejected.
     rejections: u64,
     /// Proposals that were rejected or discarded, in every draw so far.
@@ -34,7 +34,7 @@ impl<'w, 'a, M: Strategy> Adapting<'w, 'a, M> {
     pub fn new(work: &'w mut Workspace<'a, M>) -> Self {
         Self {
             work,
-            table: None,
+            tiling: None,
             rejections: 0,
             failures: 0,
             draws_again: false,
@@ -59,7 +59,7 @@ impl<'w, 'a, M: Strategy> Adapting<'w, 'a, M> {
     fn tighten(&mut self) -> Result<(), Error> {
         let revision = self.work.hull.points.revision;
         M::tighten(self.work)?;
-        self.drop_table_if_outdated(revision);
+        self.drop_tiling_if_outdated(revision);
         Ok(())
     }
 
@@ -69,10 +69,10 @@ impl<'w, 'a, M: Strategy> Adapting<'w, 'a, M> {
         if self.work.hull.is_fitted() { Ok(()) } else { self.tighten() }
     }
 
-    fn drop_table_if_outdated(&mut self, revision: u32) -> bool {
+    fn drop_tiling_if_outdated(&mut self, revision: u32) -> bool {
         let is_outdated = self.work.hull.points.revision != revision;
         if is_outdated {
-            self.table = None;
+            self.tiling = None;
         }
         is_outdated
     }
@@ -87,8 +87,8 @@ impl<M: Strategy> AcceptTest for Adapting<'_, '_, M> {
     }
 
     #[inline]
-    fn table(&self) -> Option<&Table> {
-        self.table
+    fn tiling(&self) -> Option<&Tiling> {
+        self.tiling
     }
 
     #[inline(always)]
@@ -110,14 +110,14 @@ impl<M: Strategy> AcceptTest for Adapting<'_, '_, M> {
         self.rejections += u64::from(!is_accepted);
         self.failures += u64::from(!is_accepted);
         // If the bounds have moved outward, the old envelope may be under the target.
-        if self.drop_table_if_outdated(revision) {
+        if self.drop_tiling_if_outdated(revision) {
             self.refit()?;
         }
         // Each search rebuilds the envelope, so a draw that keeps failing runs it only as its
         // rejections double.
         let is_overdue = self.rejections >= REJECTIONS_BEFORE_SEARCH;
         let needs_search =
-            if is_overdue { self.rejections.is_power_of_two() } else { level - h > WALL };
+            if is_overdue { self.rejections.is_power_of_two() } else { level - h > WALL_DEPTH };
         if !is_accepted && needs_search {
             self.tighten()?;
         }
@@ -126,7 +126,7 @@ impl<M: Strategy> AcceptTest for Adapting<'_, '_, M> {
 
     #[inline(always)]
     fn discard(&mut self) -> Result<(), Error> {
-        if self.table.is_some() {
+        if self.tiling.is_some() {
             // The part of a column that is above the envelope does not count as a proposal.
             return Ok(());
         }

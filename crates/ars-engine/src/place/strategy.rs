@@ -73,7 +73,7 @@ pub trait Strategy: Method {
     /// Before a tiling is laid, makes any check that is worth its cost only for many draws. Given a
     /// `share` of the mass, it first splits the intervals that have more than that between their
     /// bounds.
-    fn prepare_for_table(_: &mut Workspace<'_, Self>, _share: Option<f64>) -> Result<(), Error> {
+    fn prepare_for_tiling(_: &mut Workspace<'_, Self>, _share: Option<f64>) -> Result<(), Error> {
         Ok(())
     }
 

@@ -105,7 +105,7 @@ impl<'a> Line<'a> {
         } else if rise.is_finite() && self.believed.contains(x) {
             Ok(true)
         } else {
-            self.settle_doubt(x, offset, rise).map(|rise| rise.is_finite() && !is_too_low(rise))
+            self.checked_rise(x, offset, rise).map(|rise| rise.is_finite() && !is_too_low(rise))
         }
     }
 
@@ -113,7 +113,7 @@ impl<'a> Line<'a> {
     /// noise.
     #[cold]
     #[inline(never)]
-    fn settle_doubt(&mut self, x: f64, offset: f64, mut rise: f64) -> Result<f64, Error> {
+    fn checked_rise(&mut self, x: f64, offset: f64, mut rise: f64) -> Result<f64, Error> {
         if rise != f64::NEG_INFINITY && !self.believed.contains(x) && self.walk_to(x) {
             rise = self.visit(x, offset);
         }

@@ -7,7 +7,7 @@ use super::pieces::{Pieces, Slice, span};
 use crate::Error;
 use crate::bounds::{Hull, Method};
 use crate::density::{Function, Support};
-use crate::draw::{AcceptTest, Proposal, Table, accept};
+use crate::draw::{AcceptTest, Proposal, Tiling, accept};
 use crate::place::{Starts, Strategy, Workspace};
 use crate::record::{Drawn, Record};
 
@@ -119,7 +119,7 @@ impl<M: Method> AcceptTest for Postponing<'_, M> {
     }
 
     #[inline]
-    fn table(&self) -> Option<&Table> {
+    fn tiling(&self) -> Option<&Tiling> {
         None
     }
 

@@ -53,7 +53,7 @@ impl ConcaveBlock {
             let next = exact_step(&mut along, within, current, &mut place, rng)?;
             *warm = place.moved(-current).scaled(line.rates[0].recip()).moved(z);
             let has_moved = line.set_trial(state, next);
-            line.axes.iter().for_each(|axis| state.settle(axis.index, has_moved));
+            line.axes.iter().for_each(|axis| state.end_update(axis.index, has_moved));
             state.count_updates(1, has_moved);
         }
         if let Some(window) = window {

@@ -40,7 +40,7 @@ impl Coordinate {
         };
         let next = next.map_err(|error| in_chain(error, ChainPart::Coordinate(index)))?;
         state.trial[index] = next.unwrap_or(current);
-        state.settle(index, true);
+        state.end_update(index, true);
         state.count_updates(1, next.is_some());
         Ok(())
     }

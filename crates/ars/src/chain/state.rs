@@ -49,11 +49,11 @@ impl State {
             self.evaluate(function)
         });
         self.horizons.set(index, horizon);
-        self.settle(index, false);
+        self.end_update(index, false);
     }
 
     /// Ends an update of one coordinate, which takes its trial value or goes back.
-    pub fn settle(&mut self, index: usize, has_moved: bool) {
+    pub fn end_update(&mut self, index: usize, has_moved: bool) {
         if has_moved {
             self.theta[index] = self.trial[index];
         } else {

@@ -10,7 +10,7 @@ use crate::api::FrozenState;
 use crate::api::frozen::lock;
 use crate::bounds::{Hull, Method};
 use crate::density::Function;
-use crate::draw::{AcceptTest, Columns, MAX_SLOTS, Proposal, Table, accept};
+use crate::draw::{AcceptTest, Columns, MAX_SLOTS, Proposal, Tiling, accept};
 use crate::integral::{Integral, integrate};
 use crate::place::{Misplaced, Strategy, Workspace};
 use crate::random::NonConstant;
@@ -45,8 +45,8 @@ impl<M: Strategy> Clone for FrozenHull<M> {
 impl<T: Function, M: Strategy> FrozenState<T> for FrozenHull<M> {
     #[inline]
     fn sample<R: Rng + ?Sized>(&self, target: &Mutex<T>, rng: &mut R) -> Result<f64, Error> {
-        let table = self.fixed.table.as_ref().filter(|_| self.fixed.successor.get().is_none());
-        match table.and_then(Table::columns).map(|columns| columns.draw(rng)) {
+        let tiling = self.fixed.tiling.as_ref().filter(|_| self.fixed.successor.get().is_none());
+        match tiling.and_then(Tiling::columns).map(|columns| columns.draw(rng)) {
             Some(Ok(x)) => Ok(x),
             outcome => Shared { target, watch: &self.watch, fixed: &self.fixed }
                 .draw(outcome.and_then(Result::err), rng),
@@ -134,7 +134,7 @@ impl<M: Method> Drop for FailsOnPanic<'_, M> {
 #[derive(Clone)]
 struct Fixed<M: Method> {
     hull: Hull<M>,
-    table: Option<Table>,
+    tiling: Option<Tiling>,
     draws_per_evaluation: f64,
     /// What has taken over from these bounds: mended ones, or an error.
     successor: OnceLock<Result<Box<Self>, Error>>,
@@ -142,10 +142,10 @@ struct Fixed<M: Method> {
 
 impl<M: Method> Fixed<M> {
     fn new(hull: Hull<M>) -> Self {
-        let (table, (low, high)) =
-            (Columns::new(&hull, MAX_SLOTS).map(Table::Columns), hull.ln_masses());
+        let (tiling, (low, high)) =
+            (Columns::new(&hull, MAX_SLOTS).map(Tiling::Columns), hull.ln_masses());
         let draws_per_evaluation = -1.0 / (low - high).exp_m1();
-        Self { hull, table, draws_per_evaluation, successor: OnceLock::new() }
+        Self { hull, tiling, draws_per_evaluation, successor: OnceLock::new() }
     }
 
     fn fail(&self, error: Error) {
@@ -187,8 +187,8 @@ impl<M: Strategy> AcceptTest for Shared<'_, M> {
         &self.fixed.hull
     }
 
-    fn table(&self) -> Option<&Table> {
-        self.fixed.table.as_ref()
+    fn tiling(&self) -> Option<&Tiling> {
+        self.fixed.tiling.as_ref()
     }
 
     fn is_under_target(

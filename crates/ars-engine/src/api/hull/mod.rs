@@ -15,7 +15,7 @@ use rand::Rng;
 use super::settings::Settings;
 use crate::Error;
 use crate::density::{Function, Support};
-use crate::draw::{Adapting, Columns, Proposal, Schedule, Strips, Table, accept};
+use crate::draw::{Adapting, Columns, Proposal, Schedule, Strips, Tiling, accept};
 use crate::pause::pause;
 use crate::place::{Strategy, Workspace};
 use crate::record::{Drawn, Record};
@@ -30,7 +30,7 @@ const LONGEST_RUN: u64 = 1 << 20;
 pub struct HullState<M: Strategy> {
     record: Record<M>,
     /// Draws from the tiling make no test, so there is none once the record has a verdict.
-    table: Option<Table>,
+    tiling: Option<Tiling>,
     /// The slots, the points and their revision that columns were last laid for, so that they are
     /// not laid twice.
     columns_basis: (usize, usize, u32),
@@ -58,7 +58,7 @@ impl<M: Strategy> HullState<M> {
         Ok(Self {
             schedule: Schedule::first::<M>(&record.hull.points),
             record,
-            table: None,
+            tiling: None,
             columns_basis: (0, 0, 0),
             scanned_for: 0,
             is_spoiled: false,
@@ -81,9 +81,9 @@ impl<M: Strategy> HullState<M> {
             self.scan_for(target, self.draws + 1)?;
         }
         if self.draws >= self.schedule.at_draw {
-            self.lay_table(target, self.draws)?;
+            self.lay_tiling(target, self.draws)?;
         }
-        match self.table.as_ref().and_then(Table::columns).map(|columns| columns.draw(rng)) {
+        match self.tiling.as_ref().and_then(Tiling::columns).map(|columns| columns.draw(rng)) {
             Some(Ok(x)) => {
                 self.draws += 1;
                 Ok(x)
@@ -107,7 +107,7 @@ impl<M: Strategy> HullState<M> {
         self.is_spoiled = false;
         while self.draws < end {
             if self.draws >= self.schedule.at_draw {
-                self.lay_table(target, earlier)?;
+                self.lay_tiling(target, earlier)?;
             }
             let stop = self.schedule.at_draw.min(end).min(self.draws + LONGEST_RUN);
             let part = &mut draws[(self.draws - earlier) as usize..(stop - earlier) as usize];
@@ -115,7 +115,7 @@ impl<M: Strategy> HullState<M> {
             if take(&mut self.is_spoiled) {
                 self.rejections += self.draws - earlier;
                 self.draws = earlier;
-                self.drop_table();
+                self.drop_tiling();
             }
         }
         Ok(())
@@ -130,7 +130,7 @@ impl<M: Strategy> HullState<M> {
         draws: &mut [f64],
     ) -> Result<(), (usize, Error)> {
         let mut windows = self.windows.take().filter(|windows| windows.are_current(&self.record));
-        let outcome = self.without_table(|state, _| {
+        let outcome = self.without_tiling(|state, _| {
             let (record, earlier) =
                 (&mut state.record, Drawn::anywhere(state.draws + state.drawn_by_copies));
             record.check().map_err(|error| (0, error))?;
@@ -147,16 +147,16 @@ impl<M: Strategy> HullState<M> {
         outcome.map(|()| self.within.0 += draws.len() as u64)
     }
 
-    /// Takes the table away for the length of a `job`. It is put back only if the job ends with no
+    /// Takes the tiling away for the length of a `job`. It is put back only if the job ends with no
     /// panic and no verdict, and has not moved the bounds outward.
     #[inline(always)]
-    fn without_table<T>(&mut self, job: impl FnOnce(&mut Self, Option<&Table>) -> T) -> T {
-        let (revision, table) = (self.record.hull.points.revision, self.table.take());
-        let outcome = job(self, table.as_ref());
+    fn without_tiling<T>(&mut self, job: impl FnOnce(&mut Self, Option<&Tiling>) -> T) -> T {
+        let (revision, tiling) = (self.record.hull.points.revision, self.tiling.take());
+        let outcome = job(self, tiling.as_ref());
         if self.record.hull.points.revision == revision && self.record.check().is_ok() {
-            self.table = table;
-        } else if table.is_some() {
-            self.drop_table();
+            self.tiling = tiling;
+        } else if tiling.is_some() {
+            self.drop_tiling();
         }
         outcome
     }
@@ -168,13 +168,13 @@ impl<M: Strategy> HullState<M> {
         &mut self,
         target: &mut dyn Function,
         earlier: u64,
-        job: impl FnOnce(&mut Workspace<'_, M>, Option<&Table>) -> Result<T, Error>,
+        job: impl FnOnce(&mut Workspace<'_, M>, Option<&Tiling>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        self.without_table(|state, table| {
+        self.without_tiling(|state, tiling| {
             let (record, earlier) =
                 (&mut state.record, Drawn::anywhere(earlier + state.drawn_by_copies));
             let (value, misplaced) =
-                record.work_on(target, None, earlier, |work| job(work, table))?;
+                record.work_on(target, None, earlier, |work| job(work, tiling))?;
             state.is_spoiled |= misplaced.matters();
             if !record.news.is_empty() {
                 state.spread_news(target, earlier)?;
@@ -193,7 +193,7 @@ impl<M: Strategy> HullState<M> {
         windows.spread_news(&mut Caller { record: &mut self.record, target, earlier })
     }
 
-    /// A scan that finds nothing leaves the bounds and the table alone, and so changes no draw.
+    /// A scan that finds nothing leaves the bounds and the tiling alone, and so changes no draw.
     #[cold]
     fn scan_for(&mut self, target: &mut dyn Function, draws: u64) -> Result<(), Error> {
         let all = draws + self.scanned_for_copies;
@@ -203,10 +203,10 @@ impl<M: Strategy> HullState<M> {
     }
 
     #[cold]
-    fn lay_table(&mut self, target: &mut dyn Function, earlier: u64) -> Result<(), Error> {
+    fn lay_tiling(&mut self, target: &mut dyn Function, earlier: u64) -> Result<(), Error> {
         let Schedule { slots, is_strips, splits, .. } = self.schedule;
         let strips = self.work_on(target, earlier, |work, _| {
-            M::prepare_for_table(work, splits.then(|| 1.0 / slots as f64))?;
+            M::prepare_for_tiling(work, splits.then(|| 1.0 / slots as f64))?;
             match is_strips.then(|| Strips::new::<M>(&work.hull.points)).flatten() {
                 None => M::prepare_for_columns(work).map(|()| None),
                 strips => Ok(strips),
@@ -216,9 +216,9 @@ impl<M: Strategy> HullState<M> {
         let points = hull.points.len();
         let basis = (slots, points, hull.points.revision);
         if let Some(strips) = strips {
-            self.table = Some(Table::Strips(strips));
-        } else if replace(&mut self.columns_basis, basis) != basis || self.table.is_none() {
-            self.table = Columns::new(hull, slots).map(Table::Columns);
+            self.tiling = Some(Tiling::Strips(strips));
+        } else if replace(&mut self.columns_basis, basis) != basis || self.tiling.is_none() {
+            self.tiling = Columns::new(hull, slots).map(Tiling::Columns);
         }
         self.schedule = self.schedule.next(self.draws, points);
         Ok(())
@@ -236,8 +236,8 @@ impl<M: Strategy> HullState<M> {
         self.run(target, first, rng, &mut draw, &|x, _| x, self.draws).map(|_| draw[0])
     }
 
-    /// Writes draws until the table goes out of date, and gives how many. `first` is a proposal that
-    /// the table has left undecided, and `earlier` counts the draws of earlier calls.
+    /// Writes draws until the tiling goes out of date, and gives how many. `first` is a proposal that
+    /// the tiling has left undecided, and `earlier` counts the draws of earlier calls.
     #[inline(never)]
     fn run<R: Rng + ?Sized, V>(
         &mut self,
@@ -249,14 +249,16 @@ impl<M: Strategy> HullState<M> {
         earlier: u64,
     ) -> Result<usize, Error> {
         let (mut filled, mut rejections) = (0, 0);
-        let outcome = self.work_on(target, earlier, |work, table| {
+        let outcome = self.work_on(target, earlier, |work, tiling| {
             let mut test = Adapting::new(work);
-            (test.table, test.draws_again) = (table, true);
+            (test.tiling, test.draws_again) = (tiling, true);
             let mut outcome = Ok(());
-            while filled < draws.len() && test.table.is_some() == table.is_some() && outcome.is_ok()
+            while filled < draws.len()
+                && test.tiling.is_some() == tiling.is_some()
+                && outcome.is_ok()
             {
-                if let Some(table) = test.table.filter(|_| first.is_none()) {
-                    let Some((before, proposal)) = table.fill(rng, &mut draws[filled..], convert)
+                if let Some(tiling) = test.tiling.filter(|_| first.is_none()) {
+                    let Some((before, proposal)) = tiling.fill(rng, &mut draws[filled..], convert)
                     else {
                         filled = draws.len();
                         break;
@@ -276,7 +278,7 @@ impl<M: Strategy> HullState<M> {
         outcome.map(|()| filled)
     }
 
-    fn drop_table(&mut self) {
-        (self.table, self.schedule.at_draw) = (None, self.draws);
+    fn drop_tiling(&mut self) {
+        (self.tiling, self.schedule.at_draw) = (None, self.draws);
     }
 }

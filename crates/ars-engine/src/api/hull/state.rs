@@ -54,7 +54,7 @@ impl<M: Strategy> HullState<M> {
                 let find = [Find { x, h, width: M::Grid::CELL }];
                 self.work_on(target, earlier, |work, _| work.take_in(&find))
             }
-            Err(error) => self.without_table(|state, _| {
+            Err(error) => self.without_tiling(|state, _| {
                 state.record.judge_refusal(
                     target,
                     error,

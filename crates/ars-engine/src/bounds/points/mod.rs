@@ -42,7 +42,7 @@ impl<L> Point<L> {
 pub(crate) enum Look {
     None,
     /// A few places beyond a steep fall.
-    Wall,
+    SteepTail,
     /// A few places beyond a zero.
     Brief,
     Full,

@@ -76,7 +76,7 @@ impl<G: Grid> Tail<G> {
         let cuts = (0..last).flat_map(|index| self.cuts(index));
         self.wanted = cuts.take(self.cuts_left.div_ceil(2)).collect();
         self.cuts_left -= self.wanted.len();
-        if self.places[last].level > FLOOR && !self.has_settled(last) {
+        if self.places[last].level > FLOOR && !self.is_steady(last) {
             self.step_from(self.places[last].x);
         }
     }
@@ -129,7 +129,7 @@ impl<G: Grid> Tail<G> {
 
     /// Whether the power law that leads to the place at this index is steady enough to be kept down
     /// to `FLOOR`.
-    fn has_settled(&self, index: usize) -> bool {
+    fn is_steady(&self, index: usize) -> bool {
         let Place { level, x, .. } = self.places[index];
         let has_turned = self.axis.bound.is_infinite() || !self.axis.is_from_centre(x);
         let is_straight = |bend| bend * (level - FLOOR) <= ERROR * self.slope(index - 1).powi(2);
@@ -162,7 +162,7 @@ impl<G: Grid> Tail<G> {
     /// for the formula's overflow, as in 1 + x².
     fn overflows(&self, index: usize) -> bool {
         let is_end = index + 2 == self.places.len() && !self.places[index + 1].h.is_finite();
-        is_end && self.has_settled(index)
+        is_end && self.is_steady(index)
     }
 
     /// The places that cut the interval from the place at this index, if it needs any and has room.
@@ -197,7 +197,7 @@ impl<G: Grid> Tail<G> {
     /// The slope beyond the place at this index. If the law is not steady there, the last interval
     /// is mostly noise, so the slope is taken over the outer half of the tail.
     fn last_slope(&self, index: usize) -> f64 {
-        if self.has_settled(index) {
+        if self.is_steady(index) {
             return self.slope(index - 1);
         }
         let (end, origin) = (self.places[index], |place: &Place| self.axis.origin(place.x));

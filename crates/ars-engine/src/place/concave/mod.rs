@@ -17,7 +17,8 @@ use crate::bounds::{Concave, Hull, Points};
 use crate::density::Side;
 use improve::{prune, refine, split_loose};
 use odd_values::{
-    POINTS_FOR_CHECK, check_model, look_beyond_walls, set_aside, settle, start_again_if_noisy,
+    POINTS_FOR_CHECK, check_model, judge_odd_values, look_beyond_steep_tails, set_aside,
+    start_again_if_noisy,
 };
 use search::search;
 pub use search::{Slope, Slopes};
@@ -66,7 +67,7 @@ impl<M: Guide> Strategy for M {
             && start_warm(work, warm)
             && !is_near_underflow(work);
         let outcome = if is_warm {
-            settle(work)
+            judge_odd_values(work)
         } else {
             // Odd values that a stale warm start met are kept, to be compared with the true peak.
             *work.hull = Hull::new(work.hull.points.declared);
@@ -91,15 +92,15 @@ impl<M: Guide> Strategy for M {
     fn evaluate_proposal(work: &mut Workspace<'_, M>, index: usize, x: f64) -> Result<f64, Error> {
         match work.hull.record_at(&mut work.target, index, x, work.max_points) {
             Ok(h) if h > f64::NEG_INFINITY => Ok(h),
-            Ok(zero) => settle(work).map(|()| zero),
-            Err(error) => settle_proposal(work, x, error),
+            Ok(zero) => judge_odd_values(work).map(|()| zero),
+            Err(error) => judge_proposal(work, x, error),
         }
     }
 
     #[cold]
     fn tighten(work: &mut Workspace<'_, M>) -> Result<(), Error> {
         work.hull.fit();
-        let outcome = search(work, work.max_points).and_then(|()| settle(work));
+        let outcome = search(work, work.max_points).and_then(|()| judge_odd_values(work));
         start_again_if_noisy(work, outcome)?;
         work.require_envelope()?;
         prune(work)
@@ -109,16 +110,16 @@ impl<M: Guide> Strategy for M {
         refine(work, wanted)
     }
 
-    fn prepare_for_table(work: &mut Workspace<'_, M>, share: Option<f64>) -> Result<(), Error> {
+    fn prepare_for_tiling(work: &mut Workspace<'_, M>, share: Option<f64>) -> Result<(), Error> {
         let revision = work.hull.points.revision;
         if let Some(share) = share {
             split_loose(work, share);
         }
-        let outcome = look_beyond_walls(work);
+        let outcome = look_beyond_steep_tails(work);
         start_again_if_noisy(work, outcome)?;
         // Strips need no envelope, but one that is too low must not be left behind.
         let is_plain = work.odd.is_empty() && work.hull.points.revision == revision;
-        if is_plain { settle(work) } else { M::tighten(work) }
+        if is_plain { judge_odd_values(work) } else { M::tighten(work) }
     }
 
     fn prepare_for_columns(work: &mut Workspace<'_, M>) -> Result<(), Error> {
@@ -140,13 +141,13 @@ fn finish<M: Guide>(work: &mut Workspace<'_, M>, min_points: usize) -> Result<()
 
 #[cold]
 #[inline(never)]
-fn settle_proposal<M: Guide>(
+fn judge_proposal<M: Guide>(
     work: &mut Workspace<'_, M>,
     x: f64,
     error: Error,
 ) -> Result<f64, Error> {
     let h = set_aside(work, x, error);
-    let outcome = settle(work);
+    let outcome = judge_odd_values(work);
     // If the envelope has been made anew, the proposal is rejected, and the draw begins again.
     let h = if start_again_if_noisy(work, outcome)? { f64::NEG_INFINITY } else { h };
     M::tighten(work).map(|()| h)

@@ -19,14 +19,14 @@ pub(super) fn check_escape(walker: &mut Walker<'_, '_>, path: &Path<'_>) -> Resu
     let index = axis.index;
     let side = if state.trial[index] > state.theta[index] { Side::Right } else { Side::Left };
     let support = state.supports[index];
-    walker.settle(path, false);
+    walker.end_step(path, false);
     let here = walker.value - walker.ln_jacobian();
     let mut h = |x: f64| {
         walker.state.trial[index] = x;
         walker.state.evaluate(walker.function)
     };
     let outcome = check_tail(&mut h, here, support, side);
-    walker.settle(path, false);
+    walker.end_step(path, false);
     outcome.map_err(|error| in_chain(error, ChainPart::Coordinate(index)))
 }
 

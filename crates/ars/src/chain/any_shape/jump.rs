@@ -62,7 +62,7 @@ impl Jump {
         let vectors = [&self.offsets[0][..], &self.offsets[1]];
         let straight = Path { axes: &frame.axes, vectors, weights: &|t| [-t, t] };
         if walker.clears(&straight, 1.0, needed(dot(&self.other, &self.other)))? {
-            walker.settle(&straight, true);
+            walker.end_step(&straight, true);
             return Ok(self.blend(0.0, 1.0));
         }
 

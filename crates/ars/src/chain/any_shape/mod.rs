@@ -26,7 +26,7 @@ pub(super) use witness::{SavedWitness, Witness};
 /// which is about what a slice step along each direction takes.
 const WARM_UP_EVALUATIONS: u64 = 5;
 /// Learning ends when a window moves q by less than this divergence, which costs few first tries.
-const SETTLED: f64 = 0.03;
+const FINAL_CHANGE: f64 = 0.03;
 
 #[derive(Clone)]
 pub(super) struct AnyShapeBlock {
@@ -39,7 +39,7 @@ pub(super) struct AnyShapeBlock {
     /// evaluation in each sweep.
     pub kept: Option<f64>,
     pub witness: Witness,
-    is_settled: bool,
+    is_fit_final: bool,
 }
 
 fn axes_without_bounds(indices: impl Iterator<Item = usize>, state: &State) -> Vec<Axis> {
@@ -62,13 +62,13 @@ impl AnyShapeBlock {
             is_alone,
             kept: None,
             witness: Witness::default(),
-            is_settled: false,
+            is_fit_final: false,
         }
     }
 
     /// Forgets the kept value and the warm-up's counts, but not the frame or the mix.
     pub fn restart(&mut self) {
-        (self.kept, self.is_settled, self.mix.tallies) = (None, false, Default::default());
+        (self.kept, self.is_fit_final, self.mix.tallies) = (None, false, Default::default());
     }
 
     /// Keeps this log-density at the state `theta`, if nothing else can change it.
@@ -118,7 +118,7 @@ impl AnyShapeBlock {
         }
 
         let mut has_moved = advance(&mut walker, frame, mix, jump, rng)?;
-        if let Some(window) = window.filter(|_| !self.is_settled) {
+        if let Some(window) = window.filter(|_| !self.is_fit_final) {
             window.add(&frame.axes, &walker.state.theta);
             // A step that rounds to no move takes no evaluation, so the steps are capped too.
             for _ in 0..budget {
@@ -146,12 +146,12 @@ impl AnyShapeBlock {
             self.mix.learn(frame.len());
             // While other parts of the chain move, a small change in one window does not show that
             // the fit is final.
-            self.is_settled = self.is_alone && frame.divergence_from(&self.frame) < SETTLED;
+            self.is_fit_final = self.is_alone && frame.divergence_from(&self.frame) < FINAL_CHANGE;
             let value = self.kept.unwrap_or(0.0);
             (self.frame, self.kept) = (frame, None);
             // Until the fit is final, the chain may still be climbing from a poor start. A sweep
             // refuses a value that is about to overflow.
-            if self.is_settled && (LARGEST_PEAK..FARTHEST).contains(&value.abs()) {
+            if self.is_fit_final && (LARGEST_PEAK..FARTHEST).contains(&value.abs()) {
                 return Err(stalled(state.evaluations, None, value, SWAMPED));
             }
         }

@@ -21,7 +21,7 @@ pub(super) fn shrink_along<R: Rng + ?Sized>(
     rng: &mut R,
 ) -> Result<f64, Error> {
     let moved = shrink(interval, rng, |t| walker.clears(path, t, needed(t)))?;
-    walker.settle(path, moved.is_some());
+    walker.end_step(path, moved.is_some());
     Ok(moved.unwrap_or(0.0))
 }
 
@@ -48,7 +48,7 @@ pub(super) fn step_along<R: Rng + ?Sized>(
 ) -> Result<f64, Error> {
     let path = Path { axes, vectors: [direction; 2], weights: &|t| [t, 0.0] };
     let moved = step_out_and_shrink(&mut Along { walker, path: &path }, z, rng)?;
-    walker.settle(&path, moved.is_some());
+    walker.end_step(&path, moved.is_some());
     Ok(moved.unwrap_or(0.0))
 }
 

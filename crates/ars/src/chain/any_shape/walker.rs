@@ -90,7 +90,7 @@ impl<'a, 'f> Walker<'a, 'f> {
             if outcome == Ok(false) {
                 break;
             } else if !self.state.horizons.of(index).is_walked_to(x) {
-                self.settle(path, false);
+                self.end_step(path, false);
                 self.state.walk_to(self.function, index, x);
                 outcome = self.rise(path, t).map(|rise| rise >= needed);
             }
@@ -111,8 +111,8 @@ impl<'a, 'f> Walker<'a, 'f> {
     }
 
     /// Ends a step on this path, at the last trial or where it began.
-    pub fn settle(&mut self, path: &Path<'_>, has_moved: bool) {
-        path.axes.iter().for_each(|axis| self.state.settle(axis.index, has_moved));
+    pub fn end_step(&mut self, path: &Path<'_>, has_moved: bool) {
+        path.axes.iter().for_each(|axis| self.state.end_update(axis.index, has_moved));
         if has_moved {
             self.value = self.trial_value;
         }

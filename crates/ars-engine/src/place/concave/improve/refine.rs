@@ -6,7 +6,7 @@ use ordered_float::OrderedFloat;
 
 use crate::Error;
 use crate::bounds::{Grid, Method};
-use crate::place::concave::odd_values::{record, settle};
+use crate::place::concave::odd_values::{judge_odd_values, record};
 use crate::place::concave::search::search;
 use crate::place::{Guide, Workspace};
 
@@ -32,7 +32,7 @@ pub fn refine<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<()
         }
         work.hull.fit();
         search(work, wanted)?;
-        settle(work)?;
+        judge_odd_values(work)?;
         work.require_envelope()?;
         idle_passes += u32::from(work.hull.points.len() <= before);
     }

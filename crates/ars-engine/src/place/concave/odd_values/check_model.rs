@@ -1,7 +1,7 @@
 //! The check of a model that `min_points` asks for.
 
 use super::other_mass::look_outward;
-use super::{check_widely, settle};
+use super::{check_widely, judge_odd_values};
 use crate::Error;
 use crate::bounds::Look;
 use crate::density::Side;
@@ -21,14 +21,14 @@ pub fn check_model<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Resu
     for side in Side::BOTH {
         look_outward(work, side, wanted)?;
     }
-    settle(work)?;
+    judge_odd_values(work)?;
     work.hull.fit();
     search(work, wanted)?;
-    settle(work)?;
+    judge_odd_values(work)?;
     work.require_envelope()?;
     refine(work, wanted)?;
     check_widely(work);
-    settle(work)?;
+    judge_odd_values(work)?;
     // With this many points, the bounds are far apart only if rounding hides the target's shape.
     if work.hull.is_tight() { Ok(()) } else { Err(work.hull.stalled(wanted as u64)) }
 }

@@ -1,17 +1,17 @@
 //! Gathering the evidence that the one rule for odd values judges.
 //!
-//! `record` sets an odd value aside, and `settle` decides on it once the peak is known. `other_mass`
+//! `record` sets an odd value aside, and `judge` decides on it once the peak is known. `other_mass`
 //! looks where no proposal would go, and `check_model` does all that on request. `horizon` tells a
 //! breach from rounding noise far out.
 
 mod check_model;
 mod horizon;
+mod judge;
 mod other_mass;
 mod record;
-mod settle;
 
 pub(super) use check_model::{POINTS_FOR_CHECK, check_model};
 pub(super) use horizon::start_again_if_noisy;
-pub(super) use other_mass::look_beyond_walls;
+pub(super) use judge::judge_odd_values;
+pub(super) use other_mass::look_beyond_steep_tails;
 pub(super) use record::{check_widely, record, record_anywhere, set_aside};
-pub(super) use settle::settle;

@@ -15,10 +15,10 @@ use crate::place::{Guide, Workspace};
 const BEYOND_ZERO: [f64; 5] = [0.63, 1.7, 6.9, 59.0, 3100.0];
 /// A tail is *steep* if its log falls by more than this in one width, as a normal's does 3 sds out.
 /// It may be on its way to a zero.
-const WALL: f64 = 7.0;
+const STEEP_FALL: f64 = 7.0;
 /// Beyond a steep tail, only the first this many of those places are tried, since formulas may fail
 /// far out.
-const PLACES_BEYOND_WALL: usize = 3;
+const PLACES_BEYOND_STEEP_TAIL: usize = 3;
 /// The ratio of successive distances in a search outward. It shows a mode down to a sixth as wide
 /// as the first.
 const RATIO: f64 = 1.2;
@@ -58,9 +58,9 @@ pub(super) fn look_beyond_zero<M: Guide>(work: &mut Workspace<'_, M>, side: Side
 }
 
 /// Looks beyond any steep tail, where no proposal would ever go.
-pub fn look_beyond_walls<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+pub fn look_beyond_steep_tails<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     for side in Side::BOTH {
-        if has_mass_beyond_wall(work, side) {
+        if has_mass_beyond_steep_tail(work, side) {
             look_outward(work, side, work.max_points)?;
         }
     }
@@ -68,16 +68,16 @@ pub fn look_beyond_walls<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Er
 }
 
 /// Whether a few places beyond a steep tail show mass above the envelope. Each side is tried once.
-fn has_mass_beyond_wall<M: Guide>(work: &mut Workspace<'_, M>, side: Side) -> bool {
+fn has_mass_beyond_steep_tail<M: Guide>(work: &mut Workspace<'_, M>, side: Side) -> bool {
     let Workspace { hull, target, .. } = work;
     let points = &hull.points;
     let fall = -hull.tail_rate(side) * points.squeeze_width(points.peak());
-    if !(fall > WALL) || points.looked[side as usize] > Look::None {
+    if !(fall > STEEP_FALL) || points.looked[side as usize] > Look::None {
         return false;
     }
     let (bulk, support, outer) = (hull.bulk(), points.declared, points[points.outer(side)].x);
-    hull.points.looked[side as usize] = Look::Wall;
-    BEYOND_ZERO.into_iter().take(PLACES_BEYOND_WALL).any(|widths| {
+    hull.points.looked[side as usize] = Look::SteepTail;
+    BEYOND_ZERO.into_iter().take(PLACES_BEYOND_STEEP_TAIL).any(|widths| {
         let x = M::Grid::snap(outer + side.sign() * widths * bulk.width);
         support.can_start_at(x)
             && target.evaluate(x).is_ok_and(|(h, _)| bulk.matters(x, h) && h > hull.upper(x))

@@ -1,5 +1,5 @@
 //! Recording a point. An odd value is set aside, since the peak that it has to be compared with may
-//! not have been found yet; `settle` decides on it.
+//! not have been found yet; `judge` decides on it.
 
 use crate::Error;
 use crate::bounds::Grid;

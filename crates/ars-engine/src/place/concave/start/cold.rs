@@ -4,7 +4,7 @@ use super::first_point::find_first;
 use crate::Error;
 use crate::bounds::Method;
 use crate::density::Side;
-use crate::place::concave::odd_values::{check_widely, record, settle};
+use crate::place::concave::odd_values::{check_widely, judge_odd_values, record};
 use crate::place::concave::search::search;
 use crate::place::{Guide, Starts, Workspace, is_near_underflow, no_mass};
 
@@ -29,7 +29,7 @@ pub fn start_cold<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> 
         search(work, usize::MAX)?;
     }
     work.hull.points.is_searching = false;
-    settle(work)?;
+    judge_odd_values(work)?;
     if is_near_underflow(work) {
         return Err(no_mass(work));
     }

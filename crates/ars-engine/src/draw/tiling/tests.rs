@@ -1,4 +1,4 @@
-//! The table is shown exact by accounting. The test suite also checks it by sampling.
+//! The tiling is shown exact by accounting. The test suite also checks it by sampling.
 
 use envelope::Envelope;
 use ordered_float::OrderedFloat;
@@ -64,7 +64,7 @@ const TARGETS: [(Curve, Curve); 10] = [
     (|x| [1.0f64, 5.0, 0.0, 2.0, 8.0][x as usize].ln(), |u| 2.499 * (u + 1.0)),
 ];
 
-fn for_each_table(check: impl Fn(&Hull<Given>, &Columns)) {
+fn for_each_tiling(check: impl Fn(&Hull<Given>, &Columns)) {
     for (h, place) in TARGETS {
         for count in [30, 90, 700] {
             let mut places: Vec<f64> =
@@ -97,8 +97,8 @@ fn span(column: &Column) -> (f64, f64) {
 
 #[test]
 fn each_column_covers_the_envelope_and_its_straight_bounds_hold() {
-    for_each_table(|hull, table| {
-        for column in &table.columns {
+    for_each_tiling(|hull, tiling| {
+        for column in &tiling.columns {
             let ((left, right), width) = (span(column), column.width());
             let knots =
                 hull.points.iter().flat_map(|point| [point.x.next_down(), point.x.next_up()]);
@@ -106,7 +106,7 @@ fn each_column_covers_the_envelope_and_its_straight_bounds_hold() {
             let slack = 1e-15 * (right - left);
             for x in knots.chain(even).filter(|&x| left + slack < x && x < right - slack) {
                 let height =
-                    |level: f64| (level - table.reference).exp() * width.abs() / table.area;
+                    |level: f64| (level - tiling.reference).exp() * width.abs() / tiling.area;
                 let across = (x - column.start) / width;
                 let sure = column.base as f64 / FULL_HEIGHT
                     * (1.0 + f64::from(column.squeeze_rise) * (1.0 - across));
@@ -120,19 +120,19 @@ fn each_column_covers_the_envelope_and_its_straight_bounds_hold() {
 
 #[test]
 fn the_slots_cover_all_the_mass_once() {
-    for_each_table(|hull, table| {
+    for_each_tiling(|hull, tiling| {
         let (envelope, mut narrow_share) = (hull.envelope(), 0.0);
-        let mut spans: Vec<(f64, f64)> = table.columns.iter().map(span).collect();
-        if let Some((pieces, slots)) = table.narrow.as_deref() {
+        let mut spans: Vec<(f64, f64)> = tiling.columns.iter().map(span).collect();
+        if let Some((pieces, slots)) = tiling.narrow.as_deref() {
             spans.extend(
                 pieces.pieces().map(|piece| (piece.interval().start, piece.interval().end)),
             );
             narrow_share = (pieces.ln_mass() - envelope.ln_mass()).exp();
             assert!(
-                (slots * table.area / envelope.mass_over(table.reference) - narrow_share).abs()
+                (slots * tiling.area / envelope.mass_over(tiling.reference) - narrow_share).abs()
                     < 1e-9
             );
-            assert_eq!(table.slots, table.columns.len() as u64 + slots.ceil() as u64);
+            assert_eq!(tiling.slots, tiling.columns.len() as u64 + slots.ceil() as u64);
         }
         spans.sort_by_key(|span| OrderedFloat(span.0));
         let share = |from: f64, to: f64| (envelope.cdf(to) - envelope.cdf(from)).abs();
@@ -140,26 +140,26 @@ fn the_slots_cover_all_the_mass_once() {
         assert!(between < 1e-9, "{between} is left out or covered twice");
         assert!(share(spans[0].0, spans[spans.len() - 1].1) > 1.0 - 1e-12);
         let in_columns: f64 =
-            table.columns.iter().map(span).map(|(from, to)| share(from, to)).sum();
+            tiling.columns.iter().map(span).map(|(from, to)| share(from, to)).sum();
         assert!((in_columns + narrow_share - 1.0).abs() < 1e-9);
     });
 }
 
 #[test]
 fn each_slot_has_an_equal_run_of_words_and_a_base_spans_its_column() {
-    for_each_table(|_, table| {
-        let first_word = |slot: usize| ((slot as u128) << 64).div_ceil(u128::from(table.slots));
-        for (slot, column) in table.columns.iter().enumerate() {
+    for_each_tiling(|_, tiling| {
+        let first_word = |slot: usize| ((slot as u128) << 64).div_ceil(u128::from(tiling.slots));
+        for (slot, column) in tiling.columns.iter().enumerate() {
             let (first, last) = (first_word(slot) as u64, (first_word(slot + 1) - 1) as u64);
-            assert!(matches!(table.pick(first), (picked, 0..4) if picked == slot));
+            assert!(matches!(tiling.pick(first), (picked, 0..4) if picked == slot));
             assert!(
-                matches!(table.pick(last), (picked, top) if picked == slot && top > (1 << 52) - 5)
+                matches!(tiling.pick(last), (picked, top) if picked == slot && top > (1 << 52) - 5)
             );
-            assert_eq!(table.in_base((slot, column.base)), None);
+            assert_eq!(tiling.in_base((slot, column.base)), None);
             if column.base > 0 {
-                let far = table.in_base((slot, column.base - 1)).unwrap() - column.start;
+                let far = tiling.in_base((slot, column.base - 1)).unwrap() - column.start;
                 let rounding = 1e-12 * far.abs() + column.start.abs() * f64::EPSILON;
-                assert_eq!(table.in_base((slot, 0)), Some(column.start));
+                assert_eq!(tiling.in_base((slot, 0)), Some(column.start));
                 assert!((far - column.width()).abs() <= rounding);
             }
         }
@@ -176,7 +176,7 @@ impl Concave for Chords {
     const POINTS_FOR_LINES: usize = 3;
 
     fn evaluate(_: &mut Evaluator<'_>, _: &Points<()>, _: usize, _: f64) -> Result<Point, Error> {
-        unreachable!("laying a table takes no evaluation")
+        unreachable!("laying a tiling takes no evaluation")
     }
 
     fn rate(points: &Points<()>, index: usize, side: Side) -> f64 {
@@ -199,16 +199,18 @@ fn strips_cover_the_envelope_once_and_their_sure_parts_are_under_the_squeeze() {
         let support = Support::new(first - (last - first)..last + (last - first));
         let mut hull = Hull::<Chords>::new(support);
         hull.insert_all(&points);
-        let table = Strips::new::<Chords>(&hull.points).unwrap();
-        let density = |level: f64| (level - table.reference).exp();
-        let ends = table.strips.iter().skip(1).map(|strip| strip.before).chain([table.total]);
+        let tiling = Strips::new::<Chords>(&hull.points).unwrap();
+        let density = |level: f64| (level - tiling.reference).exp();
+        let ends = tiling.strips.iter().skip(1).map(|strip| strip.before).chain([tiling.total]);
         let mut covered = support.low;
-        for (strip, end) in table.strips.iter().zip(ends) {
+        for (strip, end) in tiling.strips.iter().zip(ends) {
             // Sums round a mass by this much.
-            let mass = end - strip.before + 1e-15 * table.total;
+            let mass = end - strip.before + 1e-15 * tiling.total;
             let span = match strip.shape {
                 Shape::Curved(piece) => {
-                    assert!((mass - piece.mass_over(table.reference)).abs() < 1e-14 * table.total);
+                    assert!(
+                        (mass - piece.mass_over(tiling.reference)).abs() < 1e-14 * tiling.total
+                    );
                     let x = piece.place(0.5);
                     assert!(density(piece.ln_density(x)) >= density(hull.upper(x)) * (1.0 - 1e-9));
                     piece.interval()

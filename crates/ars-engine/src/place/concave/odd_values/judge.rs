@@ -23,14 +23,14 @@ const MAX_ROUNDS: u32 = 6;
 
 /// Decides on every odd value that was set aside, and looks beyond any new zero.
 #[inline]
-pub fn settle<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+pub fn judge_odd_values<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     let points = &work.hull.points;
     let is_plain = work.odd.is_empty() && points.support == points.declared;
-    if is_plain { Ok(()) } else { settle_all(work) }
+    if is_plain { Ok(()) } else { judge_all(work) }
 }
 
 #[cold]
-fn settle_all<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+fn judge_all<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     for _ in 0..MAX_ROUNDS {
         let mut is_breached = [false; 2];
         if !work.odd.is_empty() {

@@ -1,4 +1,4 @@
-//! When to lay a table, and of what kind.
+//! When to lay a tiling, and of what kind.
 
 use crate::bounds::{Method, Points};
 use crate::density::Side;
@@ -6,7 +6,7 @@ use crate::density::Side;
 /// The most slots. Picks above a base then cost about a tenth of the time, and the columns still
 /// fit a 256 kB cache.
 pub(crate) const MAX_SLOTS: usize = 4_096;
-/// After its steps, a schedule lays the last table again each time that the draws grow this much.
+/// After its steps, a schedule lays the last tiling again each time that the draws grow this much.
 const GROWTH: u64 = 8;
 
 /// The next tiling to lay. It does not depend on how the draws are cut into calls, so the stream of

@@ -91,7 +91,7 @@ impl Columns {
         }
     }
 
-    /// As [`Table::fill`](super::Table::fill).
+    /// As [`Tiling::fill`](super::Tiling::fill).
     // Not inlined, so that the loop keeps the generator's state in registers.
     #[inline(never)]
     pub fn fill<R: Rng + ?Sized, V>(
@@ -109,7 +109,7 @@ impl Columns {
                 let Some(x) = self.in_base(pick) else { break pick };
                 (*draw, filled) = (convert(x, rng), filled + 1);
             };
-            match self.settle(miss, rng) {
+            match self.decide_above_base(miss, rng) {
                 Ok(x) => (draws[filled], filled) = (convert(x, rng), filled + 1),
                 Err(proposal) => return Some((filled, proposal)),
             }
@@ -122,11 +122,11 @@ impl Columns {
         pick: (usize, i64),
         rng: &mut R,
     ) -> Result<f64, Proposal> {
-        self.settle(pick, rng)
+        self.decide_above_base(pick, rng)
     }
 
     #[inline(always)]
-    fn settle<R: Rng + ?Sized>(
+    fn decide_above_base<R: Rng + ?Sized>(
         &self,
         (mut slot, mut height): (usize, i64),
         rng: &mut R,

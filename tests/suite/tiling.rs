@@ -1,4 +1,4 @@
-//! The table, by sampling. The engine's own tests add up its areas.
+//! The tiling, by sampling. The engine's own tests add up its areas.
 
 use ars_tests::checks::{assert_share, assert_uniform};
 use ars_tests::methods::Method;
@@ -24,9 +24,9 @@ fn many_more_bins_than_columns_and_both_far_tails_agree() {
     }
 }
 
-/// Small tables over loose envelopes leave much above the columns' bases, and serve only briefly.
+/// Small tilings over loose envelopes leave much above the columns' bases, and serve only briefly.
 #[test]
-fn the_early_tables_of_many_samplers_agree() {
+fn the_early_tilings_of_many_samplers_agree() {
     let mut rng = seeded(2);
     for (runs, draws) in [(10_000, 600), (60_000, 100)] {
         for method in [Method::Tangents, Method::Chords] {
@@ -56,7 +56,7 @@ fn strips_between_the_same_few_points_agree() {
 }
 
 #[test]
-fn a_table_over_a_capped_envelope_agrees() {
+fn a_tiling_over_a_capped_envelope_agrees() {
     let mut sampler = ars::log_density(|x| -x).support(0.0..).max_points(6).build().unwrap();
     let draws = sampler.sample_n(&mut seeded(3), 5_000_000).unwrap();
     assert_uniform(draws.into_iter().map(|x| (-x).exp()), 20_000, "exponential");

@@ -22,12 +22,12 @@ pub(crate) use schedule::{MAX_SLOTS, Schedule};
 pub(crate) use strips::Strips;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Table {
+pub(crate) enum Tiling {
     Columns(Columns),
     Strips(Strips),
 }
 
-impl Table {
+impl Tiling {
     /// The columns, if it has them. A single draw inlines only this case, which keeps its generator
     /// in registers.
     #[inline(always)]

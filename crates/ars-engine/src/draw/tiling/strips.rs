@@ -1,4 +1,4 @@
-//! A table for a log-concave target that is quick to lay: one strip between each two points.
+//! A tiling for a log-concave target that is quick to lay: one strip between each two points.
 //!
 //! Join the densities at two neighbouring points by a straight line. Where the bounds are close, a
 //! little more than that line is above the envelope, and a little less is under the squeeze. So the
@@ -63,14 +63,14 @@ impl Strips {
         if is_open(support.low, tails[0].rate) || is_open(support.high, tails[1].rate) {
             return None;
         }
-        let mut table = Self { strips: Vec::with_capacity(2 * last + 2), total: 0.0, reference };
-        table.push_piece(tails[0].piece(-1.0, support.low, tails[0].x));
+        let mut tiling = Self { strips: Vec::with_capacity(2 * last + 2), total: 0.0, reference };
+        tiling.push_piece(tails[0].piece(-1.0, support.low, tails[0].x));
         let mut density = (tails[0].h - reference).exp();
         for index in 0..last {
             let (left, right) =
                 (M::line(points, index, Side::Right)?, M::line(points, index + 1, Side::Left)?);
             let densities = [density, (right.h - reference).exp()];
-            table.push_between(
+            tiling.push_between(
                 left,
                 right,
                 densities,
@@ -78,9 +78,9 @@ impl Strips {
             );
             density = densities[1];
         }
-        table.push_piece(tails[1].piece(1.0, tails[1].x, support.high));
-        let is_tight = table.total <= TIGHT * points.squeeze_width(reference);
-        (is_tight && table.total.is_normal()).then_some(table)
+        tiling.push_piece(tails[1].piece(1.0, tails[1].x, support.high));
+        let is_tight = tiling.total <= TIGHT * points.squeeze_width(reference);
+        (is_tight && tiling.total.is_normal()).then_some(tiling)
     }
 
     /// Covers the interval between two lines, which run toward each other from these densities.
@@ -126,7 +126,7 @@ impl Strips {
         self.propose(rng)
     }
 
-    /// As [`Table::fill`](super::Table::fill).
+    /// As [`Tiling::fill`](super::Tiling::fill).
     #[inline(never)]
     pub fn fill<R: Rng + ?Sized, V>(
         &self,
