@@ -1,6 +1,7 @@
 //! One sweep from exact draws must give exact draws.
 
-use ars::{Chain, ChainBuilder, Checkpoint, Progress, joint_log_density};
+use ars::for_binding::Progress;
+use ars::{Chain, ChainBuilder, Checkpoint, joint_log_density};
 use ars_tests::chains::Joint;
 use ars_tests::checks::assert_follows;
 use ars_tests::formulas::ln_student;

@@ -5,8 +5,6 @@ mod any_shape;
 mod chords;
 mod integers;
 mod metropolis;
-mod scan;
-mod survey;
 mod tabulated;
 
 use std::marker::PhantomData;
@@ -20,10 +18,16 @@ pub use tabulated::{
     Tabulated, from_cdf, from_histogram, from_log_log, from_tabulated, from_weights,
 };
 
+/// What exists only for the Python binding. No compatibility promise.
+#[doc(hidden)]
+pub mod for_binding {
+    pub use crate::any_shape::FIRST_FULL_LEVEL;
+}
+
 /// The method, for the front door. No compatibility promise.
 #[doc(hidden)]
 pub mod seam {
-    pub use crate::any_shape::{FIRST_FULL_LEVEL, InflectingChords};
+    pub use crate::any_shape::InflectingChords;
     pub use crate::chords::Chords;
     pub use crate::metropolis::metropolis_step;
 

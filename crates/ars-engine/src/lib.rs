@@ -4,7 +4,7 @@
 // The layers. Each uses only those before it.
 mod error;
 
-mod pause;
+mod binding;
 
 mod random;
 
@@ -13,6 +13,8 @@ mod density;
 mod bounds;
 
 mod place;
+
+mod concave;
 
 mod draw;
 
@@ -35,6 +37,12 @@ pub use integral::Integral;
 pub use place::WarmStart;
 pub use slice::SliceTuner;
 
+/// What exists only for the Python binding. No compatibility promise.
+#[doc(hidden)]
+pub mod for_binding {
+    pub use crate::binding::{History, Member, pause, set_pause_hook};
+}
+
 /// What the methods and the front door build on. No compatibility promise.
 #[doc(hidden)]
 pub mod seam {
@@ -43,15 +51,16 @@ pub mod seam {
     pub use crate::api::optional::{TakesAnyShape, TakesDerivative, TakesMetropolis};
     pub use crate::api::settings::{LARGEST_CAP, LARGEST_SCAN, POINTS_LIMIT, Settings};
     pub use crate::api::stats::stats;
-    pub use crate::api::{FrozenState, History, HullState, State};
+    pub use crate::api::{FrozenState, HullState, State};
     pub use crate::bounds::noise::{HIDDEN_NOISE, rounding_allowance};
     pub use crate::bounds::{
-        BoundsAt, Concave, Few, Floats, Grid, Hull, Line, Method, Point, Points, SLACK, Segment,
-        Sums, crossing, is_open,
+        Floats, Grid, Hull, Line, Method, Point, Points, Segment, Sums, crossing, is_open,
     };
+    pub use crate::concave::{BoundsAt, Concave, SLACK};
+    pub use crate::concave::{Guess, Guide, Slope, Slopes};
     pub use crate::density::{
-        Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, Member, NEAR_OVERFLOW,
-        OUT_OF_RANGE, SavedHorizon, Side, Stake, Support, measure_jump,
+        Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, NEAR_OVERFLOW, OUT_OF_RANGE,
+        SavedHorizon, Side, Stake, Support, measure_jump,
     };
     pub use crate::draw::Adapting;
     pub use crate::error::{
@@ -60,10 +69,10 @@ pub mod seam {
         invalid_table, is_overflow, on_integers, rising_tail, stalled, unresolved,
     };
     pub use crate::integral::{Parts, across_straight};
-    pub use crate::pause::{pause, set_pause_hook};
+    pub use crate::place::Few;
     pub use crate::place::{
-        Guess, Guide, Misplaced, QUICK_TRIES, QuickDraw, Slope, Slopes, Starts, Strategy,
-        Workspace, first_guess, is_near_underflow, is_round, no_mass, trial_places,
+        Misplaced, QUICK_TRIES, QuickDraw, Starts, Strategy, Workspace, first_guess,
+        is_near_underflow, is_round, no_mass, trial_places,
     };
     pub use crate::random::{NonConstant, exponential};
     pub use crate::slice::{

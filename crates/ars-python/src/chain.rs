@@ -2,7 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use ars::{Checkpoint, Layout, Progress};
+use ars::Checkpoint;
+use ars::for_binding::{Layout, Progress};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};

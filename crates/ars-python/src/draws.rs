@@ -2,7 +2,8 @@
 
 use ars::generic::{self, LogMass, Shape};
 use ars::{Error, Stats, view};
-use ars_engine::seam::{History, Support};
+use ars_engine::for_binding::History;
+use ars_engine::seam::Support;
 
 use crate::batch::each;
 use crate::generator::Generator;

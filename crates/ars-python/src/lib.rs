@@ -49,7 +49,7 @@ mod _core {
 
     #[pymodule_init]
     fn init(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
-        ars_engine::seam::set_pause_hook(super::callback::after_steps);
+        ars_engine::for_binding::set_pause_hook(super::callback::after_steps);
         Ok(())
     }
 }

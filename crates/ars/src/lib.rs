@@ -39,12 +39,16 @@ pub use ars_engine::{ChainPart, Error, Integral, MetropolisStep, SliceTuner, Sta
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 pub use chain::{Chain, ChainBuilder, Checkpoint, effective_draws, joint_log_density};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
-#[doc(hidden)]
-pub use chain::{Layout, Progress};
-#[cfg(any(feature = "tangent", feature = "dfree"))]
 pub use front_door::{Builder, Closures, Frozen, NoDerivative, Sampler, density, log_density};
 #[cfg(feature = "reject")]
 pub use truncated_normal::TruncatedNormal;
+
+/// What exists only for the Python binding. No compatibility promise.
+#[doc(hidden)]
+#[cfg(any(feature = "tangent", feature = "dfree"))]
+pub mod for_binding {
+    pub use crate::chain::{Layout, Progress};
+}
 
 /// The types behind every entry point. Their methods are documented here.
 ///

@@ -3,14 +3,11 @@
 
 mod distribution;
 mod error;
-mod order;
+mod floats;
 mod piece;
-mod uniform;
 
 pub use distribution::Envelope;
 pub use error::Error;
 #[doc(hidden)]
-pub use order::{clamped, higher, lower};
+pub use floats::{clamped, higher, lower, open_unit};
 pub use piece::Piece;
-#[doc(hidden)]
-pub use uniform::open_unit;

@@ -5,7 +5,7 @@
 use ars_engine::seam::{Envelope, Grid, Line, Method, Segment, Side, higher, lower};
 
 use super::InflectingChords;
-use crate::survey::{
+use super::survey::{
     self, Bend, Edge, Interval, Note, Notes, Stencil, Surveyed, UpperLines, has_room,
 };
 

@@ -2,11 +2,12 @@
 //! would be too dear, so a few *pilots* get one, and the rest get the coarsest survey whose bounds
 //! held on every pilot.
 
-use ars_engine::seam::{Grid, Member, Starts, Workspace};
+use ars_engine::for_binding::Member;
+use ars_engine::seam::{Grid, Starts, Workspace};
 
 use super::InflectingChords;
-use super::strategy::FIRST_SCAN;
-use crate::survey::{Resolution, Survey};
+use super::start::FIRST_SCAN;
+use super::survey::{Resolution, Survey};
 
 /// The coarsest survey, of some thirty points. Its tails are still followed far, since a heavy one
 /// is above its envelope.

@@ -1,9 +1,16 @@
-//! Sampling a target of any shape: `bounds` allow for inflections, `strategy` runs the survey and
-//! mends what later evaluations find, and `family` makes that cheap for many related targets.
+//! Sampling a target of any shape.
+//!
+//! The `bounds` allow for one inflection near each interval. A `survey` adds points until that is
+//! likely to be enough, and a `scan` then tests the bounds at many other places. `start` does those two
+//! in turn, and `strategy` mends what later evaluations find. `family` is only for Python's
+//! `draw_many`. The Metropolis step borrows the survey, with bounds of its own.
 
 mod bounds;
 mod family;
+mod scan;
+mod start;
 mod strategy;
+pub(crate) mod survey;
 
 use std::marker::PhantomData;
 

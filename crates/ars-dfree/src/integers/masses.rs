@@ -1,7 +1,8 @@
 use std::marker::PhantomData;
 
 use ars_engine::Target;
-use ars_engine::seam::{Function, HullState, Member, Side, State, Strategy};
+use ars_engine::for_binding::Member;
+use ars_engine::seam::{Function, HullState, Side, State, Strategy};
 
 use super::axis::Axis;
 use super::cells::Cells;

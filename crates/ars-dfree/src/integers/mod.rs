@@ -3,9 +3,10 @@
 //!
 //! `cells` turns bounds into steps, `masses` is the closure as a target, with a `memory` of its
 //! values. `axis` goes between floats and integers, and `builder`, `sampler` and `integral` are what
-//! users hold. `within` makes a sampler's draws within ranges.
+//! users hold. `within` makes a sampler's draws within ranges, and `binding` is only for Python.
 
 mod axis;
+mod binding;
 mod builder;
 mod cells;
 mod integral;

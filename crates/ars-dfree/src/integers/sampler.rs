@@ -1,6 +1,6 @@
 use std::fmt;
 
-use ars_engine::seam::{Envelope, History, Settings, buffer, stats};
+use ars_engine::seam::{Envelope, Settings, buffer, stats};
 use ars_engine::{Error, Frozen, Sampler, Stats};
 use rand::Rng;
 use rand::distr::Distribution;
@@ -111,46 +111,6 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         }
     }
 
-    /// The log-masses of many integers in one call, for showing to a user.
-    #[doc(hidden)]
-    pub fn peek_all(&mut self, integers: &[i64]) -> Result<Vec<f64>, Error> {
-        let axis = *self.axis();
-        let places: Vec<f64> = integers.iter().map(|&k| axis.place(k)).collect();
-        self.0.peek_all(&places).map_err(|error| axis.explain(error))
-    }
-
-    /// The first and the last integer, where there is one.
-    #[doc(hidden)]
-    pub fn support(&self) -> [Option<i64>; 2] {
-        let Axis { ends, is_unbounded, .. } = self.axis();
-        [0, 1].map(|end| (!is_unbounded[end]).then_some(ends[end] as i64))
-    }
-
-    #[doc(hidden)]
-    pub fn revision(&self) -> u32 {
-        self.0.revision()
-    }
-
-    #[doc(hidden)]
-    pub fn fault(&self) -> Option<Error> {
-        self.0.fault()
-    }
-
-    #[doc(hidden)]
-    pub fn history(&self) -> History {
-        self.0.history()
-    }
-
-    #[doc(hidden)]
-    pub fn answer_for(&mut self, draws: u64) {
-        self.0.answer_for(draws);
-    }
-
-    #[doc(hidden)]
-    pub fn scan_for_copies(&mut self) -> Result<(), Error> {
-        self.0.scan_for_copies().map_err(|error| self.axis().explain(error))
-    }
-
     /// The envelope, on places that count from some origin.
     #[doc(hidden)]
     pub fn envelope(&self) -> Envelope {
@@ -161,12 +121,6 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     #[doc(hidden)]
     pub fn integer(&self, place: f64) -> i64 {
         self.axis().integer(place)
-    }
-
-    /// The place where the cell of `k` begins.
-    #[doc(hidden)]
-    pub fn place(&self, k: i64) -> f64 {
-        self.axis().place(k)
     }
 }
 

@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ars_engine::seam::{Support, pause};
+use ars_engine::for_binding::pause;
+use ars_engine::seam::Support;
 
 use super::bin::Bin;
 use super::columns::{Columns, Kind};

@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
+use ars_engine::for_binding::pause;
 use ars_engine::seam::{
-    Envelope, FrozenState, Settings, State, Support, empty_table, pause, rounding_allowance, stats,
+    Envelope, FrozenState, Settings, State, Support, empty_table, rounding_allowance, stats,
 };
 use ars_engine::{Error, Integral, SliceTuner, Stats, WarmStart};
 use rand::Rng;

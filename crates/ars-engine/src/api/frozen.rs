@@ -65,7 +65,7 @@ impl<T: Target> Frozen<T> {
     /// for it.
     ///
     /// # Errors
-    /// The same.
+    /// As that method's.
     pub fn integrate(&self) -> Result<Integral, Error> {
         self.state.integrate(&self.target)
     }

@@ -2,12 +2,12 @@
 
 use rand::Rng;
 
-use super::{History, Sampler, State, Target};
+use super::{Sampler, State, Target};
 use crate::Error;
 use crate::density::Support;
 use crate::error::invalid_parameter;
 
-/// For plots, samplers of integers and Python. No compatibility promise.
+/// For plots and samplers of integers. No compatibility promise.
 #[doc(hidden)]
 impl<T: Target> Sampler<T> {
     #[inline]
@@ -48,12 +48,6 @@ impl<T: Target> Sampler<T> {
         self.state.peek(&mut self.target, x)
     }
 
-    /// The log-density at many places in one call, for showing to a user. At a bound it is taken
-    /// from just inside, and NaN is kept unless there is next to no mass there.
-    pub fn peek_all(&mut self, places: &[f64]) -> Result<Vec<f64>, Error> {
-        self.state.peek_all(&mut self.target, places)
-    }
-
     /// Refuses a place with rounding noise on the way to it. The walk changes no later draw.
     pub fn check_way_to(&mut self, x: f64) -> Result<(), Error> {
         self.state.check_way_to(&mut self.target, x)
@@ -71,25 +65,6 @@ impl<T: Target> Sampler<T> {
 
     pub fn declared(&self) -> Support {
         self.state.declared()
-    }
-
-    /// A count that changes whenever the bounds move outward, which outdates an `Integral`.
-    pub fn revision(&self) -> u32 {
-        self.state.revision()
-    }
-
-    pub fn history(&self) -> History {
-        self.state.history()
-    }
-
-    /// Judges late finds as if it had made this many draws so far, as it and its copies have.
-    pub fn answer_for(&mut self, draws: u64) {
-        self.state.answer_for(draws);
-    }
-
-    /// Scans as finely as all those draws need, now and from now on. That may change later draws.
-    pub fn scan_for_copies(&mut self) -> Result<(), Error> {
-        self.state.scan_for_copies(&mut self.target)
     }
 
     pub fn envelope(&self) -> envelope::Envelope {

@@ -1,8 +1,10 @@
 //! What users hold: the builder and its settings, the sampler, the frozen sampler, and statistics.
-//! They hand their work to the `target`'s state, which for a closure is in `hull`.
+//! They hand their work to the `target`'s state, which for a closure is in `hull`. `hidden` has a
+//! sampler's methods for the other crates, and `binding` those that are only for Python.
 //!
 //! Uses every other folder.
 
+mod binding;
 pub(crate) mod builder;
 mod frozen;
 pub(crate) mod hidden;
@@ -19,4 +21,4 @@ pub use hull::HullState;
 pub use optional::MetropolisStep;
 pub use sampler::Sampler;
 pub use stats::Stats;
-pub use target::{FrozenState, History, State, Target};
+pub use target::{FrozenState, State, Target};

@@ -9,6 +9,7 @@ use rand::Rng;
 use super::Stats;
 use super::settings::Settings;
 use crate::Error;
+use crate::binding::History;
 use crate::density::Support;
 use crate::integral::Integral;
 use crate::place::WarmStart;
@@ -111,16 +112,6 @@ pub trait State<T>: Clone + Send + Sync + 'static {
     fn scan_for_copies(&mut self, _: &mut T) -> Result<(), Error> {
         Ok(())
     }
-}
-
-/// What Python needs to know of a sampler, to draw from copies of it.
-#[derive(Clone, Copy, Debug, Default)]
-#[doc(hidden)]
-pub struct History {
-    /// Its draws, with those of the copies that it answers for.
-    pub draws: u64,
-    /// How often it has found mass that could show in a million draws.
-    pub large_finds: u32,
 }
 
 /// As [`State`], for `Frozen`.

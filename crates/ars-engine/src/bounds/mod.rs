@@ -1,11 +1,9 @@
-//! The points, and the bounds that they put on the target: the envelope above and the squeeze
-//! below. Exactness rests on this folder. `method.rs` is what every method supplies, and
-//! `concave.rs` builds that from the lines of a log-concave one.
+//! The `points`, and the bounds that they put on a target of any kind: the envelope above and the
+//! squeeze below. A `method` supplies those for each interval, and a `hull` holds them. `line` and
+//! `noise` keep the envelope above the target in spite of rounding, and `grid` serves the integers.
 //!
 //! Uses `density`.
 
-mod concave;
-mod few;
 mod grid;
 mod hull;
 mod line;
@@ -15,12 +13,8 @@ mod points;
 mod segment;
 mod sums;
 
-pub use concave::Concave;
-pub(crate) use few::FEW;
-pub use few::{BoundsAt, Few, SLACK};
 pub use grid::{Floats, Grid};
 pub use hull::Hull;
-pub(crate) use hull::TIGHT;
 pub use line::{Line, crossing, is_open};
 pub use method::Method;
 pub(crate) use points::Look;

@@ -1,10 +1,8 @@
-use std::cell::Cell;
-use std::rc::Rc;
-
 use ordered_float::OrderedFloat;
 
 use super::{Law, Side, Support};
 use crate::Error;
+use crate::binding::Member;
 use crate::error::invalid_density;
 
 /// Log-densities beyond ± this count as infinite, so that differences and slopes do not overflow.
@@ -14,16 +12,6 @@ const LARGEST_LOG: f64 = 1e250;
 const NUDGE: f64 = 0.001_7;
 /// The nudge shrinks no further than this share, which it reaches in 9 tries.
 const SMALLEST_NUDGE: f64 = 1e-50;
-
-/// What a target shares with the related ones that are drawn from in the same call.
-#[derive(Clone, Debug)]
-#[doc(hidden)]
-pub struct Member {
-    /// How fine a survey they need, as far as is known. Any of them may raise it.
-    pub level: Rc<Cell<usize>>,
-    /// Whether this one is surveyed in full, to test the coarser surveys on.
-    pub is_pilot: bool,
-}
 
 /// The caller's closures.
 #[doc(hidden)]

@@ -1,7 +1,7 @@
 //! The target: the caller's closure, its support, how far out it is believed, and the one rule for
 //! odd values.
 //!
-//! Uses only `error`.
+//! Uses `error` and `binding`.
 
 mod function;
 mod horizon;
@@ -10,7 +10,7 @@ mod side;
 mod support;
 
 pub(crate) use function::{Call, in_logs};
-pub use function::{Evaluator, Function, Member};
+pub use function::{Evaluator, Function};
 pub use horizon::{Horizon, Law, SavedHorizon, measure_jump};
 pub(crate) use odd::Bulk;
 pub use odd::{LARGEST_PEAK, NEAR_OVERFLOW, Stake};

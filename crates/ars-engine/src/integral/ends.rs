@@ -3,7 +3,7 @@
 
 use ordered_float::OrderedFloat;
 
-use super::panels::cut;
+use super::panels::{HALF, cut};
 use super::part::{Form, Part};
 use super::quadrature::Quadrature;
 use super::{NEGLIGIBLE, tolerance};
@@ -22,8 +22,6 @@ const BASELINE: usize = 2;
 const ERROR: f64 = 1e-13;
 /// A closure may round x by this many floats, which beside a pole moves its value far.
 const ROUNDED_FLOATS: f64 = 16.0;
-/// Nearly a half, so that no place is the round number where a formula is 0/0.
-pub(super) const HALF: f64 = 0.487_1;
 /// The first panels end at these shares of the envelope, from each side.
 const SHARES: [f64; 6] = [HALF, 0.11, 3e-3, 1e-5, 1e-9, 1e-15];
 

@@ -1,17 +1,11 @@
-//! Cutting a density's series into parts on which a short polynomial inverts the CDF. This needs no
-//! evaluation.
+//! A short polynomial that inverts the CDF on one part.
 
 use std::array::from_fn;
 use std::f64::consts::PI;
 
-use super::part::{Form, Part};
 use super::series::Series;
-use super::{NEGLIGIBLE, tolerance};
-use crate::bounds::Grid;
 
 const TERMS: usize = 8;
-/// The error in probability allowed in one part's inverse. It does not add up from part to part.
-const ERROR: f64 = 1e-11;
 /// The other terms take at most this share of the linear one's slope, so the polynomial rises.
 const MOST_BEND: f64 = 0.8;
 
@@ -30,7 +24,7 @@ impl Inverse {
     }
 
     /// The inverse of `cdf`; `None` unless it rises, and misses no share by more than `error`.
-    fn of(cdf: &Series, error: f64) -> Option<Self> {
+    pub fn of(cdf: &Series, error: f64) -> Option<Self> {
         let places: [f64; TERMS] =
             from_fn(|k| 0.5 - 0.5 * (PI * k as f64 / (TERMS - 1) as f64).cos());
         let shares = places.map(|t| cdf.at(t));
@@ -52,25 +46,5 @@ impl Inverse {
         let is_close = |share: f64| (cdf.at(inverse.at(share)) - share).abs() <= error;
         let mut middles = shares.windows(2).map(|pair| pair[0].midpoint(pair[1]));
         (bend < MOST_BEND * terms[1] && middles.all(is_close)).then_some(inverse)
-    }
-}
-
-/// Adds the parts of `from..to`, where a `density` of 1 all the way across has the mass `unit`.
-pub(super) fn push_parts<G: Grid>(
-    parts: &mut Vec<Part>,
-    (from, to): (f64, f64),
-    density: &Series,
-    unit: f64,
-) {
-    let (cdf, mean) = density.integral();
-    let (mass, middle) = (unit * mean, G::snap(from.midpoint(to)));
-    if !(mass > NEGLIGIBLE && mass.is_finite() && from < middle && middle < to) {
-        parts.push(Part { from, to, mass, form: Form::Flat });
-    } else if let Some(inverse) = Inverse::of(&cdf, (tolerance(ERROR, mass) / mass).max(ERROR)) {
-        parts.push(Part { from, to, mass, form: Form::Curve(Box::new((cdf, inverse))) });
-    } else {
-        let cut = (middle - from) / (to - from);
-        push_parts::<G>(parts, (from, middle), &density.between(0.0, cut), unit * cut);
-        push_parts::<G>(parts, (middle, to), &density.between(cut, 1.0), unit * (1.0 - cut));
     }
 }

@@ -1,14 +1,15 @@
 //! The CDF and its inverse, which are approximations that no draw uses.
 //!
-//! `quadrature` runs the work and checks each value against the bounds. `ends` fits a power law to each
-//! tail and pole, and `panels` cuts what is between those until a `series` can `fit` each. `inverse` cuts a series
-//! into `part`s that can be inverted quickly, and `deep` follows the last of each tail in logs.
+//! `integrate` runs the work, and `quadrature` checks each value against the bounds. `ends` fits a power
+//! law to each tail and pole, and `panels` cuts what is between those until a `series` can `fit` each. A
+//! series is cut into `part`s that have a quick `inverse`, and `deep` follows the last of each tail in logs.
 //!
 //! Uses `density`, `bounds` and `place`.
 
 mod deep;
 mod ends;
 mod fit;
+mod integrate;
 mod inverse;
 mod panels;
 mod part;
@@ -19,10 +20,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use envelope::clamped;
+pub(crate) use integrate::integrate;
 use ordered_float::OrderedFloat;
 use part::{Fitted, Part};
 pub use part::{Parts, across_straight};
-pub(crate) use quadrature::integrate;
 
 use crate::bounds::Sums;
 use crate::density::{Side, Support};

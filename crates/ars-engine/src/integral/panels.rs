@@ -4,10 +4,8 @@
 use std::f64::consts::LN_2;
 use std::iter::repeat_n;
 
-use super::ends::HALF;
 use super::fit::{Fit, PROBES};
-use super::inverse::push_parts;
-use super::part::Part;
+use super::part::{Part, push_parts};
 use super::quadrature::Quadrature;
 use super::series::{NODES, nodes};
 use crate::Error;
@@ -17,6 +15,8 @@ use crate::density::Support;
 use crate::error::{TOO_FINE, unresolved};
 use crate::place::Strategy;
 
+/// Nearly a half, so that no place is the round number where a formula is 0/0.
+pub(super) const HALF: f64 = 0.487_1;
 /// A panel of this many floats or integers is too few for distinct nodes, and is taken one by one.
 const FEW_PLACES: f64 = 256.0;
 /// A panel of this many integers is taken one by one too, if no series fits it.

@@ -6,7 +6,12 @@ use envelope::{clamped, higher};
 
 use super::inverse::Inverse;
 use super::series::Series;
+use super::{NEGLIGIBLE, tolerance};
+use crate::bounds::Grid;
 use crate::density::Side;
+
+/// The error in probability allowed in one part's inverse. It does not add up from part to part.
+const ERROR: f64 = 1e-11;
 
 /// A target's parts, from left to right. There may be gaps between them.
 #[doc(hidden)]
@@ -145,6 +150,27 @@ impl Part {
             }
         };
         clamped(x, from, to)
+    }
+}
+
+/// Adds the parts of `from..to`, where a `density` of 1 all the way across has the mass `unit`.
+/// It is halved until a short polynomial inverts each part's CDF, which needs no evaluation.
+pub(super) fn push_parts<G: Grid>(
+    parts: &mut Vec<Part>,
+    (from, to): (f64, f64),
+    density: &Series,
+    unit: f64,
+) {
+    let (cdf, mean) = density.integral();
+    let (mass, middle) = (unit * mean, G::snap(from.midpoint(to)));
+    if !(mass > NEGLIGIBLE && mass.is_finite() && from < middle && middle < to) {
+        parts.push(Part { from, to, mass, form: Form::Flat });
+    } else if let Some(inverse) = Inverse::of(&cdf, (tolerance(ERROR, mass) / mass).max(ERROR)) {
+        parts.push(Part { from, to, mass, form: Form::Curve(Box::new((cdf, inverse))) });
+    } else {
+        let cut = (middle - from) / (to - from);
+        push_parts::<G>(parts, (from, middle), &density.between(0.0, cut), unit * cut);
+        push_parts::<G>(parts, (middle, to), &density.between(cut, 1.0), unit * (1.0 - cut));
     }
 }
 

@@ -1,69 +1,27 @@
-//! Integrating a target, whose values are checked against its bounds on the way.
+//! Evaluating a target for its integral, with each value checked against the sampler's bounds.
 
 use ordered_float::OrderedFloat;
 
-use super::part::Part;
-use super::{Integral, deep, ends, panels};
 use crate::Error;
 use crate::bounds::noise::HIDDEN_NOISE;
 use crate::density::Stake;
-use crate::error::{TOO_FINE, invalid_density, unresolved};
-use crate::place::{Find, Misplaced, Strategy, Workspace};
-
-/// The most times that the integral begins again, after finding much mass outside the bounds.
-const MOST_MENDS: usize = 8;
-/// The bounds may be tightened to this many points for the integral, whatever the cap.
-const LEAST_POINTS: usize = 1_024;
-
-/// Integrates the target. The bounds are left as they were, so that no draw changes, unless they
-/// had to be mended.
-///
-/// The outer error is a verdict on the target. The inner one fails only the integral, and leaves
-/// the sampler usable.
-pub(crate) fn integrate<M: Strategy>(
-    work: &mut Workspace<'_, M>,
-) -> Result<Result<Integral, Error>, Error> {
-    let (support, peak) = (work.hull.points.declared, work.hull.points.highest());
-    let failure = unresolved(work.hull.points[peak].x, work.hull.points.len(), TOO_FINE);
-    let (before, mut worst) = (work.hull.clone(), Misplaced::default());
-    work.max_points = work.max_points.max(LEAST_POINTS);
-    let mut outcome = Err(failure.clone());
-    for _ in 0..MOST_MENDS {
-        M::tighten(work)?;
-        let mut quadrature = Quadrature::new(work);
-        let (parts, ln_unit) = (quadrature.parts()?, quadrature.peak + quadrature.ln_width);
-        let is_cut_short = quadrature.has_new_horizon;
-        let found = std::mem::take(&mut work.misplaced);
-        if found.share > worst.share {
-            worst = found;
-        }
-        if !found.is_large() && !is_cut_short {
-            outcome =
-                parts.and_then(|parts| Integral::of_fitted(parts, ln_unit, support).ok_or(failure));
-            break;
-        }
-    }
-    work.misplaced = worst;
-    if !worst.matters() {
-        *work.hull = before;
-    }
-    Ok(outcome)
-}
+use crate::error::invalid_density;
+use crate::place::{Find, Strategy, Workspace};
 
 /// One attempt at the integral. Its log-densities are shifted so that the envelope has a mass of 1.
 pub(super) struct Quadrature<'w, 'a, M: Strategy> {
     pub work: &'w mut Workspace<'a, M>,
     /// The envelope's mass is exp(`peak` + `ln_width`). The two are kept apart, as a large peak
     /// would round the other.
-    peak: f64,
-    ln_width: f64,
+    pub peak: f64,
+    pub ln_width: f64,
     /// Every (place, log-density) known before the panels, in order. A fit must agree with them all.
     pub known: Vec<(f64, f64)>,
-    has_new_horizon: bool,
+    pub has_new_horizon: bool,
 }
 
 impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
-    fn new(work: &'w mut Workspace<'a, M>) -> Self {
+    pub fn new(work: &'w mut Workspace<'a, M>) -> Self {
         let peak = work.hull.points.peak();
         let ln_width = work.hull.envelope().ln_mass_over(peak);
         let log = |(x, value)| Some((x, work.target.check(x, value, 0.0).ok()?.0));
@@ -74,20 +32,6 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
         known.sort_by_key(|known| OrderedFloat(known.0));
         known.dedup_by_key(|known| known.0);
         Self { work, peak, ln_width, known, has_new_horizon: false }
-    }
-
-    fn parts(&mut self) -> Result<Result<Vec<Part>, Error>, Error> {
-        let mut parts = Vec::new();
-        let spans = ends::cut_off(self, &mut parts);
-        if self.has_new_horizon {
-            return Ok(Ok(parts));
-        }
-        let outcome = panels::fill(self, spans, &mut parts)?;
-        if outcome.is_ok() && !self.has_new_horizon && !self.work.misplaced.is_large() {
-            parts.sort_unstable_by_key(|part| OrderedFloat(part.from));
-            deep::deepen(self, &mut parts)?;
-        }
-        Ok(outcome.map(|()| parts))
     }
 
     /// Walks to these places, and says whether that has found a horizon.

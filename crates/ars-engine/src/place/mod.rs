@@ -1,23 +1,24 @@
-//! Where to evaluate the target next. These choices affect only cost, never exactness.
+//! What every way of placing points shares.
 //!
-//! Each kind of target has a `strategy`, which works in a `workspace`. `finds`, `first_places`,
-//! `horizon` and `warm_start` serve them all, and `concave` is the strategy of the log-concave ones.
+//! Each kind of target has a `strategy`, which works in a `workspace`, and may begin with a `quick` draw.
+//! `finds`, `first_places`, `horizon` and `warm_start` serve them all.
 //!
 //! Uses `density` and `bounds`.
 
-mod concave;
 mod finds;
 mod first_places;
 mod horizon;
+mod quick;
 mod strategy;
 mod warm_start;
 mod workspace;
 
-pub use concave::{Guess, Guide, QUICK_TRIES, QuickDraw, Slope, Slopes};
 pub use finds::{Find, Misplaced};
 pub(crate) use first_places::LOWEST_DENSITY_PEAK;
 pub use first_places::{first_guess, is_near_underflow, is_round, no_mass, trial_places};
 pub(crate) use horizon::home;
+pub use quick::{Few, QUICK_TRIES, QuickDraw};
 pub use strategy::{Starts, Strategy};
 pub use warm_start::WarmStart;
+pub(crate) use workspace::Odd;
 pub use workspace::Workspace;

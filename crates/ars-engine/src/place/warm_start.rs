@@ -13,9 +13,9 @@
 /// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub struct WarmStart {
-    pub(super) centre: f64,
+    pub(crate) centre: f64,
     /// 0 until the first draw.
-    pub(super) sd: f64,
+    pub(crate) sd: f64,
 }
 
 impl WarmStart {

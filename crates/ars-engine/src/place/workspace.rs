@@ -8,7 +8,7 @@ const MAX_STEPS: u32 = 1_000;
 
 /// An odd value, set aside until the peak is known and it can be judged.
 #[derive(Debug)]
-pub(super) struct Odd {
+pub(crate) struct Odd {
     pub x: f64,
     /// The highest log-density among the points that were dropped to undo a breach; −∞ for an
     /// invalid value.
@@ -29,10 +29,10 @@ pub struct Workspace<'a, M: Method> {
     /// The places of such mass, for the sampler's other bounds to take in.
     pub finds: Vec<Find>,
     /// What remains of the cap on search steps.
-    pub(super) steps_left: u32,
-    pub(super) odd: Vec<Odd>,
+    pub(crate) steps_left: u32,
+    pub(crate) odd: Vec<Odd>,
     /// The outermost places of the breaches of concavity that have been set aside.
-    pub(super) breached: Option<[f64; 2]>,
+    pub(crate) breached: Option<[f64; 2]>,
 }
 
 impl<'a, M: Strategy> Workspace<'a, M> {

@@ -9,11 +9,11 @@ use rand::Rng;
 use super::pieces::Slice;
 use super::{Caller, Windows};
 use crate::Error;
+use crate::binding::pause;
 use crate::bounds::Grid;
 use crate::density::Support;
 use crate::draw::{MAX_PROPOSALS, Proposal};
 use crate::error::empty_range;
-use crate::pause::pause;
 use crate::place::{Strategy, Workspace};
 
 /// A vectorized target is evaluated at this many proposals in one call.

@@ -6,7 +6,8 @@ use std::ops::Bound as End;
 use ars::generic::LogMass;
 use ars::{AnyShape, DiscreteBuilder, Error, LogConcave, WarmStart};
 use ars_dfree::seam::{Chords, InflectingChords};
-use ars_engine::seam::{Function, HullState, Member, Strategy, builder};
+use ars_engine::for_binding::Member;
+use ars_engine::seam::{Function, HullState, Strategy, builder};
 use rand::SeedableRng;
 
 use super::pool;

@@ -11,8 +11,8 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use ars::WarmStart;
-use ars_dfree::seam::FIRST_FULL_LEVEL;
-use ars_engine::seam::Member;
+use ars_dfree::for_binding::FIRST_FULL_LEVEL;
+use ars_engine::for_binding::Member;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use rand::Rng;

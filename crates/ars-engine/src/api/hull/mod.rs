@@ -14,9 +14,9 @@ use rand::Rng;
 
 use super::settings::Settings;
 use crate::Error;
+use crate::binding::pause;
 use crate::density::{Function, Support};
 use crate::draw::{Adapting, Columns, Proposal, Schedule, Strips, Tiling, accept};
-use crate::pause::pause;
 use crate::place::{Strategy, Workspace};
 use crate::record::{Drawn, Record};
 use crate::within::{Caller, Windows};

@@ -9,7 +9,8 @@ use envelope::{Piece, higher, lower, open_unit};
 use rand::Rng;
 
 use super::Proposal;
-use crate::bounds::{Line, Method, Points, TIGHT, crossing, is_open};
+use crate::bounds::{Line, Method, Points, crossing, is_open};
+use crate::concave::TIGHT;
 use crate::density::Side;
 
 /// A straight strip is used if its two margins, on the log scale, add up to less than this.

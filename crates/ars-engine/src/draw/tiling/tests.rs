@@ -6,7 +6,8 @@ use ordered_float::OrderedFloat;
 use super::columns::{Column, Columns, FULL_HEIGHT};
 use super::strips::{Shape, Strips};
 use crate::Error;
-use crate::bounds::{Concave, Floats, Hull, Method, Point, Points, Segment};
+use crate::bounds::{Floats, Hull, Method, Point, Points, Segment};
+use crate::concave::Concave;
 use crate::density::{Evaluator, Side, Support};
 
 /// Bounds that are given outright: with each point, their ends on the interval after it.

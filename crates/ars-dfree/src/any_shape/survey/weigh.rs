@@ -1,0 +1,110 @@
+//! Adding up the claims: how much mass there is, and where.
+
+use ars_engine::for_binding::pause;
+use ars_engine::seam::{Grid, Point, Segment, higher};
+
+use super::claim::Claim;
+use super::{Note, Survey, Surveyed};
+
+/// The weights are computed afresh when the log of the heaviest interval's mass has moved this far
+/// from their reference.
+const DRIFT: f64 = 25.0;
+
+/// What a pass needs to know of the whole.
+pub(crate) struct Overview {
+    pub highest: f64,
+    pub most_doubt: f64,
+    pub(super) last: Claim,
+}
+
+/// The median, and the distance between the quartiles.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spread {
+    pub centre: f64,
+    pub width: f64,
+}
+
+impl<M: Surveyed> Survey<'_, '_, M> {
+    /// The claim of the interval before the point at `index`, as of the last pass.
+    #[inline]
+    pub(super) fn claim(&self, index: usize) -> Claim {
+        let known = self.points().get(index).and_then(|point| point.local.claim);
+        known.unwrap_or_else(|| Claim::before::<M>(self.points(), index))
+    }
+
+    /// Brings the claims and the total up to date.
+    pub fn weigh(&mut self) -> Overview {
+        let (points, cell) = (&mut self.work.hull.points, M::Grid::CELL.ln());
+        pause(points.len());
+        let last = Claim::before::<M>(points, points.len());
+        let weight = |claim: Claim, h: f64, reference: f64| {
+            let share = |mass: f64| {
+                if mass > reference - 2.0 * DRIFT { (mass - reference).exp() } else { 0.0 }
+            };
+            share(claim.mass) + if M::Grid::CELL > 0.0 { share(h + cell) } else { 0.0 }
+        };
+        let (mut highest, mut top, mut most_doubt, mut total) =
+            (points[0].bare(), last.mass, f64::NEG_INFINITY, 0.0);
+        for index in 0..points.len() {
+            let Point { x, h, local: Note { claim, .. } } = points[index];
+            let claim = claim.unwrap_or_else(|| {
+                let claim = Claim::before::<M>(points, index);
+                let note = &mut points.locals_mut()[index].local;
+                (note.claim, note.weight) = (Some(claim), weight(claim, h, self.reference));
+                claim
+            });
+            (top, total) = (higher(claim.mass, top), total + points[index].local.weight);
+            if h > highest.h {
+                highest = Point { x, h, local: () };
+            }
+            if index > 0 {
+                most_doubt = higher(claim.doubt, most_doubt);
+            }
+        }
+        top = top.max(highest.h + cell);
+        if !((top - self.reference).abs() < DRIFT) {
+            (self.reference, total) = (top, 0.0);
+            for Point { h, local, .. } in points.locals_mut() {
+                local.weight = local.claim.map_or(0.0, |claim| weight(claim, *h, top));
+                total += local.weight;
+            }
+        }
+        self.ln_total =
+            self.reference + (total + weight(last, f64::NEG_INFINITY, self.reference)).ln();
+        Overview { highest: highest.x, most_doubt, last }
+    }
+
+    /// For each of these `shares`, which are in order: the interval that has that much of the mass
+    /// below it, as of the last pass, and the share of its own mass that completes it.
+    fn locate<const N: usize>(&self, shares: [f64; N]) -> [([Point; 2], f64); N] {
+        let (points, mut index, mut below) = (self.points(), 0, 0.0);
+        let total: f64 = points.iter().map(|point| point.local.weight).sum();
+        shares.map(|share| {
+            while index + 1 < points.len() && below + points[index].local.weight < share * total {
+                (below, index) = (below + points[index].local.weight, index + 1);
+            }
+            // On the integers, a weight ends with that of the point's own cell.
+            let within = (share * total - below) / (self.claim(index).mass - self.reference).exp();
+            ([index.saturating_sub(1), index].map(|end| points[end].bare()), within.min(1.0))
+        })
+    }
+
+    /// The places with these `shares` of the mass below them, by the chords.
+    pub fn quantiles<const N: usize>(&self, shares: [f64; N]) -> [f64; N] {
+        self.locate(shares).map(|([left, right], within)| {
+            let from_top = if left.h < right.h { 1.0 - within } else { within };
+            let chord = Segment::between((left.x, left.h), (right.x, right.h));
+            chord.map_or(right.x, |chord| chord.piece().place(from_top))
+        })
+    }
+
+    /// Where the mass is. With none, the width is a guess.
+    pub fn spread(&self) -> Spread {
+        let [low, centre, high] = (self.locate([0.25, 0.5, 0.75]))
+            .map(|([left, right], within)| left.x + (right.x - left.x) * within);
+        let width =
+            if self.ln_total > f64::NEG_INFINITY { high - low } else { self.points().scale };
+        let least = (4.0 * centre.abs() * f64::EPSILON).max(M::Grid::CELL).max(1e-290);
+        Spread { centre, width: width.max(least) }
+    }
+}

@@ -1,0 +1,48 @@
+//! Cutting back to `max_points` when the search needed more.
+
+use ordered_float::OrderedFloat;
+
+use super::refine;
+use crate::Error;
+use crate::bounds::Hull;
+use crate::concave::Guide;
+use crate::error::invalid_parameter;
+use crate::place::Workspace;
+
+/// Points added before pruning, so that some well-placed ones are there to be kept.
+const EXTRA_CHOICES: usize = 12;
+/// With at most this many points, every one is a candidate for removal. With more, ever fewer are,
+/// since trying each costs a whole envelope.
+const COMPARE_ALL: usize = 64;
+/// The fewest candidates. Among so many, spread evenly, one can be removed and leave an envelope.
+const MIN_CANDIDATES: usize = 4;
+
+/// Drops points down to the cap, each time the one that adds least mass to the envelope.
+#[inline]
+pub fn prune<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+    if work.hull.points.len() > work.max_points { drop_excess(work) } else { Ok(()) }
+}
+
+#[cold]
+fn drop_excess<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+    refine(work, work.hull.points.len() + EXTRA_CHOICES)?;
+    while work.hull.points.len() > work.max_points {
+        let count = work.hull.points.len();
+        let without = |index: usize| {
+            let mut hull = Hull::<M>::from_points(work.hull.points.clone());
+            hull.points.remove(index);
+            hull.fit();
+            hull.is_fitted().then(|| (hull.envelope().ln_mass(), hull))
+        };
+        let stride = count.div_ceil((COMPARE_ALL * COMPARE_ALL / count).max(MIN_CANDIDATES));
+        let candidates = (0..count).step_by(stride).filter_map(without);
+        let Some((_, mut best)) = candidates.min_by_key(|candidate| OrderedFloat(candidate.0))
+        else {
+            let requirement = "this target needs more points to make an envelope; raise it";
+            return Err(invalid_parameter("max_points", work.max_points as f64, requirement));
+        };
+        best.horizon = work.hull.horizon;
+        *work.hull = best;
+    }
+    Ok(())
+}

@@ -1,0 +1,58 @@
+//! Adding points with no draws, where they tighten the bounds most.
+
+use std::cmp::Reverse;
+
+use ordered_float::OrderedFloat;
+
+use crate::Error;
+use crate::bounds::{Grid, Method};
+use crate::concave::Guide;
+use crate::concave::odd_values::{judge_odd_values, record};
+use crate::concave::search::search;
+use crate::place::Workspace;
+
+/// An interval's *claim* on a new point is the mass between its bounds, plus this share of its
+/// whole mass. So a straight target, whose bounds meet, is still covered evenly.
+const MASS_CLAIM: f64 = 1e-6;
+/// A pass may add no point, because it only cuts the support. Refining gives up after this many.
+const MAX_IDLE_PASSES: u32 = 200;
+
+/// Refines to `wanted` points, or as many as the floats have room for.
+pub fn refine<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<(), Error> {
+    let mut idle_passes = 0;
+    while work.hull.points.len() < wanted && idle_passes < MAX_IDLE_PASSES {
+        let before = work.hull.points.len();
+        let mut claims: Vec<(f64, f64)> = (0..=before).filter_map(|i| claim(work, i)).collect();
+        if claims.is_empty() {
+            break;
+        }
+        // Splitting a quarter of the intervals at once keeps the work near linear.
+        claims.sort_by_key(|claim| Reverse(OrderedFloat(claim.0)));
+        for &(_, x) in claims.iter().take(before.div_ceil(4).min(wanted - before)) {
+            record(work, x);
+        }
+        work.hull.fit();
+        search(work, wanted)?;
+        judge_odd_values(work)?;
+        work.require_envelope()?;
+        idle_passes += u32::from(work.hull.points.len() <= before);
+    }
+    Ok(())
+}
+
+/// The claim of the interval before `index` on a new point, and where that would go.
+fn claim<M: Guide>(work: &Workspace<'_, M>, index: usize) -> Option<(f64, f64)> {
+    let (points, envelope) = (&work.hull.points, work.hull.envelope());
+    let interval = points.interval_before(index);
+    let (below, through) = (envelope.cdf(interval.low), envelope.cdf(interval.high));
+    let squeeze =
+        (index > 0 && index < points.len()).then(|| <M as Method>::squeeze(points, index - 1));
+    let squeezed =
+        squeeze.flatten().map_or(0.0, |s| (s.piece().ln_mass() - envelope.ln_mass()).exp());
+    let mass = through - below;
+    let x = [envelope.quantile(below.midpoint(through))?, interval.low.midpoint(interval.high)]
+        .into_iter()
+        .map(M::Grid::snap)
+        .find(|&x| interval.contains(x) && points.declared.contains(x))?;
+    Some(((mass - squeezed).max(0.0) + MASS_CLAIM * mass, x))
+}

@@ -1,0 +1,57 @@
+//! A breach of concavity may be rounding noise far from the mass. So a horizon is sought before the
+//! breach is reported.
+
+use crate::Error;
+use crate::concave::Guide;
+use crate::concave::start::start_cold;
+use crate::density::Side;
+use crate::place::{Starts, Workspace};
+
+/// If some work has failed or met a breach, and there is rounding noise on the way to that place,
+/// this starts again from cold within the horizon, and gives true. Otherwise it passes the work's
+/// `outcome` on.
+#[inline]
+pub fn start_again_if_noisy<M: Guide>(
+    work: &mut Workspace<'_, M>,
+    outcome: Result<(), Error>,
+) -> Result<bool, Error> {
+    if outcome.is_ok() && work.breached.is_none() {
+        Ok(false)
+    } else {
+        look_for_noise(work, outcome)
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn look_for_noise<M: Guide>(
+    work: &mut Workspace<'_, M>,
+    outcome: Result<(), Error>,
+) -> Result<bool, Error> {
+    let mut goals: Vec<f64> = work.breached.take().into_iter().flatten().collect();
+    match outcome {
+        Err(Error::NotLogConcave { left, right, .. }) => goals.extend([left, right]),
+        Err(Error::InvalidDensity { x, .. }) => goals.extend(x),
+        _ => {}
+    }
+    let points = &work.hull.points;
+    if !points.is_empty() {
+        goals.extend(Side::BOTH.map(|side| points[points.outer(side)].x));
+    }
+    if goals.into_iter().filter(|&x| work.look_for_horizon(x)).count() == 0 {
+        return outcome.map(|()| false);
+    }
+
+    // Starting from the highest point that is left keeps what the caller's starts have shown.
+    let hint = work.hull.points.get(work.hull.points.highest()).map(|point| point.x);
+    let home = Some(work.hull.horizon_from(&[]).home());
+    let hint = hint.or(home).filter(|&x| work.hull.points.declared.can_start_at(x));
+    *work.hull = work.hull.emptied();
+    work.odd.clear();
+    work.renew_steps();
+    let starts = Starts { places: hint.as_slice(), is_strict: false, min_points: 0, scan: None };
+    let outcome = start_cold(work, starts);
+    start_again_if_noisy(work, outcome)?;
+    let bulk = work.hull.bulk();
+    work.hull.check_laws(bulk.peak + bulk.width.ln()).map(|()| true)
+}

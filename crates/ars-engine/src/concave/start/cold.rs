@@ -1,0 +1,80 @@
+//! Making a first envelope with no warm start.
+
+use super::first_point::find_first;
+use crate::Error;
+use crate::bounds::Method;
+use crate::concave::Guide;
+use crate::concave::odd_values::{check_widely, judge_odd_values, record};
+use crate::concave::search::search;
+use crate::density::Side;
+use crate::place::{Starts, Workspace, is_near_underflow, no_mass};
+
+/// With more starts than this, they may be too close for neighbours to show convexity, so wider
+/// triples are tested too.
+const FEW_STARTS: usize = 4;
+
+pub fn start_cold<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
+    work.hull.points.is_searching = true;
+    work.hull.horizon_from(starts.places);
+    if starts.is_strict {
+        record_strictly(work, starts)?;
+    } else {
+        find_first(work, starts.places)?;
+    }
+    // The wide test may show noise that loosens the bounds, so it comes before the search relies on
+    // them.
+    if starts.places.len() > FEW_STARTS {
+        check_widely(work);
+    }
+    if !starts.is_strict {
+        search(work, usize::MAX)?;
+    }
+    work.hull.points.is_searching = false;
+    judge_odd_values(work)?;
+    if is_near_underflow(work) {
+        return Err(no_mass(work));
+    }
+    let points = &work.hull.points;
+    if points.len() < <M as Method>::MIN_POINTS && points.support == points.declared {
+        return Err(points.declared.invalid());
+    }
+    if starts.is_strict { require_falling_tails(work) } else { work.require_envelope() }
+}
+
+fn record_strictly<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
+    let support = work.hull.points.declared;
+    let refuse = |x: f64, reason| Err(support.invalid_start(x, reason));
+    if starts.places.len() < <M as Method>::MIN_POINTS {
+        return refuse(
+            starts.places.first().map_or(f64::NAN, |&x| x),
+            "`strict_start` needs 3 distinct points for chords, and at least 1 for tangents; \
+             add more, or use `start`, which adds what is missing",
+        );
+    }
+    if let [first, second, ..] = starts.places[..] {
+        work.hull.points.scale = second - first;
+    }
+    for &x in starts.places {
+        let odd_before = work.odd.len();
+        if record(work, x) == f64::NEG_INFINITY {
+            if let Some(odd) = work.odd.get(odd_before) {
+                return Err(odd.error.clone());
+            }
+            return refuse(x, "the density is zero there; move the point, or use `start`");
+        }
+    }
+    Ok(())
+}
+
+fn require_falling_tails<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+    let hull = &mut *work.hull;
+    hull.fit();
+    match Side::BOTH.into_iter().find(|&side| hull.is_open(side)) {
+        None => work.require_envelope(),
+        Some(side) => Err(hull.points.declared.invalid_start(
+            hull.points[hull.points.outer(side)].x,
+            "the envelope does not fall beyond this outer point, toward an unbounded side; add \
+             a point well past the mode, or use `start`, which adds what is missing",
+        )),
+    }
+}

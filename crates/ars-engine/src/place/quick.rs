@@ -1,0 +1,102 @@
+//! What the methods' quick draws share: their evaluations, and the hand-over to the general code.
+//!
+//! Nearly every warm draw has the same first envelope, so each method has that case written out. It
+//! gives up on anything else, and the general code goes on from the calls made so far. Every proposal
+//! came from a true bound and is decided by the target alone, so the draw stays exact.
+
+use std::ops::Deref;
+
+use super::{LOWEST_DENSITY_PEAK, WarmStart};
+use crate::bounds::Point;
+use crate::density::{Call, Function, Support, in_logs};
+
+/// A quick draw gives up after this many proposals.
+#[doc(hidden)]
+pub const QUICK_TRIES: u32 = 16;
+/// The most points of a quick draw.
+const FEW: usize = 8;
+/// The largest log-density, and the largest place in sds, whose rounding is within a quick draw's
+/// `SLACK`. Exactness rests on this.
+const LARGEST: f64 = 1e12;
+/// A quick draw needs the mode to be this many sds from a bound. Nearer, the target seldom falls
+/// toward the bound.
+const ROOM: f64 = 1.5;
+/// With an sd in this range, no product of a quick draw overflows or underflows.
+const SDS: (f64, f64) = (1e-140, 1e140);
+
+/// A list of at most [`FEW`] items. A `SmallVec` here costs a tenth of a draw, as its `push` is a call.
+#[derive(Debug, Default)]
+#[doc(hidden)]
+pub struct Few<T> {
+    items: [T; FEW],
+    len: usize,
+}
+
+impl<T> Few<T> {
+    #[inline(always)]
+    pub fn push(&mut self, item: T) {
+        self.items[self.len] = item;
+        self.len += 1;
+    }
+}
+
+impl<T> Deref for Few<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.items[..self.len]
+    }
+}
+
+/// The target of a quick draw, and the calls made of it.
+#[doc(hidden)]
+#[allow(missing_debug_implementations, reason = "it holds a closure")]
+pub struct QuickDraw<'a> {
+    pub(crate) function: &'a mut dyn Function,
+    is_density: bool,
+    pub support: Support,
+    pub(crate) calls: Few<Call>,
+    /// The place and the level of the last proposal that the bounds left undecided.
+    pub(crate) proposal: Option<(f64, f64)>,
+}
+
+impl<'a> QuickDraw<'a> {
+    #[inline(always)]
+    pub(crate) fn new(function: &'a mut dyn Function, support: Support) -> Self {
+        let is_density = function.is_density();
+        Self { function, is_density, support, calls: Few::default(), proposal: None }
+    }
+
+    /// The point at `x`, which is in the support, with its slope; `None` for a value that is odd, zero
+    /// or extreme, or for one point too many.
+    #[inline(always)]
+    pub fn evaluate(&mut self, x: f64) -> Option<Point<f64>> {
+        if self.calls.len() >= FEW {
+            return None;
+        }
+        let (value, derivative) = self.function.call(x);
+        self.calls.push(Call { x, value, derivative });
+        let (h, slope) = in_logs(self.is_density, value, derivative);
+        let largest = if self.is_density { -LOWEST_DENSITY_PEAK } else { LARGEST };
+        (h.abs() < largest && slope.abs() < f64::MAX).then_some(Point { x, h, local: slope })
+    }
+
+    /// As `evaluate`, for a proposal. If the draw now gives up, the general code decides this one first.
+    #[inline(always)]
+    pub fn evaluate_proposal(&mut self, x: f64, level: f64) -> Option<Point<f64>> {
+        self.proposal = Some((x, level));
+        self.evaluate(x)
+    }
+}
+
+impl WarmStart {
+    /// Whether the mode was clear of the bounds, at a place and a scale that leave a quick draw enough
+    /// digits. The points that a `Guess` makes room for are then inside the support.
+    #[inline(always)]
+    pub(crate) fn suits_quick_draw(&self, support: Support) -> bool {
+        let Self { centre, sd } = *self;
+        let is_clear = support.low + ROOM * sd < centre && centre < support.high - ROOM * sd;
+        is_clear && SDS.0 < sd && sd < SDS.1 && centre.abs() < LARGEST * sd
+    }
+}
