@@ -2,7 +2,6 @@
 //! manual promises to see, so exactness rests on the constants here.
 
 use ars_engine::seam::{FARTHEST, Grid, Side, Support};
-use ordered_float::OrderedFloat;
 
 use crate::any_shape::survey::{Notes, Spread, Survey, Surveyed};
 
@@ -147,8 +146,9 @@ impl Plan {
         }));
         places.iter_mut().for_each(|x| *x = G::snap(*x));
         places.retain(|&x| points.declared.can_start_at(x));
-        // The stable sort merges the runs, which are in order already.
-        places.sort_by_key(|&x| OrderedFloat(x));
+        // The stable sort merges the runs, which are in order already. There is no NaN, and
+        // `OrderedFloat`'s tests for one would add about 7% to a set-up.
+        places.sort_by(f64::total_cmp);
         places.dedup();
         places
     }
