@@ -35,7 +35,9 @@ LONG_WORK: dict[str, Work] = {
     "A survey of a million points": lambda: ars.Sampler(
         lambda x: np.sin(1e12 * x), support=(0, 1), max_points=10**6, vectorized=True
     ),
-    "A scan of 30 million places": lambda: ars.Sampler(abs, support=(0, 1), scan=3 * 10**7),
+    "A scan of 30 million places": lambda: ars.Sampler(
+        abs, support=(0, 1), scan=3 * 10**7, vectorized=False
+    ),
     "A table of a million rows, and a quantile": lambda: ars.Sampler.from_tabulated(
         np.arange(10**6), heights[: 10**6]
     ).ppf(0.5),
