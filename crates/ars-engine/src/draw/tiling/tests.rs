@@ -1,7 +1,9 @@
 //! The tiling is shown exact by accounting. The test suite also checks it by sampling.
 
-use envelope::Envelope;
+use envelope::{Envelope, open_unit};
 use ordered_float::OrderedFloat;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
 
 use super::columns::{Column, Columns, FULL_HEIGHT};
 use super::strips::{Shape, Strips};
@@ -115,6 +117,36 @@ fn each_column_covers_the_envelope_and_its_straight_bounds_hold() {
                 let possible = 1.0 / (1.0 + f64::from(column.envelope_fall) * across);
                 assert!(possible >= height(hull.upper(x)) * (1.0 - 1e-9), "{column:?} at {x}");
             }
+        }
+    });
+}
+
+/// A wrong verdict here moves too little mass for a test of the draws to see.
+#[test]
+fn above_a_base_only_the_squeeze_accepts_and_only_the_envelope_rejects() {
+    for_each_tiling(|hull, tiling| {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+        for _ in 0..20_000 {
+            let mut replay = rng.clone();
+            let outcome = tiling.draw(&mut rng);
+            let (slot, height) = tiling.pick(replay.next_u64());
+            let Some(column) = tiling.columns.get(slot).filter(|column| height >= column.base)
+            else {
+                continue;
+            };
+            let width = column.width();
+            let x = column.start + open_unit(replay.next_u64()) * width;
+            let density = height as f64 / FULL_HEIGHT * tiling.area / width.abs();
+            let level = tiling.reference + density.ln();
+            // Rounding x moves it along the bounds.
+            let slack = 1e-9 + f64::EPSILON * (x / width).abs();
+            let is_right = match outcome {
+                // Only a rejection takes more words.
+                _ if rng != replay => level >= hull.upper(x) - slack,
+                Ok(draw) => draw == x && level <= hull.lower(x) + slack,
+                Err(proposal) => proposal.x == x && (proposal.level - level).abs() <= slack,
+            };
+            assert!(is_right, "{column:?} at {x}, {level}");
         }
     });
 }
