@@ -56,8 +56,7 @@ pub mod seam {
     pub use crate::bounds::{
         Floats, Grid, Hull, Line, Method, Point, Points, Segment, Sums, crossing, is_open,
     };
-    pub use crate::concave::{BoundsAt, Concave, SLACK};
-    pub use crate::concave::{Guess, Guide, Slope, Slopes};
+    pub use crate::concave::{BoundsAt, Concave, Guess, Guide, SLACK, Slope, Slopes};
     pub use crate::density::{
         Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, NEAR_OVERFLOW, OUT_OF_RANGE,
         SavedHorizon, Side, Stake, Support, measure_jump,
@@ -69,9 +68,8 @@ pub mod seam {
         invalid_table, is_overflow, on_integers, rising_tail, stalled, unresolved,
     };
     pub use crate::integral::{Parts, across_straight};
-    pub use crate::place::Few;
     pub use crate::place::{
-        Misplaced, QUICK_TRIES, QuickDraw, Starts, Strategy, Workspace, first_guess,
+        Few, Misplaced, QUICK_TRIES, QuickDraw, Starts, Strategy, Workspace, first_guess,
         is_near_underflow, is_round, no_mass, trial_places,
     };
     pub use crate::random::{NonConstant, exponential};

@@ -131,8 +131,7 @@ impl<M: Strategy> HullState<M> {
     ) -> Result<(), (usize, Error)> {
         let mut windows = self.windows.take().filter(|windows| windows.are_current(&self.record));
         let outcome = self.without_tiling(|state, _| {
-            let (record, earlier) =
-                (&mut state.record, Drawn::anywhere(state.draws + state.drawn_by_copies));
+            let (earlier, record) = (state.handed_out(state.draws), &mut state.record);
             record.check().map_err(|error| (0, error))?;
             let caller = &mut Caller { record, target, earlier };
             let windows = match &mut windows {
@@ -145,6 +144,12 @@ impl<M: Strategy> HullState<M> {
         });
         self.windows = windows;
         outcome.map(|()| self.within.0 += draws.len() as u64)
+    }
+
+    /// The draws that a find could have biased: `own` of this sampler's, and all of its copies'.
+    #[inline(always)]
+    fn handed_out(&self, own: u64) -> Drawn {
+        Drawn::anywhere(own + self.drawn_by_copies)
     }
 
     /// Takes the tiling away for the length of a `job`. It is put back only if the job ends with no
@@ -171,8 +176,7 @@ impl<M: Strategy> HullState<M> {
         job: impl FnOnce(&mut Workspace<'_, M>, Option<&Tiling>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         self.without_tiling(|state, tiling| {
-            let (record, earlier) =
-                (&mut state.record, Drawn::anywhere(earlier + state.drawn_by_copies));
+            let (earlier, record) = (state.handed_out(earlier), &mut state.record);
             let (value, misplaced) =
                 record.work_on(target, None, earlier, |work| job(work, tiling))?;
             state.is_spoiled |= misplaced.matters();

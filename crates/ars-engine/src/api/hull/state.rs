@@ -15,7 +15,6 @@ use crate::bounds::Grid;
 use crate::density::{Function, Stake, Support};
 use crate::integral::{Integral, integrate};
 use crate::place::{Find, Strategy, WarmStart, Workspace};
-use crate::record::Drawn;
 use crate::slice::SliceTuner;
 
 /// A frozen sampler has this many points. About one draw in 5,000 then needs an evaluation.
@@ -56,11 +55,7 @@ impl<M: Strategy> HullState<M> {
                 self.work_on(target, earlier, |work, _| work.take_in(&find))
             }
             Err(error) => self.without_tiling(|state, _| {
-                state.record.judge_refusal(
-                    target,
-                    error,
-                    Drawn::anywhere(earlier + state.drawn_by_copies),
-                )
+                state.record.judge_refusal(target, error, state.handed_out(earlier))
             }),
         }
     }

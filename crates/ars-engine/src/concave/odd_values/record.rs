@@ -5,8 +5,7 @@ use crate::Error;
 use crate::bounds::Grid;
 use crate::concave::Guide;
 use crate::density::Side;
-use crate::place::Odd;
-use crate::place::{Workspace, is_round};
+use crate::place::{Odd, Workspace, is_round};
 
 /// Evaluates the target at a place that was chosen, not drawn. Gives −∞ for an invalid value.
 #[inline(always)]
