@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.special import gammaln
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 # Each is a log-density that takes numbers and arrays, with settings to pass if they are taken.
@@ -31,30 +32,30 @@ FAULTS = [
 
 
 def many(entry_point):
-    return lambda h, **options: entry_point(lambda x, _: h(x), 30, rng=1, **options)
+    return lambda h, **options: entry_point(lambda x, _: h(x), 30, rng=mixed(1), **options)
 
 
 def repeated(entry_point, *arguments):
-    return lambda h, **options: [entry_point(h, *arguments, rng=i, **options) for i in range(30)]
+    return lambda h, **options: [entry_point(h, *arguments, rng=mixed(i), **options) for i in range(30)]
 
 
 def sliced(entry_point, size):
     def run(h, **options):
         x, tuner = np.full(size or (), 1.5), ars.SliceTuner(size)
         for seed in range(99):
-            x = entry_point(lambda x, *_: h(x), x, tuner, rng=seed, **options)
+            x = entry_point(lambda x, *_: h(x), x, tuner, rng=mixed(seed), **options)
 
     return run
 
 
 def sampled(make):
-    return lambda h, **options: make(h, **options).sample(999, within=(-9, 9), rng=1)
+    return lambda h, **options: make(h, **options).sample(999, within=(-9, 9), rng=mixed(1))
 
 
 def chain(layout):
     def run(h, support=None, start=0.5, any_shape=None):
         bounds = support and {0: support}
-        ars.Chain(lambda t: h(t[0]) - t[1] ** 2, [start, 0], support=bounds, **layout).run(9, rng=1)
+        ars.Chain(lambda t: h(t[0]) - t[1] ** 2, [start, 0], support=bounds, **layout).run(9, rng=mixed(1))
 
     return run
 
@@ -111,7 +112,7 @@ def test_a_remedy_stays_where_it_can_be_taken():
         return -(((x - 1) * 1e20) ** 2)
 
     with pytest.raises(ars.Stalled, match="rescale x.*`max_points`"):
-        ars.draw(h, rng=1)
+        ars.draw(h, rng=mixed(1))
     with pytest.raises(ars.Stalled, match="rescale x") as caught:
         many(ars.draw_many)(h)
     assert "max_points" not in str(caught.value)

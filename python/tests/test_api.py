@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from mypy import api as mypy
 from scipy import stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 # A seeded Kolmogorov-Smirnov test fails below this p-value.
@@ -23,9 +24,9 @@ def normal(x):
 
 @pytest.mark.parametrize("size", [0, 3, np.int32(3), (), (2, 0), (2, 3), [4], np.array([2, 2])])
 def test_size_is_as_in_numpy(size):
-    shape = np.random.default_rng(0).standard_normal(size).shape
-    reals = ars.Sampler(normal).sample(size, rng=0)
-    integers = ars.DiscreteSampler(normal).sample(size, rng=0)
+    shape = np.random.default_rng(mixed(0)).standard_normal(size).shape
+    reals = ars.Sampler(normal).sample(size, rng=mixed(0))
+    integers = ars.DiscreteSampler(normal).sample(size, rng=mixed(0))
     assert reals.shape == integers.shape == ars.truncated_normal(0, 1, 0, 1, size).shape == shape
     assert (reals.dtype, integers.dtype) == (np.float64, np.int64)
 
@@ -45,9 +46,10 @@ def test_no_size_gives_a_scalar_and_a_bad_one_is_refused():
 
 
 def test_rng_is_what_default_rng_makes_of_it():
-    seeds = [7, np.random.SeedSequence(7), np.random.PCG64(7), np.random.default_rng(7)]
+    kinds = [int, np.random.SeedSequence, np.random.PCG64, np.random.default_rng]
+    seeds = [kind(mixed(7)) for kind in kinds]
     assert len({ars.Sampler(normal).sample(rng=rng) for rng in seeds}) == 1
-    sampler, rng = ars.Sampler(normal), np.random.Generator(np.random.MT19937(1))
+    sampler, rng = ars.Sampler(normal), np.random.Generator(np.random.MT19937(mixed(1)))
     assert stats.kstest([sampler.sample(rng=rng) for _ in range(5_000)], "norm").pvalue > LEVEL
     with pytest.raises(TypeError):
         sampler.sample(3, 7)
@@ -58,11 +60,11 @@ def test_integers_numpy_scalars_and_0d_arrays_do_for_floats():
         sampler = ars.Sampler(
             lambda x, kind=kind: kind(0), support=(kind(1), kind(3)), start=kind(2)
         )
-        assert 1 < sampler.sample(rng=0) < 3
+        assert 1 < sampler.sample(rng=mixed(0)) < 3
         assert set(
-            ars.DiscreteSampler(lambda k: 0, support=(kind(1), kind(3))).sample(99, rng=0)
+            ars.DiscreteSampler(lambda k: 0, support=(kind(1), kind(3))).sample(99, rng=mixed(0))
         ) == {1, 2, 3}
-        assert 1 < ars.metropolis(normal, kind(2), support=(1, None), rng=0).value
+        assert 1 < ars.metropolis(normal, kind(2), support=(1, None), rng=mixed(0)).value
     huge = 2**62 + 1
     assert ars.DiscreteSampler(lambda k: 0.0, support=(huge, huge)).sample() == huge
 
@@ -71,13 +73,13 @@ def test_a_derivative_or_a_promise_saves_the_survey():
     for options in [{"derivative": lambda x: -x}, {"any_shape": False}]:
         sampler = ars.Sampler(normal, **options)
         assert sampler.stats.evaluations < 10 and "log-concave" in repr(sampler)
-        assert stats.kstest(sampler.sample(50_000, rng=1), "norm").pvalue > LEVEL
+        assert stats.kstest(sampler.sample(50_000, rng=mixed(1)), "norm").pvalue > LEVEL
         low, high = sampler.ln_normalizer_bounds()
         assert low < 0.5 * math.log(2 * math.pi) < high and sampler.stats.acceptance_rate > 0.99
 
 
 def test_single_draws_follow_a_moving_target():
-    rng, warm, warm_count = np.random.default_rng(1), ars.WarmStart(), ars.WarmStart()
+    rng, warm, warm_count = np.random.default_rng(mixed(1)), ars.WarmStart(), ars.WarmStart()
     means = rng.normal(50, 3, 5_000)
     draws = [ars.draw(lambda x, m=m: normal(x - m), warm, rng=rng) for m in means]
     assert stats.kstest(draws - means, "norm").pvalue > LEVEL
@@ -96,7 +98,7 @@ def test_single_draws_follow_a_moving_target():
 
 
 def test_metropolis_leaves_a_heavy_tail_invariant():
-    rng = np.random.default_rng(2)
+    rng = np.random.default_rng(mixed(2))
     steps = [
         ars.metropolis(lambda x: -math.log1p(x * x), x, rng=rng) for x in rng.standard_cauchy(5_000)
     ]
@@ -105,7 +107,7 @@ def test_metropolis_leaves_a_heavy_tail_invariant():
 
 
 def test_draw_many_follows_each_coordinates_own_cdf():
-    rng, warm = np.random.default_rng(3), ars.WarmStart(40)
+    rng, warm = np.random.default_rng(mixed(3)), ars.WarmStart(40)
     shapes, rates = rng.uniform(1, 30, 40), 10 ** rng.uniform(-4, 4, 40)
     low = np.where(np.arange(40) % 2, shapes / rates, 0)
     calls = []
@@ -126,7 +128,7 @@ def test_draw_many_follows_each_coordinates_own_cdf():
 
 def test_truncated_normal_broadcasts():
     mean, low = np.array([0.0, 5.0, -40.0]), np.array([[0], [6]])
-    draws = ars.truncated_normal(mean, 2, low, 30, size=(20_000, 2, 3), rng=4)
+    draws = ars.truncated_normal(mean, 2, low, 30, size=(20_000, 2, 3), rng=mixed(4))
     shares = stats.truncnorm.cdf(draws, (low - mean) / 2, (30 - mean) / 2, mean, 2)
     assert stats.kstest(shares, "uniform").pvalue.min() > LEVEL
     assert ars.truncated_normal(mean, 2, low, 30).shape == (2, 3)
@@ -141,7 +143,7 @@ def test_a_chain_is_right_and_goes_into_arviz():
     chain = ars.Chain(
         log_posterior, [0, 0, 1], support={2: (0, np.inf)}, blocks=[[0, 1]], metropolis=[2]
     )
-    draws = chain.run(5_000, warm_up=500, rng=5)
+    draws = chain.run(5_000, warm_up=500, rng=mixed(5))
     assert draws.shape == (5_000, 3) and (chain.state == draws[-1]).all()
     assert stats.kstest(draws[:, 1], "norm").pvalue > LEVEL
     assert stats.kstest(draws[:, 2], "gamma", args=(0.5,)).pvalue > LEVEL
@@ -186,9 +188,9 @@ def test_pictures_show_every_mode():
 def test_the_package_behaves_as_python_code_does():
     assert ars.__version__ == metadata.version("adaptive-rejection")
     assert all(name in inspect.getsource(getattr(ars, name)) for name in ars.__all__)
-    assert ars.truncated_normal(0, 1, 0, None, rng=1) > 0
-    assert (ars.truncated_normal([0, 9], 1, None, 0, rng=1) < 0).all()
-    assert ars.truncated_normal(0, 1, 0, 1, rng=1) == ars.truncated_normal(0, 1, 0, 1, 1, rng=1)[0]
+    assert ars.truncated_normal(0, 1, 0, None, rng=mixed(1)) > 0
+    assert (ars.truncated_normal([0, 9], 1, None, 0, rng=mixed(1)) < 0).all()
+    assert ars.truncated_normal(0, 1, 0, 1, rng=mixed(1)) == ars.truncated_normal(0, 1, 0, 1, 1, rng=mixed(1))[0]
     assert ars.truncated_normal() != ars.truncated_normal()
 
 

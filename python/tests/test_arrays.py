@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 LEVEL = 1e-5
@@ -32,11 +33,11 @@ def layouts(values):
 def test_any_layout_of_an_array_gives_the_same_draws():
     def results(low):
         return [
-            ars.draw_many(lambda x, _: normal(x), ars.WarmStart(9), support=(low, np.inf), rng=1),
-            ars.draw_many(lambda x, _: normal(x), ars.WarmStart(9), start=low, rng=1),
-            ars.truncated_normal(low, 1, low, rng=1),
-            ars.Sampler(normal, start=low, support=(0, None)).sample(9, rng=1),
-            ars.Chain(lambda t: normal(t).sum(), low).run(1, warm_up=0, rng=1)[0],
+            ars.draw_many(lambda x, _: normal(x), ars.WarmStart(9), support=(low, np.inf), rng=mixed(1)),
+            ars.draw_many(lambda x, _: normal(x), ars.WarmStart(9), start=low, rng=mixed(1)),
+            ars.truncated_normal(low, 1, low, rng=mixed(1)),
+            ars.Sampler(normal, start=low, support=(0, None)).sample(9, rng=mixed(1)),
+            ars.Chain(lambda t: normal(t).sum(), low).run(1, warm_up=0, rng=mixed(1))[0],
         ]
 
     low = np.arange(1.0, 10.0)
@@ -46,7 +47,7 @@ def test_any_layout_of_an_array_gives_the_same_draws():
         assert np.array_equal(results(layout), expected)
     grid = np.arange(6.0).reshape(2, 3)
     assert np.array_equal(
-        *(ars.truncated_normal(m, rng=1) for m in (grid, np.asfortranarray(grid)))
+        *(ars.truncated_normal(m, rng=mixed(1)) for m in (grid, np.asfortranarray(grid)))
     )
 
 
@@ -55,8 +56,8 @@ def test_any_layout_of_a_result_gives_the_same_draws():
         def logpdf(x, *_):
             return layouts(normal(x))[index] if index >= 0 else normal(x)
 
-        many = ars.draw_many(logpdf, ars.WarmStart(9), rng=1)
-        return many, ars.Sampler(logpdf, vectorized=True).sample(9, rng=1)
+        many = ars.draw_many(logpdf, ars.WarmStart(9), rng=mixed(1))
+        return many, ars.Sampler(logpdf, vectorized=True).sample(9, rng=mixed(1))
 
     for index in range(5):
         assert np.array_equal(results(index), results(-1))
@@ -68,7 +69,7 @@ def test_what_is_masked_is_nan():
             lambda x: np.ma.log(1 - x * x), support=(-2, 2), vectorized=vectorized
         )
         assert (
-            stats.kstest(sampler.sample(9_999, rng=1), stats.beta(2, 2, -1, 2).cdf).pvalue > LEVEL
+            stats.kstest(sampler.sample(9_999, rng=mixed(1)), stats.beta(2, 2, -1, 2).cdf).pvalue > LEVEL
         )
     with pytest.raises(ars.InvalidDensity):
         ars.draw_many(lambda x, _: np.ma.masked_all(len(x)), ars.WarmStart(2))
@@ -101,7 +102,7 @@ SMOOTH = [
 @pytest.mark.parametrize("truth", SMOOTH, ids=[each.dist.name for each in SMOOTH])
 def test_a_smooth_array_function_takes_few_calls(truth):
     logpdf = counted(truth.logpdf)
-    draws = ars.Sampler(logpdf, support=truth.support(), vectorized=True).sample(1_000, rng=1)
+    draws = ars.Sampler(logpdf, support=truth.support(), vectorized=True).sample(1_000, rng=mixed(1))
     assert logpdf.calls <= 60 and stats.kstest(draws, truth.cdf).pvalue > LEVEL
 
 
@@ -114,24 +115,24 @@ def test_plain_densities_and_masses_take_the_same_options():
         ars.Sampler.from_density(far),
         ars.Sampler.from_density(far.pdf, derivative=lambda x: (1_000 - x) * far.pdf(x), start=999),
     ]:
-        assert stats.kstest(sampler.sample(1_000, rng=1), far.cdf).pvalue > LEVEL
+        assert stats.kstest(sampler.sample(1_000, rng=mixed(1)), far.cdf).pvalue > LEVEL
         assert sampler.ln_normalizer_bounds()[1] < 1
     for options in [{"vectorized": True}, {"vectorized": True, "any_shape": False}]:
         sampler = ars.DiscreteSampler.from_mass(pmf, support=(0, None), **options)
-        assert abs(sampler.sample(1_000, rng=1).mean() - 800) < 4
+        assert abs(sampler.sample(1_000, rng=mixed(1)).mean() - 800) < 4
         assert pdf.calls <= 60 and pmf.calls <= (60 if len(options) == 1 else 200)
     dice = ars.DiscreteSampler.from_mass(lambda k: 6 - abs(k - 7), support=(2, 12))
-    counts = np.bincount(dice.sample(36_000, rng=1))[2:]
+    counts = np.bincount(dice.sample(36_000, rng=mixed(1)))[2:]
     assert stats.chisquare(counts, 1_000 * (6 - abs(np.arange(2, 13) - 7))).pvalue > LEVEL
 
 
 def test_an_array_function_and_its_derivative_get_only_arrays():
     sampler = ars.Sampler(counted(normal), derivative=counted(np.negative), vectorized=True)
-    assert stats.kstest(sampler.sample(9_999, rng=1), "norm").pvalue > LEVEL
+    assert stats.kstest(sampler.sample(9_999, rng=mixed(1)), "norm").pvalue > LEVEL
 
 
 def test_scipys_objects_get_arrays_unasked():
-    kde = stats.gaussian_kde(np.random.default_rng(1).normal(size=200))
+    kde = stats.gaussian_kde(np.random.default_rng(mixed(1)).normal(size=200))
     for kind, method, target in [
         (ars.Sampler, "logpdf", stats.gamma(3)),
         (ars.Sampler, "logpdf", kde),
@@ -145,7 +146,7 @@ def test_scipys_objects_get_arrays_unasked():
                 method,
                 lambda self, x, c=calls, f=original: (c.append(1), f(self, x))[1],
             )
-            kind(target).sample(1_000, rng=1)
+            kind(target).sample(1_000, rng=mixed(1))
         assert 3 < len(calls) <= 60
 
 
@@ -159,7 +160,7 @@ def test_scipys_objects_get_arrays_unasked():
 )
 def test_a_distribution_that_fails_on_arrays_still_works(pdf):
     family = type("Scalar", (stats.rv_continuous,), {"_pdf": lambda self, x: pdf(x)})
-    assert stats.kstest(ars.Sampler(family(), scan=99).sample(9_999, rng=1), "norm").pvalue > LEVEL
+    assert stats.kstest(ars.Sampler(family(), scan=99).sample(9_999, rng=mixed(1)), "norm").pvalue > LEVEL
 
 
 def test_an_exception_on_an_array_names_the_place_at_fault():
@@ -181,5 +182,5 @@ def test_a_domain_error_on_an_array_is_an_odd_value():
         with np.errstate(over="raise"):
             return -np.cosh(x)
 
-    draws = ars.Sampler(bounded, vectorized=True).sample(3_000, rng=1)
+    draws = ars.Sampler(bounded, vectorized=True).sample(3_000, rng=mixed(1))
     assert stats.kstest(np.exp(draws), stats.geninvgauss(0, 1).cdf).pvalue > LEVEL

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from scipy import LowLevelCallable, stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 
@@ -38,19 +39,19 @@ def test_no_python_runs_for_an_evaluation():
     for target, centre in [(normal, 0), (LowLevelCallable(normal.ctypes), 0), (with_data, 7)]:
         sampler, calls = python_calls(lambda target=target: ars.Sampler(target, min_points=5_000))
         assert calls < 100 < sampler.stats.evaluations
-        assert stats.kstest(sampler.sample(100_000, rng=1) - centre, "norm").pvalue > 1e-5
+        assert stats.kstest(sampler.sample(100_000, rng=mixed(1)) - centre, "norm").pvalue > 1e-5
 
 
 def test_integers_derivatives_and_chains_take_them_too():
     slope = numba.cfunc("float64(float64)")(lambda x: -x)
-    assert abs(ars.draw(normal, derivative=slope, rng=1)) < 5
+    assert abs(ars.draw(normal, derivative=slope, rng=mixed(1))) < 5
     geometric = numba.cfunc("float64(int64)")(lambda k: -1.0 * k)
-    draws = ars.DiscreteSampler(geometric, support=(0, None)).sample(100_000, rng=1)
+    draws = ars.DiscreteSampler(geometric, support=(0, None)).sample(100_000, rng=mixed(1))
     assert (draws == 0).mean() == pytest.approx(1 - np.exp(-1), abs=0.007)
     joint = numba.cfunc("float64(intc, CPointer(float64))")(
         lambda n, t: -0.5 * (t[0] ** 2 + t[n - 1] ** 2)
     )
-    assert stats.kstest(ars.Chain(joint, [0, 0]).run(20_000, rng=1), "norm").pvalue.min() > 1e-5
+    assert stats.kstest(ars.Chain(joint, [0, 0]).run(20_000, rng=mixed(1)), "norm").pvalue.min() > 1e-5
 
 
 def test_a_wrong_signature_is_refused():
@@ -75,14 +76,14 @@ def test_a_function_that_a_property_makes_is_kept_alive():
     chain = ars.Chain(Model(ctypes.c_int, ctypes.POINTER(ctypes.c_double)), [0])
     gc.collect()
     assert sum(function() is not None for function in made) == 2
-    for draws in [sampler.sample(9_999, rng=1), chain.run(999, rng=1)[:, 0]]:
+    for draws in [sampler.sample(9_999, rng=mixed(1)), chain.run(999, rng=mixed(1))[:, 0]]:
         assert stats.kstest(draws * 2**0.5, "norm").pvalue > 1e-5
 
 
 def test_a_bare_cfunc_is_refused_if_it_would_read_data():
     with pytest.raises(ars.InvalidParameter, match="LowLevelCallable"):
         ars.Sampler(shifted)
-    assert abs(ars.draw(numba.cfunc("float64(float64, voidptr)")(lambda x, _: -x * x), rng=1)) < 4
+    assert abs(ars.draw(numba.cfunc("float64(float64, voidptr)")(lambda x, _: -x * x), rng=mixed(1))) < 4
 
 
 def test_a_low_level_callable_of_an_integer_and_a_subclass_are_accepted():
@@ -91,5 +92,5 @@ def test_a_low_level_callable_of_an_integer_and_a_subclass_are_accepted():
 
     geometric = numba.cfunc("float64(int64)")(lambda k: -1.0 * k)
     for kind in [LowLevelCallable, Mine]:
-        draws = ars.DiscreteSampler(kind(geometric.ctypes), support=(0, None)).sample(99_999, rng=1)
+        draws = ars.DiscreteSampler(kind(geometric.ctypes), support=(0, None)).sample(99_999, rng=mixed(1))
         assert (draws == 0).mean() == pytest.approx(1 - np.exp(-1), abs=0.007)

@@ -5,6 +5,7 @@ import pytest
 from scipy import special, stats
 from scipy.stats._distr_params import distcont, distdiscrete
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 # The first is periodic, and the others take seconds for one value.
@@ -63,7 +64,7 @@ def test_tails_keep_their_digits(distribution):
 def test_it_is_built_once_when_first_used_in_few_calls():
     calls = []
     sampler = ars.Sampler(lambda x: calls.append(x) or -x * x / 2, vectorized=True)
-    sampler.sample(10, rng=1), sampler.support(), calls.clear()
+    sampler.sample(10, rng=mixed(1)), sampler.support(), calls.clear()
     before = sampler.stats.evaluations
     assert sampler.cdf(1) == pytest.approx(special.ndtr(1), abs=1e-14)
     assert 0 < len(calls) <= 7 and sampler.stats.evaluations - before == sum(map(len, calls)) < 700
@@ -76,7 +77,7 @@ def test_it_is_built_again_once_draws_have_found_more_mass():
         lambda x: 1 + 1e4 * (abs(x - 0.3137) < 5e-5), support=(0, 1), scan=999, vectorized=True
     )
     assert sampler.cdf(0.5) == pytest.approx(0.5)
-    sampler.sample(10**7, rng=1)
+    sampler.sample(10**7, rng=mixed(1))
     assert sampler.cdf(0.5) == pytest.approx(0.75, abs=1e-10)
 
 

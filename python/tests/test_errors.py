@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 
@@ -102,11 +103,11 @@ BAD_CALLS = [
     (
         ars.NotLogConcave,
         "`metropolis=`",
-        lambda: ars.Chain(lambda t: cauchy(t[0]), [0]).run(99, rng=1),
+        lambda: ars.Chain(lambda t: cauchy(t[0]), [0]).run(99, rng=mixed(1)),
     ),
     (ars.Unresolved, "`scan`", lambda: ars.Sampler(lambda x: math.sin(1 / x), support=(0, 1))),
     (ars.Unresolved, "max_points", lambda: ars.Sampler(math.sin, support=(0, 1e3), max_points=99)),
-    (ars.Stalled, "constant", lambda: ars.draw(lambda x: 1e18 + normal(x), rng=1)),
+    (ars.Stalled, "constant", lambda: ars.draw(lambda x: 1e18 + normal(x), rng=mixed(1))),
 ]
 
 
@@ -140,15 +141,15 @@ def test_an_exception_comes_out_as_itself_and_ends_the_call(kind):
 
     sampler = ars.Sampler(failing, any_shape=False)
     with pytest.raises(kind) as caught:
-        sampler.sample(10_000, rng=1)
+        sampler.sample(10_000, rng=mixed(1))
     assert caught.value is raised and len(calls) == 8
     assert repr(calls[-1]) in raised.__notes__[0]
-    assert stats.kstest(sampler.sample(10_000, rng=1), "norm").pvalue > 1e-5
+    assert stats.kstest(sampler.sample(10_000, rng=mixed(1)), "norm").pvalue > 1e-5
 
 
 def test_an_overflow_is_raised_only_if_it_matters():
     gumbel = ars.Sampler(lambda x: -x - math.exp(-x))
-    assert stats.kstest(gumbel.sample(10_000, rng=1), "gumbel_r").pvalue > 1e-5
+    assert stats.kstest(gumbel.sample(10_000, rng=mixed(1)), "gumbel_r").pvalue > 1e-5
     with pytest.raises(OverflowError):
         ars.Sampler(lambda x: x - math.log(1 + math.exp(x)) - x * x / 2e6)
 
@@ -165,7 +166,7 @@ def test_an_overflow_is_raised_only_if_it_matters():
     ],
 )
 def test_what_python_raises_or_masks_is_an_odd_value(logpdf, cdf):
-    draws = ars.Sampler(logpdf).sample(50_000, rng=1)
+    draws = ars.Sampler(logpdf).sample(50_000, rng=mixed(1))
     if cdf is None:
         draws, cdf = draws**2, stats.geninvgauss(0.5, 2).cdf
     assert stats.kstest(draws[:3_000], cdf).pvalue > 1e-5
@@ -205,14 +206,14 @@ def test_a_frozen_exception_comes_out_as_itself():
 def test_a_target_that_changes_is_named(kind, any_shape):
     mean = [0]
     sampler = kind(lambda x: normal((x - mean[0]) / 1e5), any_shape=any_shape)
-    sampler.sample(100, rng=1)
+    sampler.sample(100, rng=mixed(1))
     mean[0] = 1e5
     with pytest.raises(ars.InvalidDensity, match="has changed"):
-        sampler.sample(1_000_000, rng=1)
+        sampler.sample(1_000_000, rng=mixed(1))
 
 
 def test_a_callback_may_use_the_same_generator_and_other_samplers():
-    rng, other = np.random.default_rng(1), ars.Sampler(cauchy)
+    rng, other = np.random.default_rng(mixed(1)), ars.Sampler(cauchy)
 
     def busy(x):
         return normal(x) + 0 * (rng.random() + other.sample(rng=rng) + ars.draw(normal, rng=rng))
@@ -227,14 +228,14 @@ def test_a_callback_that_calls_its_own_sampler_is_refused():
         ars.Sampler(lambda x: normal(x) + sum(s.sample() for s in samplers), any_shape=False)
     )
     with pytest.raises(ars.Error, match="calling it"):
-        samplers[0].sample(1_000, rng=1)
+        samplers[0].sample(1_000, rng=mixed(1))
 
 
 def test_threads_take_turns_on_one_sampler():
     sampler = ars.Sampler(normal, any_shape=False)
     with ThreadPoolExecutor(4) as pool:
         draws = np.concatenate(
-            list(pool.map(lambda seed: sampler.sample(100_000, rng=seed), range(8)))
+            list(pool.map(lambda seed: sampler.sample(100_000, rng=mixed(seed)), range(8)))
         )
     assert sampler.stats.draws == 800_000 and stats.kstest(draws, "norm").pvalue > 1e-5
 

@@ -12,6 +12,7 @@ from sklearn.datasets import load_iris
 from sklearn.model_selection import ParameterSampler, RandomizedSearchCV
 from sklearn.neighbors import KNeighborsClassifier
 
+from seeding import mixed
 import adaptive_rejection as ars
 from adaptive_rejection import _base
 
@@ -45,22 +46,22 @@ class Callable:
 
 
 ENTRY_POINTS = [
-    (moved, lambda f, **k: ars.Sampler(f, **k).sample(9, rng=1)),
-    (moved, lambda f, **k: ars.Sampler(f, vectorized=True, **k).sample(9, rng=1)),
-    (bell, lambda f, **k: ars.Sampler.from_density(f, **k).sample(9, rng=1)),
-    (moved, lambda f, **k: ars.DiscreteSampler(f, **k).sample(9, rng=1)),
-    (moved, lambda f, **k: ars.DiscreteSampler(f, vectorized=True, **k).sample(9, rng=1)),
-    (bell, lambda f, **k: ars.DiscreteSampler.from_mass(f, **k).sample(9, rng=1)),
-    (moved, lambda f, **k: ars.draw(f, rng=1, **k)),
-    (moved, lambda f, **k: ars.draw(f, support=np.array([0, 90]), rng=1, **k)),
-    (moved, lambda f, **k: ars.draw_discrete(f, rng=1, **k)),
-    (moved, lambda f, **k: ars.draw_discrete(f, any_shape=True, rng=1, **k)),
-    (moved, lambda f, **k: ars.metropolis(f, 29.0, rng=1, **k).value),
-    (moved, lambda f, **k: ars.slice_step(f, 29.0, ars.SliceTuner(), rng=1, **k)),
-    (of_many, lambda f, **k: ars.draw_many(f, 3, rng=1, **k)),
-    (of_many, lambda f, **k: ars.draw_many_discrete(f, 3, any_shape=True, rng=1, **k)),
-    (of_many, lambda f, **k: ars.slice_step_many(f, [29, 29], ars.SliceTuner(2), rng=1, **k)),
-    (joint, lambda f, **k: ars.Chain(f, [0, 0], **k).run(9, warm_up=0, rng=1)),
+    (moved, lambda f, **k: ars.Sampler(f, **k).sample(9, rng=mixed(1))),
+    (moved, lambda f, **k: ars.Sampler(f, vectorized=True, **k).sample(9, rng=mixed(1))),
+    (bell, lambda f, **k: ars.Sampler.from_density(f, **k).sample(9, rng=mixed(1))),
+    (moved, lambda f, **k: ars.DiscreteSampler(f, **k).sample(9, rng=mixed(1))),
+    (moved, lambda f, **k: ars.DiscreteSampler(f, vectorized=True, **k).sample(9, rng=mixed(1))),
+    (bell, lambda f, **k: ars.DiscreteSampler.from_mass(f, **k).sample(9, rng=mixed(1))),
+    (moved, lambda f, **k: ars.draw(f, rng=mixed(1), **k)),
+    (moved, lambda f, **k: ars.draw(f, support=np.array([0, 90]), rng=mixed(1), **k)),
+    (moved, lambda f, **k: ars.draw_discrete(f, rng=mixed(1), **k)),
+    (moved, lambda f, **k: ars.draw_discrete(f, any_shape=True, rng=mixed(1), **k)),
+    (moved, lambda f, **k: ars.metropolis(f, 29.0, rng=mixed(1), **k).value),
+    (moved, lambda f, **k: ars.slice_step(f, 29.0, ars.SliceTuner(), rng=mixed(1), **k)),
+    (of_many, lambda f, **k: ars.draw_many(f, 3, rng=mixed(1), **k)),
+    (of_many, lambda f, **k: ars.draw_many_discrete(f, 3, any_shape=True, rng=mixed(1), **k)),
+    (of_many, lambda f, **k: ars.slice_step_many(f, [29, 29], ars.SliceTuner(2), rng=mixed(1), **k)),
+    (joint, lambda f, **k: ars.Chain(f, [0, 0], **k).run(9, warm_up=0, rng=mixed(1))),
 ]
 
 
@@ -77,9 +78,9 @@ def test_args_are_as_a_closure(function, call):
 @pytest.mark.parametrize("derivative", [slope, Callable(slope)])
 def test_a_derivative_gets_them_too(derivative):
     sampler = ars.Sampler(moved, derivative=derivative, args=(30, 4))
-    assert stats.kstest(sampler.sample(9_999, rng=1), stats.norm(30, 4).cdf).pvalue > 1e-5
-    expected = ars.draw(lambda x: moved(x, 30, 4), derivative=lambda x: slope(x, 30, 4), rng=1)
-    assert ars.draw(moved, derivative=derivative, args=(30, 4), rng=1) == expected
+    assert stats.kstest(sampler.sample(9_999, rng=mixed(1)), stats.norm(30, 4).cdf).pvalue > 1e-5
+    expected = ars.draw(lambda x: moved(x, 30, 4), derivative=lambda x: slope(x, 30, 4), rng=mixed(1))
+    assert ars.draw(moved, derivative=derivative, args=(30, 4), rng=mixed(1)) == expected
 
 
 def test_a_family_of_scipy_is_frozen_with_them():
@@ -90,8 +91,8 @@ def test_a_family_of_scipy_is_frozen_with_them():
         assert sampler.support() == frozen.support()
         assert sampler.cdf(6) == pytest.approx(frozen.cdf(6), abs=1e-10)
     assert ars.Sampler(stats.t.logpdf, args=3).ppf(0.9) == pytest.approx(stats.t(3).ppf(0.9))
-    assert 5 < ars.draw(stats.uniform, args=(5, 1), rng=1) < 6
-    assert ars.Sampler(stats.norm, args=([0, 99],)).sample(rng=1).round(-2).tolist() == [0, 100]
+    assert 5 < ars.draw(stats.uniform, args=(5, 1), rng=mixed(1)) < 6
+    assert ars.Sampler(stats.norm, args=([0, 99],)).sample(rng=mixed(1)).round(-2).tolist() == [0, 100]
 
 
 def test_a_compiled_function_refuses_them():
@@ -104,7 +105,7 @@ def test_a_compiled_function_refuses_them():
 def test_a_copy_keeps_them():
     sampler, chain = ars.Sampler(moved, args=(30, 4)), ars.Chain(joint, [0], args=(30, 4))
     assert copy.deepcopy(sampler).median() == pytest.approx(30)
-    assert np.array_equal(copy.deepcopy(chain).run(9, rng=1), chain.run(9, rng=1))
+    assert np.array_equal(copy.deepcopy(chain).run(9, rng=mixed(1)), chain.run(9, rng=mixed(1)))
 
 
 @pytest.mark.parametrize(
@@ -137,15 +138,15 @@ def test_the_names_work_as_scipys(sampler, reference):
 
     assert isinstance(sampler.rvs(), int if hasattr(reference, "pmf") else float)
     assert sampler.rvs(size=(2, 3)).shape == (2, 3)
-    draws = sampler.rvs(9_999, np.random.RandomState(1))
+    draws = sampler.rvs(9_999, np.random.RandomState(mixed(1)))
     assert abs(draws.mean() - reference.mean()) < 0.045 * reference.std()
-    assert np.array_equal(sampler.rvs(9, random_state=1), sampler.sample(9, rng=1))
+    assert np.array_equal(sampler.rvs(9, random_state=mixed(1)), sampler.sample(9, rng=mixed(1)))
 
 
 def test_rvs_follows_numpys_global_state_as_scipys_does():
     sampler, runs = ars.Sampler(moved, args=(0, 1)), []
     for random_state in [None, None, np.random]:
-        np.random.seed(1)
+        np.random.seed(mixed(1))
         runs.append([sampler.rvs(999, random_state).tolist() for _ in range(2)])
     assert runs[0] == runs[1] == runs[2] and runs[0][0] != runs[0][1]
 
@@ -155,18 +156,18 @@ def test_a_randomized_search_takes_samplers_and_repeats():
         "p": ars.Sampler(lambda p: -p, support=(1, 4)),
         "n_neighbors": ars.DiscreteSampler.from_mass(lambda k: 1 / k, support=(1, 30)),
     }
-    search = RandomizedSearchCV(KNeighborsClassifier(), space, n_iter=5, cv=2, random_state=0)
+    search = RandomizedSearchCV(KNeighborsClassifier(), space, n_iter=5, cv=2, random_state=mixed(0))
     tried = search.fit(*load_iris(return_X_y=True)).cv_results_["params"]
     assert search.best_score_ > 0.9 and len({each["p"] for each in tried}) == 5
     space["p"].sample(10_000)
-    assert list(ParameterSampler(space, 5, random_state=0)) == tried
+    assert list(ParameterSampler(space, 5, random_state=mixed(0))) == tried
 
 
 def warnings_of(make, seconds, monkeypatch):
     monkeypatch.setattr(_base, "perf_counter", itertools.count(0, seconds).__next__)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        make().sample(9, rng=1)
+        make().sample(9, rng=mixed(1))
     return caught
 
 

@@ -14,6 +14,7 @@ from astropy import table, units
 from astropy.utils.masked import Masked
 from scipy import stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 
@@ -23,9 +24,9 @@ def normal(x):
 
 @pytest.mark.parametrize("support", [(0, np.inf), [0, None], np.array([0, np.inf])])
 def test_a_support_may_be_an_attribute(support):
-    draws = ars.Sampler(SimpleNamespace(logpdf=normal, support=support)).sample(5_000, rng=1)
+    draws = ars.Sampler(SimpleNamespace(logpdf=normal, support=support)).sample(5_000, rng=mixed(1))
     assert stats.kstest(draws, stats.halfnorm.cdf).pvalue > 1e-5
-    assert ars.draw(SimpleNamespace(logpdf=lambda x: normal(x + 9), support=support), rng=1) > 0
+    assert ars.draw(SimpleNamespace(logpdf=lambda x: normal(x + 9), support=support), rng=mixed(1)) > 0
     counts = ars.DiscreteSampler(SimpleNamespace(logpmf=normal, support=support))
     assert counts.support() == (0, np.inf)
 
@@ -125,7 +126,7 @@ def test_a_target_may_return_any_real_number(kind):
 def test_pythons_integers_keep_their_digits_in_a_column_of_objects():
     first = np.array([2**62 + 1], object)
     draws = ars.DiscreteSampler(lambda k: -9.0 * abs(k - 2**62), start=2**62).sample(
-        within=(first, 10**30), rng=1
+        within=(first, 10**30), rng=mixed(1)
     )
     assert draws.tolist() == [2**62 + 1]
 
@@ -141,12 +142,12 @@ def test_numpys_errors_may_be_set_to_raise():
     with np.errstate(all="raise"):
         sampler = ars.Sampler(normal)
         for draws in [
-            ars.Sampler(normal, support=(zeros, None)).sample(rng=1),
-            ars.Sampler(stats.expon(zeros, 1e-300 + zeros)).sample(rng=1),
-            sampler.sample(within=(zeros, np.inf), rng=1),
-            ars.DiscreteSampler(normal, support=(zeros + 1, np.inf)).sample(rng=1),
-            ars.draw_many(lambda x, _: normal(x), 3, support=(zeros, None), rng=1),
-            ars.truncated_normal(low=zeros, rng=1),
+            ars.Sampler(normal, support=(zeros, None)).sample(rng=mixed(1)),
+            ars.Sampler(stats.expon(zeros, 1e-300 + zeros)).sample(rng=mixed(1)),
+            sampler.sample(within=(zeros, np.inf), rng=mixed(1)),
+            ars.DiscreteSampler(normal, support=(zeros + 1, np.inf)).sample(rng=mixed(1)),
+            ars.draw_many(lambda x, _: normal(x), 3, support=(zeros, None), rng=mixed(1)),
+            ars.truncated_normal(low=zeros, rng=mixed(1)),
         ]:
             assert (draws > 0).all()
         assert sampler.pdf(100) == ars.DiscreteSampler(normal).pmf(100) == 0
@@ -155,9 +156,9 @@ def test_numpys_errors_may_be_set_to_raise():
 @pytest.mark.parametrize("pairs", [[(-3, -2), (1, 4)], np.array([[-3, -2], [1, 4]])])
 def test_two_intervals_are_read_as_lows_and_highs_with_a_warning(pairs):
     for call in [
-        lambda: ars.Sampler(normal, support=pairs).sample(rng=1),
-        lambda: ars.DiscreteSampler(normal).sample(within=pairs, rng=1),
-        lambda: ars.draw_many(lambda x, _: normal(x), 2, support=pairs, rng=1),
+        lambda: ars.Sampler(normal, support=pairs).sample(rng=mixed(1)),
+        lambda: ars.DiscreteSampler(normal).sample(within=pairs, rng=mixed(1)),
+        lambda: ars.draw_many(lambda x, _: normal(x), 2, support=pairs, rng=mixed(1)),
     ]:
         with pytest.warns(UserWarning, match=r"\(-3.0, 1.0\) for the first") as caught:
             assert call().shape == (2,)
@@ -167,4 +168,4 @@ def test_two_intervals_are_read_as_lows_and_highs_with_a_warning(pairs):
 def test_two_arrays_need_no_warning():
     with warnings.catch_warnings(action="error"):
         sampler = ars.Sampler(normal, support=(np.array([-3, -2]), np.array([1, 4])))
-        assert pickle.loads(pickle.dumps(sampler)).sample(rng=1).shape == (2,)
+        assert pickle.loads(pickle.dumps(sampler)).sample(rng=mixed(1)).shape == (2,)

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 
@@ -20,7 +21,7 @@ def normal(x):
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="it needs a fine timer")
 def test_ctrl_c_jams_nothing_and_leaves_numpys_warnings_on():
-    rng, before, kept = np.random.default_rng(1), np.geterr(), []
+    rng, before, kept = np.random.default_rng(mixed(1)), np.geterr(), []
     sampler, chain = ars.Sampler(normal, any_shape=False), ars.Chain(lambda t: normal(t[0]), [0])
     mixture = stats.Mixture([stats.Normal(), stats.Normal(mu=3)])
     calls = [
@@ -60,14 +61,14 @@ def joint(size, theta):
     return -np.sum(numba.carray(theta, size) ** 2)
 
 
-HEIGHTS = np.random.default_rng(1).random(1_000_000)
+HEIGHTS = np.random.default_rng(mixed(1)).random(1_000_000)
 # In none of these does Python code run for long, which would hear the signal by itself.
 LONG_WORK = {
     "a survey": lambda: ars.Sampler(oscillating, support=(0, 1), max_points=10**6),
     "a scan": lambda: ars.Sampler(abs, support=(0, 1), scan=10**8),
     "a table": lambda: ars.Sampler.from_log_log(np.arange(1, 3_000_001), np.tile(HEIGHTS, 3)),
     "a sort": lambda: ars.effective_draws(np.tile(HEIGHTS, 10)),
-    "a warm-up": lambda: ars.Chain(joint, np.zeros(500), any_shape=True).run(1, rng=1),
+    "a warm-up": lambda: ars.Chain(joint, np.zeros(500), any_shape=True).run(1, rng=mixed(1)),
 }
 
 
@@ -161,8 +162,8 @@ def test_greenlets_whose_targets_yield_keep_to_their_own():
             gevent.sleep(0)
             return normal(x - mean)
 
-        draws = ars.Sampler(yielding, any_shape=mean > 0).sample(size, rng=1)
-        steps = [ars.draw(yielding, rng=seed) for seed in range(50)]
+        draws = ars.Sampler(yielding, any_shape=mean > 0).sample(size, rng=mixed(1))
+        steps = [ars.draw(yielding, rng=mixed(seed)) for seed in range(50)]
         return np.abs(np.append(draws, steps) - mean).max()
 
     before = np.geterr()
@@ -172,7 +173,7 @@ def test_greenlets_whose_targets_yield_keep_to_their_own():
 
 
 FORKING = """
-import os, threading
+import os, sys, threading
 import adaptive_rejection as ars
 
 is_inside, may_go = threading.Semaphore(0), threading.Event()
@@ -188,7 +189,7 @@ for work in [lambda: sampler.sample(100_000), lambda: chain.run(1_000)]:
     threading.Thread(target=work).start()
     is_inside.acquire()
 if not os.fork():
-    print(abs(sampler.sample(1_000, rng=1)).max() < 4, flush=True)
+    print(abs(sampler.sample(1_000, rng=int(sys.argv[1]))).max() < 4, flush=True)
     try:
         chain.run(1)
     except ars.Error as error:
@@ -201,5 +202,5 @@ os.wait()
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="it forks")
 def test_a_child_does_not_wait_for_its_parents_threads():
-    ended = subprocess.run([sys.executable, "-c", FORKING], capture_output=True, timeout=60)
+    ended = subprocess.run([sys.executable, "-c", FORKING, str(mixed(1))], capture_output=True, timeout=60)
     assert ended.stdout.startswith(b"True\nthis chain was running when the process forked")

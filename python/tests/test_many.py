@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 M = 100_000
@@ -14,7 +15,7 @@ M = 100_000
 
 @pytest.fixture
 def rng():
-    return np.random.default_rng(1)
+    return np.random.default_rng(mixed(1))
 
 
 def normal(x, _=None):
@@ -133,7 +134,7 @@ def test_the_arrays_of_a_family_are_copied():
     low, loc = np.array([5.0, 6.0]), np.zeros(2)
     sampler = ars.Sampler(stats.norm(loc), support=(low, None))
     low[:], loc[:] = 0, 100
-    assert np.floor(np.median(sampler.sample((99, 2), rng=1), axis=0)).tolist() == [5, 6]
+    assert np.floor(np.median(sampler.sample((99, 2), rng=mixed(1)), axis=0)).tolist() == [5, 6]
 
 
 def test_an_angle_for_each_photon(rng):
@@ -234,9 +235,9 @@ def test_a_few_targets_take_about_ten_calls(rng):
 
 def test_a_target_may_itself_draw_many(rng):
     def logpdf(x, _):
-        return normal(x) + 0 * ars.draw_many(normal, len(x), rng=2)
+        return normal(x) + 0 * ars.draw_many(normal, len(x), rng=mixed(2))
 
-    assert np.array_equal(ars.draw_many(logpdf, 2_000, rng=1), ars.draw_many(normal, 2_000, rng=1))
+    assert np.array_equal(ars.draw_many(logpdf, 2_000, rng=mixed(1)), ars.draw_many(normal, 2_000, rng=mixed(1)))
 
 
 @pytest.mark.parametrize("kind", [KeyError, KeyboardInterrupt])
@@ -251,9 +252,9 @@ def test_an_exception_unwinds_every_draw_and_changes_no_warm_start(kind, any_sha
         return normal(x)
 
     with pytest.raises(kind):
-        ars.draw_many(failing, warm, any_shape=any_shape, rng=1)
+        ars.draw_many(failing, warm, any_shape=any_shape, rng=mixed(1))
     assert len(calls) == 20 and not any(warm.__getstate__()["sds"])
-    assert_uniform(special.ndtr(ars.draw_many(failing, warm, any_shape=any_shape, rng=1)))
+    assert_uniform(special.ndtr(ars.draw_many(failing, warm, any_shape=any_shape, rng=mixed(1))))
 
 
 GROWTH = """

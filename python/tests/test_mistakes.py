@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
-DATA = np.random.default_rng(1).normal(3, 2, 1_000)
+DATA = np.random.default_rng(mixed(1)).normal(3, 2, 1_000)
 
 
 class Counted:
@@ -21,7 +22,7 @@ class Counted:
 
 
 def assert_masses(sampler, ks, masses):
-    counts = (sampler.sample(100_000, rng=1)[:, None] == ks).sum(0)
+    counts = (sampler.sample(100_000, rng=mixed(1))[:, None] == ks).sum(0)
     expected = 100_000 * np.append(masses, 1 - np.sum(masses))
     assert stats.chisquare(np.append(counts, 100_000 - counts.sum()), expected).pvalue > 1e-5
 
@@ -86,7 +87,7 @@ def test_powers_of_integers_do_not_wrap():
 def test_a_likelihood_in_float32_is_sampled_or_refused_at_once_for_its_noise():
     data = DATA.astype(np.float32)
     tolerable = Counted(lambda mean: -np.sum((data - np.float32(mean)) ** 2) / np.float32(8))
-    draws = ars.Sampler(tolerable).sample(10_000, rng=1)
+    draws = ars.Sampler(tolerable).sample(10_000, rng=mixed(1))
     assert stats.kstest(draws, stats.norm(DATA.mean(), 2 / 1_000**0.5).cdf).pvalue > 1e-5
     coarse = Counted(lambda mean: -np.sum((data - np.float32(mean)) ** 2) * np.float32(20))
     arcsine = Counted(lambda x: -np.log(np.float32(x) * (1 - np.float32(x))) / 2)
@@ -98,12 +99,12 @@ def test_a_likelihood_in_float32_is_sampled_or_refused_at_once_for_its_noise():
 
 def test_a_pole_at_the_edge_of_an_undeclared_support_is_sampled():
     target = stats.gamma(0.3)
-    draws = ars.Sampler(target.logpdf, vectorized=True).sample(100_000, rng=1)
+    draws = ars.Sampler(target.logpdf, vectorized=True).sample(100_000, rng=mixed(1))
     assert stats.kstest(draws, target.cdf).pvalue > 1e-5
 
 
 def test_a_change_point_among_200_000_is_sampled():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(mixed(1))
     sums = np.cumsum(np.r_[rng.poisson(3, 120_000), rng.poisson(3.02, 80_000)])
 
     def log_mass(k):
@@ -113,7 +114,7 @@ def test_a_change_point_among_200_000_is_sampled():
 
     sampler = ars.DiscreteSampler(log_mass, support=(1, len(sums) - 1), vectorized=True)
     cdf = np.cumsum(special.softmax(log_mass(np.arange(1, len(sums)))))
-    draws = np.sort(sampler.sample(100_000, rng=1))
+    draws = np.sort(sampler.sample(100_000, rng=mixed(1)))
     seen = np.searchsorted(draws, np.arange(1, len(sums)), side="right") / len(draws)
     assert stats.kstwo(len(draws)).sf(np.abs(seen - cdf).max()) > 1e-5
 
@@ -125,7 +126,7 @@ def test_an_infinite_value_is_named(any_shape):
 
 
 def test_a_chain_that_starts_where_its_terms_are_huge_advises_a_better_start():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(mixed(1))
     rows = np.c_[rng.integers(0, 2, 200), rng.uniform(20, 80, 200), np.ones(200)]
     counts = rng.poisson(np.exp(rows @ [0.2, 0.03, -1]))
 
@@ -133,7 +134,7 @@ def test_a_chain_that_starts_where_its_terms_are_huge_advises_a_better_start():
         return np.sum(counts * (rows @ beta) - np.exp(rows @ beta)) - beta @ beta / 200
 
     with pytest.raises(ars.Stalled, match="better start"):
-        ars.Chain(posterior, np.ones(3)).run(10, rng=1)
-    assert ars.Chain(posterior, np.zeros(3)).run(100, rng=1)[:, 1].mean() == pytest.approx(
+        ars.Chain(posterior, np.ones(3)).run(10, rng=mixed(1))
+    assert ars.Chain(posterior, np.zeros(3)).run(100, rng=mixed(1))[:, 1].mean() == pytest.approx(
         0.03, abs=0.01
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 DRAWS = 1_000_000
@@ -47,27 +48,27 @@ def line(x):
     ],
 )
 def test_densities(logpdf, support, place, reach, share):
-    draws = ars.Sampler(logpdf, support=support).sample(DRAWS, rng=1)
+    draws = ars.Sampler(logpdf, support=support).sample(DRAWS, rng=mixed(1))
     assert_share(abs(draws - place) < reach, share)
 
 
 @pytest.mark.parametrize("knots", [100, 3000])
 def test_an_interpolated_table(knots):
     x = np.linspace(-4, 4, knots)
-    y = np.exp(-x * x / 2) * np.random.default_rng(1).uniform(0.9, 1.1, knots)
-    draws = ars.Sampler(lambda t: np.log(np.interp(t, x, y)), support=(-4, 4)).sample(DRAWS, rng=1)
+    y = np.exp(-x * x / 2) * np.random.default_rng(mixed(1)).uniform(0.9, 1.1, knots)
+    draws = ars.Sampler(lambda t: np.log(np.interp(t, x, y)), support=(-4, 4)).sample(DRAWS, rng=mixed(1))
     middle = abs(x[1:]) < 2.5
     masses, counts = (y[1:] + y[:-1])[middle], np.histogram(draws, x)[0][middle]
     assert stats.chisquare(counts, masses / masses.sum() * counts.sum()).pvalue > 1e-5
 
 
 def test_a_histogram_as_a_function():
-    counts, edges = np.histogram(np.random.default_rng(1).lognormal(size=1000), 200)
+    counts, edges = np.histogram(np.random.default_rng(mixed(1)).lognormal(size=1000), 200)
 
     def logpdf(x):
         return np.log(counts[np.searchsorted(edges, x) - 1])
 
-    draws = ars.Sampler(logpdf, support=(edges[0], edges[-1])).sample(DRAWS, rng=1)
+    draws = ars.Sampler(logpdf, support=(edges[0], edges[-1])).sample(DRAWS, rng=mixed(1))
     drawn, occupied = np.histogram(draws, edges)[0], counts > 0
     assert stats.chisquare(drawn[occupied], counts[occupied] * 1000).pvalue > 1e-5
 
@@ -81,7 +82,7 @@ def test_a_lattice(step, mean):
     def logpmf(k):
         return -np.inf if k % step else poisson(k // step, mean)
 
-    draws = ars.DiscreteSampler(logpmf, support=HALF_LINE).sample(DRAWS, rng=1)
+    draws = ars.DiscreteSampler(logpmf, support=HALF_LINE).sample(DRAWS, rng=mixed(1))
     assert abs(draws.mean() / step - mean) < 4.5 * math.sqrt(mean / DRAWS)
 
 
@@ -100,21 +101,21 @@ def geometric_with_an_atom(k):
     ],
 )
 def test_masses(logpmf, support, k, share):
-    assert_share(ars.DiscreteSampler(logpmf, support=support).sample(DRAWS, rng=1) == k, share)
+    assert_share(ars.DiscreteSampler(logpmf, support=support).sample(DRAWS, rng=mixed(1)) == k, share)
 
 
 def test_sparse_weights():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(mixed(1))
     weights = rng.uniform(0.1, 1, 5000) * (rng.random(5000) < 0.01)
     sampler = ars.DiscreteSampler(lambda k: np.log(weights[k]), support=(0, 4999))
-    assert np.array_equal(np.unique(sampler.sample(DRAWS, rng=1)), np.flatnonzero(weights))
+    assert np.array_equal(np.unique(sampler.sample(DRAWS, rng=mixed(1))), np.flatnonzero(weights))
 
 
 def test_capture_and_recapture():
     def logpmf(n):
         return special.gammaln([n - 49, n - 39, n - 79, n + 1]) @ [1, 1, -1, -1] - math.log(n)
 
-    assert np.median(ars.DiscreteSampler(logpmf, support=(80, np.inf)).sample(DRAWS, rng=1)) == 209
+    assert np.median(ars.DiscreteSampler(logpmf, support=(80, np.inf)).sample(DRAWS, rng=mixed(1))) == 209
 
 
 @pytest.mark.parametrize(
@@ -138,7 +139,7 @@ def test_underflow_is_named(theta):
 
 def test_fringes_in_one_long_call():
     sampler = ars.Sampler(lambda x: np.log(np.cos(10 * x) ** 2) - x * x / 2)
-    assert_share(np.cos(20 * sampler.sample(20_000_000, rng=1)) > 0, 0.5 + 1 / np.pi)
+    assert_share(np.cos(20 * sampler.sample(20_000_000, rng=mixed(1))) > 0, 0.5 + 1 / np.pi)
 
 
 def test_no_start_is_dropped():
@@ -149,7 +150,7 @@ def test_no_start_is_dropped():
             support=(0, 1),
             start=starts,
         )
-        assert_share(abs(sampler.sample(10_000, rng=1) - spike) < 5e-9, 0.5)
+        assert_share(abs(sampler.sample(10_000, rng=mixed(1)) - spike) < 5e-9, 0.5)
 
 
 def step(x):
@@ -159,7 +160,7 @@ def step(x):
 def test_scan_sets_how_narrow_a_feature_is_seen():
     assert ars.Sampler(step, support=(0, 1)).ln_normalizer_bounds()[1] < 0.01
     assert ars.Sampler(step, support=(0, 1), scan=250_000).ln_normalizer_bounds()[0] > 0.69
-    draws = [ars.draw(step, support=(0, 1), any_shape=True, scan=250_000, rng=i) for i in range(9)]
+    draws = [ars.draw(step, support=(0, 1), any_shape=True, scan=250_000, rng=mixed(i)) for i in range(9)]
     assert any(map(step, draws))
     with pytest.raises(ars.InvalidParameter, match="`any_shape=True`"):
         ars.Sampler(step, any_shape=False, scan=100)
@@ -171,12 +172,12 @@ def test_a_late_find_spoils_only_earlier_calls():
     def wider(x):
         return math.log(1e4) * (abs(x - 0.6) < 5e-5)
 
-    draws = ars.Sampler(wider, support=(0, 1), scan=100).sample(5_000_000, rng=1)
+    draws = ars.Sampler(wider, support=(0, 1), scan=100).sample(5_000_000, rng=mixed(1))
     assert_share(abs(draws - 0.6) < 5e-5, 0.50003)
 
     sampler = ars.Sampler(wider, support=(0, 1), scan=100)
-    sampler.sample(50, rng=1)
+    sampler.sample(50, rng=mixed(1))
     with pytest.raises(ars.MissedMass, match=r"start=\[.*`scan`") as caught:
-        sampler.sample(5_000_000, rng=1)
+        sampler.sample(5_000_000, rng=mixed(1))
     again = ars.Sampler(wider, support=(0, 1), start=[caught.value.x])
-    assert_share(abs(again.sample(10_000, rng=1) - 0.6) < 5e-5, 0.50003)
+    assert_share(abs(again.sample(10_000, rng=mixed(1)) - 0.6) < 5e-5, 0.50003)

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 from scipy.stats._distr_params import distcont, distdiscrete
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 # The first is periodic, and the others take seconds for one value.
@@ -25,12 +26,12 @@ def assert_follows(draws, cdf):
 
 
 def check_whole_and_truncated(kind, distribution):
-    draws = kind(distribution).sample(DRAWS, rng=1)
+    draws = kind(distribution).sample(DRAWS, rng=mixed(1))
     assert_follows(draws, distribution.cdf)
     low, high = np.quantile(draws, [0.6, 0.995], method="lower")
     below = distribution.cdf(low - 1 if kind is ars.DiscreteSampler else low)
     inside = distribution.cdf(high) - below
-    draws = kind(distribution, support=(low, high)).sample(DRAWS, rng=2)
+    draws = kind(distribution, support=(low, high)).sample(DRAWS, rng=mixed(2))
     assert low <= draws.min() and draws.max() <= high
     assert_follows(draws, lambda x: (distribution.cdf(x) - below) / inside)
 
@@ -41,7 +42,7 @@ def test_continuous(name, shapes):
     for loc, scale in [(0, 1), (-3.7, 0.02)]:
         distribution = family(*shapes, loc=loc, scale=scale)
         sampler = ars.Sampler(distribution.logpdf, support=distribution.support())
-        assert_follows(sampler.sample(DRAWS, rng=1), distribution.cdf)
+        assert_follows(sampler.sample(DRAWS, rng=mixed(1)), distribution.cdf)
     check_whole_and_truncated(ars.Sampler, family(*shapes, loc=1000, scale=30))
 
 
@@ -52,7 +53,7 @@ def test_discrete(name, shapes):
     family = getattr(stats, name) if isinstance(name, str) else name
     distribution = family(*shapes)
     sampler = ars.DiscreteSampler(distribution.logpmf, support=distribution.support())
-    assert_follows(sampler.sample(DRAWS, rng=3), distribution.cdf)
+    assert_follows(sampler.sample(DRAWS, rng=mixed(3)), distribution.cdf)
     for loc in [0, -1000]:
         check_whole_and_truncated(ars.DiscreteSampler, family(*shapes, loc=loc))
 
@@ -71,7 +72,7 @@ def test_newer_objects():
 
 
 def test_a_tail_where_the_cdf_rounds_to_one():
-    draws = ars.Sampler(stats.gamma(3), support=(1000, np.inf)).sample(DRAWS, rng=1)
+    draws = ars.Sampler(stats.gamma(3), support=(1000, np.inf)).sample(DRAWS, rng=mixed(1))
     assert_follows(draws, lambda x: 1 - np.exp(1000 - x) * (x * x + 2 * x + 2) / 1_002_002)
 
 
@@ -83,10 +84,10 @@ def test_a_distribution_that_underflows_wherever_the_search_looks():
 def test_parts_that_the_scan_misses_are_found_from_the_cdf():
     for far in [stats.Normal(mu=1e4, sigma=0.01), stats.Uniform(a=1000, b=1001)]:
         mixture = stats.Mixture([stats.Normal(), far], weights=[0.9, 0.1])
-        assert ars.Sampler(mixture.logpdf).sample(1000, rng=1).max() < 10
+        assert ars.Sampler(mixture.logpdf).sample(1000, rng=mixed(1)).max() < 10
         check_whole_and_truncated(ars.Sampler, mixture)
     atoms = stats.rv_discrete(values=([1, 5003, 6007, 70000], [0.2, 0.299, 0.001, 0.5]))
-    assert set(ars.DiscreteSampler(atoms).sample(DRAWS, rng=1)) == set(atoms.xk)
+    assert set(ars.DiscreteSampler(atoms).sample(DRAWS, rng=mixed(1))) == set(atoms.xk)
 
 
 @pytest.mark.parametrize("weight", [0.0009, 1e-5])
@@ -94,7 +95,7 @@ def test_parts_that_the_scan_misses_are_found_from_the_cdf():
 def test_a_light_narrow_part_is_found_from_the_cdf(weight, place):
     parts = [stats.Normal(), stats.Uniform(a=place, b=place + 1e-6)]
     sampler = ars.Sampler(stats.Mixture(parts, weights=[1 - weight, weight]))
-    hits = (abs(sampler.sample(5_000_000, rng=1) - place - 5e-7) < 6e-7).sum()
+    hits = (abs(sampler.sample(5_000_000, rng=mixed(1)) - place - 5e-7) < 6e-7).sum()
     assert abs(hits - 5e6 * weight) < 4.5 * np.sqrt(5e6 * weight) + 3
 
 
@@ -116,14 +117,14 @@ def test_a_density_that_is_not_normalised_needs_no_quadrature():
             Unnormalised.calls += 1
             return 1e-3 * np.exp(-0.5 * x * x)
 
-    assert_follows(ars.Sampler(Unnormalised()).sample(DRAWS, rng=1), stats.norm.cdf)
+    assert_follows(ars.Sampler(Unnormalised()).sample(DRAWS, rng=mixed(1)), stats.norm.cdf)
     ars.Sampler(Unnormalised()(loc=2), support=(1, 3))
     assert Unnormalised.calls < 150
 
 
 def test_a_chain_takes_a_multivariate_distribution():
     normal = stats.multivariate_normal([1, -2], [[1, 0.9], [0.9, 1]])
-    draws = ars.Chain(normal, [0, 0], blocks=[[0, 1]]).run(2000, warm_up=200, rng=1)
+    draws = ars.Chain(normal, [0, 0], blocks=[[0, 1]]).run(2000, warm_up=200, rng=mixed(1))
     assert np.allclose(draws.mean(axis=0), [1, -2], atol=0.15)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 
@@ -39,27 +40,29 @@ CALLS = [
 
 @pytest.mark.parametrize("make", SAMPLERS)
 def test_a_seed_gives_the_draws_of_a_new_sampler_after_any_calls(make):
-    expected = [call(make(), 42) for call in CALLS[:-1]]
-    sampler, rng = make(), np.random.default_rng(1)
+    expected = [call(make(), mixed(42)) for call in CALLS[:-1]]
+    sampler, rng = make(), np.random.default_rng(mixed(1))
     for _ in range(40):
         CALLS[rng.integers(len(CALLS))](sampler, rng if rng.random() < 0.5 else rng.integers(99))
-        index, seed = rng.integers(len(expected)), [42, np.random.SeedSequence(42)][rng.integers(2)]
+        index = rng.integers(len(expected))
+        seed = [int, np.random.SeedSequence][rng.integers(2)](mixed(42))
         assert np.array_equal(CALLS[index](sampler, seed), expected[index]), index
 
 
 def test_the_work_of_every_call_is_counted():
     calls = []
     sampler = ars.Sampler(lambda x: calls.append(x) or normal(x))
-    for size, rng in [(10, 1), (1_000, np.random.default_rng(1)), (10**5, 2), (100, 3), (1, None)]:
+    rngs = [mixed(1), np.random.default_rng(mixed(1)), mixed(2), mixed(3), None]
+    for size, rng in zip([10, 1_000, 10**5, 100, 1], rngs, strict=True):
         sampler.sample(size, rng=rng)
     assert sampler.stats.draws == 101_111 and sampler.stats.evaluations == len(calls)
 
 
 @pytest.mark.parametrize("kind", [np.random.default_rng, np.random.PCG64, np.random.RandomState])
 def test_a_generator_keeps_what_the_sampler_has_learned(kind):
-    sampler, rng = ars.Sampler(normal, any_shape=False), kind(1)
-    sampler.sample(10**6, rng=1)
-    sampler.sample(10, rng=2)
+    sampler, rng = ars.Sampler(normal, any_shape=False), kind(mixed(1))
+    sampler.sample(10**6, rng=mixed(1))
+    sampler.sample(10, rng=mixed(2))
     before = sampler.stats.evaluations
     for _ in range(100):
         sampler.sample(100, rng=rng)
@@ -68,8 +71,8 @@ def test_a_generator_keeps_what_the_sampler_has_learned(kind):
 
 def test_a_fault_that_one_seed_finds_stays_for_all():
     sampler = ars.Sampler(lambda x: -6.5 * np.log(12 + x * x), any_shape=False)
-    sampler.sample(5, rng=1)
-    for size, rng in [(10**6, 2), (5, 1), (5, None)]:
+    sampler.sample(5, rng=mixed(1))
+    for size, rng in [(10**6, mixed(2)), (5, mixed(1)), (5, None)]:
         with pytest.raises(ars.NotLogConcave):
             sampler.sample(size, rng=rng)
 
@@ -85,18 +88,18 @@ def share_in_line(draws):
     return np.mean(abs(draws - 0.61803) < 1.5e-5)
 
 
-@pytest.mark.parametrize("rng", [2, np.random.default_rng(2)])
+@pytest.mark.parametrize("rng", [mixed(2), np.random.default_rng(mixed(2))])
 def test_a_seed_does_not_go_back_to_bounds_that_are_known_to_be_wrong(rng):
-    assert share_in_line(with_line().sample(9_999, rng=1)) < 0.001
+    assert share_in_line(with_line().sample(9_999, rng=mixed(1))) < 0.001
     sampler = with_line()
     sampler.sample(9_999, within=(0.618, 0.6181), rng=rng)
-    draws = sampler.sample(9_999, rng=1)
+    draws = sampler.sample(9_999, rng=mixed(1))
     assert share_in_line(draws) == pytest.approx(0.1, abs=0.015)
-    assert np.array_equal(sampler.sample(9_999, rng=1), draws)
+    assert np.array_equal(sampler.sample(9_999, rng=mixed(1)), draws)
 
 
 def test_the_draws_of_many_seeds_mount_up_to_finer_scans_and_a_verdict():
     sampler = with_line()
     with pytest.raises(ars.MissedMass):
         for _ in range(1_000):
-            assert share_in_line(sampler.sample(50_000, rng=1)) < 0.001
+            assert share_in_line(sampler.sample(50_000, rng=mixed(1))) < 0.001

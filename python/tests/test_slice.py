@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 STORED = Path(__file__).parent / "stored"
@@ -30,7 +31,7 @@ def dispersion(r, index=None):
 
 
 def test_one_coordinate_from_a_far_start():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(mixed(1))
     options = {"support": (2, None)}
     draws = run(lambda x: -0.5 * math.log(x - 2) - x, 9e3, ars.SliceTuner(), 16_000, rng, **options)
     assert stats.kstest(draws[1_000::5], stats.gamma(0.5, 2).cdf).pvalue > 1e-5
@@ -39,7 +40,7 @@ def test_one_coordinate_from_a_far_start():
 
 
 def test_one_step_of_many_from_exact_draws_gives_exact_draws():
-    rng, count = np.random.default_rng(2), 20_000
+    rng, count = np.random.default_rng(mixed(2)), 20_000
     shapes, low = rng.uniform(0.3, 5, count), rng.normal(size=count)
     tuner, options = ars.SliceTuner(count, warm_up=32), {"support": (low, None)}
     run(cauchy, low + 1, tuner, 32, rng, **options)
@@ -56,7 +57,7 @@ def test_one_step_of_many_from_exact_draws_gives_exact_draws():
 
 
 def test_many_take_few_calls_and_few_evaluations():
-    rng, tuner, sizes = np.random.default_rng(3), ars.SliceTuner(1_000, warm_up=200), []
+    rng, tuner, sizes = np.random.default_rng(mixed(3)), ars.SliceTuner(1_000, warm_up=200), []
 
     def counted(x, index):
         sizes.append(len(x))
@@ -69,7 +70,7 @@ def test_many_take_few_calls_and_few_evaluations():
 
 
 def test_a_formula_that_is_noise_far_out():
-    rng, starts = np.random.default_rng(4), np.geomspace(1, 1e17, 500)
+    rng, starts = np.random.default_rng(mixed(4)), np.geomspace(1, 1e17, 500)
     draws = run(dispersion, starts, ars.SliceTuner(500, warm_up=100), 140, rng, support=(0, None))
     assert abs(np.median(draws[100:]) - 17.43) < 0.8 and draws[100:].max() < 1e6
 
@@ -98,7 +99,7 @@ def test_a_bad_call_is_a_typed_error(kind, call):
 
 
 def test_an_error_names_its_coordinate_and_leaves_the_tuner_usable():
-    rng, tuner = np.random.default_rng(5), ars.SliceTuner(3, warm_up=50)
+    rng, tuner = np.random.default_rng(mixed(5)), ars.SliceTuner(3, warm_up=50)
     with pytest.raises(ars.InvalidStart) as caught:
         ars.slice_step_many(cauchy, [1, 1, -1], tuner, support=(0, None), rng=rng)
     assert caught.value.coordinate == 2
@@ -110,17 +111,17 @@ def test_an_error_names_its_coordinate_and_leaves_the_tuner_usable():
 
 def test_an_exception_beside_the_mass_is_raised():
     with pytest.raises(ValueError, match="math domain"):
-        run(lambda x: -math.sqrt(x), 1.0, ars.SliceTuner(), 200, np.random.default_rng(6))
+        run(lambda x: -math.sqrt(x), 1.0, ars.SliceTuner(), 200, np.random.default_rng(mixed(6)))
 
 
 @pytest.mark.parametrize("start", [1e16, np.array([1.0, 1e16])])
 @pytest.mark.parametrize("steps", [0, 21, 60])
 def test_a_pickled_tuner_goes_on_exactly(start, steps):
     tuner = ars.SliceTuner(None if np.ndim(start) == 0 else len(start), warm_up=50)
-    run(dispersion, start, tuner, steps, np.random.default_rng(7), support=(0, None))
+    run(dispersion, start, tuner, steps, np.random.default_rng(mixed(7)), support=(0, None))
     copies = [pickle.loads(pickle.dumps(tuner)), tuner]
     runs = [
-        run(dispersion, start, t, 99, np.random.default_rng(8), support=(0, None)) for t in copies
+        run(dispersion, start, t, 99, np.random.default_rng(mixed(8)), support=(0, None)) for t in copies
     ]
     assert np.array_equal(*runs) and repr(copies[0]) == repr(tuner)
 
@@ -131,7 +132,7 @@ def test_tuners_of_format_1_still_open():
     assert repr(one) == "<SliceTuner, learning for 10 more steps>"
     counts, (numbers, (_, sides)) = many.__getstate__()["tuners"][1]
     assert counts[:2] == [50, 40] and numbers[:2] == [0, np.inf] and 1e7 < sides[1][2][0] < 1e13
-    draws = run(dispersion, np.ones(2), many, 2_000, np.random.default_rng(9), support=(0, None))
+    draws = run(dispersion, np.ones(2), many, 2_000, np.random.default_rng(mixed(9)), support=(0, None))
     assert abs(np.median(draws) - 17.43) < 2
 
 
@@ -139,4 +140,4 @@ def test_tuners_of_format_1_still_open():
 def test_a_breach_advises_a_transform_or_a_slice_step_first(draw):
     with pytest.raises(ars.NotLogConcave, match="transformed.*ars.slice_step.*any_shape=True"):
         for seed in range(999):
-            draw(cauchy, rng=seed)
+            draw(cauchy, rng=mixed(seed))

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 # Written once, by the release that introduced each format. Never write them again.
@@ -46,11 +47,11 @@ def new_chain(any_shape=False):
 
 def test_a_warm_start_pickles():
     one, many = ars.WarmStart(), ars.WarmStart(2)
-    ars.draw(lambda x: normal(x - 9), one, rng=1)
-    ars.draw_many(lambda x, i: normal(x - 9 * i), many, rng=1)
+    ars.draw(lambda x: normal(x - 9), one, rng=mixed(1))
+    ars.draw_many(lambda x, i: normal(x - 9 * i), many, rng=mixed(1))
     for warm in [one, many, ars.WarmStart()]:
         assert pickle.loads(pickle.dumps(warm)).__getstate__() == warm.__getstate__()
-    assert ars.draw(normal, copy.deepcopy(one), rng=2) == ars.draw(normal, one, rng=2)
+    assert ars.draw(normal, copy.deepcopy(one), rng=mixed(2)) == ars.draw(normal, one, rng=mixed(2))
 
 
 def test_a_pickle_of_format_1_still_opens():
@@ -83,7 +84,7 @@ def test_a_copy_of_a_sampler_has_its_target_and_settings(copier):
         ars.DiscreteSampler(stats.rv_discrete(values=([1, 9], [0.5, 0.5]))),
     ]:
         other = copier(sampler)
-        assert np.array_equal(other.sample(99, rng=1), sampler.sample(99, rng=1))
+        assert np.array_equal(other.sample(99, rng=mixed(1)), sampler.sample(99, rng=mixed(1)))
         assert type(other) is type(sampler) and repr(other) == repr(sampler)
 
 
@@ -94,9 +95,9 @@ def test_a_copy_of_a_chain_goes_on_exactly_and_by_itself(copier, any_shape):
     for _ in range(2):
         other, before = copier(chain), chain.state
         assert np.array_equal(other.draws, chain.draws)
-        draws = other.run(50, rng=1)
+        draws = other.run(50, rng=mixed(1))
         assert np.array_equal(chain.state, before)
-        assert np.array_equal(chain.run(50, rng=1), draws) and chain.stats == other.stats
+        assert np.array_equal(chain.run(50, rng=mixed(1)), draws) and chain.stats == other.stats
 
 
 class Model:
@@ -120,20 +121,20 @@ class Named(ars.Sampler):
 def test_a_subclass_and_a_cycle_through_the_function_are_restored():
     model = pickle.loads(pickle.dumps(Model()))
     assert type(model.sampler) is Named and model.sampler.name == "prior"
-    assert abs(model.sampler.sample(999, rng=1).mean() - 5) < 0.2
-    assert abs(model.chain.run(999, rng=1).mean() - 5) < 0.2
+    assert abs(model.sampler.sample(999, rng=mixed(1)).mean() - 5) < 0.2
+    assert abs(model.chain.run(999, rng=mixed(1)).mean() - 5) < 0.2
 
 
 def test_other_processes_draw_from_them():
     sampler, chain = ars.Sampler(stats.t(3)), ars.Chain(stats.multivariate_normal([0, 1]), [0, 0])
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        draws = pool.apply(methodcaller("sample", 9, rng=1), [sampler])
-        states = pool.apply(methodcaller("run", 9, warm_up=0, rng=1), [chain])
-    assert np.array_equal(draws, sampler.sample(9, rng=1))
-    assert np.array_equal(states, chain.run(9, warm_up=0, rng=1))
+        draws = pool.apply(methodcaller("sample", 9, rng=mixed(1)), [sampler])
+        states = pool.apply(methodcaller("run", 9, warm_up=0, rng=mixed(1)), [chain])
+    assert np.array_equal(draws, sampler.sample(9, rng=mixed(1)))
+    assert np.array_equal(states, chain.run(9, warm_up=0, rng=mixed(1)))
     counts = ars.DiscreteSampler(lambda k: -k, support=(0, None))
-    [draws, _] = joblib.Parallel(2)(joblib.delayed(counts.sample)(9, rng=i) for i in range(2))
-    assert np.array_equal(draws, counts.sample(9, rng=0))
+    [draws, _] = joblib.Parallel(2)(joblib.delayed(counts.sample)(9, rng=mixed(i)) for i in range(2))
+    assert np.array_equal(draws, counts.sample(9, rng=mixed(0)))
 
 
 def test_a_pickle_names_no_private_module():
@@ -155,11 +156,11 @@ def test_pickles_of_samplers_and_chains_of_format_1_still_open():
         for name in ["sampler", "discrete-sampler", "chain"]
     )
     # The density |x| on (0, 2), the log-masses -k from 3, and e^(x + y + z) on (-1, 0)³.
-    assert stats.kstest(sampler.sample(9_999, rng=1), lambda x: x * x / 4).pvalue > 1e-5
-    assert abs((counts.sample(9_999, rng=1) == 3).mean() - 0.632) < 0.02
+    assert stats.kstest(sampler.sample(9_999, rng=mixed(1)), lambda x: x * x / 4).pvalue > 1e-5
+    assert abs((counts.sample(9_999, rng=mixed(1)) == 3).mean() - 0.632) < 0.02
     saved = chain.__getstate__()
     assert saved["has_run"] and saved["directions"][0] and chain.stats.proposals == 330
-    assert stats.kstest(chain.run(3_000, rng=1)[:, 2] * -1, stats.truncexpon(1).cdf).pvalue > 1e-5
+    assert stats.kstest(chain.run(3_000, rng=mixed(1))[:, 2] * -1, stats.truncexpon(1).cdf).pvalue > 1e-5
 
 
 def test_a_metropolis_block_of_format_1_keeps_its_directions():
@@ -168,7 +169,7 @@ def test_a_metropolis_block_of_format_1_keeps_its_directions():
     assert learned.__getstate__()["directions"][0][1][1] == [0.9586979810008308]
     assert learned.draws == [1] and new.draws.shape == (0, 2)
     for chain in [learned, new]:
-        assert stats.kstest(-chain.run(15_000, rng=1)[::5, 0], "expon").pvalue > 1e-5
+        assert stats.kstest(-chain.run(15_000, rng=mixed(1))[::5, 0], "expon").pvalue > 1e-5
 
 
 def test_a_chain_of_format_2_still_opens():
@@ -177,7 +178,7 @@ def test_a_chain_of_format_2_still_opens():
     saved = chain.__getstate__()
     assert saved["any_shape"] and all(axis[1] and axis[3][1] < 9 for axis in saved["scales"][0])
     assert np.array_equal(chain.draws[-1], chain.state) and len(chain.draws) == 3
-    assert stats.kstest(-chain.run(9_000, rng=1)[::3, 1], "expon").pvalue > 1e-5
+    assert stats.kstest(-chain.run(9_000, rng=mixed(1))[::3, 1], "expon").pvalue > 1e-5
 
 
 def test_a_chain_of_format_3_still_opens_with_its_horizon():
@@ -185,7 +186,7 @@ def test_a_chain_of_format_3_still_opens_with_its_horizon():
     # `dispersion`, of any shape.
     [(_, [_, (_, _, law)])] = chain.__getstate__()["horizons"]
     assert 1e7 < law[0] < 1e13 and law[3] == pytest.approx(-3, abs=0.01)
-    assert np.median(chain.run(20_000, rng=1)) == pytest.approx(17.43, abs=0.7)
+    assert np.median(chain.run(20_000, rng=mixed(1))) == pytest.approx(17.43, abs=0.7)
 
 
 def test_pickles_of_samplers_of_format_2_still_open():
@@ -209,7 +210,7 @@ def test_pickles_of_format_4_still_open_with_their_args():
     assert sampler.sf(1) == pytest.approx(np.exp(-3))
     saved = chain.__getstate__()
     assert not saved["has_changed"] and chain.stats.proposals == 2_006
-    assert stats.kstest(2 * chain.run(9_000, rng=1)[::3, 1], "expon").pvalue > 1e-5
+    assert stats.kstest(2 * chain.run(9_000, rng=mixed(1))[::3, 1], "expon").pvalue > 1e-5
 
 
 def tuner_with(centre, sd, home):

@@ -6,6 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 from scipy import stats
 
+from seeding import mixed
 import adaptive_rejection as ars
 
 X, Y = [0, 1, 1, 3], [0, 2, 4, 0]
@@ -16,7 +17,7 @@ def test_a_curve_with_a_jump():
     assert sampler.support() == (0, 3) and "a table" in repr(sampler)
     assert sampler.cdf([0.5, 1, 2]) == pytest.approx([0.05, 0.2, 0.8], abs=1e-15)
     assert sampler.pdf([-1, 0.5, 1, 2, 4]) == pytest.approx([0, 0.2, 0.8, 0.4, 0], abs=1e-15)
-    assert stats.kstest(sampler.sample(100_000, rng=1), sampler.cdf).pvalue > 1e-5
+    assert stats.kstest(sampler.sample(100_000, rng=mixed(1)), sampler.cdf).pvalue > 1e-5
     cut = ars.Sampler.from_tabulated(X, Y, support=(1, 9))
     assert cut.support() == (1, 3) and cut.ppf(0.75) == pytest.approx(2, abs=1e-15)
     assert cut.plot(Figure().subplots()).get_xlim()[0] > 0.8
@@ -35,21 +36,21 @@ def test_a_curve_with_a_jump():
     ],
 )
 def test_columns_of_any_kind(convert):
-    draws = ars.Sampler.from_tabulated(convert(X), convert(Y)).sample(99, rng=1)
-    assert np.array_equal(draws, ars.Sampler.from_tabulated(X, Y).sample(99, rng=1))
+    draws = ars.Sampler.from_tabulated(convert(X), convert(Y)).sample(99, rng=mixed(1))
+    assert np.array_equal(draws, ars.Sampler.from_tabulated(X, Y).sample(99, rng=mixed(1)))
 
 
 def test_a_histogram_as_numpy_returns_it():
-    counts, edges = np.histogram(np.random.default_rng(1).lognormal(size=1000), [0, 1, 3, 4, 50])
+    counts, edges = np.histogram(np.random.default_rng(mixed(1)).lognormal(size=1000), [0, 1, 3, 4, 50])
     sampler = ars.Sampler.from_histogram(counts, edges)
     assert sampler.cdf(edges[1:]) == pytest.approx(np.cumsum(counts) / 1000, abs=1e-15)
-    drawn, _ = np.histogram(sampler.sample(100_000, rng=1), edges)
+    drawn, _ = np.histogram(sampler.sample(100_000, rng=mixed(1)), edges)
     assert stats.chisquare(drawn, counts * 100).pvalue > 1e-5
 
 
 def test_log_log_rows():
     sampler = ars.Sampler.from_log_log([10, 7, 2, 1], [1, 1, 5, 2])
-    draws = sampler.sample(1_000_000, rng=1)
+    draws = sampler.sample(1_000_000, rng=mixed(1))
     assert draws.mean() == pytest.approx(4.20797, abs=0.01)
     assert stats.kstest(draws, sampler.cdf).pvalue > 1e-5
     assert sampler.pdf(2**0.5) / sampler.pdf(8) == pytest.approx(10**0.5)
@@ -59,11 +60,11 @@ def test_log_log_rows():
 
 def test_a_cdf_with_a_point_mass():
     sizes = ars.Sampler.from_cdf([6, 6, 13, 20_000], [0, 15, 20, 100])
-    assert (sizes.sample(100_000, rng=1) == 6).mean() == pytest.approx(0.15, abs=0.005)
+    assert (sizes.sample(100_000, rng=mixed(1)) == 6).mean() == pytest.approx(0.15, abs=0.005)
     assert sizes.support() == (6, 20_000) and sizes.cdf([5.9, 6]).tolist() == [0, 0.15]
     assert sizes.ppf([0.01, 0.15]).tolist() == [6, 6] and sizes.sf(6) == 0.85
     assert sizes.pdf(6) == pytest.approx(0.05 / 7)
-    assert sizes.sample(99, within=(6, 7), rng=1).min() > 6
+    assert sizes.sample(99, within=(6, 7), rng=mixed(1)).min() > 6
     assert sizes.sample(within=(5, np.nextafter(6, 7))) == 6
     with pytest.raises(ars.InvalidParameter, match="point masses have no density"):
         ars.Sampler.from_cdf([3], [1]).plot(Figure().subplots())
@@ -73,12 +74,12 @@ def test_a_cdf_with_a_point_mass():
 def test_many_draws_within_one_range(size):
     weights = np.arange(1.0, 260_001) ** -2
     zipf = ars.DiscreteSampler.from_weights(weights, support=(None, 200_000))
-    k, kept = zipf.sample(size, within=(1_000, None), rng=1), weights[1_000:200_001]
-    below = kept.cumsum()[k - 1_000] - weights[k] * np.random.default_rng(2).random(size)
+    k, kept = zipf.sample(size, within=(1_000, None), rng=mixed(1)), weights[1_000:200_001]
+    below = kept.cumsum()[k - 1_000] - weights[k] * np.random.default_rng(mixed(2)).random(size)
     assert k.min() >= 1_000 and stats.kstest(below / kept.sum(), "uniform").pvalue > 1e-5
 
     steps = ars.Sampler.from_cdf([0, 1, 2, 2, 3, 3], [1, 2, 3, 4, 5, 6], support=(0.5, None))
-    x = steps.sample(size, within=(0, 3), rng=1)
+    x = steps.sample(size, within=(0, 3), rng=mixed(1))
     assert x.min() > 0.5 and x.max() < 3
     assert stats.binomtest(int((x == 2).sum()), size, 1 / 3.5).pvalue > 1e-5
     with pytest.raises(ars.NoMass, match="widen the range"):
@@ -91,16 +92,16 @@ def test_weights_are_copied():
     weights[:] = 1
     assert sampler.support() == (0, 2) and isinstance(sampler.sample(), int)
     assert sampler.pmf([-1, 0, 1, 2, 3]) == pytest.approx([0, 0.25, 0, 0.75, 0], abs=1e-15)
-    assert set(sampler.sample(999, rng=1)) == {0, 2}
+    assert set(sampler.sample(999, rng=mixed(1))) == {0, 2}
 
 
 @pytest.mark.parametrize("moved", [{}, {"loc": -3, "scale": 0.1}])
 def test_no_bin_of_scipys_histogram_is_lost(moved):
-    counts, edges = np.histogram(np.random.default_rng(2).lognormal(0, 2, 1000), 50_000)
+    counts, edges = np.histogram(np.random.default_rng(mixed(2)).lognormal(0, 2, 1000), 50_000)
     histogram = stats.rv_histogram((counts, edges))
     distribution = histogram(**moved) if moved else histogram
     sampler = ars.Sampler(distribution, scan=99, start=distribution.median())
-    draws = (sampler.sample(100_000, rng=1) - moved.get("loc", 0)) / moved.get("scale", 1)
+    draws = (sampler.sample(100_000, rng=mixed(1)) - moved.get("loc", 0)) / moved.get("scale", 1)
     assert np.array_equal(np.histogram(draws, edges)[0] > 0, counts > 0)
     assert sampler.stats.evaluations == 0
     x = distribution.ppf(np.linspace(0, 1, 99))
@@ -122,7 +123,7 @@ def test_uneven_bins_of_scipys_histogram_and_a_subclass_with_its_own_density():
 def test_scipys_listed_values_however_far_apart():
     values, masses = np.array([-5, 0, 10**12, 2**62 + 1]), np.array([0.1, 0.2, 0.3, 0.4])
     sampler = ars.DiscreteSampler(stats.rv_discrete(values=(values, masses))(loc=2))
-    drawn, counts = np.unique(sampler.sample(100_000, rng=1), return_counts=True)
+    drawn, counts = np.unique(sampler.sample(100_000, rng=mixed(1)), return_counts=True)
     assert np.array_equal(drawn, values + 2) and sampler.sample() in drawn
     assert stats.chisquare(counts, masses * 100_000).pvalue > 1e-5
     assert sampler.pmf(drawn) == pytest.approx(masses) and not sampler.pmf(drawn + 1).any()

@@ -21,12 +21,13 @@ pub mod textbook;
 
 use std::convert::Infallible;
 
+pub use ars_test_seed::mixed;
 pub use rand::rngs::Xoshiro256PlusPlus as Generator;
 use rand::{SeedableRng, TryRng};
 
-/// The generator for a seed.
+/// The generator for a seed, with `ARS_SEED` mixed in.
 pub fn seeded(seed: u64) -> Generator {
-    Generator::seed_from_u64(seed)
+    Generator::seed_from_u64(mixed(seed))
 }
 
 /// A generator that gives these words, from the last to the first, and then goes on as the other.

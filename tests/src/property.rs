@@ -10,7 +10,7 @@ pub fn cases(usual: u64) -> u64 {
 /// Checks `property` on that many inputs, from a fixed seed.
 pub fn check(usual: u64, property: impl Testable) {
     let cases = cases(usual);
-    let generator = Gen::from_size_and_seed(100, 1992);
+    let generator = Gen::from_size_and_seed(100, crate::mixed(1992));
     QuickCheck::new().rng(generator).tests(cases).max_tests(cases).quickcheck(property);
 }
 

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use quickcheck::{Arbitrary, Gen};
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
 
+use crate::Generator;
 use crate::catalogue::{sigmoid, softplus};
 use crate::property::Seed;
-use crate::{Generator, seeded};
 
 /// The shape of one concave term, as a function of z.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,7 +80,7 @@ pub struct RandomTarget {
 impl RandomTarget {
     /// A proper target that floats can resolve.
     pub fn from_seed(seed: u64) -> Self {
-        let mut rng = seeded(seed);
+        let mut rng = Generator::seed_from_u64(seed);
         std::iter::repeat_with(|| Self::attempt(seed, &mut rng)).flatten().next().expect("endless")
     }
 

@@ -18,7 +18,7 @@ fn cauchy_cdf(x: f64) -> f64 {
 
 #[test]
 fn a_generator_of_rand_0_9_gives_exact_draws() {
-    let mut old = rand_09::rngs::StdRng::seed_from_u64(1);
+    let mut old = rand_09::rngs::StdRng::seed_from_u64(ars_tests::mixed(1));
     let mut sampler = ars::log_density(normal_h).build().unwrap();
     let (mut warm, half) =
         (ars::WarmStart::new(), ars::TruncatedNormal::new(0.0, 1.0, 0.0..).unwrap());

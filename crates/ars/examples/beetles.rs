@@ -18,8 +18,8 @@ const KILLED: [u32; 8] = [6, 13, 18, 28, 52, 53, 61, 60];
 const PRIOR_PRECISION: f64 = 0.001;
 const REFERENCE: [Reference; 2] = [("alpha", -35.02, 2.64), ("beta", 19.78, 1.48)];
 
-fn run() -> Result<Summary, ars::Error> {
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+fn run(seed: u64) -> Result<Summary, ars::Error> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let mean_dose = DOSES.iter().sum::<f64>() / 8.0;
     let x = DOSES.map(|dose| dose - mean_dose);
     let moment = |power: i32| (0..8).map(|i| f64::from(EXPOSED[i]) * x[i].powi(power)).sum::<f64>();
@@ -51,11 +51,11 @@ fn run() -> Result<Summary, ars::Error> {
 }
 
 fn main() -> Result<(), ars::Error> {
-    println!("{}", run()?);
+    println!("{}", run(1)?);
     Ok(())
 }
 
 #[test]
 fn agrees_with_the_reference() {
-    run().unwrap().assert_agrees(0.02);
+    run(ars_test_seed::mixed(1)).unwrap().assert_agrees(0.02);
 }

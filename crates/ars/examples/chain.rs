@@ -35,8 +35,9 @@ fn mean_and_sd(draws: &[f64]) -> (f64, f64) {
 /// The draws of α and of β, and the evaluations that they took.
 fn run(
     builder: ars::ChainBuilder<impl FnMut(&[f64]) -> f64>,
+    seed: u64,
 ) -> Result<([Vec<f64>; 2], u64), ars::Error> {
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let mut chain = builder.chain(&[0.0, 0.0])?;
     chain.warm_up(&mut rng, 1_000)?;
 
@@ -55,7 +56,7 @@ fn main() -> Result<(), ars::Error> {
         ("as a block", builder.clone().block(0..2)),
         ("any shape", builder.any_shape()),
     ] {
-        let (draws, evaluations) = run(builder)?;
+        let (draws, evaluations) = run(builder, 1)?;
         for (name, draws) in ["α", "β"].into_iter().zip(&draws) {
             let ((mean, sd), effective) = (mean_and_sd(draws), effective_draws(draws)?);
             println!(
@@ -74,7 +75,7 @@ fn a_block_and_any_shape_agree_with_quadrature_and_are_cheap() {
     let block_limit = if cfg!(feature = "dfree") { 10.0 } else { 20.0 };
     for (builder, limit) in [(builder.clone().block(0..2), block_limit), (builder.any_shape(), 5.0)]
     {
-        let (draws, evaluations) = run(builder).unwrap();
+        let (draws, evaluations) = run(builder, ars_test_seed::mixed(1)).unwrap();
         for (draws, (true_mean, true_sd)) in draws.iter().zip([(-61.328, 5.2265), (34.614, 2.9379)])
         {
             let (mean, sd) = mean_and_sd(draws);

@@ -34,8 +34,8 @@ fn total(gamma: f64, term: impl Fn(f64, f64) -> f64) -> f64 {
 }
 
 /// The posterior, and the share of γ's steps that moved.
-fn run() -> Result<(Summary, f64), ars::Error> {
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+fn run(seed: u64) -> Result<(Summary, f64), ars::Error> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let (mut beta, mut gamma, mut sigma, mut moves) = (1.0, 0.9, 0.1, 0);
     let count = AGES.len() as f64;
 
@@ -71,7 +71,7 @@ enum Moves {
 }
 
 /// The posterior, and the evaluations for one effective draw of the worst coordinate.
-fn run_chain(moves: Moves) -> Result<(Summary, f64), ars::Error> {
+fn run_chain(moves: Moves, seed: u64) -> Result<(Summary, f64), ars::Error> {
     let log_posterior = |theta: &[f64]| {
         let &[alpha, beta, gamma, sigma] = theta else { return f64::NAN };
         let squares = total(gamma, |y, g| (y - alpha + beta * g).powi(2));
@@ -86,7 +86,7 @@ fn run_chain(moves: Moves) -> Result<(Summary, f64), ars::Error> {
         Moves::AsAnyShape => builder.any_shape(),
     };
     let mut chain = builder.chain(&[1.0, 1.0, 0.9, 1.0])?;
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     chain.warm_up(&mut rng, 1_000)?;
 
     let (before, mut draws) = (chain.stats().evaluations, [const { Vec::new() }; 4]);
@@ -103,10 +103,10 @@ fn run_chain(moves: Moves) -> Result<(Summary, f64), ars::Error> {
 }
 
 fn main() -> Result<(), ars::Error> {
-    let (summary, moved) = run()?;
+    let (summary, moved) = run(1)?;
     println!("{summary}\ngamma moved in {:.2}% of its steps", 100.0 * moved);
     for moves in [Moves::ByCoordinate, Moves::WithTheCurveAsABlock, Moves::AsAnyShape] {
-        let (summary, each) = run_chain(moves)?;
+        let (summary, each) = run_chain(moves, 1)?;
         println!("\n{moves:?}: {each:.0} evaluations for an effective draw\n{summary}");
     }
     Ok(())
@@ -114,14 +114,14 @@ fn main() -> Result<(), ars::Error> {
 
 #[test]
 fn agrees_with_the_reference() {
-    run().unwrap().0.assert_agrees(0.02);
+    run(ars_test_seed::mixed(1)).unwrap().0.assert_agrees(0.02);
 }
 
 #[test]
 fn a_block_and_any_shape_agree_too_and_halve_the_cost() {
-    let (_, by_coordinate) = run_chain(Moves::ByCoordinate).unwrap();
+    let (_, by_coordinate) = run_chain(Moves::ByCoordinate, ars_test_seed::mixed(1)).unwrap();
     for moves in [Moves::WithTheCurveAsABlock, Moves::AsAnyShape] {
-        let (summary, each) = run_chain(moves).unwrap();
+        let (summary, each) = run_chain(moves, ars_test_seed::mixed(1)).unwrap();
         summary.assert_agrees(0.02);
         assert!(each < 0.5 * by_coordinate, "{moves:?}: {each} against {by_coordinate}");
     }

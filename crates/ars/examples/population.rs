@@ -46,9 +46,9 @@ fn exact() -> [Reference; 2] {
         .map(|(name, mean, square)| (name, rounded(mean), rounded((square - mean * mean).sqrt())))
 }
 
-fn run() -> Result<Summary, ars::Error> {
+fn run(seed: u64) -> Result<Summary, ars::Error> {
     let (mut rng, mut warm, mut p) =
-        (Xoshiro256PlusPlus::seed_from_u64(1), ars::WarmStart::new(), 0.5f64);
+        (Xoshiro256PlusPlus::seed_from_u64(seed), ars::WarmStart::new(), 0.5f64);
     Summary::of_chain(exact(), 400_000, || {
         let per_animal = COUNTS.len() as f64 * (1.0 - p).ln();
         let conditional = |size: i64| size_terms(size) + size as f64 * per_animal;
@@ -61,11 +61,11 @@ fn run() -> Result<Summary, ars::Error> {
 }
 
 fn main() -> Result<(), ars::Error> {
-    println!("{}", run()?);
+    println!("{}", run(1)?);
     Ok(())
 }
 
 #[test]
 fn agrees_with_exact_summation() {
-    run().unwrap().assert_agrees(0.001);
+    run(ars_test_seed::mixed(1)).unwrap().assert_agrees(0.001);
 }

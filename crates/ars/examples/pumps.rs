@@ -60,15 +60,16 @@ fn gamma(shape: f64, rate: f64, rng: &mut impl Rng) -> f64 {
 }
 
 /// The posterior, and the evaluations for each draw of α.
-fn run(use_derivative: bool) -> Result<(Summary, f64), ars::Error> {
-    let (mut pumps, mut rng) = (Pumps::new(use_derivative), Xoshiro256PlusPlus::seed_from_u64(1));
+fn run(use_derivative: bool, seed: u64) -> Result<(Summary, f64), ars::Error> {
+    let (mut pumps, mut rng) =
+        (Pumps::new(use_derivative), Xoshiro256PlusPlus::seed_from_u64(seed));
     let summary = Summary::of_chain(REFERENCE, SWEEPS, || pumps.sweep(&mut rng))?;
     Ok((summary, pumps.evaluations as f64 / SWEEPS as f64))
 }
 
 fn main() -> Result<(), ars::Error> {
     for (title, use_derivative) in [("With a derivative", true), ("Without", false)] {
-        let (summary, evaluations) = run(use_derivative)?;
+        let (summary, evaluations) = run(use_derivative, 1)?;
         println!("{title}: {evaluations:.2} evaluations per draw of alpha\n{summary}\n");
     }
     Ok(())
@@ -77,6 +78,6 @@ fn main() -> Result<(), ars::Error> {
 #[test]
 fn agrees_with_the_reference_by_both_methods() {
     for use_derivative in [true, false] {
-        run(use_derivative).unwrap().0.assert_agrees(0.001);
+        run(use_derivative, ars_test_seed::mixed(1)).unwrap().0.assert_agrees(0.001);
     }
 }

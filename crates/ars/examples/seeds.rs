@@ -91,16 +91,17 @@ impl Seeds {
 }
 
 /// The posterior, and the evaluations for each draw.
-fn run(use_derivative: bool) -> Result<(Summary, f64), ars::Error> {
+fn run(use_derivative: bool, seed: u64) -> Result<(Summary, f64), ars::Error> {
     const SWEEPS: usize = 100_000;
-    let (mut seeds, mut rng) = (Seeds::new(use_derivative), Xoshiro256PlusPlus::seed_from_u64(1));
+    let (mut seeds, mut rng) =
+        (Seeds::new(use_derivative), Xoshiro256PlusPlus::seed_from_u64(seed));
     let summary = Summary::of_chain(REFERENCE, SWEEPS, || seeds.sweep(&mut rng))?;
     Ok((summary, seeds.evaluations as f64 / (25 * SWEEPS) as f64))
 }
 
 fn main() -> Result<(), ars::Error> {
     for (title, use_derivative) in [("With derivatives", true), ("Without", false)] {
-        let (summary, evaluations) = run(use_derivative)?;
+        let (summary, evaluations) = run(use_derivative, 1)?;
         println!("{title}: {evaluations:.2} evaluations per draw\n{summary}\n");
     }
     Ok(())
@@ -109,6 +110,6 @@ fn main() -> Result<(), ars::Error> {
 #[test]
 fn agrees_with_the_reference_by_both_methods() {
     for use_derivative in [true, false] {
-        run(use_derivative).unwrap().0.assert_agrees(0.02);
+        run(use_derivative, ars_test_seed::mixed(1)).unwrap().0.assert_agrees(0.02);
     }
 }

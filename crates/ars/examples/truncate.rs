@@ -9,7 +9,7 @@ use statrs::distribution::{Beta, Continuous, Gamma, Normal, StudentsT};
 /// A distribution's name, the mean of its draws, and the true mean.
 type Row = (&'static str, f64, f64);
 
-fn means() -> Result<[Row; 4], Box<dyn Error>> {
+fn means(seed: u64) -> Result<[Row; 4], Box<dyn Error>> {
     let (gamma, normal, beta) = (Gamma::new(3.0, 1.0)?, Normal::standard(), Beta::new(2.0, 5.0)?);
 
     // Inverting the CDF fails on the first two: it rounds to 1 or 0 over the whole interval.
@@ -20,7 +20,7 @@ fn means() -> Result<[Row; 4], Box<dyn Error>> {
     let t = StudentsT::new(0.0, 1.0, 4.0)?;
     let t = ars::log_density(|x| t.ln_pdf(x)).support(3.0..).any_shape().build()?.freeze()?;
 
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let mean = |draw: &mut dyn FnMut() -> f64| (0..1_000_000).map(|_| draw()).sum::<f64>() / 1e6;
     Ok([
         ("Gamma(3, 1) above 1000", mean(&mut || rng.sample(&gamma)), 1001.002),
@@ -31,7 +31,7 @@ fn means() -> Result<[Row; 4], Box<dyn Error>> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    for (name, mean, truth) in means()? {
+    for (name, mean, truth) in means(1)? {
         println!("{name}: mean {mean:.5} (truly {truth})");
     }
     Ok(())
@@ -39,7 +39,9 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 #[test]
 fn the_means_are_right() {
-    for ((name, mean, truth), sd) in means().unwrap().into_iter().zip([1.0, 0.02, 0.015, 1.9]) {
+    for ((name, mean, truth), sd) in
+        means(ars_test_seed::mixed(1)).unwrap().into_iter().zip([1.0, 0.02, 0.015, 1.9])
+    {
         assert!((mean - truth).abs() < 0.005 * sd, "{name}: {mean}");
     }
 }

@@ -149,7 +149,7 @@ impl Distribution<f64> for TruncatedNormal {
 fn the_exponential_proposal_has_the_best_rate() {
     use rand::SeedableRng;
 
-    let mut rng = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut rng = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(ars_test_seed::mixed(1));
     for (bound, best) in [(0.0, 0.760), (1.0, 0.876)] {
         let TruncatedNormal { support, proposal } =
             TruncatedNormal::new(0.0, 1.0, bound..).unwrap();

@@ -35,7 +35,7 @@ fn the_features_choose_the_method() {
 
 #[test]
 fn every_entry_point_draws_rightly_at_any_scale() {
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(ars_test_seed::mixed(1));
     for scale in [1e-9, 1.0, 1e9] {
         let h = |x: f64| {
             assert!(x > 0.0);
@@ -61,7 +61,8 @@ fn every_entry_point_draws_rightly_at_any_scale() {
 
 #[test]
 fn a_slice_step_needs_neither_method() {
-    let (mut rng, mut tuner) = (Xoshiro256PlusPlus::seed_from_u64(1), ars::SliceTuner::new());
+    let (mut rng, mut tuner) =
+        (Xoshiro256PlusPlus::seed_from_u64(ars_test_seed::mixed(1)), ars::SliceTuner::new());
     let (mut x, mut sum) = (1e4, 0.0);
     for step in 0..21_000 {
         let builder = ars::log_density(|x| -0.5 * x.ln() - x).support(0.0..);

@@ -125,7 +125,7 @@ fn each_column_covers_the_envelope_and_its_straight_bounds_hold() {
 #[test]
 fn above_a_base_only_the_squeeze_accepts_and_only_the_envelope_rejects() {
     for_each_tiling(|hull, tiling| {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(ars_test_seed::mixed(1));
         for _ in 0..20_000 {
             let mut replay = rng.clone();
             let outcome = tiling.draw(&mut rng);
