@@ -110,7 +110,7 @@ impl Shape for AnyShape {
 
 /// A mass function as a target of the engine.
 #[derive(Clone)]
-#[expect(missing_debug_implementations, reason = "`DiscreteSampler` shows what is of use")]
+#[allow(missing_debug_implementations, reason = "`DiscreteSampler` shows what is of use")]
 pub struct Masses<F, S>(pub(super) Memory<F>, PhantomData<S>);
 
 impl<F: LogMass, S> Masses<F, S> {
