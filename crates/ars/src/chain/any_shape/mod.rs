@@ -119,6 +119,7 @@ impl AnyShapeBlock {
 
         let mut has_moved = advance(&mut walker, frame, mix, jump, rng)?;
         if let Some(window) = window.filter(|_| !self.is_fit_final) {
+            has_moved |= slice::plain_step(&mut walker, frame, rng)? != 0.0;
             window.add(&frame.axes, &walker.state.theta);
             // A step that rounds to no move takes no evaluation, so the steps are capped too.
             for _ in 0..budget {

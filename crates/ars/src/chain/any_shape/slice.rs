@@ -1,12 +1,12 @@
 //! Slice steps along a path from the state.
 
 use ars_engine::seam::{Slice, around, level, shrink, step_out_and_shrink};
-use rand::Rng;
+use rand::{Rng, RngExt};
 
 use super::escape::check_escape;
 use super::walker::{Path, Walker};
 use crate::Error;
-use crate::chain::frame::Axis;
+use crate::chain::frame::{Axis, Frame};
 
 /// A wide step begins with this many times the first guess at a width.
 const WIDE: f64 = 20.0;
@@ -50,6 +50,19 @@ pub(super) fn step_along<R: Rng + ?Sized>(
     let moved = step_out_and_shrink(&mut Along { walker, path: &path }, z, rng)?;
     walker.end_step(&path, moved.is_some());
     Ok(moved.unwrap_or(0.0))
+}
+
+/// An ordinary step in one coordinate, chosen at random. Directions that were learned on the way to
+/// the mass can be all but parallel, and states that moved only along them would confirm that fit.
+pub(super) fn plain_step<R: Rng + ?Sized>(
+    walker: &mut Walker<'_, '_>,
+    frame: &Frame,
+    rng: &mut R,
+) -> Result<f64, Error> {
+    let row = rng.random_range(0..frame.len());
+    let (axis, sd) = (frame.axes[row], frame.factor.sd(row));
+    let z = axis.offset(frame.centre[row], walker.state.theta[axis.index]) / sd;
+    step_along(walker, &[axis], &[sd], z, rng)
 }
 
 struct Along<'w, 'a, 'f> {
