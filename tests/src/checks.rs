@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use statrs::distribution::{ChiSquared, ContinuousCDF, Normal};
+use statrs::distribution::{Binomial, ChiSquared, ContinuousCDF, DiscreteCDF, Normal};
 
 /// √n × the Kolmogorov–Smirnov distance exceeds this with probability 3e−6. The suite makes about
 /// a thousand such checks.
@@ -92,6 +92,22 @@ pub fn masses_p_value(draws: &[i64], first: i64, masses: &[f64]) -> f64 {
     let statistic: f64 =
         bins.iter().map(|(count, expected)| (count - expected).powi(2) / expected).sum();
     ChiSquared::new((bins.len() as f64 - 1.0).max(1.0)).expect("some freedom").sf(statistic)
+}
+
+/// The median of a figure over five seeds. A limit that one seed in a hundred is over then fails once
+/// in 100,000 runs.
+pub fn median_over_seeds(figure: impl FnMut(u64) -> f64) -> f64 {
+    let mut figures: Vec<f64> = (0..5).map(figure).collect();
+    figures.sort_by(f64::total_cmp);
+    figures[2]
+}
+
+/// Asserts that so many `hits` would come in at least one run of 10,000, at this `rate` for each of
+/// the `trials`.
+#[track_caller]
+pub fn assert_rare(hits: u64, trials: u64, rate: f64, label: &str) {
+    let counts = Binomial::new(rate, trials).expect("a rate from 0 to 1");
+    assert!(hits == 0 || counts.sf(hits - 1) > 1e-4, "{label}: {hits} of {trials}");
 }
 
 /// Asserts that `hits` out of `trials` agrees with `probability`.

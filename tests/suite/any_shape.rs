@@ -4,7 +4,9 @@ use std::cell::Cell;
 
 use ars::{Error, Stats, WarmStart};
 use ars_tests::case::{Way, draws_by};
-use ars_tests::checks::{assert_follows, assert_moments, assert_share, assert_uniform};
+use ars_tests::checks::{
+    assert_follows, assert_moments, assert_rare, assert_share, assert_uniform,
+};
 use ars_tests::formulas::{ln_normal, ln_student, ln_sum_exp};
 use ars_tests::property::{Seed, check};
 use ars_tests::random_mixture::RandomMixture;
@@ -131,7 +133,7 @@ fn draw_surveys_each_new_target() {
 
 #[test]
 fn random_mixtures_are_within_their_bounds_unless_a_narrow_part_is_missed() {
-    thread_local!(static COUNTS: Cell<[u32; 4]> = const { Cell::new([0; 4]) });
+    thread_local!(static COUNTS: Cell<[u64; 4]> = const { Cell::new([0; 4]) });
     fn property(seed: Seed) {
         let mixture = RandomMixture::from_seed(seed.0);
         let builder =
@@ -142,14 +144,16 @@ fn random_mixtures_are_within_their_bounds_unless_a_narrow_part_is_missed() {
         let is_beyond_starts = is_missed
             && reference.share_outside(&builder.start(mixture.modes()).build().unwrap()) >= 1e-5;
         let outcomes = [true, is_missed, (1e-7..1e-4).contains(&outside), is_beyond_starts];
-        COUNTS.set(std::array::from_fn(|index| COUNTS.get()[index] + u32::from(outcomes[index])));
+        COUNTS.set(std::array::from_fn(|index| COUNTS.get()[index] + u64::from(outcomes[index])));
     }
     check(1_500, property as fn(_));
     let [cases, missed, slight, beyond_starts] = COUNTS.get();
     println!(
         "of {cases} mixtures, {missed} have a part missed, and {slight} more have 1e−7 outside"
     );
-    assert!(missed <= cases / 2_000 && slight <= cases / 1_000);
+    // The rates are the upper ends of what the manual's counts in 100,000 allow.
+    assert_rare(missed, cases, 1e-4, "missed parts");
+    assert_rare(slight, cases, 2.5e-4, "slight misses");
     assert_eq!(beyond_starts, 0, "misses that starts at the modes do not mend");
 }
 

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use ars::{ChainBuilder, ChainPart, Error, joint_log_density};
 use ars_tests::chains::{Joint, Outcome, Posterior, mean_and_sd, run};
-use ars_tests::checks::{assert_follows, assert_share};
+use ars_tests::checks::{assert_follows, assert_share, median_over_seeds};
 use ars_tests::posteriors::{
     LINE_BOX, banana, cauchys, eight_schools, narrow_regression, series, spectral_line,
     time_stamps, trend,
@@ -108,8 +108,10 @@ fn with_little_or_no_warm_up_it_is_slow_but_right() {
 
 #[test]
 fn a_warm_up_is_bounded_by_its_argument() {
-    for posterior in [cauchys(), banana(), trend(), series(40)] {
-        for (sweeps, each) in [(0, 0), (1, 40), (10, 30), (100, 15), (2_000, 8)] {
+    // Over 400 seeds the short ones took at most 65, 25 and 17 evaluations for each update. The long
+    // one took 5.7, 16.4, 6.4 and 5.2, over 20 to 200 seeds.
+    for (posterior, long) in [(cauchys(), 7), (banana(), 30), (trend(), 9), (series(40), 6)] {
+        for (sweeps, each) in [(0, 0), (1, 200), (10, 35), (100, 25), (2_000, long)] {
             let mut chain = posterior.builder().any_shape().chain(&posterior.start).unwrap();
             chain.warm_up(&mut seeded(3), sweeps).unwrap();
             let (stats, updates) = (chain.stats(), (sweeps * posterior.start.len()) as u64);
@@ -121,10 +123,13 @@ fn a_warm_up_is_bounded_by_its_argument() {
 
 #[test]
 fn a_chain_that_has_not_mixed_has_few_effective_draws() {
-    for seed in 0..5 {
-        assert!(banana().sample(ChainBuilder::any_shape, seed, 20_000).fewest() < 400.0);
-        assert!(trend().sample(|builder| builder.metropolis([2]), seed, 2_000).fewest() < 20.0);
-    }
+    // About one seed in a hundred is over each limit.
+    let curved =
+        median_over_seeds(|seed| banana().sample(ChainBuilder::any_shape, seed, 20_000).fewest());
+    let narrow = median_over_seeds(|seed| {
+        trend().sample(|builder| builder.metropolis([2]), seed, 2_000).fewest()
+    });
+    assert!(curved < 300.0 && narrow < 15.0, "{curved}, {narrow}");
 }
 
 #[test]
@@ -150,8 +155,10 @@ fn a_target_that_changes_between_sweeps_is_followed() {
 #[test]
 fn one_change_of_the_target_is_noticed_within_16_sweeps() {
     for seed in 0..200 {
-        let (mean, places, mut rng) = (Cell::new(0.0), RefCell::new(Vec::new()), seeded(seed));
-        let h = |t: &[f64]| (places.borrow_mut().push(t[0]), normal_h(t[0] - mean.get())).1;
+        let (precision, places, mut rng) = (Cell::new(1.0), RefCell::new(Vec::new()), seeded(seed));
+        // The change moves every value by more than rounding noise could.
+        let value = |x: f64| precision.get() * (normal_h(x) - 0.01);
+        let h = |t: &[f64]| (places.borrow_mut().push(t[0]), value(t[0])).1;
         let mut chain = joint_log_density(h).any_shape().chain(&[0.0]).unwrap();
         chain.warm_up(&mut rng, 100).unwrap();
         // A chain that has noticed evaluates its state afresh in each sweep.
@@ -161,7 +168,7 @@ fn one_change_of_the_target_is_noticed_within_16_sweeps() {
             places.borrow().contains(&before)
         };
         assert!((0..20 + seed).filter(&mut is_afresh).count() < 4, "{seed}");
-        mean.set(0.5);
+        precision.set(1.5);
         (0..15).filter(&mut is_afresh).for_each(drop);
         assert_eq!((0..5).filter(&mut is_afresh).count(), 5, "{seed}");
     }

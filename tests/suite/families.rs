@@ -3,7 +3,7 @@
 use std::ops::Bound;
 
 use ars::Error;
-use ars_tests::checks::{assert_share, masses_p_value};
+use ars_tests::checks::{assert_rare, assert_share, masses_p_value};
 use ars_tests::families::{self, Density, FAMILIES, Masses, Member};
 use ars_tests::formulas::{ln_poisson, ln_sum_exp};
 use ars_tests::property::cases;
@@ -23,13 +23,14 @@ struct Trial<V> {
 
 impl<V> Trial<V> {
     /// A million draws cannot show a share of 1e−6, so the bounds are checked as well.
-    fn is_right(&self) -> bool {
-        self.p_value > 1e-6 && self.share_outside < 1e-6
+    fn fault(&self) -> Option<String> {
+        let is_right = self.p_value > 1e-6 && self.share_outside < 1e-6;
+        (!is_right).then(|| format!("p = {:e}, {:e} outside", self.p_value, self.share_outside))
     }
 
     #[track_caller]
     fn assert_right(self) -> Vec<V> {
-        assert!(self.is_right(), "p = {:e}, {:e} outside", self.p_value, self.share_outside);
+        assert_eq!(self.fault(), None);
         self.draws
     }
 }
@@ -56,7 +57,11 @@ fn try_masses(target: &Masses, seed: u64) -> Result<Trial<i64>, Error> {
         (share(h) - share(sampler.upper(k))).max(share(sampler.lower(k)) - share(h)).max(0.0)
     });
     let masses: Vec<f64> = values.iter().map(|&h| share(h)).collect();
-    let p_value = masses_p_value(&draws, *target.mass.start(), &masses);
+    // A draw with no mass would give a p-value of 0. One from under the lower bound is left to
+    // `share_outside`, which limits their chance.
+    let is_excused = |k: i64| h(k) == -INF && sampler.lower(k) > -INF;
+    let judged: Vec<i64> = draws.iter().copied().filter(|&k| !is_excused(k)).collect();
+    let p_value = masses_p_value(&judged, *target.mass.start(), &masses);
     Ok(Trial { share_outside: outside.sum(), draws, p_value })
 }
 
@@ -182,17 +187,18 @@ fn atoms_are_drawn() {
 fn random_members_are_drawn_rightly() {
     let (count, mut wrong, mut refused) = (cases(6), 0, 0);
     for (family, name) in FAMILIES.into_iter().enumerate() {
-        let is_right = |seed: u64| match families::member(family, seed) {
-            Member::Density(target) => try_density(&target, seed).map(|trial| trial.is_right()),
-            Member::Masses(target) => try_masses(&target, seed).map(|trial| trial.is_right()),
+        let fault = |seed: u64| match families::member(family, seed) {
+            Member::Density(target) => try_density(&target, seed).map(|trial| trial.fault()),
+            Member::Masses(target) => try_masses(&target, seed).map(|trial| trial.fault()),
         };
-        let outcomes: Vec<_> = (0..count).into_par_iter().map(is_right).collect();
-        for (seed, outcome) in outcomes.iter().enumerate().filter(|(_, o)| **o != Ok(true)) {
+        let outcomes: Vec<_> = (0..count).into_par_iter().map(fault).collect();
+        for (seed, outcome) in outcomes.iter().enumerate().filter(|(_, o)| **o != Ok(None)) {
             println!("{name}, seed {seed}: {outcome:?}");
             *(if outcome.is_ok() { &mut wrong } else { &mut refused }) += 1;
         }
     }
     let total = count * FAMILIES.len() as u64;
     println!("of {total} members, {wrong} are wrong in silence and {refused} are refused");
-    assert!(wrong <= total / 500 && refused <= total / 50);
+    assert_rare(wrong, total, 1e-3, "wrong in silence");
+    assert_rare(refused, total, 1e-3, "refused");
 }

@@ -59,6 +59,18 @@ fn a_second_mode_up_to_a_million_widths_away() {
 }
 
 #[test]
+fn a_second_mode_behind_a_loose_first_envelope() {
+    let h = |x| ln_sum_exp([ln_normal(x, 0.5, 0.001), ln_normal(x, 2.0, 0.002)]);
+    for method in METHODS {
+        let built = with_method!(method, h, slope_of(h, 0.001), |new| new()
+            .min_points(200)
+            .build()
+            .map(drop));
+        assert_refused(built, method);
+    }
+}
+
+#[test]
 fn a_deep_breach_is_followed_to_the_mode_behind_it() {
     let h = |x| ln_sum_exp([normal_h(x), normal_h(x - 80.0)]);
     assert_refused(ars::log_density(h).start([0.0, 40.0, 50.0]).build(), "80 away");

@@ -146,7 +146,8 @@ fn garbage_closures() {
                 let mut outcomes = (0..300).map(|_| sampler.sample(&mut rng));
                 outcomes.any(|draw| (draw.is_err(), check(draw)).0);
                 let (low, high) = sampler.ln_normalizer_bounds();
-                assert!(!(low.is_nan() || high.is_nan() || sampler.upper(0.5).is_nan()));
+                let figures = [low, high, sampler.upper(0.5)];
+                assert!(!figures.iter().any(|x| x.is_nan()), "seed {seed}: {figures:?}");
                 if seed % 10 == 0 {
                     check(sampler.clone().integrate().map(|integral| integral.quantile(0.3)));
                 }

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use ars::{Error, SliceTuner, WarmStart};
+use ars_tests::checks::median_over_seeds;
 use ars_tests::formulas::{ln_student, ln_sum_exp};
 use ars_tests::seeded;
 use rand::RngExt;
@@ -20,8 +21,9 @@ fn calls<T>(
 }
 
 /// Random heights at `count` + 1 knots on 0..1, joined by straight lines or by steps.
-fn table(count: usize, has_steps: bool) -> impl Fn(f64) -> f64 {
-    let heights: Vec<f64> = seeded(1).random_iter().take(count + 2).map(|u: f64| 0.5 + u).collect();
+fn table(count: usize, has_steps: bool, seed: u64) -> impl Fn(f64) -> f64 {
+    let heights: Vec<f64> =
+        seeded(seed).random_iter().take(count + 2).map(|u: f64| 0.5 + u).collect();
     move |x| {
         let (row, across) = ((x * count as f64) as usize, (x * count as f64).fract());
         (heights[row] + if has_steps { 0.0 } else { across * (heights[row + 1] - heights[row]) })
@@ -36,10 +38,12 @@ fn evaluations_to_set_up() {
         ars::log_density(h).support(0.0..1.0).any_shape().build().map(drop)
     };
     let line = |x: f64| ln_sum_exp([0.0, 5.0 + normal_h((x - 0.37) / 1e-4)]);
+    // Of 200 curves, all but one took 70,000 to 152,000.
+    let knots = median_over_seeds(|seed| calls(table(3_000, false, seed), on_unit) as f64);
     let counts = [
         ("log-concave", calls(normal_h, |h| ars::log_density(h).build().map(drop)), 3..6),
         ("a find", calls(line, on_unit), 5_500..13_000),
-        ("3,000 knots", calls(table(3_000, false), on_unit), 25_000..75_000),
+        ("3,000 knots", knots as u64, 65_000..155_000),
         (
             "one draw",
             calls(
@@ -67,7 +71,7 @@ fn evaluations_to_set_up() {
 
 #[test]
 fn the_default_cap_has_room_for_10_000_knots_or_5_000_jumps() {
-    for h in [table(10_000, false), table(5_000, true)] {
+    for h in [table(10_000, false, 1), table(5_000, true, 1)] {
         let sampler = ars::log_density(h).support(0.0..1.0).any_shape().build();
         sampler.unwrap().integrate().unwrap();
     }

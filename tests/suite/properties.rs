@@ -77,7 +77,8 @@ fn no_false_error_and_the_bounds_hold_after_each_point() {
                 for count in 1..=order.len().min(40) {
                     match new().strict_start(order[..count].iter().copied()).build() {
                         Ok(partial) => assert_encloses(&partial, &probes, method),
-                        Err(error) => assert!(matches!(error, ars::Error::InvalidStart { .. })),
+                        Err(ars::Error::InvalidStart { .. }) => {}
+                        Err(error) => panic!("{method:?} from {:?}: {error}", &order[..count]),
                     }
                 }
 

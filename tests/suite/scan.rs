@@ -201,3 +201,16 @@ fn a_scan_that_cannot_be_made_is_refused() {
         assert!(matches!(error, Some(Error::InvalidParameter { name: "scan", .. })), "{error:?}");
     }
 }
+
+#[test]
+fn a_find_at_the_only_place_of_a_scan_is_kept() {
+    // With the scan off and a start given, its one place is the middle of the support.
+    let (has_seen_line, line) = (std::cell::Cell::new(false), 0.499_99..0.500_01);
+    let h = |x: f64| {
+        has_seen_line.set(has_seen_line.get() || line.contains(&x));
+        if line.contains(&x) { 50_000f64.ln() } else { 0.0 }
+    };
+    let builder = ars::log_density(h).support(0.0..1.0).any_shape().scan(0).start([0.123]);
+    let (low, _) = builder.build().unwrap().ln_normalizer_bounds();
+    assert!(has_seen_line.get() && low.exp() > 1.99, "{}", low.exp());
+}

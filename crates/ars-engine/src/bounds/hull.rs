@@ -184,6 +184,10 @@ impl<M: Method> Hull<M> {
     /// The logs of the integrals of the squeeze and the envelope.
     pub(crate) fn ln_masses(&self) -> (f64, f64) {
         let high = self.current_envelope().ln_mass();
+        // After an error, the points may make no envelope.
+        if !high.is_finite() {
+            return (f64::NEG_INFINITY, f64::INFINITY);
+        }
         let low = Envelope::new(self.squeeze().iter().map(Segment::piece));
         // Each term of the sums adds its rounding.
         let rounding = rounding_allowance(self.points.len() as f64 + high.abs());

@@ -7,7 +7,7 @@ use super::quadrature::Quadrature;
 use super::{Integral, deep, ends, panels};
 use crate::Error;
 use crate::error::{TOO_FINE, unresolved};
-use crate::place::{Misplaced, Strategy, Workspace};
+use crate::place::{Misplaced, Starts, Strategy, Workspace};
 
 /// The most times that the integral begins again, after finding much mass outside the bounds.
 const MOST_MENDS: usize = 8;
@@ -32,6 +32,10 @@ pub(crate) fn integrate<M: Strategy>(
         let mut quadrature = Quadrature::new(work);
         let (parts, ln_unit) = (parts_of(&mut quadrature)?, quadrature.peak + quadrature.ln_width);
         let is_cut_short = quadrature.has_new_horizon;
+        // A new horizon may have left no points.
+        if work.hull.points.is_empty() {
+            M::start(work, Starts { places: &[], is_strict: false, min_points: 0, scan: None })?;
+        }
         let found = std::mem::take(&mut work.misplaced);
         if found.share > worst.share {
             worst = found;

@@ -121,6 +121,9 @@ impl Fit {
             let centre = self.unbound.shift(self.centre, mean);
             if self.support.can_start_at(centre) && sd.is_normal() {
                 (self.centre, self.sd) = (centre, sd);
+            } else {
+                // From a centre that is very far away, all the offsets round alike.
+                self.centre = x;
             }
         }
     }

@@ -75,10 +75,7 @@ impl Unbound {
         match self {
             Self::Straight => 1.0,
             Self::Log { bound, sign } => sign * (x - bound),
-            Self::Logit { low, high } => {
-                let (near, far) = ((x - low).min(high - x), (x - low).max(high - x));
-                near / (1.0 + near / far)
-            }
+            Self::Logit { low, high } => logit_rate(x - low, high - x),
         }
     }
 
@@ -124,7 +121,16 @@ fn ln_ratio(above: f64, below: f64) -> f64 {
 /// The value whose logit is a `distance` from that of `from`, toward the bound `ahead`.
 fn shift_toward(ahead: f64, behind: f64, from: f64, distance: f64) -> f64 {
     let room = ahead - from;
-    // The part of that room that is crossed, against the part that is left.
-    let odds = distance.exp_m1() / (1.0 + room / (from - behind));
-    if odds < 1.0 { from + room * (odds / (1.0 + odds)) } else { ahead - room / (1.0 + odds) }
+    // The move if the bound ahead did not slow it. It may be too small a share of the room for a float.
+    let unchecked =
+        distance.exp_m1() * logit_rate(room.abs(), (from - behind).abs()).copysign(room);
+    // The part of the room that is crossed, against the part that is left.
+    let odds = unchecked / room;
+    if odds < 1.0 { from + unchecked / (1.0 + odds) } else { ahead - room / (1.0 + odds) }
+}
+
+/// The rate at which a value moves with its logit, from its distances to the two bounds.
+fn logit_rate(one: f64, other: f64) -> f64 {
+    let (near, far) = (one.min(other), one.max(other));
+    near / (1.0 + near / far)
 }

@@ -64,7 +64,9 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     fn judge(&self, triple: Triple, band: &Band, finds: &mut Finds, peaks: &mut Vec<Triple>) {
         let [left, Point { x, h, .. }, right] = triple;
         let allowed = band.nearest_to(x, h);
-        let width = || band.span.width().min(0.5 * (right.x - left.x));
+        // A place with no neighbour in the scan stands for the whole of its interval.
+        let reach = if left.x < right.x { 0.5 * (right.x - left.x) } else { f64::INFINITY };
+        let width = || band.span.width().min(reach);
         if allowed != h && Stake::matters(self.ln_share_between(h, allowed, width())) {
             finds.places.extend([left.x, x, right.x]);
             finds.slight += 3 * usize::from((h - allowed).abs() < 2.0 * HIDDEN_NOISE);

@@ -12,24 +12,38 @@ use crate::place::Workspace;
 
 /// With fewer points than this, too few would be left for the bulk, and there is no check.
 pub const POINTS_FOR_CHECK: usize = 32;
+/// A look for other mass that moves the mode is repeated from there, up to this many in all.
+const MAX_LOOKS: u32 = 4;
 
 /// Refines to `wanted` points, and looks for the faults that draws would seldom or never reach.
 #[cold]
 pub fn check_model<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<(), Error> {
-    // An earlier search for other mass may have gone by a poor estimate of the mode, so it is
-    // repeated.
-    work.hull.points.looked = [Look::None; 2];
-    for side in Side::BOTH {
-        look_outward(work, side, wanted)?;
+    for _ in 0..MAX_LOOKS {
+        // A look for other mass goes by the mode and the width, which a loose envelope misplaces.
+        refine(work, wanted)?;
+        let before = work.hull.bulk();
+        look_both_ways(work, wanted)?;
+        if (work.hull.bulk().mode - before.mode).abs() <= before.width {
+            break;
+        }
     }
-    judge_odd_values(work)?;
-    work.hull.fit();
-    search(work, wanted)?;
-    judge_odd_values(work)?;
-    work.require_envelope()?;
     refine(work, wanted)?;
     check_widely(work);
     judge_odd_values(work)?;
+    work.require_envelope()?;
     // With this many points, the bounds are far apart only if rounding hides the target's shape.
     if work.hull.is_tight() { Ok(()) } else { Err(work.hull.stalled(wanted as u64)) }
+}
+
+/// Looks for other mass afresh, and moves to any that outweighs what is known.
+fn look_both_ways<M: Guide>(work: &mut Workspace<'_, M>, cap: usize) -> Result<(), Error> {
+    work.hull.points.looked = [Look::None; 2];
+    for side in Side::BOTH {
+        look_outward(work, side, cap)?;
+    }
+    judge_odd_values(work)?;
+    work.hull.fit();
+    search(work, cap)?;
+    judge_odd_values(work)?;
+    work.require_envelope()
 }

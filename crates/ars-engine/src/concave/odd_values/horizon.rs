@@ -50,8 +50,14 @@ fn look_for_noise<M: Guide>(
     work.odd.clear();
     work.renew_steps();
     let starts = Starts { places: hint.as_slice(), is_strict: false, min_points: 0, scan: None };
-    let outcome = start_cold(work, starts);
-    start_again_if_noisy(work, outcome)?;
-    let bulk = work.hull.bulk();
-    work.hull.check_laws(bulk.peak + bulk.width.ln()).map(|()| true)
+    let again = start_cold(work, starts);
+    let again = start_again_if_noisy(work, again).and_then(|_| {
+        let bulk = work.hull.bulk();
+        work.hull.check_laws(bulk.peak + bulk.width.ln())
+    });
+    match outcome {
+        // A walk from a start high on a wall can take its rounding for a horizon.
+        Err(refusal @ Error::InvalidStart { .. }) if again.is_err() => Err(refusal),
+        _ => again.map(|()| true),
+    }
 }
