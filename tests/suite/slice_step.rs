@@ -163,8 +163,8 @@ fn a_heavy_tail_mixes_well() {
         let draws = run(h, support, quantile(0.3), &mut tuner, &mut seeded(4), 20_000).unwrap();
         let distances: Vec<f64> = draws.iter().map(|&x| (cdf(x) - 0.5).abs()).collect();
         let effective = effective_draws(&distances).unwrap();
-        println!("row {row}: {effective:.0}");
-        assert!(effective > 2_500.0, "row {row}: {effective}");
+        // The Cauchy's fewest in 1,000 seeds were 3,260, and the others' in 30 were 10,650.
+        assert!(effective > if row == 0 { 2_500.0 } else { 8_000.0 }, "row {row}: {effective}");
     }
 }
 

@@ -53,8 +53,9 @@ impl Summary {
     #[cfg(test)]
     pub fn assert_agrees(&self, reference_error: f64) {
         for ((name, reference_mean, reference_sd), mean, sd) in &self.0 {
+            // The sd's error says little of mixing: one visit to a long tail can multiply it.
+            assert!(mean.error < 0.03 * reference_sd, "{name} mixes too slowly:\n{self}");
             for (estimate, reference) in [(mean, reference_mean), (sd, reference_sd)] {
-                assert!(estimate.error < 0.03 * reference_sd, "{name} mixes too slowly:\n{self}");
                 let tolerance = 4.0 * estimate.error + reference_error * reference_sd;
                 assert!((estimate.value - reference).abs() < tolerance, "{name} is off:\n{self}");
             }
