@@ -6,8 +6,8 @@ import re
 import numpy as np
 import pytest
 from scipy.special import gammaln
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 # Each is a log-density that takes numbers and arrays, with settings to pass if they are taken.
@@ -36,7 +36,9 @@ def many(entry_point):
 
 
 def repeated(entry_point, *arguments):
-    return lambda h, **options: [entry_point(h, *arguments, rng=mixed(i), **options) for i in range(30)]
+    return lambda h, **options: [
+        entry_point(h, *arguments, rng=mixed(i), **options) for i in range(30)
+    ]
 
 
 def sliced(entry_point, size):
@@ -55,7 +57,9 @@ def sampled(make):
 def chain(layout):
     def run(h, support=None, start=0.5, any_shape=None):
         bounds = support and {0: support}
-        ars.Chain(lambda t: h(t[0]) - t[1] ** 2, [start, 0], support=bounds, **layout).run(9, rng=mixed(1))
+        ars.Chain(lambda t: h(t[0]) - t[1] ** 2, [start, 0], support=bounds, **layout).run(
+            9, rng=mixed(1)
+        )
 
     return run
 

@@ -10,8 +10,8 @@ import pytest
 from matplotlib.figure import Figure
 from mypy import api as mypy
 from scipy import stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 # A seeded Kolmogorov-Smirnov test fails below this p-value.
@@ -190,7 +190,10 @@ def test_the_package_behaves_as_python_code_does():
     assert all(name in inspect.getsource(getattr(ars, name)) for name in ars.__all__)
     assert ars.truncated_normal(0, 1, 0, None, rng=mixed(1)) > 0
     assert (ars.truncated_normal([0, 9], 1, None, 0, rng=mixed(1)) < 0).all()
-    assert ars.truncated_normal(0, 1, 0, 1, rng=mixed(1)) == ars.truncated_normal(0, 1, 0, 1, 1, rng=mixed(1))[0]
+    assert (
+        ars.truncated_normal(0, 1, 0, 1, rng=mixed(1))
+        == ars.truncated_normal(0, 1, 0, 1, 1, rng=mixed(1))[0]
+    )
     assert ars.truncated_normal() != ars.truncated_normal()
 
 

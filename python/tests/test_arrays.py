@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 LEVEL = 1e-5
@@ -33,7 +33,9 @@ def layouts(values):
 def test_any_layout_of_an_array_gives_the_same_draws():
     def results(low):
         return [
-            ars.draw_many(lambda x, _: normal(x), ars.WarmStart(9), support=(low, np.inf), rng=mixed(1)),
+            ars.draw_many(
+                lambda x, _: normal(x), ars.WarmStart(9), support=(low, np.inf), rng=mixed(1)
+            ),
             ars.draw_many(lambda x, _: normal(x), ars.WarmStart(9), start=low, rng=mixed(1)),
             ars.truncated_normal(low, 1, low, rng=mixed(1)),
             ars.Sampler(normal, start=low, support=(0, None)).sample(9, rng=mixed(1)),
@@ -69,7 +71,8 @@ def test_what_is_masked_is_nan():
             lambda x: np.ma.log(1 - x * x), support=(-2, 2), vectorized=vectorized
         )
         assert (
-            stats.kstest(sampler.sample(9_999, rng=mixed(1)), stats.beta(2, 2, -1, 2).cdf).pvalue > LEVEL
+            stats.kstest(sampler.sample(9_999, rng=mixed(1)), stats.beta(2, 2, -1, 2).cdf).pvalue
+            > LEVEL
         )
     with pytest.raises(ars.InvalidDensity):
         ars.draw_many(lambda x, _: np.ma.masked_all(len(x)), ars.WarmStart(2))
@@ -102,7 +105,9 @@ SMOOTH = [
 @pytest.mark.parametrize("truth", SMOOTH, ids=[each.dist.name for each in SMOOTH])
 def test_a_smooth_array_function_takes_few_calls(truth):
     logpdf = counted(truth.logpdf)
-    draws = ars.Sampler(logpdf, support=truth.support(), vectorized=True).sample(1_000, rng=mixed(1))
+    draws = ars.Sampler(logpdf, support=truth.support(), vectorized=True).sample(
+        1_000, rng=mixed(1)
+    )
     assert logpdf.calls <= 60 and stats.kstest(draws, truth.cdf).pvalue > LEVEL
 
 
@@ -160,7 +165,10 @@ def test_scipys_objects_get_arrays_unasked():
 )
 def test_a_distribution_that_fails_on_arrays_still_works(pdf):
     family = type("Scalar", (stats.rv_continuous,), {"_pdf": lambda self, x: pdf(x)})
-    assert stats.kstest(ars.Sampler(family(), scan=99).sample(9_999, rng=mixed(1)), "norm").pvalue > LEVEL
+    assert (
+        stats.kstest(ars.Sampler(family(), scan=99).sample(9_999, rng=mixed(1)), "norm").pvalue
+        > LEVEL
+    )
 
 
 def test_an_exception_on_an_array_names_the_place_at_fault():

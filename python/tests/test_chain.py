@@ -5,8 +5,8 @@ import sys
 
 import numpy as np
 import pytest
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 from posteriors import POSTERIORS
 
@@ -77,7 +77,9 @@ def test_a_broken_promise_advises_any_shape_first(layout):
 
 def test_support_is_a_list_of_pairs_or_a_dict():
     def run(support):
-        return ars.Chain(normal, [0, 2], support=support, any_shape=True).run(9, warm_up=9, rng=mixed(1))
+        return ars.Chain(normal, [0, 2], support=support, any_shape=True).run(
+            9, warm_up=9, rng=mixed(1)
+        )
 
     expected = run({1: (1, None)})
     assert (expected[:, 1] > 1).all()
@@ -124,7 +126,9 @@ def test_an_attribute_of_the_users_that_is_called_draws_stays_theirs():
 
 def test_progress_shows_bars_and_changes_no_draw(capsys, monkeypatch):
     def run(**options):
-        return ars.Chain(normal, [0, 0], any_shape=True).run(150, warm_up=70, rng=mixed(1), **options)
+        return ars.Chain(normal, [0, 0], any_shape=True).run(
+            150, warm_up=70, rng=mixed(1), **options
+        )
 
     quiet = run()
     assert capsys.readouterr() == ("", "")

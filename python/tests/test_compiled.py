@@ -9,8 +9,8 @@ import numba
 import numpy as np
 import pytest
 from scipy import LowLevelCallable, stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 
@@ -51,7 +51,9 @@ def test_integers_derivatives_and_chains_take_them_too():
     joint = numba.cfunc("float64(intc, CPointer(float64))")(
         lambda n, t: -0.5 * (t[0] ** 2 + t[n - 1] ** 2)
     )
-    assert stats.kstest(ars.Chain(joint, [0, 0]).run(20_000, rng=mixed(1)), "norm").pvalue.min() > 1e-5
+    assert (
+        stats.kstest(ars.Chain(joint, [0, 0]).run(20_000, rng=mixed(1)), "norm").pvalue.min() > 1e-5
+    )
 
 
 def test_a_wrong_signature_is_refused():
@@ -83,7 +85,10 @@ def test_a_function_that_a_property_makes_is_kept_alive():
 def test_a_bare_cfunc_is_refused_if_it_would_read_data():
     with pytest.raises(ars.InvalidParameter, match="LowLevelCallable"):
         ars.Sampler(shifted)
-    assert abs(ars.draw(numba.cfunc("float64(float64, voidptr)")(lambda x, _: -x * x), rng=mixed(1))) < 4
+    assert (
+        abs(ars.draw(numba.cfunc("float64(float64, voidptr)")(lambda x, _: -x * x), rng=mixed(1)))
+        < 4
+    )
 
 
 def test_a_low_level_callable_of_an_integer_and_a_subclass_are_accepted():
@@ -92,5 +97,7 @@ def test_a_low_level_callable_of_an_integer_and_a_subclass_are_accepted():
 
     geometric = numba.cfunc("float64(int64)")(lambda k: -1.0 * k)
     for kind in [LowLevelCallable, Mine]:
-        draws = ars.DiscreteSampler(kind(geometric.ctypes), support=(0, None)).sample(99_999, rng=mixed(1))
+        draws = ars.DiscreteSampler(kind(geometric.ctypes), support=(0, None)).sample(
+            99_999, rng=mixed(1)
+        )
         assert (draws == 0).mean() == pytest.approx(1 - np.exp(-1), abs=0.007)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 from scipy.stats._distr_params import distcont, distdiscrete
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 # The first is periodic, and the others take seconds for one value.

@@ -14,8 +14,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from scipy import stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 

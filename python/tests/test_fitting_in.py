@@ -8,11 +8,11 @@ import warnings
 import numpy as np
 import pytest
 from scipy import LowLevelCallable, stats
+from seeding import mixed
 from sklearn.datasets import load_iris
 from sklearn.model_selection import ParameterSampler, RandomizedSearchCV
 from sklearn.neighbors import KNeighborsClassifier
 
-from seeding import mixed
 import adaptive_rejection as ars
 from adaptive_rejection import _base
 
@@ -60,7 +60,10 @@ ENTRY_POINTS = [
     (moved, lambda f, **k: ars.slice_step(f, 29.0, ars.SliceTuner(), rng=mixed(1), **k)),
     (of_many, lambda f, **k: ars.draw_many(f, 3, rng=mixed(1), **k)),
     (of_many, lambda f, **k: ars.draw_many_discrete(f, 3, any_shape=True, rng=mixed(1), **k)),
-    (of_many, lambda f, **k: ars.slice_step_many(f, [29, 29], ars.SliceTuner(2), rng=mixed(1), **k)),
+    (
+        of_many,
+        lambda f, **k: ars.slice_step_many(f, [29, 29], ars.SliceTuner(2), rng=mixed(1), **k),
+    ),
     (joint, lambda f, **k: ars.Chain(f, [0, 0], **k).run(9, warm_up=0, rng=mixed(1))),
 ]
 
@@ -79,7 +82,9 @@ def test_args_are_as_a_closure(function, call):
 def test_a_derivative_gets_them_too(derivative):
     sampler = ars.Sampler(moved, derivative=derivative, args=(30, 4))
     assert stats.kstest(sampler.sample(9_999, rng=mixed(1)), stats.norm(30, 4).cdf).pvalue > 1e-5
-    expected = ars.draw(lambda x: moved(x, 30, 4), derivative=lambda x: slope(x, 30, 4), rng=mixed(1))
+    expected = ars.draw(
+        lambda x: moved(x, 30, 4), derivative=lambda x: slope(x, 30, 4), rng=mixed(1)
+    )
     assert ars.draw(moved, derivative=derivative, args=(30, 4), rng=mixed(1)) == expected
 
 
@@ -92,7 +97,10 @@ def test_a_family_of_scipy_is_frozen_with_them():
         assert sampler.cdf(6) == pytest.approx(frozen.cdf(6), abs=1e-10)
     assert ars.Sampler(stats.t.logpdf, args=3).ppf(0.9) == pytest.approx(stats.t(3).ppf(0.9))
     assert 5 < ars.draw(stats.uniform, args=(5, 1), rng=mixed(1)) < 6
-    assert ars.Sampler(stats.norm, args=([0, 99],)).sample(rng=mixed(1)).round(-2).tolist() == [0, 100]
+    assert ars.Sampler(stats.norm, args=([0, 99],)).sample(rng=mixed(1)).round(-2).tolist() == [
+        0,
+        100,
+    ]
 
 
 def test_a_compiled_function_refuses_them():
@@ -156,7 +164,9 @@ def test_a_randomized_search_takes_samplers_and_repeats():
         "p": ars.Sampler(lambda p: -p, support=(1, 4)),
         "n_neighbors": ars.DiscreteSampler.from_mass(lambda k: 1 / k, support=(1, 30)),
     }
-    search = RandomizedSearchCV(KNeighborsClassifier(), space, n_iter=5, cv=2, random_state=mixed(0))
+    search = RandomizedSearchCV(
+        KNeighborsClassifier(), space, n_iter=5, cv=2, random_state=mixed(0)
+    )
     tried = search.fit(*load_iris(return_X_y=True)).cv_results_["params"]
     assert search.best_score_ > 0.9 and len({each["p"] for each in tried}) == 5
     space["p"].sample(10_000)

@@ -13,8 +13,8 @@ import pytest
 from astropy import table, units
 from astropy.utils.masked import Masked
 from scipy import stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 
@@ -26,7 +26,9 @@ def normal(x):
 def test_a_support_may_be_an_attribute(support):
     draws = ars.Sampler(SimpleNamespace(logpdf=normal, support=support)).sample(5_000, rng=mixed(1))
     assert stats.kstest(draws, stats.halfnorm.cdf).pvalue > 1e-5
-    assert ars.draw(SimpleNamespace(logpdf=lambda x: normal(x + 9), support=support), rng=mixed(1)) > 0
+    assert (
+        ars.draw(SimpleNamespace(logpdf=lambda x: normal(x + 9), support=support), rng=mixed(1)) > 0
+    )
     counts = ars.DiscreteSampler(SimpleNamespace(logpmf=normal, support=support))
     assert counts.support() == (0, np.inf)
 

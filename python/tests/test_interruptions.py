@@ -10,8 +10,8 @@ import numba
 import numpy as np
 import pytest
 from scipy import stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 
@@ -202,5 +202,7 @@ os.wait()
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="it forks")
 def test_a_child_does_not_wait_for_its_parents_threads():
-    ended = subprocess.run([sys.executable, "-c", FORKING, str(mixed(1))], capture_output=True, timeout=60)
+    ended = subprocess.run(
+        [sys.executable, "-c", FORKING, str(mixed(1))], capture_output=True, timeout=60
+    )
     assert ended.stdout.startswith(b"True\nthis chain was running when the process forked")

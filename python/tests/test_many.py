@@ -6,8 +6,8 @@ import sys
 import numpy as np
 import pytest
 from scipy import special, stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 M = 100_000
@@ -237,7 +237,9 @@ def test_a_target_may_itself_draw_many(rng):
     def logpdf(x, _):
         return normal(x) + 0 * ars.draw_many(normal, len(x), rng=mixed(2))
 
-    assert np.array_equal(ars.draw_many(logpdf, 2_000, rng=mixed(1)), ars.draw_many(normal, 2_000, rng=mixed(1)))
+    assert np.array_equal(
+        ars.draw_many(logpdf, 2_000, rng=mixed(1)), ars.draw_many(normal, 2_000, rng=mixed(1))
+    )
 
 
 @pytest.mark.parametrize("kind", [KeyError, KeyboardInterrupt])

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 from scipy import special, stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 DATA = np.random.default_rng(mixed(1)).normal(3, 2, 1_000)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 from scipy import special, stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 DRAWS = 1_000_000
@@ -56,7 +56,9 @@ def test_densities(logpdf, support, place, reach, share):
 def test_an_interpolated_table(knots):
     x = np.linspace(-4, 4, knots)
     y = np.exp(-x * x / 2) * np.random.default_rng(mixed(1)).uniform(0.9, 1.1, knots)
-    draws = ars.Sampler(lambda t: np.log(np.interp(t, x, y)), support=(-4, 4)).sample(DRAWS, rng=mixed(1))
+    draws = ars.Sampler(lambda t: np.log(np.interp(t, x, y)), support=(-4, 4)).sample(
+        DRAWS, rng=mixed(1)
+    )
     middle = abs(x[1:]) < 2.5
     masses, counts = (y[1:] + y[:-1])[middle], np.histogram(draws, x)[0][middle]
     assert stats.chisquare(counts, masses / masses.sum() * counts.sum()).pvalue > 1e-5
@@ -101,7 +103,9 @@ def geometric_with_an_atom(k):
     ],
 )
 def test_masses(logpmf, support, k, share):
-    assert_share(ars.DiscreteSampler(logpmf, support=support).sample(DRAWS, rng=mixed(1)) == k, share)
+    assert_share(
+        ars.DiscreteSampler(logpmf, support=support).sample(DRAWS, rng=mixed(1)) == k, share
+    )
 
 
 def test_sparse_weights():
@@ -115,7 +119,10 @@ def test_capture_and_recapture():
     def logpmf(n):
         return special.gammaln([n - 49, n - 39, n - 79, n + 1]) @ [1, 1, -1, -1] - math.log(n)
 
-    assert np.median(ars.DiscreteSampler(logpmf, support=(80, np.inf)).sample(DRAWS, rng=mixed(1))) == 209
+    assert (
+        np.median(ars.DiscreteSampler(logpmf, support=(80, np.inf)).sample(DRAWS, rng=mixed(1)))
+        == 209
+    )
 
 
 @pytest.mark.parametrize(
@@ -160,7 +167,9 @@ def step(x):
 def test_scan_sets_how_narrow_a_feature_is_seen():
     assert ars.Sampler(step, support=(0, 1)).ln_normalizer_bounds()[1] < 0.01
     assert ars.Sampler(step, support=(0, 1), scan=250_000).ln_normalizer_bounds()[0] > 0.69
-    draws = [ars.draw(step, support=(0, 1), any_shape=True, scan=250_000, rng=mixed(i)) for i in range(9)]
+    draws = [
+        ars.draw(step, support=(0, 1), any_shape=True, scan=250_000, rng=mixed(i)) for i in range(9)
+    ]
     assert any(map(step, draws))
     with pytest.raises(ars.InvalidParameter, match="`any_shape=True`"):
         ars.Sampler(step, any_shape=False, scan=100)

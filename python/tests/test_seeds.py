@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from scipy import special, stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import special, stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 STORED = Path(__file__).parent / "stored"
@@ -121,7 +121,8 @@ def test_a_pickled_tuner_goes_on_exactly(start, steps):
     run(dispersion, start, tuner, steps, np.random.default_rng(mixed(7)), support=(0, None))
     copies = [pickle.loads(pickle.dumps(tuner)), tuner]
     runs = [
-        run(dispersion, start, t, 99, np.random.default_rng(mixed(8)), support=(0, None)) for t in copies
+        run(dispersion, start, t, 99, np.random.default_rng(mixed(8)), support=(0, None))
+        for t in copies
     ]
     assert np.array_equal(*runs) and repr(copies[0]) == repr(tuner)
 
@@ -132,7 +133,9 @@ def test_tuners_of_format_1_still_open():
     assert repr(one) == "<SliceTuner, learning for 10 more steps>"
     counts, (numbers, (_, sides)) = many.__getstate__()["tuners"][1]
     assert counts[:2] == [50, 40] and numbers[:2] == [0, np.inf] and 1e7 < sides[1][2][0] < 1e13
-    draws = run(dispersion, np.ones(2), many, 2_000, np.random.default_rng(mixed(9)), support=(0, None))
+    draws = run(
+        dispersion, np.ones(2), many, 2_000, np.random.default_rng(mixed(9)), support=(0, None)
+    )
     assert abs(np.median(draws) - 17.43) < 2
 
 

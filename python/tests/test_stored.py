@@ -10,8 +10,8 @@ import joblib
 import numpy as np
 import pytest
 from scipy import special, stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 # Written once, by the release that introduced each format. Never write them again.
@@ -133,7 +133,9 @@ def test_other_processes_draw_from_them():
     assert np.array_equal(draws, sampler.sample(9, rng=mixed(1)))
     assert np.array_equal(states, chain.run(9, warm_up=0, rng=mixed(1)))
     counts = ars.DiscreteSampler(lambda k: -k, support=(0, None))
-    [draws, _] = joblib.Parallel(2)(joblib.delayed(counts.sample)(9, rng=mixed(i)) for i in range(2))
+    [draws, _] = joblib.Parallel(2)(
+        joblib.delayed(counts.sample)(9, rng=mixed(i)) for i in range(2)
+    )
     assert np.array_equal(draws, counts.sample(9, rng=mixed(0)))
 
 
@@ -160,7 +162,10 @@ def test_pickles_of_samplers_and_chains_of_format_1_still_open():
     assert abs((counts.sample(9_999, rng=mixed(1)) == 3).mean() - 0.632) < 0.02
     saved = chain.__getstate__()
     assert saved["has_run"] and saved["directions"][0] and chain.stats.proposals == 330
-    assert stats.kstest(chain.run(3_000, rng=mixed(1))[:, 2] * -1, stats.truncexpon(1).cdf).pvalue > 1e-5
+    assert (
+        stats.kstest(chain.run(3_000, rng=mixed(1))[:, 2] * -1, stats.truncexpon(1).cdf).pvalue
+        > 1e-5
+    )
 
 
 def test_a_metropolis_block_of_format_1_keeps_its_directions():

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy import stats
-
 from seeding import mixed
+
 import adaptive_rejection as ars
 
 X, Y = [0, 1, 1, 3], [0, 2, 4, 0]
@@ -41,7 +41,9 @@ def test_columns_of_any_kind(convert):
 
 
 def test_a_histogram_as_numpy_returns_it():
-    counts, edges = np.histogram(np.random.default_rng(mixed(1)).lognormal(size=1000), [0, 1, 3, 4, 50])
+    counts, edges = np.histogram(
+        np.random.default_rng(mixed(1)).lognormal(size=1000), [0, 1, 3, 4, 50]
+    )
     sampler = ars.Sampler.from_histogram(counts, edges)
     assert sampler.cdf(edges[1:]) == pytest.approx(np.cumsum(counts) / 1000, abs=1e-15)
     drawn, _ = np.histogram(sampler.sample(100_000, rng=mixed(1)), edges)
