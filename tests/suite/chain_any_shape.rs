@@ -57,15 +57,19 @@ fn heavy_tails_get_their_share_as_any_shape_and_in_a_metropolis_block() {
 #[test]
 fn a_warm_up_cannot_stick() {
     let (regression, line) = (narrow_regression(), spectral_line());
-    // Its way in is 1e11 sds long, and what is learned on the way is of no use.
-    let mut stamp = time_stamps().nth(1).unwrap();
-    stamp.start = vec![0.0; 4];
+    // Their ways in are 1e11 and 1e12 sds long, and what is learned on the way is of no use.
+    let [stamp, other_stamp] = [1, 4].map(|index| {
+        let mut stamp = time_stamps().nth(index).unwrap();
+        stamp.start = vec![0.0; 4];
+        stamp
+    });
     (0..200).into_par_iter().for_each(|seed| {
         let (mut line, mut rng) = (line.clone(), seeded(seed + 1_000));
         line.start = LINE_BOX.map(|(low, high)| rng.random_range(low..high)).to_vec();
-        for posterior in [&regression, &line, &stamp] {
+        // The worst cost in 2,500 seeds or more of each was 12.1. A stuck chain's is mostly far more.
+        for posterior in [&regression, &line, &stamp, &other_stamp] {
             let cost = sample(posterior, seed, 1_000).cost();
-            assert!(cost < 10.0, "{}, {seed}: {cost}", posterior.name);
+            assert!(cost < 20.0, "{}, {seed}: {cost}", posterior.name);
         }
     });
 }

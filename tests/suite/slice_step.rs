@@ -245,8 +245,12 @@ fn a_horizon_of_another_target_is_not_believed() {
     let first = noisy::dispersion(vec![3, 4, 5, 4, 6], 4.4).under(|r| -1.5 * r.ln_1p());
     let (mut tuner, mut rng) = (SliceTuner::new(), seeded(8));
     run(&first.typed, 0.0..INF, 1e16, &mut tuner, &mut rng, 1_000).unwrap();
-    let (_, horizon) = tuner.saved().1.unwrap();
-    let scale = 0.1 * horizon.1[1].2.expect("a horizon")[0];
+    // A step beyond the horizon walks anew, and a short walk may leave the tuner with none.
+    let horizon = (0..100).find_map(|_| {
+        run(&first.typed, 0.0..INF, 1e16, &mut tuner, &mut rng, 1).unwrap();
+        tuner.saved().1.unwrap().1.1[1].2
+    });
+    let scale = 0.1 * horizon.expect("a horizon")[0];
     let lomax = |x: f64| -2.0 * (x / scale).ln_1p();
     let draws = run(lomax, 0.0..INF, scale, &mut tuner, &mut rng, 40_000).unwrap();
     let thinned: Vec<f64> = draws.into_iter().step_by(10).collect();

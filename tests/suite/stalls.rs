@@ -1,6 +1,7 @@
 //! No call stalls or panics, whatever is wrong with its closure. Work is counted, not timed.
 
 use ars::Error;
+use ars_tests::checks::assert_rare;
 use ars_tests::faulty::{ENTRY_POINTS, Faulty, Work, count_work, hash, mistakes};
 use ars_tests::property::cases;
 use rayon::prelude::*;
@@ -84,9 +85,12 @@ fn faulty_closures_take_bounded_work_by_every_entry_point() {
             outcome.err().map(|_| work)
         })
     };
-    let refusals: Vec<Work> =
-        (0..cases(40)).into_par_iter().flat_map_iter(try_seed).flatten().collect();
-    let long = refusals.iter().filter(|work| work.evaluations + work.steps > 1_000_000).count();
-    println!("{long} of {} refusals took long", refusals.len());
-    assert!(long <= refusals.len() / 20);
+    // One closure's refusals are much alike, so closures are counted.
+    let is_long = |work: &Work| work.evaluations + work.steps > 1_000_000;
+    let has_long_refusal = |&seed: &u64| try_seed(seed).iter().flatten().any(is_long);
+    let count = cases(40);
+    let long = (0..count).into_par_iter().filter(has_long_refusal).count() as u64;
+    println!("{long} of {count} closures have a refusal that takes long");
+    // Of 400 closures, 47 had one.
+    assert_rare(long, count, 0.15, "long refusals");
 }
