@@ -121,16 +121,36 @@ fn ln_ratio(above: f64, below: f64) -> f64 {
 /// The value whose logit is a `distance` from that of `from`, toward the bound `ahead`.
 fn shift_toward(ahead: f64, behind: f64, from: f64, distance: f64) -> f64 {
     let room = ahead - from;
-    // The move if the bound ahead did not slow it. It may be too small a share of the room for a float.
-    let unchecked =
-        distance.exp_m1() * logit_rate(room.abs(), (from - behind).abs()).copysign(room);
-    // The part of the room that is crossed, against the part that is left.
-    let odds = unchecked / room;
-    if odds < 1.0 { from + unchecked / (1.0 + odds) } else { ahead - room / (1.0 + odds) }
+    // The part of that room that is crossed, against the part that is left.
+    let growth = distance.exp_m1();
+    let odds = growth / (1.0 + room / (from - behind));
+    if odds < 1.0 {
+        // This is the room times the odds, which by themselves may underflow.
+        let rate = logit_rate(room.abs(), (from - behind).abs()).copysign(room);
+        from + growth * rate / (1.0 + odds)
+    } else {
+        ahead - room / (1.0 + odds)
+    }
 }
 
 /// The rate at which a value moves with its logit, from its distances to the two bounds.
 fn logit_rate(one: f64, other: f64) -> f64 {
     let (near, far) = (one.min(other), one.max(other));
     near / (1.0 + near / far)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Unbound;
+
+    #[test]
+    fn a_shift_on_the_logit_scale_undoes_an_offset_at_any_size() {
+        let unbound = Unbound::Logit { low: 0.0, high: 1e299 };
+        for (from, to) in [(1e-299, 1e-290), (1e-200, 1.0), (5e298, 1e250), (1e298, 9e298)] {
+            for (from, to) in [(from, to), (to, from)] {
+                let reached = unbound.shift(from, unbound.offset(from, to));
+                assert!((reached / to - 1.0).abs() < 1e-12, "{from:e} to {to:e}: {reached:e}");
+            }
+        }
+    }
 }
