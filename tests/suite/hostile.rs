@@ -131,7 +131,8 @@ fn garbage_closures() {
         };
         let most_calls = Cell::new(50_000);
         let mut check = |draw: Result<f64, Error>| {
-            assert!(calls.replace(0) < most_calls.get(), "seed {seed}");
+            let made = calls.replace(0);
+            assert!(made < most_calls.get(), "seed {seed}: {made} calls, for {draw:?}");
             match draw {
                 Ok(x) if is_inside(x) => draws += 1,
                 Ok(x) => panic!("seed {seed}: drew {x}"),
@@ -149,7 +150,11 @@ fn garbage_closures() {
                 let figures = [low, high, sampler.upper(0.5)];
                 assert!(!figures.iter().any(|x| x.is_nan()), "seed {seed}: {figures:?}");
                 if seed % 10 == 0 {
+                    // Slight noise in a few calls looks like kinks, which are followed up to the
+                    // integral's own cap.
+                    let usual = most_calls.replace(10_000_000);
                     check(sampler.clone().integrate().map(|integral| integral.quantile(0.3)));
+                    most_calls.set(usual);
                 }
                 check(sampler.freeze().and_then(|frozen| frozen.try_sample(&mut rng)));
             }
