@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use statrs::distribution::{Binomial, ChiSquared, ContinuousCDF, DiscreteCDF, Normal};
 
-/// √n × the Kolmogorov–Smirnov distance exceeds this with probability 3e−6. The suite makes about
-/// a thousand such checks.
+/// √n × the Kolmogorov–Smirnov distance exceeds this with probability 3e−6. The suite makes a few
+/// thousand such checks, so about one value of `ARS_SEED` in a hundred fails by chance.
 const KS_LIMIT: f64 = 2.6;
 /// The level of each chi-squared test.
 const CHI_SQUARED_LEVEL: f64 = 1e-5;
