@@ -101,6 +101,8 @@ impl<M: Method> Hull<M> {
             self.fitted_points = self.points.len();
             M::Grid::step_envelope(&self.points, &mut self.envelope);
             self.envelope.weigh();
+            // The lines of a faulty closure can leave no piece with any mass.
+            self.is_fitted = self.envelope.pieces().next().is_some();
         }
     }
 
