@@ -8,6 +8,7 @@ use ars_tests::property::{Seed, check};
 use ars_tests::seeded;
 use rand::RngExt;
 use statrs::distribution::{Beta, ContinuousCDF};
+use statrs::function::beta::ln_beta;
 
 use crate::LogDensity;
 
@@ -19,7 +20,7 @@ fn mass_nearer_to_a_bound_than_floats_goes_to_the_last_float() {
     let builder = ars::density(|x| (x * (1.0 - x)).powf(-0.9)).support(0.0..1.0);
     let mut sampler = builder.any_shape().build().unwrap();
     let (low, high) = sampler.ln_normalizer_bounds();
-    assert!((low..high).contains(&statrs::function::beta::ln_beta(0.1, 0.1)));
+    assert!((low..high).contains(&ln_beta(0.1, 0.1)));
     let draws = sampler.sample_n(&mut seeded(4), 1_000_000).unwrap();
     assert!(draws.iter().all(|&x| 0.0 < x && x < 1.0));
     // By symmetry. The last float also gets what rounds to it from below.
@@ -64,6 +65,33 @@ fn a_pole_between_two_floats_keeps_its_mass() {
     let draws = builder.any_shape().build().unwrap().sample_n(&mut seeded(1), 1_000_000).unwrap();
     let near = draws.iter().filter(|&x| (x - FRAC_PI_2).abs() < 1e-3).count();
     assert_share(near, draws.len(), 0.6845, "near the pole");
+}
+
+/// The powers across the first two baselines agree by chance, though both are off.
+#[test]
+fn a_pole_whose_first_powers_agree_keeps_its_mass() {
+    let (rate, phase, power) = (0.151042368625435, 0.3181900873231669, 0.9890613041354188);
+    let place = |angle: f64| (14.0 * PI + angle - phase) / rate;
+    let builder = ars::log_density(|x| -power * (rate * x + phase).sin().abs().ln());
+    let builder = builder.support(place(-FRAC_PI_2)..place(FRAC_PI_2)).any_shape();
+    let draws = builder.build().unwrap().sample_n(&mut seeded(1), 100_000).unwrap();
+    let near = draws.iter().filter(|x| (place(-0.01)..place(0.01)).contains(x)).count();
+    let share = Beta::new(0.5 - 0.5 * power, 0.5).unwrap().cdf(0.01f64.sin().powi(2));
+    assert_share(near, draws.len(), share, "near the pole");
+}
+
+#[test]
+fn the_integral_of_a_pole_whose_quartiles_are_one_float() {
+    let poles: [(LogDensity, _, _); 3] = [
+        (|x| -0.99 * x.cos().abs().ln(), 0.0..PI, ln_beta(0.005, 0.5)),
+        (|x| -0.995 * (1.0 - x).ln(), 0.0..1.0, 200f64.ln()),
+        (|x| -0.9998 * x.ln(), 0.0..1.0, 5_000f64.ln()),
+    ];
+    for (h, support, ln_mass) in poles {
+        let mut sampler = ars::log_density(h).support(support).any_shape().build().unwrap();
+        let found = sampler.integrate().unwrap().ln_normalizer();
+        assert!((found - ln_mass).abs() < 1e-5, "{found}, not {ln_mass}");
+    }
 }
 
 /// |sin(rate × x + phase)|^−power has one pole on each support here, and rounds its argument.

@@ -22,6 +22,9 @@ const BASELINE: usize = 2;
 const ERROR: f64 = 1e-13;
 /// A closure may round x by this many floats, which beside a pole moves its value far.
 const ROUNDED_FLOATS: f64 = 16.0;
+/// A walk to a pole or a bound begins at least this many floats from it, where rounding has not yet
+/// hidden a power law. The quartiles of a steep pole are both within a float.
+const FEWEST_FLOATS: f64 = 1e10;
 /// The first panels end at these shares of the envelope, from each side.
 const SHARES: [f64; 6] = [HALF, 0.11, 3e-3, 1e-5, 1e-9, 1e-15];
 
@@ -129,7 +132,11 @@ fn plan<M: Strategy>(
 
     let walks = |span: &Support| {
         let end = |side: Side| side.pick(span.low, span.high);
-        let near = |side: Side| HALF * span.width().min((centre - end(side)).abs() + width);
+        let near = |side: Side| {
+            let float = (f64::EPSILON * end(side).abs()).max(1.0 / FARTHEST);
+            let across_mass = (centre - end(side)).abs() + width;
+            HALF * span.width().min(across_mass.max(FEWEST_FLOATS * float))
+        };
         Side::BOTH.map(|side| {
             let (is_tail, is_pole) = (end(side).is_infinite(), poles.contains(&end(side)));
             let (origin, next) = if is_tail {

@@ -60,12 +60,13 @@ impl Edge {
             return None;
         }
         // The true pole may be between two floats, which matters less at each baseline, until the
-        // rest of the density starts to count.
+        // rest of the density starts to count. Two powers can agree by chance, so a change that the
+        // pole's place could explain does not end that.
         let mut change = (power - local).abs();
         let mut error = 2.0 * change;
         while error > POWER_NOISE
             && let Some((to, next)) = farther(outer)
-            && (next - power).abs() < change.min(POWER_TOLERANCE)
+            && (next - power).abs() < change.max(near.0 / anchor.0).min(POWER_TOLERANCE)
         {
             change = (next - power).abs();
             (anchor, outer, power, error) = (outer, to, next, error / BASELINE + 2.0 * change);
