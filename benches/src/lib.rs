@@ -16,6 +16,8 @@ mod unuran;
 
 mod rows;
 
+mod bounded;
+
 mod targets;
 
 mod shapes;
@@ -33,6 +35,7 @@ pub const POWERS_OF_TEN: [u64; 7] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_0
 /// Every row. The cheap log-concave targets are set up for each of these numbers of draws.
 pub fn rows(sizes: &[u64]) -> Vec<Row> {
     let mut rows = rows::moving_targets();
+    rows.extend(bounded::rows());
     targets::add_all(&mut rows, sizes);
     shapes::add_all(&mut rows);
     integers::add_all(&mut rows);

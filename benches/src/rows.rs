@@ -134,7 +134,7 @@ pub(crate) fn set_up<T: generic::Target>(
     })
 }
 
-fn warm<T: generic::Target>(
+pub(crate) fn warm<T: generic::Target>(
     name: &'static str,
     spread: f64,
     new: impl Fn(f64) -> Builder<T> + Copy + 'static,

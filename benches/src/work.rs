@@ -37,6 +37,8 @@ pub enum Group {
     IntegerSetUp,
     /// One draw with a warm start.
     Gibbs,
+    /// The same with a bound near the mass, beside a draw with none.
+    Bounded,
     /// One sweep of a whole model.
     Sweep,
     /// Building a truncated normal and making one draw.
@@ -45,7 +47,7 @@ pub enum Group {
 
 impl Group {
     /// Every group, with its name for criterion and its heading for the report.
-    pub const ALL: [(Self, &str, &str); 9] = [
+    pub const ALL: [(Self, &str, &str); 10] = [
         (Self::Steady, "steady", "One draw in the steady state"),
         (Self::SetUp, "set-up", "Set-up plus n draws"),
         (Self::ShapeSteady, "shape-steady", "Any shape: one draw in the steady state"),
@@ -53,6 +55,7 @@ impl Group {
         (Self::IntegerSteady, "integer-steady", "Integers: one draw in the steady state"),
         (Self::IntegerSetUp, "integer-set-up", "Integers: set-up plus n draws"),
         (Self::Gibbs, "gibbs", "One warm draw"),
+        (Self::Bounded, "bounded", "One warm draw near a bound"),
         (Self::Sweep, "sweep", "One sweep of a model"),
         (Self::Truncated, "truncated", "A new truncated normal and one draw"),
     ];

@@ -139,9 +139,14 @@ pub struct Quadrature {
 impl Quadrature {
     /// Integrates exp(h) over `range`.
     pub fn new(h: impl Fn(f64) -> f64, range: Range<f64>) -> Self {
-        let place = |i: usize| range.start + (range.end - range.start) * (i as f64 / CELLS as f64);
+        Self::with_cells(h, range, CELLS)
+    }
+
+    /// As `new`, by the trapezoid rule on this many cells.
+    pub fn with_cells(h: impl Fn(f64) -> f64, range: Range<f64>, cells: usize) -> Self {
+        let place = |i: usize| range.start + (range.end - range.start) * (i as f64 / cells as f64);
         let inside = |x: f64| x.clamp(range.start.next_up(), range.end.next_down());
-        let values: Vec<(f64, f64)> = (0..=CELLS).map(place).map(|x| (x, h(inside(x)))).collect();
+        let values: Vec<(f64, f64)> = (0..=cells).map(place).map(|x| (x, h(inside(x)))).collect();
         let peak = values.iter().map(|value| value.1).fold(f64::NEG_INFINITY, f64::max);
         let mut nodes = vec![(range.start, 0.0)];
         for pair in values.windows(2) {
@@ -153,14 +158,18 @@ impl Quadrature {
 
     /// The log of the whole integral.
     pub fn ln_mass(&self) -> f64 {
-        self.peak + self.nodes[CELLS].1.ln()
+        self.peak + self.total().ln()
     }
 
     /// The share of the integral below `x`.
     pub fn cdf(&self, x: f64) -> f64 {
-        let index = self.nodes.partition_point(|node| node.0 < x).clamp(1, CELLS);
+        let index = self.nodes.partition_point(|node| node.0 < x).clamp(1, self.nodes.len() - 1);
         let (left, right) = (self.nodes[index - 1], self.nodes[index]);
         let share = ((x - left.0) / (right.0 - left.0)).clamp(0.0, 1.0);
-        (left.1 + share * (right.1 - left.1)) / self.nodes[CELLS].1
+        (left.1 + share * (right.1 - left.1)) / self.total()
+    }
+
+    fn total(&self) -> f64 {
+        self.nodes[self.nodes.len() - 1].1
     }
 }

@@ -208,7 +208,7 @@ fn maybe(rng: &mut Generator, make: impl Fn(&mut Generator) -> f64) -> Option<f6
 }
 
 /// The last place on the way from `from` to `to` where `holds` is still true.
-fn last_true(mut from: f64, mut to: f64, holds: impl Fn(f64) -> bool) -> f64 {
+pub fn last_true(mut from: f64, mut to: f64, holds: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..160 {
         let middle = from.midpoint(to);
         if middle == from || middle == to {

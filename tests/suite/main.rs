@@ -28,6 +28,7 @@ mod pieces;
 mod plot;
 mod poles;
 mod properties;
+mod quick_bounds;
 mod quick_draw;
 mod random_tables;
 mod refused;

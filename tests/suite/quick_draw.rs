@@ -16,9 +16,9 @@ use rayon::prelude::*;
 use crate::{LogDensity, normal_h, normal_slope};
 
 const INF: f64 = f64::INFINITY;
-const QUICK_METHODS: [Method; 2] = [Method::Tangents, Method::Chords];
+pub const QUICK_METHODS: [Method; 2] = [Method::Tangents, Method::Chords];
 
-fn draw(
+pub fn draw(
     (method, is_quick): (Method, bool),
     (h, slope): (impl Fn(f64) -> f64, impl Fn(f64) -> f64),
     support: &Range<f64>,
@@ -35,7 +35,7 @@ fn draw(
 #[test]
 fn draws_between_the_same_points_agree() {
     let undeclared: LogDensity = |x| if x > -1.7 { normal_h(x) } else { -INF };
-    let targets: [(LogDensity, Range<f64>, (f64, f64)); 8] = [
+    let targets: [(LogDensity, Range<f64>, (f64, f64)); 16] = [
         (normal_h, -INF..INF, (0.0, 1.0)),
         // These two leave points beside those of the envelope.
         (normal_h, -INF..INF, (0.9, 1.0)),
@@ -47,11 +47,24 @@ fn draws_between_the_same_points_agree() {
         (undeclared, -INF..INF, (0.0, 1.0)),
         // Beyond 1.3 its values are too large, so good proposals are handed over.
         (|x| normal_h(x) + 0.85 - 1e12, -INF..INF, (0.0, 1.0)),
+        // A bound is near the mode, at it, or beyond it.
+        (normal_h, -0.8..INF, (0.0, 1.0)),
+        (normal_h, -INF..0.0, (0.3, 1.0)),
+        (normal_h, 3.0..INF, (0.0, 1.0)),
+        (normal_h, -0.2..0.5, (0.0, 1.0)),
+        // Every line of these is the target itself, so any piece that is too low cuts it.
+        (|x| -x, 0.0..INF, (-144.0, 12.0)),
+        (|x| 2.0 * x, 0.0..1.0, (0.0, 1.0)),
+        (|_| 0.0, 2.0..3.0, (0.0, 1.0)),
+        // It plunges at its bound.
+        (|x| 0.5 * x.ln() - x, 0.0..INF, (0.5, 1.5)),
     ];
     targets.into_par_iter().enumerate().for_each(|(row, (h, support, (centre, sd)))| {
         let low = if row == 6 { -1.7 } else { support.start.max(-40.0) };
         let reference = Quadrature::new(h, low..support.end.min(40.0));
-        let slope = slope_of(if row >= 6 { normal_h } else { h }, 1.0);
+        // The last row's differences must not reach across its bound.
+        let scale = if row == 15 { 0.0 } else { 1.0 };
+        let slope = slope_of(if row == 6 || row == 7 { normal_h } else { h }, scale);
         for method in QUICK_METHODS {
             let one = |is_quick: bool, rng: &mut Generator| {
                 let mut warm = WarmStart::at(centre, sd);

@@ -1,7 +1,7 @@
-use ars_engine::Error;
 use ars_engine::seam::{
-    Concave, Evaluator, Floats, Guess, Guide, Point, Points, Side, Slope, Slopes, Workspace,
+    Concave, Evaluator, Floats, Guide, Point, Points, Side, Slope, Slopes, Workspace,
 };
+use ars_engine::{Error, WarmStart};
 
 use crate::tangents::{slopes_of_pair, surround};
 
@@ -98,8 +98,8 @@ impl Guide for Differences {
         }
     }
 
-    fn surround(work: &mut Workspace<'_, Self>, guess: Guess) {
-        surround(work, guess, slope_at)
+    fn surround(work: &mut Workspace<'_, Self>, warm: WarmStart) {
+        surround(work, warm, slope_at)
     }
 }
 

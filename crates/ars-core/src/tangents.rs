@@ -8,7 +8,7 @@ use rand::Rng;
 /// Tangents one sd each side of a normal's mode need the fewest evaluations (Gilks and Wild, Table
 /// 1).
 pub(crate) const RADIUS: f64 = 1.0;
-/// For the left and the right point, in sds from the mode: the range in which an existing point
+/// For the left and the right point, in scales from the centre: the range in which an existing point
 /// will do, and where a new one goes otherwise.
 pub(crate) const WANTED: [([f64; 2], f64); 2] = [([-2.8, -0.25], -RADIUS), ([0.25, 2.8], RADIUS)];
 
@@ -55,8 +55,8 @@ impl Guide for Tangents {
     }
 
     #[inline]
-    fn surround(work: &mut Workspace<'_, Self>, guess: Guess) {
-        surround(work, guess, slope_at)
+    fn surround(work: &mut Workspace<'_, Self>, warm: WarmStart) {
+        surround(work, warm, slope_at)
     }
 
     #[inline(always)]
@@ -64,7 +64,7 @@ impl Guide for Tangents {
         quick: &mut QuickDraw<'_>,
         warm: WarmStart,
         rng: &mut R,
-    ) -> Option<(f64, WarmStart)> {
+    ) -> Option<f64> {
         crate::quick::draw(quick, warm, rng)
     }
 }
@@ -107,13 +107,12 @@ pub(crate) fn slopes_of_pair<L: Copy>(
 #[inline]
 pub(crate) fn surround<M: Guide>(
     work: &mut Workspace<'_, M>,
-    mut guess: Guess,
+    warm: WarmStart,
     slope_at: impl Fn(&Point<<M as Concave>::Local>) -> Slope,
 ) {
-    guess.make_room::<Floats>(work.hull.points.support, RADIUS);
-    guess.add(work, -RADIUS);
-    if work.hull.points.first().map(slope_at).is_some_and(|slope| guess.follow(slope)) {
-        guess.make_room::<Floats>(work.hull.points.support, RADIUS);
+    Guess::new::<Floats>(warm, work.hull.points.support, RADIUS).add(work, -RADIUS);
+    if let Some(moved) = work.hull.points.first().and_then(|at| warm.moved_to_fit(slope_at(at))) {
+        let guess = Guess::new::<Floats>(moved, work.hull.points.support, RADIUS);
         for (range, offset) in WANTED {
             if !guess.has_point(&work.hull.points, range) {
                 guess.add(work, offset);

@@ -56,7 +56,10 @@ pub mod seam {
     pub use crate::bounds::{
         Floats, Grid, Hull, Line, Method, Point, Points, Segment, Sums, crossing, is_open,
     };
-    pub use crate::concave::{BoundsAt, Concave, Guess, Guide, SLACK, Slope, Slopes};
+    pub use crate::concave::{
+        BoundsAt, Concave, Guess, Guide, Height, Pieces, QuickPiece, SLACK, Slope, Slopes,
+        Variates, is_tight,
+    };
     pub use crate::density::{
         Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, NEAR_OVERFLOW, OUT_OF_RANGE,
         SavedHorizon, Side, Stake, Support, measure_jump,

@@ -1,7 +1,5 @@
-//! The log-concave method with no derivative (Gilks 1992), and its `quick` draw from an envelope of
-//! `four_pieces`.
+//! The log-concave method with no derivative (Gilks 1992), and its `quick` draw.
 
-mod four_pieces;
 mod quick;
 
 use std::marker::PhantomData;
@@ -15,7 +13,7 @@ use rand::Rng;
 
 /// With a third point at the mode, points this many sds each side need the fewest evaluations.
 const RADIUS: f64 = 1.2;
-/// For the left, the middle and the right point, in sds from the mode: the range in which an
+/// For the left, the middle and the right point, in scales from the centre: the range in which an
 /// existing point will do, and where a new one goes otherwise.
 const WANTED: [([f64; 2], f64); 3] =
     [([-2.0, -0.6], -RADIUS), ([-0.6, 0.6], 0.0), ([0.6, 2.0], RADIUS)];
@@ -60,13 +58,15 @@ impl<G: Grid> Guide for Chords<G> {
     /// Evaluates two points, predicts the mode from their chord, and adds whichever of a left, a
     /// middle and a right point are still missing.
     #[inline]
-    fn surround(work: &mut Workspace<'_, Self>, mut guess: Guess) {
-        guess.make_room::<G>(work.hull.points.support, RADIUS);
+    fn surround(work: &mut Workspace<'_, Self>, warm: WarmStart) {
+        let guess = Guess::new::<G>(warm, work.hull.points.support, RADIUS);
         guess.add(work, -RADIUS);
         guess.add(work, RADIUS);
         let points = &work.hull.points;
-        if points.len() == 2 && guess.follow(Slope::of_chord(points, 0, 1)) {
-            guess.make_room::<G>(points.support, RADIUS);
+        if points.len() == 2
+            && let Some(moved) = warm.moved_to_fit(Slope::of_chord(points, 0, 1))
+        {
+            let guess = Guess::new::<G>(moved, points.support, RADIUS);
             for (range, offset) in WANTED {
                 if !guess.has_point(&work.hull.points, range) {
                     guess.add(work, offset);
@@ -80,7 +80,7 @@ impl<G: Grid> Guide for Chords<G> {
         quick: &mut QuickDraw<'_>,
         warm: WarmStart,
         rng: &mut R,
-    ) -> Option<(f64, WarmStart)> {
+    ) -> Option<f64> {
         if G::CELL > 0.0 { None } else { quick::draw(quick, warm, rng) }
     }
 }

@@ -9,7 +9,7 @@ use super::odd_values::{
 };
 use super::search::search;
 use super::start::{start_cold, start_warm};
-use super::{Concave, Guess, Slopes};
+use super::{Concave, Slopes};
 use crate::Error;
 use crate::bounds::{Hull, Points};
 use crate::density::Side;
@@ -21,16 +21,12 @@ pub trait Guide: Concave {
     /// Estimates of the slope around the point at `index`, favouring `side`.
     fn slopes(points: &Points<Self::Local>, index: usize, side: Side) -> Slopes;
 
-    /// Places the first points around a guess at where the mass is.
-    fn surround(work: &mut Workspace<'_, Self>, guess: Guess);
+    /// Places the first points around where the warm start expects the mass.
+    fn surround(work: &mut Workspace<'_, Self>, warm: WarmStart);
 
     /// As [`Strategy::draw_quickly`]. It must begin with the points of `surround`, in their order.
     #[inline(always)]
-    fn quick_draw<R: Rng + ?Sized>(
-        _: &mut QuickDraw<'_>,
-        _: WarmStart,
-        _: &mut R,
-    ) -> Option<(f64, WarmStart)> {
+    fn quick_draw<R: Rng + ?Sized>(_: &mut QuickDraw<'_>, _: WarmStart, _: &mut R) -> Option<f64> {
         None
     }
 }
@@ -74,7 +70,7 @@ impl<M: Guide> Strategy for M {
         quick: &mut QuickDraw<'_>,
         warm: WarmStart,
         rng: &mut R,
-    ) -> Option<(f64, WarmStart)> {
+    ) -> Option<f64> {
         M::quick_draw(quick, warm, rng)
     }
 

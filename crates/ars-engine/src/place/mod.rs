@@ -17,6 +17,7 @@ pub use finds::{Find, Misplaced};
 pub(crate) use first_places::LOWEST_DENSITY_PEAK;
 pub use first_places::{first_guess, is_near_underflow, is_round, no_mass, trial_places};
 pub(crate) use horizon::home;
+pub(crate) use quick::LARGEST;
 pub use quick::{Few, QUICK_TRIES, QuickDraw};
 pub use strategy::{Starts, Strategy};
 pub use warm_start::WarmStart;

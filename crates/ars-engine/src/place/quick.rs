@@ -15,14 +15,9 @@ use crate::density::{Call, Function, Support, in_logs};
 pub const QUICK_TRIES: u32 = 16;
 /// The most points of a quick draw.
 const FEW: usize = 8;
-/// The largest log-density, and the largest place in sds, whose rounding is within a quick draw's
+/// The largest log-density, and the largest place in scales, whose rounding is within a quick draw's
 /// `SLACK`. Exactness rests on this.
-const LARGEST: f64 = 1e12;
-/// A quick draw needs the mode to be this many sds from a bound. Nearer, the target seldom falls
-/// toward the bound.
-const ROOM: f64 = 1.5;
-/// With an sd in this range, no product of a quick draw overflows or underflows.
-const SDS: (f64, f64) = (1e-140, 1e140);
+pub(crate) const LARGEST: f64 = 1e12;
 
 /// A list of at most [`FEW`] items. A `SmallVec` here costs a tenth of a draw, as its `push` is a call.
 #[derive(Debug, Default)]
@@ -56,6 +51,9 @@ pub struct QuickDraw<'a> {
     pub(crate) function: &'a mut dyn Function,
     is_density: bool,
     pub support: Support,
+    /// The warm start to keep if the draw succeeds. As a result, it would be computed after the accept
+    /// loop, and the next draw would wait for it.
+    pub next: WarmStart,
     pub(crate) calls: Few<Call>,
     /// The place and the level of the last proposal that the bounds left undecided.
     pub(crate) proposal: Option<(f64, f64)>,
@@ -65,7 +63,14 @@ impl<'a> QuickDraw<'a> {
     #[inline(always)]
     pub(crate) fn new(function: &'a mut dyn Function, support: Support) -> Self {
         let is_density = function.is_density();
-        Self { function, is_density, support, calls: Few::default(), proposal: None }
+        Self {
+            function,
+            is_density,
+            support,
+            next: WarmStart::new(),
+            calls: Few::default(),
+            proposal: None,
+        }
     }
 
     /// The point at `x`, which is in the support, with its slope; `None` for a value that is odd, zero
@@ -87,16 +92,5 @@ impl<'a> QuickDraw<'a> {
     pub fn evaluate_proposal(&mut self, x: f64, level: f64) -> Option<Point<f64>> {
         self.proposal = Some((x, level));
         self.evaluate(x)
-    }
-}
-
-impl WarmStart {
-    /// Whether the mode was clear of the bounds, at a place and a scale that leave a quick draw enough
-    /// digits. The points that a `Guess` makes room for are then inside the support.
-    #[inline(always)]
-    pub(crate) fn suits_quick_draw(&self, support: Support) -> bool {
-        let Self { centre, sd } = *self;
-        let is_clear = support.low + ROOM * sd < centre && centre < support.high - ROOM * sd;
-        is_clear && SDS.0 < sd && sd < SDS.1 && centre.abs() < LARGEST * sd
     }
 }

@@ -40,14 +40,13 @@ pub trait Strategy: Method {
         Self::start(work, starts)
     }
 
-    /// The quick draw: a draw and the next warm start, with no hull; or `None`, to hand over to
-    /// `start_warm`.
+    /// The quick draw: a draw with no hull; or `None`, to hand over to `start_warm`.
     #[inline(always)]
     fn draw_quickly<R: Rng + ?Sized>(
         _: &mut QuickDraw<'_>,
         _: WarmStart,
         _: &mut R,
-    ) -> Option<(f64, WarmStart)> {
+    ) -> Option<f64> {
         None
     }
 

@@ -32,12 +32,12 @@ pub(super) fn draw_once<M: Strategy, R: Rng + ?Sized>(
     warm: &mut WarmStart,
     rng: &mut R,
 ) -> Result<f64, Error> {
-    if !(settings.are_plain() && warm.suits_quick_draw(settings.support)) {
+    if !settings.are_plain() {
         return draw_from_hull::<M, R>(target, settings, warm, rng, &[], None);
     }
     let mut quick = QuickDraw::new(target, settings.support);
-    if let Some((x, next)) = M::draw_quickly(&mut quick, *warm, rng) {
-        *warm = next;
+    if let Some(x) = M::draw_quickly(&mut quick, *warm, rng) {
+        *warm = quick.next;
         return Ok(x);
     }
     let first = quick.proposal.map(|(x, level)| Proposal { x, level });

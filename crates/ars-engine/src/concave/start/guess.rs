@@ -1,4 +1,4 @@
-//! What a method places its first points around, given a warm start.
+//! Where a method places its first points, given a warm start.
 
 use envelope::{clamped, higher, lower};
 
@@ -10,43 +10,82 @@ use crate::place::{WarmStart, Workspace};
 
 /// The remembered curvature is not trusted to predict a move of more sds than this.
 const LONGEST_MOVE: f64 = 200.0;
-/// Points are kept this many sds inside a bound, where a density often plunges.
+/// Points are kept this many scales inside a bound, where a density often plunges.
 const CLEARANCE: f64 = 0.3;
+/// A bound this many sds from the mode moves no point.
+const ROOM: f64 = 1.5;
 
-/// A guess at the mode and the sd, around which a method places its first points.
+impl WarmStart {
+    /// The same normal, moved so that it has this slope; `None` if that is too far to believe.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub fn moved_to_fit(self, slope: Slope) -> Option<Self> {
+        let sds = slope.value * self.sd;
+        (sds.abs() < LONGEST_MOVE).then_some(Self { centre: slope.x + sds * self.sd, ..self })
+    }
+
+    /// How far the mode is from being `ROOM` sds inside the support; 0 or less if it is.
+    #[inline(always)]
+    pub(super) fn shortfall(self, support: Support) -> f64 {
+        higher(support.low - self.centre, self.centre - support.high) + ROOM * self.sd
+    }
+
+    /// About the sd of the part of the remembered normal that is within the nearer bound.
+    #[inline(always)]
+    fn sd_within(self, support: Support) -> f64 {
+        let k = higher(self.shortfall(support) * self.sd.recip(), 0.0);
+        // A bound that far away has moved, and the target has most likely moved with it.
+        let k = if k < LONGEST_MOVE { k } else { 0.0 };
+        // This is within about 15% of the truth, and tends to sd ÷ k, which is an exponential tail's.
+        self.sd * (k + 2.0) / (k * k + (k + 2.0))
+    }
+}
+
+/// A guess at the mass, around which a method places its first points.
 #[derive(Clone, Copy, Debug)]
 #[doc(hidden)]
 pub struct Guess {
-    centre: f64,
+    pub(crate) centre: f64,
+    /// The unit in which points are placed. It is the sd, unless a bound cuts the mass.
+    pub(crate) scale: f64,
     sd: f64,
 }
 
 impl Guess {
-    #[inline]
-    pub fn new(warm: &WarmStart) -> Self {
-        Self { centre: warm.centre, sd: warm.sd }
-    }
-
-    /// Moves the centre to where points `radius` sds from it fit inside the support.
-    #[inline]
-    pub fn make_room<G: Grid>(&mut self, support: Support, radius: f64) {
-        let margin = radius + CLEARANCE;
-        self.sd = lower(self.sd, support.width() * (0.5 / margin));
-        if G::CELL > 0.0 {
-            // Points must land in different cells.
-            self.sd = higher(self.sd, G::CELL / radius);
+    /// The guess for points up to `radius` scales from the centre. `radius` + `CLEARANCE` must be
+    /// at most `ROOM`.
+    #[inline(always)]
+    pub fn new<G: Grid>(warm: WarmStart, support: Support, radius: f64) -> Self {
+        // Far from the bounds, `within` would take a division to give the same.
+        if G::CELL == 0.0 && warm.shortfall(support) <= 0.0 {
+            return Self { centre: warm.centre, scale: warm.sd, sd: warm.sd };
         }
-        let margin = margin * self.sd;
-        self.centre = clamped(self.centre, support.low + margin, support.high - margin);
+        Self::within::<G>(warm, support, radius)
     }
 
-    /// The place `offset` sds from the centre.
+    /// The part of the remembered normal that is inside the support, with room for the points.
+    #[inline(always)]
+    fn within<G: Grid>(warm: WarmStart, support: Support, radius: f64) -> Self {
+        let margin = radius + CLEARANCE;
+        let widest = support.width() * (0.5 / margin);
+        let scale = if G::CELL > 0.0 {
+            // Points must land in different cells.
+            higher(lower(warm.sd, widest), G::CELL / radius)
+        } else {
+            lower(warm.sd_within(support), widest)
+        };
+        let margin = margin * scale;
+        let centre = clamped(warm.centre, support.low + margin, support.high - margin);
+        Self { centre, scale, sd: higher(warm.sd, scale) }
+    }
+
+    /// The place `offset` scales from the centre.
     #[inline(always)]
     pub fn place(&self, offset: f64) -> f64 {
-        self.centre + offset * self.sd
+        self.centre + offset * self.scale
     }
 
-    /// Evaluates the target `offset` sds from the centre, if that is in the support.
+    /// Evaluates the target `offset` scales from the centre, if that is in the support.
     #[inline(always)]
     pub fn add<M: Guide>(&self, work: &mut Workspace<'_, M>, offset: f64) {
         let x = M::Grid::snap(self.place(offset) + 0.5 * M::Grid::CELL);
@@ -55,25 +94,16 @@ impl Guess {
         }
     }
 
-    /// Moves the centre to the mode that this slope and the old curvature predict, unless it is
-    /// too far to believe.
-    #[inline]
-    pub fn follow(&mut self, slope: Slope) -> bool {
-        let sds = slope.value * self.sd;
-        let is_near = sds.abs() < LONGEST_MOVE;
-        if is_near {
-            self.centre = slope.x + sds * self.sd;
-        }
-        is_near
-    }
-
-    /// Whether `x` is between `from` and `to` sds from the centre.
+    /// Whether `x` is between `from` and `to` scales from the centre. A limit beyond `ROOM` is in sds,
+    /// since only curvature makes a far point useless.
     #[inline(always)]
     pub fn is_between(&self, x: f64, [from, to]: [f64; 2]) -> bool {
-        (self.place(from) <= x) & (x <= self.place(to))
+        let unit = |offset: f64| if offset.abs() > ROOM { self.sd } else { self.scale };
+        let limit = |offset: f64| self.centre + offset * unit(offset);
+        (limit(from) <= x) & (x <= limit(to))
     }
 
-    /// Whether any of the `points` is in this `range` of sds from the centre.
+    /// Whether any of the `points` is in this `range` of scales from the centre.
     #[inline]
     pub fn has_point<L>(&self, points: &Points<L>, range: [f64; 2]) -> bool {
         points.iter().any(|point| self.is_between(point.x, range))

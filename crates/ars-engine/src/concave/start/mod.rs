@@ -1,9 +1,10 @@
 //! Making the first envelope: `cold`, which begins by finding a `first_point`; or `warm`, around a
-//! `guess`.
+//! `guess`. `remember` makes the next warm start.
 
 mod cold;
 mod first_point;
 mod guess;
+mod remember;
 mod warm;
 
 pub(super) use cold::start_cold;

@@ -3,10 +3,8 @@
 
 use envelope::{higher, lower};
 
-use super::Guess;
 use crate::bounds::Point;
 use crate::bounds::noise::HIDDEN_NOISE;
-use crate::place::QuickDraw;
 
 /// The most by which tolerated noise can move one value against another. A quick draw widens all
 /// its bounds by this, so it need not learn the noise. Exactness rests on this.
@@ -46,24 +44,5 @@ impl BoundsAt {
     #[inline(always)]
     pub fn hold(&self, h: f64) -> bool {
         (self.lower <= h) & (h <= self.upper)
-    }
-}
-
-impl QuickDraw<'_> {
-    /// A point within `range` sds of the guess: one of those `known` if it can be, and otherwise a
-    /// new one at `offset`.
-    #[inline(always)]
-    pub fn point_for<const N: usize>(
-        &mut self,
-        guess: Guess,
-        (range, offset): ([f64; 2], f64),
-        known: [Point<f64>; N],
-    ) -> Option<Point<f64>> {
-        for point in known {
-            if guess.is_between(point.x, range) {
-                return Some(point);
-            }
-        }
-        self.evaluate(guess.place(offset))
     }
 }

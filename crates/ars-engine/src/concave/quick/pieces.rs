@@ -1,0 +1,157 @@
+//! The envelope of a quick draw. Each piece is a line between two places, which may fall either way
+//! and may end at a bound. Tangents make two of them, and chords four.
+
+use envelope::{higher, lower, open_unit};
+use rand::Rng;
+
+use super::heights::{Height, ROUNDER};
+use crate::bounds::Point;
+use crate::concave::TIGHT;
+use crate::density::{Side, Support};
+use crate::random::exponential;
+
+/// A tail ends where its log has fallen by this, which is more than any finite exponential variate
+/// that is made from 64-bit words. Exactness rests on this.
+const DEEPEST_FALL: f64 = 64.0;
+
+/// The random numbers for one proposal.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct Variates {
+    /// Uniform. It picks the piece.
+    pub share: f64,
+    /// Exponential: how far the log of the envelope falls from the piece's top to the proposal.
+    pub fall: f64,
+    /// Exponential: how far the proposal's level is under the envelope.
+    pub depth: f64,
+}
+
+impl Variates {
+    #[inline(always)]
+    pub fn new<R: Rng + ?Sized>(rng: &mut R) -> Self {
+        Self { share: open_unit(rng.next_u64()), fall: exponential(rng), depth: exponential(rng) }
+    }
+}
+
+/// Whether an envelope is tight, given its `mass` ÷ the highest point's density. The squeeze's mass is
+/// taken to be `span` ÷ (1 + `fall`), from the points' range in x and in h. NaN is not tight.
+#[inline(always)]
+#[doc(hidden)]
+pub fn is_tight(mass: f64, span: f64, fall: f64) -> bool {
+    mass * (1.0 + fall) < TIGHT * span
+}
+
+/// A line on an interval. The line that it is given is raised, at each end, to a height that needs no
+/// `exp`.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct QuickPiece {
+    /// One end.
+    from: Point,
+    /// The signed changes in x and in the log from there to the other end.
+    run: f64,
+    rise: f64,
+    per_rise: f64,
+    /// In units of exp(`base`), which must be the same for all the pieces of an envelope.
+    mass: f64,
+}
+
+impl QuickPiece {
+    /// The piece above the line that begins at `from`, and rises at this `rate` on its way to `end`.
+    #[inline(always)]
+    pub fn inner(from: Point, rate: f64, end: f64, base: f64) -> Self {
+        let run = end - from.x;
+        Self::new(from, run, rate * run.abs(), base)
+    }
+
+    /// As `inner`, on the way to the bound on this `side`. If there is none and the line does not
+    /// fall, the mass is infinite or NaN.
+    #[inline(always)]
+    pub fn tail(from: Point, rate: f64, side: Side, support: Support, base: f64) -> Self {
+        let room = side.sign() * (side.pick(support.low, support.high) - from.x);
+        let length = lower(DEEPEST_FALL / higher(-rate, 0.0), room);
+        Self::new(from, side.sign() * length, higher(-DEEPEST_FALL, rate * room), base)
+    }
+
+    #[inline(always)]
+    fn new(from: Point, run: f64, rise: f64, base: f64) -> Self {
+        // The two ends are on different grids, so no piece is flat.
+        let start = Height::above(from.h - base);
+        let end = Height::above_and_off_grid(from.h - base + rise);
+        let rise = end.log - start.log;
+        let per_rise = rise.recip();
+        let mass = run.abs() * (end.value - start.value) * per_rise;
+        Self { from: Point { h: base + start.log, ..from }, run, rise, per_rise, mass }
+    }
+}
+
+/// An envelope of pieces that do not overlap.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct Pieces<const N: usize> {
+    pieces: [QuickPiece; N],
+    /// The running sums of the pieces' masses.
+    sums: [f64; N],
+}
+
+impl<const N: usize> Pieces<N> {
+    #[inline(always)]
+    pub fn new(pieces: [QuickPiece; N]) -> Self {
+        let mut sums = [pieces[0].mass; N];
+        for index in 1..N {
+            sums[index] = sums[index - 1] + pieces[index].mass;
+        }
+        Self { pieces, sums }
+    }
+
+    #[inline(always)]
+    pub fn mass(&self) -> f64 {
+        self.sums[N - 1]
+    }
+
+    /// A uniform place under the envelope, as x and the log of its height.
+    #[inline(always)]
+    pub fn propose(&self, Variates { share, fall, depth }: Variates) -> (f64, f64) {
+        let mass = share * self.mass();
+        let index: usize = self.sums[..N - 1].iter().map(|&sum| usize::from(sum < mass)).sum();
+        let QuickPiece { from, run, rise, per_rise, .. } = self.pieces[index];
+        // An exponential variate modulo a length is an exponential truncated to that length. On a
+        // rising piece `lengths` is negative, so its fractional part counts from the far end.
+        let lengths = -fall * per_rise;
+        let along = lengths - ((lengths - 0.5 + ROUNDER) - ROUNDER);
+        (from.x + along * run, from.h + along * rise - depth)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Pieces, Point, QuickPiece, Side, Support, Variates};
+
+    #[test]
+    fn a_piece_is_just_above_its_line_and_has_the_mass_of_its_own() {
+        let rates = [-300.0, -7.0, -1.0, -1e-3, -1e-300, 0.0, 1e-9, 0.02, 1.3];
+        let ends = [f64::NEG_INFINITY, -50.0, 1.5, 2.0 + 1e-9, 2.7, 1e300];
+        for (rate, end) in rates.into_iter().flat_map(|rate| ends.map(|end| (rate, end))) {
+            let (from, base) = (Point { x: 2.0, h: 1e3 - 0.37, local: () }, 1e3);
+            let side = if end < from.x { Side::Left } else { Side::Right };
+            let piece = QuickPiece::tail(from, rate, side, Support { low: end, high: end }, base);
+            if end.abs() > 1e9 && rate > -1e-3 {
+                assert!(!(piece.mass < 1e9), "{rate}, {end}");
+                continue;
+            }
+            let at =
+                |fall: f64| Pieces::new([piece]).propose(Variates { share: 0.5, fall, depth: 0.0 });
+            for fall in (1..400).map(|step| 0.1 * f64::from(step)) {
+                let (x, level) = at(fall);
+                let lift = level - (from.h + rate * (x - from.x).abs());
+                assert!((-1e-9..0.006).contains(&lift), "{rate}, {end}: {lift} at {x}");
+                assert!(from.x.min(end) <= x && x <= from.x.max(end), "{rate}, {end}: {x}");
+            }
+            // The mass between two places is the gap in their heights ÷ the slope.
+            let [top, foot] = [1e-9, 1.0 - 1e-9].map(|share| at(share * piece.rise.abs()));
+            let gap = (top.1 - base).exp() - (foot.1 - base).exp();
+            let mass = gap * (top.0 - foot.0).abs() / (top.1 - foot.1);
+            assert!((piece.mass / mass - 1.0).abs() < 1e-6, "{rate}, {end}: {mass}");
+        }
+    }
+}
