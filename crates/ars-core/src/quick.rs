@@ -3,7 +3,7 @@
 
 use ars_engine::WarmStart;
 use ars_engine::seam::{
-    BoundsAt, Few, Height, Pieces, Point, QUICK_TRIES, QuickDraw, QuickPiece, SLACK, Side, Support,
+    BoundsAt, Few, Pieces, Point, QUICK_TRIES, QuickDraw, QuickPiece, SLACK, Side, Support,
     Variates, clamped, higher, is_tight, lower,
 };
 use rand::Rng;
@@ -41,7 +41,7 @@ pub(crate) fn draw<R: Rng + ?Sized>(
     let is_tight = |mass: f64| is_tight(mass, right.x - left.x, (left.h - right.h).abs());
     if Tent::fits(&left, &right, quick.support) {
         let tent = Tent { apex, scales: [-1.0 / left.local, -1.0 / right.local] };
-        is_tight(tent.mass(best)).then_some(())?;
+        is_tight(tent.rough_mass(best)).then_some(())?;
         sample(quick, [left, right], others, |variates| tent.propose(variates), rng)
     } else {
         let pieces = Pieces::new([
@@ -128,10 +128,11 @@ impl Tent {
         (left.local * (left.x - low) > TENT_FALL) & (right.local * (right.x - high) > TENT_FALL)
     }
 
-    /// The mass ÷ exp(`base`), or slightly more.
+    /// Roughly the mass ÷ exp(`base`). 1 + r + r³ stands for eʳ, until no tent is tight.
     #[inline(always)]
-    fn mass(&self, base: f64) -> f64 {
-        Height::above(self.apex.h - base).value * (self.scales[1] - self.scales[0])
+    fn rough_mass(&self, base: f64) -> f64 {
+        let r = self.apex.h - base;
+        (1.0 + r + r * r * r) * (self.scales[1] - self.scales[0])
     }
 
     /// A uniform place under the tent, as x and the log of its height.

@@ -57,8 +57,8 @@ pub mod seam {
         Floats, Grid, Hull, Line, Method, Point, Points, Segment, Sums, crossing, is_open,
     };
     pub use crate::concave::{
-        BoundsAt, Concave, Guess, Guide, Height, Pieces, QuickPiece, SLACK, Slope, Slopes,
-        Variates, is_tight,
+        BoundsAt, Concave, Guess, Guide, Pieces, QuickPiece, SLACK, Slope, Slopes, Variates,
+        is_tight,
     };
     pub use crate::density::{
         Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, NEAR_OVERFLOW, OUT_OF_RANGE,

@@ -25,7 +25,7 @@ mod strategy;
 
 pub(crate) use hull::TIGHT;
 pub use lines::Concave;
-pub use quick::{BoundsAt, Height, Pieces, QuickPiece, SLACK, Variates, is_tight};
+pub use quick::{BoundsAt, Pieces, QuickPiece, SLACK, Variates, is_tight};
 pub use search::{Slope, Slopes};
 pub use start::Guess;
 pub use strategy::Guide;

@@ -29,8 +29,7 @@ static OCTAVE: [f64; STEPS] = {
 
 /// A height on the grid, and its log.
 #[derive(Clone, Copy, Debug)]
-#[doc(hidden)]
-pub struct Height {
+pub(super) struct Height {
     pub log: f64,
     pub value: f64,
 }
@@ -50,7 +49,7 @@ impl Height {
 
     /// As `above`, on the grid that lies halfway between those heights.
     #[inline(always)]
-    pub(super) fn above_and_off_grid(log: f64) -> Self {
+    pub fn above_and_off_grid(log: f64) -> Self {
         let Self { log, value } = Self::above(log - 0.5 * STEP);
         Self { log: log + 0.5 * STEP, value: value * HALF_FACTOR }
     }

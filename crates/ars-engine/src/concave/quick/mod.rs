@@ -7,5 +7,4 @@ mod pieces;
 mod points;
 
 pub use bounds::{BoundsAt, SLACK};
-pub use heights::Height;
 pub use pieces::{Pieces, QuickPiece, Variates, is_tight};
