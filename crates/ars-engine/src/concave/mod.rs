@@ -3,7 +3,7 @@
 //!
 //! **The bounds**, on which exactness rests: `lines` makes the envelope from a line on each side of
 //! each point, `chords` extends chords into such lines, and `squeeze` is the lower bound. `breach`
-//! tests concavity, and `hull` adds points with that test. `quick` has both bounds for a quick draw.
+//! tests concavity, and `hull` adds points with that test. `quick` has the steps of a quick draw.
 //!
 //! **Where the points go**, which is each method's `strategy`: `start` makes the first envelope, from
 //! cold or from a warm start. `search` adds points until it is tight, and `improve` changes them after
