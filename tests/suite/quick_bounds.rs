@@ -188,6 +188,7 @@ fn what_the_general_code_refuses_near_a_bound_is_refused_alike() {
             let [quick, general] = [true, false].map(|is_quick| {
                 let (mut rng, mut warm) = (seeded(2), WarmStart::at(start.0, start.1));
                 let slope = |x: f64| slope_of(h, 1e-3 * x.abs())(x);
+                let h = |x: f64| (assert!(support.start < x && x < support.end, "{row}"), h(x)).1;
                 let mut one =
                     || draw((method, is_quick), (h, slope), &support, &mut warm, &mut rng);
                 (0..20_000).find_map(|_| one().err()).unwrap_or_else(|| panic!("row {row} passed"))

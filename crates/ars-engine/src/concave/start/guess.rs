@@ -57,8 +57,9 @@ impl Guess {
     #[inline(always)]
     pub fn new<G: Grid>(warm: WarmStart, support: Support, radius: f64) -> Self {
         // Far from the bounds, `within` would take a division to give the same.
-        if G::CELL == 0.0 && warm.shortfall(support) <= 0.0 {
-            return Self { centre: warm.centre, scale: warm.sd, sd: warm.sd };
+        let WarmStart { centre, sd } = warm;
+        if G::CELL == 0.0 && support.low + ROOM * sd < centre && centre < support.high - ROOM * sd {
+            return Self { centre, scale: sd, sd };
         }
         Self::within::<G>(warm, support, radius)
     }
