@@ -24,8 +24,8 @@ FAULTS = [
     (lambda x: -np.log(abs(x - 0.5)), {"any_shape": True}),
     (lambda x: -np.log1p(x * 1.0 * x), {"any_shape": False}),
     (lambda x: -np.log1p(x * 1.0 * x), {"any_shape": False, "derivative": np.negative}),
-    # A draw sees a heavy tail only by chance, but cannot miss a valley where it starts.
-    (lambda x: -abs(abs(x) - 5.0), {"any_shape": False}),
+    # A draw sees a heavy tail only by chance, but any three points show that this is convex.
+    (lambda x: x * 1.0 * x / 999, {"any_shape": False, "support": (0, 99)}),
     (lambda x: 1e18 - x * 1.0 * x, {"any_shape": False}),
     (lambda x: np.sin(x * 1e9), {"any_shape": True, "support": (1, 1e9)}),
     (lambda x: np.where(x < -1, np.nan, -x * 1.0 * x), {}),

@@ -32,10 +32,13 @@ def test_a_chain_that_mixes_gives_no_warning_however_short_the_run(name):
 
 
 def test_the_eight_schools_are_right():
-    draws = chain_on("eight schools", any_shape=True).run(20_000, rng=mixed(2))[:, 8:]
-    assert np.allclose(
-        [draws.mean(axis=0), draws.std(axis=0)], [[4.41, 3.6], [3.31, 3.2]], atol=0.2
-    )
+    mu, tau = chain_on("eight schools", any_shape=True).run(20_000, rng=mixed(2))[:, 8:].T
+    # The truths are by quadrature, and each limit is five sds of 300 seeds. The sd of tau is left
+    # out, since a few far draws decide it.
+    assert mu.mean() == pytest.approx(4.397, abs=0.165)
+    assert mu.std() == pytest.approx(3.318, abs=0.14)
+    assert tau.mean() == pytest.approx(3.598, abs=0.21)
+    assert np.mean(tau > 10) == pytest.approx(0.0474, abs=0.014)
 
 
 def test_a_chain_that_has_not_mixed_says_where_and_what_to_do():

@@ -1,5 +1,7 @@
 """A seed gives the same draws however a sampler has been used, and hides nothing that it knows."""
 
+import contextlib
+
 import numpy as np
 import pytest
 from scipy import special, stats
@@ -70,9 +72,15 @@ def test_a_generator_keeps_what_the_sampler_has_learned(kind):
 
 
 def test_a_fault_that_one_seed_finds_stays_for_all():
-    sampler = ars.Sampler(lambda x: -6.5 * np.log(12 + x * x), any_shape=False)
-    sampler.sample(5, rng=mixed(1))
-    for size, rng in [(10**6, mixed(2)), (5, mixed(1)), (5, None)]:
+    def after_five_draws(seed):
+        sampler = ars.Sampler(lambda x: -6.5 * np.log(12 + x * x), any_shape=False)
+        with contextlib.suppress(ars.NotLogConcave):
+            sampler.sample(5, rng=seed)
+            return sampler, seed
+
+    # The test needs a seed that misses the heavy tail. One in 50 sees it within five draws.
+    sampler, blind_seed = next(filter(None, map(after_five_draws, map(mixed, range(3, 13)))))
+    for size, rng in [(10**6, mixed(2)), (5, blind_seed), (5, None)]:
         with pytest.raises(ars.NotLogConcave):
             sampler.sample(size, rng=rng)
 
