@@ -45,9 +45,11 @@ def test_a_histogram_as_numpy_returns_it():
         np.random.default_rng(mixed(1)).lognormal(size=1000), [0, 1, 3, 4, 50]
     )
     sampler = ars.Sampler.from_histogram(counts, edges)
-    assert sampler.cdf(edges[1:]) == pytest.approx(np.cumsum(counts) / 1000, abs=1e-15)
+    # NumPy leaves out a value beyond the last edge, so the counts need not add up to 1,000.
+    shares = counts / counts.sum()
+    assert sampler.cdf(edges[1:]) == pytest.approx(np.cumsum(shares), abs=1e-15)
     drawn, _ = np.histogram(sampler.sample(100_000, rng=mixed(1)), edges)
-    assert stats.chisquare(drawn, counts * 100).pvalue > 1e-5
+    assert stats.chisquare(drawn, shares * 100_000).pvalue > 1e-5
 
 
 def test_log_log_rows():
