@@ -1,5 +1,7 @@
 //! The slice step that anyone can write (Neal 2003, figures 3 and 5), as a peer.
 
+use std::ops::Range;
+
 use rand::RngExt;
 use rand_distr::Exp1;
 
@@ -34,19 +36,42 @@ impl Textbook {
         while h(high) > level {
             high += self.width;
         }
-        let next = loop {
-            let trial = low + (high - low) * rng.random::<f64>();
-            if h(trial) > level {
-                break trial;
-            }
-            if trial < x { low = trial } else { high = trial }
-        };
+        let next = shrink(h, x, level, low..high, rng);
         if self.steps < WARM_UP {
             self.steps += 1;
             let wanted = self.multiple * (next - x).abs();
             self.width += 2.0 * (wanted - self.width) / (self.steps + 2) as f64;
         }
         next
+    }
+}
+
+/// The step on a bounded `support`, which needs no width: it shrinks from all of it.
+#[inline]
+pub fn between(
+    mut h: impl FnMut(f64) -> f64,
+    x: f64,
+    support: Range<f64>,
+    rng: &mut Generator,
+) -> f64 {
+    let level = h(x) - rng.sample::<f64, _>(Exp1);
+    shrink(h, x, level, support, rng)
+}
+
+#[inline(always)]
+fn shrink(
+    mut h: impl FnMut(f64) -> f64,
+    x: f64,
+    level: f64,
+    Range { start: mut low, end: mut high }: Range<f64>,
+    rng: &mut Generator,
+) -> f64 {
+    loop {
+        let trial = low + (high - low) * rng.random::<f64>();
+        if h(trial) > level {
+            return trial;
+        }
+        if trial < x { low = trial } else { high = trial }
     }
 }
 

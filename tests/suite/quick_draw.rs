@@ -31,9 +31,17 @@ pub fn draw(
     })
 }
 
+/// A target with its slope, its CDF and the warm start that each of its draws begins from.
+pub struct FixedPoints {
+    pub h: LogDensity,
+    pub slope: Box<dyn Fn(f64) -> f64 + Send + Sync>,
+    pub support: Range<f64>,
+    pub warm: WarmStart,
+    pub reference: Quadrature,
+}
+
 /// Over points that vary, an error in a bound would average out. So every draw has the same warm start.
-#[test]
-fn draws_between_the_same_points_agree() {
+pub fn fixed_points() -> Vec<FixedPoints> {
     let undeclared: LogDensity = |x| if x > -1.7 { normal_h(x) } else { -INF };
     let targets: [(LogDensity, Range<f64>, (f64, f64)); 16] = [
         (normal_h, -INF..INF, (0.0, 1.0)),
@@ -59,16 +67,24 @@ fn draws_between_the_same_points_agree() {
         // It plunges at its bound.
         (|x| 0.5 * x.ln() - x, 0.0..INF, (0.5, 1.5)),
     ];
-    targets.into_par_iter().enumerate().for_each(|(row, (h, support, (centre, sd)))| {
+    let new = |(row, (h, support, (centre, sd))): (usize, (LogDensity, Range<f64>, _))| {
         let low = if row == 6 { -1.7 } else { support.start.max(-40.0) };
         let reference = Quadrature::new(h, low..support.end.min(40.0));
         // The last row's differences must not reach across its bound.
         let scale = if row == 15 { 0.0 } else { 1.0 };
-        let slope = slope_of(if row == 6 || row == 7 { normal_h } else { h }, scale);
+        let slope = Box::new(slope_of(if row == 6 || row == 7 { normal_h } else { h }, scale));
+        FixedPoints { h, slope, support, warm: WarmStart::at(centre, sd), reference }
+    };
+    targets.into_iter().enumerate().map(new).collect()
+}
+
+#[test]
+fn draws_between_the_same_points_agree() {
+    fixed_points().into_par_iter().enumerate().for_each(|(row, target)| {
+        let FixedPoints { h, slope, support, warm, reference } = target;
         for method in QUICK_METHODS {
             let one = |is_quick: bool, rng: &mut Generator| {
-                let mut warm = WarmStart::at(centre, sd);
-                draw((method, is_quick), (h, &slope), &support, &mut warm, rng).unwrap()
+                draw((method, is_quick), (h, &slope), &support, &mut { warm }, rng).unwrap()
             };
             let (label, mut rng) = (format!("row {row} by {method:?}"), seeded(1));
             let differs = |seed| one(true, &mut seeded(seed)) != one(false, &mut seeded(seed));

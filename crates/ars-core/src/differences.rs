@@ -1,13 +1,10 @@
 use ars_engine::seam::{
-    Concave, Evaluator, Floats, Guide, Point, Points, Side, Slope, Slopes, Workspace,
+    Concave, Evaluator, Floats, Guide, Point, Points, STEP_SHARE, Side, Slope, Slopes, Workspace,
 };
 use ars_engine::{Error, WarmStart};
 
 use crate::tangents::{slopes_of_pair, surround};
 
-/// The step of a finite difference, as a share of the spacing of the points. The bounds hold for
-/// any step, so this one is long enough to keep rounding noise out of the slopes.
-const STEP_SHARE: f64 = 1.0 / 32.0;
 /// The spacing at a point is the wider gap beside it, but at most this many times the narrower.
 const WIDEST_SPACING: f64 = 8.0;
 /// A point's bound may also use the flanks of this many points behind it, so that a cluster of

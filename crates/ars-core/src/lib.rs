@@ -5,7 +5,8 @@ mod differences;
 mod quick;
 mod tangents;
 
-use ars_engine::seam::{Function, HullState, builder};
+use ars_engine::ManyBuilder;
+use ars_engine::seam::{Function, Functions, HullState, builder, many_builder};
 pub use ars_engine::{Error, Integral, SliceTuner, Stats, WarmStart};
 
 /// The methods, for the front door. No compatibility promise.
@@ -44,4 +45,35 @@ impl<F: FnMut(f64) -> (f64, f64)> Function for Closure<F> {
 
 impl<F: FnMut(f64) -> (f64, f64)> ars_engine::Target for Closure<F> {
     type State = HullState<tangents::Tangents>;
+}
+
+/// Draws by tangents from many targets at once. `f(x, i)` is the log-density of target i at x, up to a
+/// constant, and its derivative. [`ars_engine::ManyBuilder`] has the settings.
+///
+/// ```
+/// let (mut warm, mut draws) = ([ars_core::WarmStart::new(); 2], [0.0; 2]);
+/// let rates = [1.0, 1e3];
+/// let exponentials = ars_core::log_densities(|x, i| (-rates[i] * x, -rates[i])).support(0.0..);
+/// exponentials.draw_many(&mut warm, &mut draws, &mut rand::rng())?;
+/// assert!(draws[1] < 0.1);
+/// # Ok::<(), ars_core::Error>(())
+/// ```
+#[inline]
+pub fn log_densities<F: FnMut(f64, usize) -> (f64, f64)>(f: F) -> ManyBuilder<ManyClosure<F>> {
+    many_builder(ManyClosure(f))
+}
+
+/// The closure given to [`log_densities`], as targets.
+#[derive(Clone, Debug)]
+pub struct ManyClosure<F>(F);
+
+impl<F: FnMut(f64, usize) -> (f64, f64)> Functions for ManyClosure<F> {
+    #[inline(always)]
+    fn call(&mut self, x: f64, index: usize) -> (f64, f64) {
+        (self.0)(x, index)
+    }
+}
+
+impl<F: FnMut(f64, usize) -> (f64, f64)> ars_engine::Targets for ManyClosure<F> {
+    type Method = tangents::Tangents;
 }

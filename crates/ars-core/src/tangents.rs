@@ -1,6 +1,6 @@
 use ars_engine::seam::{
-    Concave, Evaluator, Floats, Guess, Guide, Point, Points, QuickDraw, Side, Slope, Slopes,
-    Workspace,
+    Concave, Evaluator, Floats, Guess, Guide, InStep, Point, Points, QuickDraw, Side, Slope,
+    Slopes, Workspace, draw_one, in_step,
 };
 use ars_engine::{Error, WarmStart};
 use rand::Rng;
@@ -65,7 +65,13 @@ impl Guide for Tangents {
         warm: WarmStart,
         rng: &mut R,
     ) -> Option<f64> {
-        crate::quick::draw(quick, warm, rng)
+        draw_one::<Self, _, R>(quick, warm, rng)
+    }
+
+    // Inlining it would compile its loops in each user's crate.
+    #[inline(never)]
+    fn in_step() -> Option<Box<dyn InStep>> {
+        Some(in_step::<Self, _>())
     }
 }
 

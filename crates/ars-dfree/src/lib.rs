@@ -9,7 +9,8 @@ mod tabulated;
 
 use std::marker::PhantomData;
 
-use ars_engine::seam::{Function, HullState, TakesAnyShape, builder};
+use ars_engine::ManyBuilder;
+use ars_engine::seam::{Function, Functions, HullState, TakesAnyShape, builder, many_builder};
 pub use ars_engine::{Error, Integral, MetropolisStep, SliceTuner, Stats, WarmStart};
 pub use integers::{
     DiscreteBuilder, DiscreteFrozen, DiscreteIntegral, DiscreteSampler, LogMass, Shape, log_mass,
@@ -85,4 +86,35 @@ impl<F> TakesAnyShape for Closure<F> {
     fn surveyed(self) -> Self::Surveyed {
         Closure(self.0, PhantomData)
     }
+}
+
+/// Draws by chords from many log-concave targets at once. `h(x, i)` is the log-density of target i at x,
+/// up to a constant. [`ars_engine::ManyBuilder`] has the settings.
+///
+/// ```
+/// let (mut warm, mut draws) = ([ars_dfree::WarmStart::new(); 2], [0.0; 2]);
+/// let rates = [1.0, 1e3];
+/// let exponentials = ars_dfree::log_densities(|x, i| -rates[i] * x).support(0.0..);
+/// exponentials.draw_many(&mut warm, &mut draws, &mut rand::rng())?;
+/// assert!(draws[1] < 0.1);
+/// # Ok::<(), ars_dfree::Error>(())
+/// ```
+#[inline]
+pub fn log_densities<F: FnMut(f64, usize) -> f64>(h: F) -> ManyBuilder<ManyClosure<F>> {
+    many_builder(ManyClosure(h))
+}
+
+/// The closure given to [`log_densities`], as targets.
+#[derive(Clone, Debug)]
+pub struct ManyClosure<F>(F);
+
+impl<F: FnMut(f64, usize) -> f64> Functions for ManyClosure<F> {
+    #[inline(always)]
+    fn call(&mut self, x: f64, index: usize) -> (f64, f64) {
+        ((self.0)(x, index), 0.0)
+    }
+}
+
+impl<F: FnMut(f64, usize) -> f64> ars_engine::Targets for ManyClosure<F> {
+    type Method = chords::Chords;
 }

@@ -31,7 +31,9 @@ mod integral;
 
 mod api;
 
-pub use api::{Builder, Frozen, MetropolisStep, Sampler, Stats, Target};
+pub use api::{
+    Builder, Frozen, ManyBuilder, MetropolisStep, Sampler, Stats, Supports, Target, Targets,
+};
 pub use error::{ChainPart, Error};
 pub use integral::Integral;
 pub use place::WarmStart;
@@ -46,8 +48,9 @@ pub mod for_binding {
 /// What the methods and the front door build on. No compatibility promise.
 #[doc(hidden)]
 pub mod seam {
-    pub use crate::api::builder::builder;
+    pub use crate::api::builder::{builder, builder_by_feature};
     pub use crate::api::hidden::buffer;
+    pub use crate::api::many::many_builder;
     pub use crate::api::optional::{TakesAnyShape, TakesDerivative, TakesMetropolis};
     pub use crate::api::settings::{LARGEST_CAP, LARGEST_SCAN, POINTS_LIMIT, Settings};
     pub use crate::api::stats::stats;
@@ -57,8 +60,8 @@ pub mod seam {
         Floats, Grid, Hull, Line, Method, Point, Points, Segment, Sums, crossing, is_open,
     };
     pub use crate::concave::{
-        BoundsAt, Concave, Guess, Guide, Pieces, QuickPiece, SLACK, Slope, Slopes, Variates,
-        is_tight,
+        BoundsAt, Concave, Functions, Guess, Guide, InStep, Pieces, QuickPiece, QuickPoint, SLACK,
+        STEP_SHARE, Slope, Slopes, Steps, draw_one, in_step, is_tight,
     };
     pub use crate::density::{
         Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, NEAR_OVERFLOW, OUT_OF_RANGE,
@@ -72,8 +75,8 @@ pub mod seam {
     };
     pub use crate::integral::{Parts, across_straight};
     pub use crate::place::{
-        Few, Misplaced, QUICK_TRIES, QuickDraw, Starts, Strategy, Workspace, first_guess,
-        is_near_underflow, is_round, no_mass, trial_places,
+        Misplaced, QuickDraw, Starts, Strategy, Workspace, first_guess, is_near_underflow,
+        is_round, no_mass, trial_places,
     };
     pub use crate::random::{NonConstant, exponential};
     pub use crate::slice::{

@@ -1,17 +1,17 @@
 //! The entry points whose method is chosen by feature.
 
 use ars_engine::Target;
-use ars_engine::seam::{Function, HullState, Strategy, TakesDerivative, builder};
+use ars_engine::seam::{Function, HullState, Strategy, TakesDerivative, builder_by_feature};
 
 #[cfg(feature = "tangent")]
-type MethodWithDerivative = ars_core::seam::Tangents;
+pub(crate) type MethodWithDerivative = ars_core::seam::Tangents;
 #[cfg(not(feature = "tangent"))]
-type MethodWithDerivative = ars_dfree::seam::Chords;
+pub(crate) type MethodWithDerivative = ars_dfree::seam::Chords;
 
 #[cfg(feature = "dfree")]
-type MethodWithoutDerivative = ars_dfree::seam::Chords;
+pub(crate) type MethodWithoutDerivative = ars_dfree::seam::Chords;
 #[cfg(not(feature = "dfree"))]
-type MethodWithoutDerivative = ars_core::seam::Differences;
+pub(crate) type MethodWithoutDerivative = ars_core::seam::Differences;
 
 /// What [`log_density`] and [`density`] return. [`generic::Builder`](crate::generic::Builder) has
 /// its methods.
@@ -55,7 +55,7 @@ pub type Frozen<F, D = NoDerivative> = ars_engine::Frozen<Closures<F, D>>;
 /// ```
 #[inline]
 pub fn log_density<F: FnMut(f64) -> f64>(h: F) -> Builder<F> {
-    builder(Closures { function: h, derivative: NoDerivative, is_density: false })
+    builder_by_feature(Closures { function: h, derivative: NoDerivative, is_density: false })
 }
 
 /// Samples the density that is proportional to `g`, as [`log_density`] does.
@@ -70,7 +70,7 @@ pub fn log_density<F: FnMut(f64) -> f64>(h: F) -> Builder<F> {
 /// ```
 #[inline]
 pub fn density<F: FnMut(f64) -> f64>(g: F) -> Builder<F> {
-    builder(Closures { function: g, derivative: NoDerivative, is_density: true })
+    builder_by_feature(Closures { function: g, derivative: NoDerivative, is_density: true })
 }
 
 /// The closures given to [`log_density`] or [`density`], as a target.

@@ -13,6 +13,8 @@ mod any_generator;
 mod chain;
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 mod front_door;
+#[cfg(any(feature = "tangent", feature = "dfree"))]
+mod many;
 #[cfg(feature = "plot")]
 pub mod plot;
 #[cfg(feature = "reject")]
@@ -20,6 +22,8 @@ mod truncated_normal;
 #[doc(hidden)]
 #[cfg(any(feature = "plot", feature = "dfree"))]
 pub mod view;
+#[cfg(any(feature = "tangent", feature = "dfree"))]
+mod with_derivative;
 
 #[cfg(feature = "reject")]
 pub use accept_reject::AcceptReject;
@@ -40,8 +44,12 @@ pub use ars_engine::{ChainPart, Error, Integral, MetropolisStep, SliceTuner, Sta
 pub use chain::{Chain, ChainBuilder, Checkpoint, effective_draws, joint_log_density};
 #[cfg(any(feature = "tangent", feature = "dfree"))]
 pub use front_door::{Builder, Closures, Frozen, NoDerivative, Sampler, density, log_density};
+#[cfg(any(feature = "tangent", feature = "dfree"))]
+pub use many::{ManyClosures, ManyWithDerivative, log_densities, log_densities_with_derivative};
 #[cfg(feature = "reject")]
 pub use truncated_normal::TruncatedNormal;
+#[cfg(any(feature = "tangent", feature = "dfree"))]
+pub use with_derivative::{WithDerivative, log_density_with_derivative};
 
 /// What exists only for the Python binding. No compatibility promise.
 #[doc(hidden)]
@@ -69,5 +77,5 @@ pub mod for_binding {
 pub mod generic {
     #[cfg(feature = "dfree")]
     pub use ars_dfree::{LogMass, Shape};
-    pub use ars_engine::{Builder, Frozen, Sampler, Target};
+    pub use ars_engine::{Builder, Frozen, ManyBuilder, Sampler, Supports, Target, Targets};
 }

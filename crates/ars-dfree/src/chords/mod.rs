@@ -5,8 +5,8 @@ mod quick;
 use std::marker::PhantomData;
 
 use ars_engine::seam::{
-    Concave, Evaluator, Floats, Grid, Guess, Guide, Point, Points, QuickDraw, Side, Slope, Slopes,
-    Workspace,
+    Concave, Evaluator, Floats, Grid, Guess, Guide, InStep, Point, Points, QuickDraw, Side, Slope,
+    Slopes, Workspace, draw_one,
 };
 use ars_engine::{Error, WarmStart};
 use rand::Rng;
@@ -81,6 +81,10 @@ impl<G: Grid> Guide for Chords<G> {
         warm: WarmStart,
         rng: &mut R,
     ) -> Option<f64> {
-        if G::CELL > 0.0 { None } else { quick::draw(quick, warm, rng) }
+        if G::CELL > 0.0 { None } else { draw_one::<Chords, _, R>(quick, warm, rng) }
+    }
+
+    fn in_step() -> Option<Box<dyn InStep>> {
+        if G::CELL > 0.0 { None } else { Some(quick::chords_in_step()) }
     }
 }

@@ -37,6 +37,15 @@ pub fn builder<T>(target: T) -> Builder<T> {
     Builder { target, settings: Settings::new() }
 }
 
+/// As `builder`, for a target whose method the features have chosen.
+#[inline]
+#[doc(hidden)]
+pub fn builder_by_feature<T>(target: T) -> Builder<T> {
+    let mut builder = builder(target);
+    builder.settings.is_by_feature = true;
+    builder
+}
+
 impl<T: Target> Builder<T> {
     /// Restricts the target to an interval, such as `0.0..`, `..1.0` or `0.0..1.0`.
     ///
@@ -57,7 +66,9 @@ impl<T: Target> Builder<T> {
 
     /// Builds the first envelope on exactly these points, with no search and no warm start.
     ///
-    /// Chords need three. Toward an unbounded side, the outer tangent or chord must fall.
+    /// Toward an unbounded side, the outer tangent or chord must fall. Chords need three points. But
+    /// where the features have chosen chords, any points that suit tangents will do: if they make no
+    /// envelope, a point is added just inside each outer one.
     pub fn strict_start(mut self, points: impl IntoIterator<Item = f64>) -> Self {
         self.settings.set_starts(points, true);
         self
@@ -78,7 +89,8 @@ impl<T: Target> Builder<T> {
     /// starts or `min_points` if that is more; with `any_shape` it is 125,000. The most is a million.
     ///
     /// Draws stay exact with any cap, but a very small one costs evaluations. A target of any shape
-    /// that needs more points is [`Unresolved`](Error::Unresolved).
+    /// that needs more points is [`Unresolved`](Error::Unresolved). Chords need three points, so
+    /// where the features have chosen them, 1 and 2 mean 3.
     pub fn max_points(mut self, count: usize) -> Self {
         self.settings.max_points = Some(count);
         self

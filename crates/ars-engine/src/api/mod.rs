@@ -1,5 +1,7 @@
 //! What users hold: the builder and its settings, the sampler, the frozen sampler, and statistics.
-//! They hand their work to the `target`'s state, which for a closure is in `hull`. `hidden` has a
+//! `many` is the builder for many targets.
+//!
+//! The others hand their work to the `target`'s state, which for a closure is in `hull`. `hidden` has a
 //! sampler's methods for the other crates, and `binding` those that are only for Python.
 //!
 //! Uses every other folder.
@@ -9,6 +11,7 @@ pub(crate) mod builder;
 mod frozen;
 pub(crate) mod hidden;
 mod hull;
+pub(crate) mod many;
 pub(crate) mod optional;
 mod sampler;
 pub(crate) mod settings;
@@ -18,6 +21,7 @@ mod target;
 pub use builder::Builder;
 pub use frozen::Frozen;
 pub use hull::HullState;
+pub use many::{ManyBuilder, Supports, Targets};
 pub use optional::MetropolisStep;
 pub use sampler::Sampler;
 pub use stats::Stats;

@@ -26,6 +26,9 @@ pub struct Settings {
     pub min_points: usize,
     pub max_points: Option<usize>,
     pub scan: Option<usize>,
+    /// Whether the features chose the method. Another crate can change those, so chords must then take
+    /// any setting that tangents would.
+    pub(crate) is_by_feature: bool,
 }
 
 impl Default for Settings {
@@ -45,6 +48,7 @@ impl Settings {
             min_points: 0,
             max_points: None,
             scan: None,
+            is_by_feature: false,
         }
     }
 
@@ -74,10 +78,10 @@ impl Settings {
         if self.starts.is_empty() && self.min_points == 0 && self.max_points.is_none() {
             return Ok(default);
         }
-        self.check_points(fewest, default)
+        self.check_points(fewest, default, self.is_by_feature && !scans)
     }
 
-    fn check_points(&self, fewest: usize, default: usize) -> Result<usize, Error> {
+    fn check_points(&self, fewest: usize, default: usize, can_raise: bool) -> Result<usize, Error> {
         for (name, count) in [("start", self.starts.len()), ("min_points", self.min_points)] {
             if count > POINTS_LIMIT {
                 return Err(invalid_parameter(name, count as f64, WITHIN_LIMIT));
@@ -91,14 +95,14 @@ impl Settings {
         let Some(max_points) = self.max_points else {
             return Ok(default.max(self.min_points).max(self.starts.len()));
         };
-        let requirement = if max_points < fewest {
+        let requirement = if max_points < if can_raise { 1 } else { fewest } {
             "chords need at least 3 points, and tangents 1 (2 on the whole line); raise it"
         } else if max_points < self.min_points {
             "it must be at least `min_points`"
         } else if self.is_strict && max_points < self.starts.len() {
             "it must be at least the number of points given to `strict_start`"
         } else {
-            return Ok(max_points.min(LARGEST_CAP));
+            return Ok(max_points.clamp(fewest, LARGEST_CAP));
         };
         Err(invalid_parameter("max_points", max_points as f64, requirement))
     }
@@ -115,8 +119,8 @@ impl Settings {
 
     #[inline]
     pub fn starts(&self) -> Starts<'_> {
-        let Self { is_strict, min_points, scan, .. } = *self;
-        Starts { places: &self.starts, is_strict, min_points, scan }
+        let Self { is_strict, min_points, scan, is_by_feature, .. } = *self;
+        Starts { places: &self.starts, is_strict, is_by_feature, min_points, scan }
     }
 }
 

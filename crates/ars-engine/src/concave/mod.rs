@@ -25,7 +25,10 @@ mod strategy;
 
 pub(crate) use hull::TIGHT;
 pub use lines::Concave;
-pub use quick::{BoundsAt, Pieces, QuickPiece, SLACK, Variates, is_tight};
+pub use quick::{
+    Block, BoundsAt, Functions, InStep, Pieces, QuickPiece, QuickPoint, SLACK, Steps, draw_one,
+    in_step, is_tight,
+};
 pub use search::{Slope, Slopes};
-pub use start::Guess;
+pub use start::{Guess, STEP_SHARE};
 pub use strategy::Guide;

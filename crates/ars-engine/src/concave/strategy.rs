@@ -9,7 +9,7 @@ use super::odd_values::{
 };
 use super::search::search;
 use super::start::{start_cold, start_warm};
-use super::{Concave, Slopes};
+use super::{Concave, InStep, Slopes};
 use crate::Error;
 use crate::bounds::{Hull, Points};
 use crate::density::Side;
@@ -27,6 +27,11 @@ pub trait Guide: Concave {
     /// As [`Strategy::draw_quickly`]. It must begin with the points of `surround`, in their order.
     #[inline(always)]
     fn quick_draw<R: Rng + ?Sized>(_: &mut QuickDraw<'_>, _: WarmStart, _: &mut R) -> Option<f64> {
+        None
+    }
+
+    /// What makes many quick draws in step, if the method has a quick draw.
+    fn in_step() -> Option<Box<dyn InStep>> {
         None
     }
 }

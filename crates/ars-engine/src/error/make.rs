@@ -153,7 +153,7 @@ pub fn in_gibbs_loop(mut error: Error) -> Error {
 pub fn in_chain(mut error: Error, moving: ChainPart) -> Error {
     if let Error::NotLogConcave { advice, part: None, .. } = &mut error {
         *advice = match moving {
-            ChainPart::Coordinate(_) => {
+            ChainPart::Coordinate(_) | ChainPart::Target(_) => {
                 "add `.any_shape()` to the chain, which then needs no promise; or name this coordinate \
                  in `.metropolis(..)`, or transform it"
             }
@@ -164,18 +164,20 @@ pub fn in_chain(mut error: Error, moving: ChainPart) -> Error {
             }
         };
     }
-    if let Error::InvalidSupport { part, .. }
-    | Error::InvalidStart { part, .. }
-    | Error::InvalidDensity { part, .. }
-    | Error::NoMass { part, .. }
-    | Error::Improper { part, .. }
-    | Error::NotLogConcave { part, .. }
-    | Error::Unresolved { part, .. }
-    | Error::Stalled { part, .. } = &mut error
-    {
+    in_part(error, moving)
+}
+
+fn in_part(mut error: Error, moving: ChainPart) -> Error {
+    if let Some(part) = error.part_mut() {
         part.get_or_insert(moving);
     }
     error
+}
+
+/// The error of one draw, for the target with this `index` among many.
+#[cold]
+pub fn for_target(error: Error, index: usize) -> Error {
+    in_part(in_gibbs_loop(error), ChainPart::Target(index))
 }
 
 /// Puts an error in terms of integers: the support becomes `ends`, and `origin` is added to each

@@ -7,7 +7,7 @@ pub use make::{
     bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
     invalid_parameter, invalid_table, is_overflow, on_integers, rising_tail, stalled, unresolved,
 };
-pub(crate) use make::{NEEDS_ANY_SHAPE, in_gibbs_loop, underflow};
+pub(crate) use make::{NEEDS_ANY_SHAPE, for_target, in_gibbs_loop, underflow};
 
 /// Why a sampler could not be built, or could not draw.
 ///
@@ -28,7 +28,7 @@ pub enum Error {
         low: f64,
         /// The upper bound given.
         high: f64,
-        /// The part of a chain that was moving, if any.
+        /// The part of a chain that was moving, or the target among many, if any.
         part: Option<ChainPart>,
     },
 
@@ -46,7 +46,7 @@ pub enum Error {
         high: f64,
         /// What is wrong with it, and the remedy.
         reason: &'static str,
-        /// The part of a chain that was moving, if any.
+        /// The part of a chain that was moving, or the target among many, if any.
         part: Option<ChainPart>,
     },
 
@@ -74,7 +74,7 @@ pub enum Error {
         value: f64,
         /// What is wrong with that, and the remedy.
         reason: &'static str,
-        /// The part of a chain that was moving, if any.
+        /// The part of a chain that was moving, or the target among many, if any.
         part: Option<ChainPart>,
     },
 
@@ -92,7 +92,7 @@ pub enum Error {
         evaluations: u64,
         /// What to try.
         advice: &'static str,
-        /// The part of a chain that was moving, if any.
+        /// The part of a chain that was moving, or the target among many, if any.
         part: Option<ChainPart>,
     },
 
@@ -110,7 +110,7 @@ pub enum Error {
         value: f64,
         /// What it does beyond, and the remedy.
         reason: &'static str,
-        /// The part of a chain that was moving, if any.
+        /// The part of a chain that was moving, or the target among many, if any.
         part: Option<ChainPart>,
     },
 
@@ -138,7 +138,7 @@ pub enum Error {
         derivative_suspect: bool,
         /// What to try.
         advice: &'static str,
-        /// The part of a chain that was moving, if any.
+        /// The part of a chain that was moving, or the target among many, if any.
         part: Option<ChainPart>,
     },
 
@@ -156,7 +156,7 @@ pub enum Error {
         points: usize,
         /// What is wrong there, and the remedy.
         reason: &'static str,
-        /// The part of a chain that was moving, if any.
+        /// The part of a chain that was moving, or the target among many, if any.
         part: Option<ChainPart>,
     },
 
@@ -211,7 +211,7 @@ pub enum Error {
         value: f64,
         /// What to try.
         advice: &'static str,
-        /// The part of a chain that was moving, if any.
+        /// The part of a chain that was moving, or the target among many, if any.
         part: Option<ChainPart>,
     },
 
@@ -240,11 +240,37 @@ pub enum Error {
     CutShort {},
 }
 
+impl Error {
+    /// The index of the target that failed, if the error is from
+    /// [`draw_many`](crate::ManyBuilder::draw_many) and is about one target.
+    pub fn target_index(&self) -> Option<usize> {
+        match self.clone().part_mut()? {
+            Some(ChainPart::Target(index)) => Some(*index),
+            _ => None,
+        }
+    }
+
+    /// The field `part`, if this kind of error has one.
+    fn part_mut(&mut self) -> Option<&mut Option<ChainPart>> {
+        match self {
+            Self::InvalidSupport { part, .. }
+            | Self::InvalidStart { part, .. }
+            | Self::InvalidDensity { part, .. }
+            | Self::NoMass { part, .. }
+            | Self::Improper { part, .. }
+            | Self::NotLogConcave { part, .. }
+            | Self::Unresolved { part, .. }
+            | Self::Stalled { part, .. } => Some(part),
+            _ => None,
+        }
+    }
+}
+
 fn place(x: Option<f64>) -> String {
     x.map(|x| format!(" at x = {x:?}")).unwrap_or_default()
 }
 
-/// The part of a chain that was moving when an error arose.
+/// The part of a chain that was moving when an error arose, or the one of many targets that failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ChainPart {
@@ -253,6 +279,8 @@ pub enum ChainPart {
     /// The block with this index, in the order given. The error's places are then values of one
     /// of its coordinates, with others carried along.
     Block(usize),
+    /// The target with this index, among those of `draw_many`.
+    Target(usize),
 }
 
 fn during(part: Option<ChainPart>) -> String {
@@ -260,5 +288,6 @@ fn during(part: Option<ChainPart>) -> String {
         None => String::new(),
         Some(ChainPart::Coordinate(index)) => format!("in coordinate {index}: "),
         Some(ChainPart::Block(index)) => format!("in block {index}: "),
+        Some(ChainPart::Target(index)) => format!("in target {index}: "),
     }
 }

@@ -34,7 +34,7 @@ pub(crate) fn integrate<M: Strategy>(
         let is_cut_short = quadrature.has_new_horizon;
         // A new horizon may have left no points.
         if work.hull.points.is_empty() {
-            M::start(work, Starts { places: &[], is_strict: false, min_points: 0, scan: None })?;
+            M::start(work, Starts::default())?;
         }
         let found = std::mem::take(&mut work.misplaced);
         if found.share > worst.share {

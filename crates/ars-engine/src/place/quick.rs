@@ -4,25 +4,29 @@
 //! gives up on anything else, and the general code goes on from the calls made so far. Every proposal
 //! came from a true bound and is decided by the target alone, so the draw stays exact.
 
-use std::ops::Deref;
+use std::ops::{Deref, DerefMut};
 
 use super::{LOWEST_DENSITY_PEAK, WarmStart};
 use crate::bounds::Point;
 use crate::density::{Call, Function, Support, in_logs};
 
 /// A quick draw gives up after this many proposals.
-#[doc(hidden)]
-pub const QUICK_TRIES: u32 = 16;
+pub(crate) const QUICK_TRIES: u32 = 16;
 /// The most points of a quick draw.
-const FEW: usize = 8;
+pub(crate) const FEW: usize = 8;
 /// The largest log-density, and the largest place in scales, whose rounding is within a quick draw's
 /// `SLACK`. Exactness rests on this.
 pub(crate) const LARGEST: f64 = 1e12;
 
+/// Whether a quick draw can use a point: its value and its slope are neither odd nor extreme.
+#[inline(always)]
+pub(crate) fn is_ordinary(point: &Point<f64>) -> bool {
+    (point.h.abs() < LARGEST) & (point.local.abs() < f64::MAX)
+}
+
 /// A list of at most [`FEW`] items. A `SmallVec` here costs a tenth of a draw, as its `push` is a call.
 #[derive(Debug, Default)]
-#[doc(hidden)]
-pub struct Few<T> {
+pub(crate) struct Few<T> {
     items: [T; FEW],
     len: usize,
 }
@@ -41,6 +45,13 @@ impl<T> Deref for Few<T> {
     #[inline(always)]
     fn deref(&self) -> &[T] {
         &self.items[..self.len]
+    }
+}
+
+impl<T> DerefMut for Few<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.items[..self.len]
     }
 }
 
@@ -83,8 +94,8 @@ impl<'a> QuickDraw<'a> {
         let (value, derivative) = self.function.call(x);
         self.calls.push(Call { x, value, derivative });
         let (h, slope) = in_logs(self.is_density, value, derivative);
-        let largest = if self.is_density { -LOWEST_DENSITY_PEAK } else { LARGEST };
-        (h.abs() < largest && slope.abs() < f64::MAX).then_some(Point { x, h, local: slope })
+        let is_in_range = !self.is_density || h.abs() < -LOWEST_DENSITY_PEAK;
+        Some(Point { x, h, local: slope }).filter(|point| is_ordinary(point) & is_in_range)
     }
 
     /// As `evaluate`, for a proposal. If the draw now gives up, the general code decides this one first.

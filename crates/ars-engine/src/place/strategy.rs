@@ -7,12 +7,14 @@ use crate::Error;
 use crate::bounds::Method;
 
 /// What the caller asked of the first envelope.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 #[doc(hidden)]
 pub struct Starts<'a> {
     /// Sorted and distinct.
     pub places: &'a [f64],
     pub is_strict: bool,
+    /// Whether chords may add to strict places that would do for tangents.
+    pub is_by_feature: bool,
     pub min_points: usize,
     pub scan: Option<usize>,
 }

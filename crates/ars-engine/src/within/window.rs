@@ -40,7 +40,7 @@ impl<M: Strategy> Window<M> {
         mut hull: Hull<M>,
         hints: &[f64],
     ) -> Result<Result<Self, Error>, Error> {
-        let starts = Starts { places: hints, is_strict: false, min_points: 0, scan: record.scan };
+        let starts = Starts { places: hints, scan: record.scan, ..Starts::default() };
         let (outcome, _) = record.work_on(target, Some(&mut hull), Drawn::NONE, |work| {
             let is_new = work.hull.points.is_empty();
             let outcome = if is_new { M::start(work, starts) } else { M::tighten(work) };

@@ -10,6 +10,7 @@ mod state;
 
 use std::mem::{replace, take};
 
+pub(super) use once::{draw_from_hull, draw_once};
 use rand::Rng;
 
 use super::settings::Settings;

@@ -26,7 +26,7 @@ pub(super) fn step_once<M: Strategy, R: Rng + ?Sized>(
 }
 
 #[inline(never)]
-pub(super) fn draw_once<M: Strategy, R: Rng + ?Sized>(
+pub(in crate::api) fn draw_once<M: Strategy, R: Rng + ?Sized>(
     target: &mut dyn Function,
     settings: &Settings,
     warm: &mut WarmStart,
@@ -47,7 +47,7 @@ pub(super) fn draw_once<M: Strategy, R: Rng + ?Sized>(
 /// The general draw. It reuses any `calls` that a quick draw has made, and decides that draw's last
 /// proposal `first`.
 #[inline(never)]
-fn draw_from_hull<M: Strategy, R: Rng + ?Sized>(
+pub(in crate::api) fn draw_from_hull<M: Strategy, R: Rng + ?Sized>(
     target: &mut dyn Function,
     settings: &Settings,
     warm: &mut WarmStart,

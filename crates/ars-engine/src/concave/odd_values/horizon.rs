@@ -49,7 +49,7 @@ fn look_for_noise<M: Guide>(
     *work.hull = work.hull.emptied();
     work.odd.clear();
     work.renew_steps();
-    let starts = Starts { places: hint.as_slice(), is_strict: false, min_points: 0, scan: None };
+    let starts = Starts { places: hint.as_slice(), ..Starts::default() };
     let again = start_cold(work, starts);
     let again = start_again_if_noisy(work, again).and_then(|_| {
         let bulk = work.hull.bulk();

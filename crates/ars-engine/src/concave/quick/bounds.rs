@@ -3,6 +3,7 @@
 
 use envelope::{higher, lower};
 
+use super::{QuickPoint, Steps};
 use crate::bounds::Point;
 use crate::bounds::noise::HIDDEN_NOISE;
 
@@ -39,6 +40,17 @@ impl BoundsAt {
         let below = line - higher(outside, SLACK);
         let above = line + higher(-outside, SLACK * leverage);
         (self.lower, self.upper) = (higher(below, self.lower), lower(above, self.upper));
+    }
+
+    /// Takes in a `point`, which is the next after one that is in already.
+    #[inline(always)]
+    pub(super) fn add_next<M: Steps<N>, const N: usize>(
+        &mut self,
+        last: &QuickPoint,
+        point: &QuickPoint,
+    ) {
+        self.add_chord(last, point);
+        M::add_point(self, point);
     }
 
     #[inline(always)]

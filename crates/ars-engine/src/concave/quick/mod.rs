@@ -1,10 +1,18 @@
-//! The steps that the methods' quick draws share: `points` places the first points, `pieces` is the
-//! envelope that proposals come from, `heights` weighs it, and `bounds` decides a proposal from the points.
+//! The quick draw. A method supplies its `steps`. `pieces` is the envelope that proposals come from,
+//! `heights` weighs it, and `bounds` decides a proposal from the points.
+//!
+//! Two drivers take the same steps: `one` for one target, and `many` for a block of them together.
 
 mod bounds;
 mod heights;
+mod many;
+mod one;
 mod pieces;
-mod points;
+mod steps;
 
 pub use bounds::{BoundsAt, SLACK};
-pub use pieces::{Pieces, QuickPiece, Variates, is_tight};
+pub use many::{Block, Functions, InStep, in_step};
+pub use one::draw_one;
+use pieces::Variates;
+pub use pieces::{Pieces, QuickPiece, is_tight};
+pub use steps::{QuickPoint, Steps};

@@ -38,7 +38,7 @@ impl Variates {
 #[inline(always)]
 #[doc(hidden)]
 pub fn is_tight(mass: f64, span: f64, fall: f64) -> bool {
-    mass * (1.0 + fall) < TIGHT * span
+    mass * (1.0 + fall) < 2.0 * TIGHT * span
 }
 
 /// A line on an interval. The line that it is given is raised, at each end, to a height that needs no
@@ -47,13 +47,12 @@ pub fn is_tight(mass: f64, span: f64, fall: f64) -> bool {
 #[doc(hidden)]
 pub struct QuickPiece {
     /// One end.
-    from: Point,
+    pub(super) from: Point,
     /// The signed changes in x and in the log from there to the other end.
-    run: f64,
-    rise: f64,
-    per_rise: f64,
+    pub(super) run: f64,
+    pub(super) rise: f64,
     /// In units of exp(`base`), which must be the same for all the pieces of an envelope.
-    mass: f64,
+    pub(super) mass: f64,
 }
 
 impl QuickPiece {
@@ -73,15 +72,32 @@ impl QuickPiece {
         Self::new(from, side.sign() * length, higher(-DEEPEST_FALL, rate * room), base)
     }
 
+    /// The line that falls from `from` with this `slope`, toward a `side` that has no bound. It is not
+    /// raised, and its mass is in units of the density at `from`.
+    #[inline(always)]
+    pub fn endless(from: Point, slope: f64, side: Side) -> Self {
+        let (scale, rise) = (-slope.recip(), -DEEPEST_FALL);
+        Self { from, run: -rise * scale, rise, mass: side.sign() * scale }
+    }
+
     #[inline(always)]
     fn new(from: Point, run: f64, rise: f64, base: f64) -> Self {
         // The two ends are on different grids, so no piece is flat.
         let start = Height::above(from.h - base);
         let end = Height::above_and_off_grid(from.h - base + rise);
         let rise = end.log - start.log;
-        let per_rise = rise.recip();
-        let mass = run.abs() * (end.value - start.value) * per_rise;
-        Self { from: Point { h: base + start.log, ..from }, run, rise, per_rise, mass }
+        let mass = run.abs() * (end.value - start.value) / rise;
+        Self { from: Point { h: base + start.log, ..from }, run, rise, mass }
+    }
+
+    /// A uniform place under the piece, as x and the log of its height.
+    #[inline(always)]
+    pub(super) fn propose(&self, fall: f64, depth: f64) -> (f64, f64) {
+        // An exponential variate modulo a length is an exponential truncated to that length. On a
+        // rising piece `lengths` is negative, so its fractional part counts from the far end.
+        let lengths = -fall / self.rise;
+        let along = lengths - ((lengths - 0.5 + ROUNDER) - ROUNDER);
+        (self.from.x + along * self.run, self.from.h + along * self.rise - depth)
     }
 }
 
@@ -89,37 +105,45 @@ impl QuickPiece {
 #[derive(Clone, Copy, Debug)]
 #[doc(hidden)]
 pub struct Pieces<const N: usize> {
-    pieces: [QuickPiece; N],
-    /// The running sums of the pieces' masses.
-    sums: [f64; N],
+    pub(super) pieces: [QuickPiece; N],
 }
 
 impl<const N: usize> Pieces<N> {
     #[inline(always)]
     pub fn new(pieces: [QuickPiece; N]) -> Self {
-        let mut sums = [pieces[0].mass; N];
+        Self { pieces }
+    }
+
+    /// The running sums of the pieces' masses.
+    #[inline(always)]
+    fn sums(&self) -> [f64; N] {
+        let mut sums = [self.pieces[0].mass; N];
         for index in 1..N {
-            sums[index] = sums[index - 1] + pieces[index].mass;
+            sums[index] = sums[index - 1] + self.pieces[index].mass;
         }
-        Self { pieces, sums }
+        sums
     }
 
     #[inline(always)]
     pub fn mass(&self) -> f64 {
-        self.sums[N - 1]
+        self.sums()[N - 1]
+    }
+
+    /// For each piece, whether this `share` of the mass ends beyond it.
+    #[inline(always)]
+    pub(super) fn is_beyond(&self, share: f64) -> [bool; N] {
+        let (sums, mut is_beyond) = (self.sums(), [false; N]);
+        for index in 0..N - 1 {
+            is_beyond[index] = sums[index] < share * sums[N - 1];
+        }
+        is_beyond
     }
 
     /// A uniform place under the envelope, as x and the log of its height.
     #[inline(always)]
-    pub fn propose(&self, Variates { share, fall, depth }: Variates) -> (f64, f64) {
-        let mass = share * self.mass();
-        let index: usize = self.sums[..N - 1].iter().map(|&sum| usize::from(sum < mass)).sum();
-        let QuickPiece { from, run, rise, per_rise, .. } = self.pieces[index];
-        // An exponential variate modulo a length is an exponential truncated to that length. On a
-        // rising piece `lengths` is negative, so its fractional part counts from the far end.
-        let lengths = -fall * per_rise;
-        let along = lengths - ((lengths - 0.5 + ROUNDER) - ROUNDER);
-        (from.x + along * run, from.h + along * rise - depth)
+    pub(super) fn propose(&self, Variates { share, fall, depth }: Variates) -> (f64, f64) {
+        let index: usize = self.is_beyond(share).into_iter().map(usize::from).sum();
+        self.pieces[index].propose(fall, depth)
     }
 }
 

@@ -12,6 +12,10 @@ use crate::place::{Starts, Workspace, is_near_underflow, no_mass};
 /// With more starts than this, they may be too close for neighbours to show convexity, so wider
 /// triples are tested too.
 const FEW_STARTS: usize = 4;
+/// The step of a finite difference, as a share of the spacing of the points. The bounds hold for
+/// any step, so this one is long enough to keep rounding noise out of the slopes.
+#[doc(hidden)]
+pub const STEP_SHARE: f64 = 1.0 / 32.0;
 
 pub fn start_cold<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
     work.hull.points.is_searching = true;
@@ -44,7 +48,8 @@ pub fn start_cold<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> 
 fn record_strictly<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
     let support = work.hull.points.declared;
     let refuse = |x: f64, reason| Err(support.invalid_start(x, reason));
-    if starts.places.len() < <M as Method>::MIN_POINTS {
+    let (count, fewest) = (starts.places.len(), <M as Method>::MIN_POINTS);
+    if count < if starts.is_by_feature { 1 } else { fewest } {
         return refuse(
             starts.places.first().map_or(f64::NAN, |&x| x),
             "`strict_start` needs 3 distinct points for chords, and at least 1 for tangents; \
@@ -63,7 +68,27 @@ fn record_strictly<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) ->
             return refuse(x, "the density is zero there; move the point, or use `start`");
         }
     }
+    if starts.is_by_feature && fewest > 1 {
+        work.hull.fit();
+        if count < fewest || Side::BOTH.into_iter().any(|side| work.hull.is_open(side)) {
+            shorten_outer_chords(work, starts.places);
+        }
+    }
     Ok(())
+}
+
+/// Adds a point just inside each outer one of the `places`, so that their chord is nearly its tangent.
+fn shorten_outer_chords<M: Guide>(work: &mut Workspace<'_, M>, places: &[f64]) {
+    for side in Side::BOTH {
+        let (outer, inward) = (side.pick(0, places.len() - 1), side.opposite());
+        let (x, points) = (places[outer], &work.hull.points);
+        let gap = places.get(inward.step(outer, 1)).map_or(points.scale, |next| (next - x).abs());
+        let step = (STEP_SHARE * gap).max(x.abs() * f64::EPSILON);
+        let place = x + inward.sign() * step.min(0.5 * (points.end(inward) - x).abs());
+        if points.admits(place) {
+            record(work, place);
+        }
+    }
 }
 
 fn require_falling_tails<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {

@@ -20,8 +20,15 @@ impl WarmStart {
     #[inline(always)]
     #[doc(hidden)]
     pub fn moved_to_fit(self, slope: Slope) -> Option<Self> {
+        let (moved, is_near) = self.moved_by_slope(slope);
+        is_near.then_some(moved)
+    }
+
+    /// As `moved_to_fit`, with no branch.
+    #[inline(always)]
+    pub(crate) fn moved_by_slope(self, slope: Slope) -> (Self, bool) {
         let sds = slope.value * self.sd;
-        (sds.abs() < LONGEST_MOVE).then_some(Self { centre: slope.x + sds * self.sd, ..self })
+        (Self { centre: slope.x + sds * self.sd, ..self }, sds.abs() < LONGEST_MOVE)
     }
 
     /// How far the mode is from being `ROOM` sds inside the support; 0 or less if it is.
@@ -59,14 +66,20 @@ impl Guess {
         // Far from the bounds, `within` would take a division to give the same.
         let WarmStart { centre, sd } = warm;
         if G::CELL == 0.0 && support.low + ROOM * sd < centre && centre < support.high - ROOM * sd {
-            return Self { centre, scale: sd, sd };
+            return Self::open(warm);
         }
         Self::within::<G>(warm, support, radius)
     }
 
+    /// The guess on the whole line.
+    #[inline(always)]
+    pub(crate) fn open(WarmStart { centre, sd }: WarmStart) -> Self {
+        Self { centre, scale: sd, sd }
+    }
+
     /// The part of the remembered normal that is inside the support, with room for the points.
     #[inline(always)]
-    fn within<G: Grid>(warm: WarmStart, support: Support, radius: f64) -> Self {
+    pub(crate) fn within<G: Grid>(warm: WarmStart, support: Support, radius: f64) -> Self {
         let margin = radius + CLEARANCE;
         let widest = support.width() * (0.5 / margin);
         let scale = if G::CELL > 0.0 {

@@ -56,7 +56,7 @@ impl WarmStart {
     }
 
     #[inline(always)]
-    fn is_similar(self, sd: f64) -> bool {
+    pub(super) fn is_similar(self, sd: f64) -> bool {
         higher(sd, self.sd) < SIMILAR * lower(sd, self.sd)
     }
 

@@ -1,0 +1,74 @@
+//! What goes into the draws of a block of targets, and what comes out.
+
+use super::lanes::LANES;
+use crate::density::{Call, Support};
+use crate::place::{Few, WarmStart};
+
+/// Many targets, as a function of arrays.
+#[doc(hidden)]
+pub trait Functions {
+    /// The log-density of one target at `x`, and its slope, or 0 for a method that takes none.
+    fn call(&mut self, x: f64, index: usize) -> (f64, f64);
+
+    /// Answers all the `requests`. No index is in them twice.
+    fn call_all(&mut self, requests: &mut dyn Iterator<Item = Request<'_>>) {
+        for request in requests {
+            for lane in set_bits(request.lanes) {
+                (request.values[lane], request.slopes[lane]) =
+                    self.call(request.places[lane], request.indices[lane]);
+            }
+        }
+    }
+}
+
+/// Asks for the values of some targets, each at one place.
+#[derive(Debug)]
+#[doc(hidden)]
+pub struct Request<'a> {
+    /// The elements of the arrays that are asked for, as bits.
+    pub lanes: u64,
+    pub indices: &'a [usize; LANES],
+    pub places: &'a [f64; LANES],
+    pub values: &'a mut [f64; LANES],
+    pub slopes: &'a mut [f64; LANES],
+}
+
+#[inline(always)]
+pub(super) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = std::num::NonZero::new(bits)?.trailing_zeros();
+        bits &= bits - 1;
+        Some(lowest as usize)
+    })
+}
+
+/// Targets with consecutive indices, which are drawn together.
+#[derive(Debug)]
+#[doc(hidden)]
+pub struct Block<'a> {
+    /// The first target's index.
+    pub start: usize,
+    /// One for all, or one for each.
+    pub supports: &'a [Support],
+    pub warm: &'a mut [WarmStart],
+    pub draws: &'a mut [f64],
+    /// The targets that are left with no draw, in order. They keep their old warm starts.
+    pub handed_over: &'a mut Vec<HandedOver>,
+}
+
+impl Block<'_> {
+    /// Whether every support is the whole line.
+    pub(super) fn is_open(&self) -> bool {
+        self.supports.iter().all(|&support| support == Support::WHOLE_LINE)
+    }
+}
+
+/// What the general code needs, to go on with a target's draw.
+#[derive(Debug)]
+#[doc(hidden)]
+pub struct HandedOver {
+    pub index: usize,
+    pub(crate) calls: Few<Call>,
+    /// The place and the level of its last proposal, if that was evaluated.
+    pub(crate) proposal: Option<(f64, f64)>,
+}

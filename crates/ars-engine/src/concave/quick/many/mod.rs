@@ -1,0 +1,189 @@
+//! Many quick draws in step.
+//!
+//! One draw is a chain of dependent divisions and unpredictable branches, but independent draws can
+//! overlap. So this file takes a whole `block` of targets through each step before the next. The steps
+//! are loops over a `group` of them, whose values are kept in `lanes`, with a `logarithm` of their own.
+//! After each proposal, `unfinished` packs together the targets that go on.
+
+/// Does a step to each group in use, by `vectorised`.
+macro_rules! for_each_group {
+    ($table:ident, |$group:ident| $step:expr) => {
+        vectorised(
+            $table.groups_in_use(),
+            #[inline(always)]
+            |$group| $step,
+        )
+    };
+}
+
+mod block;
+mod group;
+mod lanes;
+mod logarithm;
+mod unfinished;
+
+use std::marker::PhantomData;
+
+pub use block::{Block, Functions, HandedOver, Request};
+use group::{Asked, Group};
+use lanes::LANES;
+use multiversion::multiversion;
+
+use super::Steps;
+use crate::place::{FEW, QUICK_TRIES};
+
+/// Fills a slice with random words.
+pub(crate) type Words<'a> = dyn FnMut(&mut [u64]) + 'a;
+
+/// One method's quick draws in step. It keeps its memory from block to block.
+#[doc(hidden)]
+pub trait InStep {
+    /// Draws each target of the `block`, or lists it as handed over.
+    fn draw(&mut self, block: &mut Block<'_>, functions: &mut dyn Functions, words: &mut Words<'_>);
+}
+
+#[doc(hidden)]
+pub fn in_step<M: Steps<N> + 'static, const N: usize>() -> Box<dyn InStep> {
+    Box::new(Table::<M, N> { groups: Vec::new(), len: 0, slots: 0, method: PhantomData })
+}
+
+/// The targets of a block that have no draw yet.
+struct Table<M, const N: usize> {
+    /// Those targets fill the first `len` lanes of these, in no order.
+    groups: Vec<Group<N>>,
+    len: usize,
+    /// The most points that any of them has.
+    slots: usize,
+    method: PhantomData<M>,
+}
+
+/// Does a `step` to each group, with the widest vectors that the processor has. None of these fuses a
+/// product with a sum, so all give the same draws. The step must be inlined to gain from them.
+#[multiversion(targets(
+    "x86_64+avx512f+avx512vl+avx512dq+avx512bw+avx512vbmi2+bmi1+bmi2",
+    "x86_64+avx2+bmi1+bmi2"
+))]
+fn vectorised<F: FnMut(&mut Group<N>), const N: usize>(groups: &mut [Group<N>], mut step: F) {
+    for group in groups {
+        step(group);
+    }
+}
+
+/// Calls a group's step with the number of slots as a constant, so that its loop over them is unrolled.
+macro_rules! with_slots {
+    ($slots:expr, $group:ident.$step:ident) => {
+        match $slots {
+            ..=2 if M::WANTED.len() <= 2 => $group.$step::<M, 2>(),
+            ..=3 => $group.$step::<M, 3>(),
+            4 => $group.$step::<M, 4>(),
+            5 => $group.$step::<M, 5>(),
+            6 => $group.$step::<M, 6>(),
+            _ => $group.$step::<M, { FEW - 1 }>(),
+        }
+    };
+}
+
+impl<M: Steps<N>, const N: usize> InStep for Table<M, N> {
+    /// The comments name the three steps of Gilks and Wild (1992).
+    fn draw(
+        &mut self,
+        block: &mut Block<'_>,
+        functions: &mut dyn Functions,
+        words: &mut Words<'_>,
+    ) {
+        // Initialization.
+        self.load(block);
+        match block.is_open() {
+            true => self.make_envelopes::<true>(functions),
+            false => self.make_envelopes::<false>(functions),
+        }
+        for (group, warm) in self.groups.iter().zip(block.warm.chunks_mut(LANES)) {
+            (0..LANES).zip(warm).for_each(|(lane, warm)| *warm = group.next.get(lane));
+        }
+        self.keep_spares();
+
+        for tries in 1..=QUICK_TRIES {
+            // Sampling.
+            let slots = self.slots;
+            self.groups_in_use().iter_mut().for_each(|group| group.take_words(words));
+            for_each_group!(self, |group| {
+                group.propose();
+                with_slots!(slots, group.squeeze)
+            });
+            self.evaluate(Asked::Proposal, functions);
+            for_each_group!(self, |group| with_slots!(slots, group.decide));
+            self.keep_unfinished(block, tries == QUICK_TRIES);
+            if self.len == 0 {
+                break;
+            }
+            // Updating.
+            self.insert_new();
+        }
+        block.handed_over.sort_unstable_by_key(|target| target.index);
+    }
+}
+
+impl<M: Steps<N>, const N: usize> Table<M, N> {
+    fn groups_in_use(&mut self) -> &mut [Group<N>] {
+        &mut self.groups[..self.len.div_ceil(LANES)]
+    }
+
+    fn set_len(&mut self, len: usize) {
+        self.len = len;
+        for (number, group) in self.groups_in_use().iter_mut().enumerate() {
+            group.len = (len - number * LANES).min(LANES);
+        }
+    }
+
+    fn load(&mut self, block: &mut Block<'_>) {
+        let count = block.warm.len().div_ceil(LANES).max(self.groups.len());
+        self.groups.resize_with(count, || Group::EMPTY);
+        self.set_len(block.warm.len());
+        self.slots = M::WANTED.len();
+        block.handed_over.clear();
+        let mut position = 0;
+        for_each_group!(self, |group| {
+            group.load(block, position);
+            position += LANES;
+        });
+    }
+
+    fn make_envelopes<const OPEN: bool>(&mut self, functions: &mut dyn Functions) {
+        for_each_group!(self, |group| group.place_first::<M, OPEN>());
+        (0..M::FIRST.len()).for_each(|slot| self.evaluate(Asked::First(slot), functions));
+        for_each_group!(self, |group| group.place_wanted::<M, OPEN>());
+        (0..M::WANTED.len()).for_each(|slot| self.evaluate(Asked::Wanted(slot), functions));
+        for_each_group!(self, |group| group.make_envelope::<M, OPEN>());
+    }
+
+    /// Tests and keeps each first point that is none of the envelope's.
+    fn keep_spares(&mut self) {
+        for rank in 0..M::FIRST.len() {
+            let (slots, mut has_any) = (self.slots, false);
+            for_each_group!(self, |group| has_any |= group.find_spare::<M>(rank));
+            if !has_any {
+                return;
+            }
+            for_each_group!(self, |group| match slots == M::WANTED.len() || M::FIRST.len() == 1 {
+                true => with_slots!(M::WANTED.len(), group.test_spare),
+                false => with_slots!(M::WANTED.len() + 1, group.test_spare),
+            });
+            self.insert_new();
+        }
+    }
+
+    fn insert_new(&mut self) {
+        let (slots, mut has_grown) = (self.slots, false);
+        for_each_group!(self, |group| has_grown |= with_slots!(slots, group.insert_new));
+        self.slots += usize::from(has_grown);
+    }
+
+    fn evaluate(&mut self, asked: Asked, functions: &mut dyn Functions) {
+        let mut has_any = false;
+        for_each_group!(self, |group| has_any |= group.list(asked));
+        if has_any {
+            functions
+                .call_all(&mut self.groups_in_use().iter_mut().map(|group| group.request(asked)));
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! The steps of a quick draw. None has a branch, so that a loop over many targets can be vectorised.
+
+use super::{BoundsAt, Pieces};
+use crate::bounds::Point;
+use crate::concave::{Guess, Slope};
+use crate::density::Support;
+use crate::place::{LARGEST, WarmStart};
+
+/// With a scale in this range, no product of a quick draw overflows or underflows.
+const SCALES: (f64, f64) = (1e-140, 1e140);
+/// The most points that a method evaluates before it predicts the mode.
+pub(super) const MOST_FIRST: usize = 2;
+/// The most points of a first envelope.
+pub(super) const MOST_WANTED: usize = 3;
+
+/// A point with the slope there, or 0 if the method takes none.
+#[doc(hidden)]
+pub type QuickPoint = Point<f64>;
+
+/// Stands for a point that is missing. It changes no bound.
+pub(super) const NO_POINT: QuickPoint = Point { x: f64::INFINITY, h: f64::NAN, local: f64::NAN };
+
+/// A method's own steps, for an envelope of `N` pieces.
+#[doc(hidden)]
+pub trait Steps<const N: usize> {
+    const HAS_SLOPES: bool;
+    /// The farthest point, in scales from the centre.
+    const RADIUS: f64;
+    /// The first points, in scales from the remembered centre.
+    const FIRST: &[f64];
+    /// For each point of the envelope, from the left and in scales from the predicted centre: the
+    /// range in which a first point will do, and where a new one goes otherwise.
+    const WANTED: &[([f64; 2], f64)];
+
+    /// The slope from which the mode is predicted.
+    fn slope(first: &[QuickPoint]) -> Slope;
+
+    /// The envelope on the wanted `points`, and whether they are concave and it is tight.
+    fn envelope(points: &[QuickPoint], support: Support) -> (Pieces<N>, bool);
+
+    /// As `envelope`, on the whole line, for a method that then has a cheaper one.
+    #[inline(always)]
+    fn open_envelope(points: &[QuickPoint]) -> (Pieces<N>, bool) {
+        Self::envelope(points, Support::WHOLE_LINE)
+    }
+
+    /// Whether few proposals from `open_envelope` would be beyond a bound.
+    #[inline(always)]
+    fn is_far_from_bounds(_points: &[QuickPoint], _: Support) -> bool {
+        false
+    }
+
+    /// Two slopes, from which the next warm start is made.
+    fn slopes(first: &[QuickPoint], points: &[QuickPoint]) -> [Slope; 2];
+
+    /// Narrows the `bounds` by what one point shows alone.
+    #[inline(always)]
+    fn add_point(_bounds: &mut BoundsAt, _: &QuickPoint) {}
+
+    /// Whether a `point` is above the tangent at `other`. False if either is missing.
+    #[inline(always)]
+    fn is_above_tangent(_point: &QuickPoint, _other: &QuickPoint) -> bool {
+        false
+    }
+}
+
+/// Whether points that are placed by this guess leave a quick draw enough digits. They are then
+/// inside the support. The guess from an unset warm start or a bad support does not.
+#[inline(always)]
+pub(super) fn has_digits(Guess { centre, scale, .. }: Guess) -> bool {
+    (SCALES.0 < scale) & (scale < SCALES.1) & (centre.abs() < LARGEST * scale)
+}
+
+/// The warm start to keep after a draw on these points.
+#[inline(always)]
+pub(super) fn next_warm_start<M: Steps<N>, const N: usize>(
+    warm: WarmStart,
+    first: &[QuickPoint],
+    points: &[QuickPoint],
+) -> WarmStart {
+    let [a, b] = M::slopes(first, points);
+    warm.after(a, b)
+}
+
+/// Whether one of the first points is none of the envelope's `points`.
+#[inline(always)]
+pub(super) fn is_spare(first: &QuickPoint, points: &[QuickPoint]) -> bool {
+    points.iter().fold(true, |is_spare, point| is_spare & (point.x != first.x))
+}
+
+#[inline(always)]
+pub(super) fn bounds_at<M: Steps<N>, const N: usize>(x: f64, points: &[QuickPoint]) -> BoundsAt {
+    let mut bounds = BoundsAt::new(x);
+    M::add_point(&mut bounds, &points[0]);
+    for index in 1..M::WANTED.len() {
+        bounds.add_next::<M, N>(&points[index - 1], &points[index]);
+    }
+    for index in M::WANTED.len()..points.len() {
+        bounds.add_next::<M, N>(&points[index - 1], &points[index]);
+    }
+    bounds
+}
+
+#[inline(always)]
+pub(super) fn fits<M: Steps<N>, const N: usize>(
+    new: &QuickPoint,
+    points: &[QuickPoint],
+    bounds: &BoundsAt,
+) -> bool {
+    points.iter().fold(bounds.hold(new.h), |fits, known| fits & !M::is_above_tangent(known, new))
+}

@@ -1,0 +1,25 @@
+//! A first warm start for one of many targets, from its neighbours. Only cost depends on this.
+
+use crate::place::WarmStart;
+
+/// A warm start saves evaluations if its centre is within this many sds of the target's.
+const NEAR: f64 = 8.0;
+
+impl WarmStart {
+    /// Gives the mean of the `lenders` to each of the `borrowers` that is new, if it would have suited
+    /// most of the lenders themselves.
+    pub(crate) fn lend(lenders: &[Self], borrowers: &mut [Self]) {
+        if borrowers.iter().fold(true, |all, warm| all & (warm.sd > 0.0)) {
+            return;
+        }
+        let mean =
+            |of: fn(&Self) -> f64| lenders.iter().map(of).sum::<f64>() / lenders.len() as f64;
+        let loan = Self { centre: mean(|warm| warm.centre), sd: mean(|warm| warm.sd) };
+        let suits = |warm: &&Self| {
+            warm.is_similar(loan.sd) && (warm.centre - loan.centre).abs() < NEAR * warm.sd
+        };
+        if 2 * lenders.iter().filter(suits).count() > lenders.len() {
+            borrowers.iter_mut().filter(|warm| !warm.is_set()).for_each(|warm| *warm = loan);
+        }
+    }
+}
