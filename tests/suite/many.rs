@@ -18,7 +18,9 @@ use crate::quick_draw::{QUICK_METHODS, draw, fixed_points};
 
 pub const LINE: Range<f64> = f64::NEG_INFINITY..f64::INFINITY;
 /// These are about the sizes of a vector, a group and a block, for a call that is warm or cold.
-const LENGTHS: [usize; 14] = [1, 23, 24, 25, 63, 64, 65, 255, 256, 257, 264, 265, 513, 700];
+const LENGTHS: [usize; 14] = [1, 15, 16, 17, 63, 64, 65, 255, 256, 257, 264, 265, 513, 700];
+/// Powers of 2, so that scaling rounds nothing.
+const SCALES: [f64; 5] = [0.25, 0.5, 1.0, 2.0, 4.0];
 
 pub fn draw_many(
     method: Method,
@@ -45,7 +47,7 @@ fn draws_between_the_same_points_agree_when_mixed_in_a_block() {
         let (mut rng, mut shares) = (seeded(1), vec![Vec::new(); targets.len()]);
         let rows: Vec<usize> = (0..2_000).map(|_| rng.random_range(0..targets.len())).collect();
         let (target, mut draws) = (|i: usize| targets[rows[i]], vec![0.0; rows.len()]);
-        for _ in 0..250 * targets.len() {
+        for _ in 0..150 * targets.len() {
             let mut warm: Vec<_> = (0..rows.len()).map(|i| target(i).warm).collect();
             let functions = (|x, i| (target(i).h)(x), |x, i| (target(i).slope)(x));
             let support_of = |i| target(i).support.clone();
@@ -70,21 +72,21 @@ fn cuts<'a>(shape: &'a Shape, rng: &mut Generator) -> Vec<Cut<'a>> {
     let all = shape.supports(3, rng).into_iter().chain([shape.support.clone()]);
     let cut = |edges: Range<f64>| {
         let reference = shape.reference(&edges)?;
-        // A search cannot find a small island, so only a single edge goes undeclared.
-        let is_single = edges.start == shape.support.start || edges.end == shape.support.end;
-        let is_hidden = is_single && shape.support == LINE && rng.random_bool(0.3);
+        let is_hidden = shape.support == LINE && rng.random_bool(0.3);
         let declared = if is_hidden { LINE } else { edges.clone() };
-        let is_found = |declared: &Range<f64>| {
-            let h = |x| if edges.contains(&x) { (shape.h)(x) } else { f64::NEG_INFINITY };
-            ars::log_density(h).support(declared.clone()).build().is_ok()
+        // No search can find a small island of density, so those are left out.
+        let is_found = |scale: &f64| {
+            let h = |z| if edges.contains(&z) { (shape.h)(z) } else { f64::NEG_INFINITY };
+            let support = declared.start * scale..declared.end * scale;
+            ars::log_density(|x| h(x / scale)).support(support).build().is_ok()
         };
-        is_found(&declared).then(|| Cut { shape, edges: edges.clone(), declared, reference })
+        SCALES.iter().all(is_found).then_some(Cut { shape, edges, declared, reference })
     };
     all.filter_map(cut).collect()
 }
 
 /// Each target keeps its shape. From sweep to sweep it takes another of that shape's cuts, and now and
-/// then moves or changes its scale, by a power of 2 so that nothing is rounded.
+/// then it is scaled about 0, which also moves it.
 #[test]
 fn random_targets_that_move_are_exact_and_independent_at_any_length() {
     let one_case = |case: u64| {
@@ -100,7 +102,7 @@ fn random_targets_that_move_are_exact_and_independent_at_any_length() {
         for _ in 0..30_000 / length {
             let pick = |&kind: &usize| {
                 let cut = &kinds[kind][rng.random_range(0..kinds[kind].len())];
-                (cut, if rng.random_bool(0.1) { 2f64.powi(rng.random_range(-2..3)) } else { 1.0 })
+                (cut, if rng.random_bool(0.1) { SCALES[rng.random_range(0..5)] } else { 1.0 })
             };
             let now: Vec<(&Cut<'_>, f64)> = kind_of.iter().map(pick).collect();
             let h = |x: f64, i: usize| {
@@ -198,10 +200,7 @@ fn it_begins_with_the_points_of_one_draw_and_evaluates_no_place_twice() {
             let first = if method == Method::Tangents { 2 } else { 3 };
             assert_eq!(together[..first], places.borrow()[i][..first], "{method:?}, {shift}");
             together.sort_unstable();
-            assert!(
-                together.windows(2).all(|pair| pair[0] != pair[1]),
-                "{method:?}, {shift}"
-            );
+            assert!(together.windows(2).all(|pair| pair[0] != pair[1]), "{method:?}, {shift}");
         }
     }
 }

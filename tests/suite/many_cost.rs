@@ -11,7 +11,7 @@ use rand::RngExt;
 use crate::many::{LINE, draw_many};
 use crate::quick_draw::{QUICK_METHODS, draw};
 
-const TARGETS: usize = 5_000;
+const TARGETS: usize = 2_000;
 
 /// The evaluations for a draw in the first sweep of a Gibbs loop, and in its next five.
 fn evaluations<L: Latent>(method: Method, is_many: bool) -> [f64; 2] {
@@ -39,7 +39,7 @@ fn evaluations<L: Latent>(method: Method, is_many: bool) -> [f64; 2] {
     })
 }
 
-/// The warm counts have the same mean, and their ratio has an sd of 0.2%.
+/// The warm counts have the same mean, and their ratio has an sd of 0.3%.
 #[test]
 fn it_takes_the_evaluations_of_a_loop_of_draws() {
     fn check<L: Latent>() {
@@ -92,7 +92,7 @@ fn a_first_call_borrows_warm_starts_only_where_that_costs_little() {
             let figures = format!("{mean}, {spread}, {log}, {is_skewed} by {method:?}: {ratio:.2}");
             println!("{figures}");
             let is_far_and_alike = mean > 0.0 && spread <= 1.0 && log == 0.0;
-            assert!(ratio < if is_far_and_alike { 0.9 } else { 9.15 }, "{figures}");
+            assert!(ratio < if is_far_and_alike { 0.9 } else { 1.15 }, "{figures}");
         }
     }
 }

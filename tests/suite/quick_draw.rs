@@ -69,7 +69,7 @@ pub fn fixed_points() -> Vec<FixedPoints> {
     ];
     let new = |(row, (h, support, (centre, sd))): (usize, (LogDensity, Range<f64>, _))| {
         let low = if row == 6 { -1.7 } else { support.start.max(-40.0) };
-        let reference = Quadrature::new(h, low..support.end.min(40.0));
+        let reference = Quadrature::with_cells(h, low..support.end.min(40.0), 40_000);
         // The last row's differences must not reach across its bound.
         let scale = if row == 15 { 0.0 } else { 1.0 };
         let slope = Box::new(slope_of(if row == 6 || row == 7 { normal_h } else { h }, scale));

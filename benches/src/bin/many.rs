@@ -19,21 +19,22 @@ const DRAWS_IN_A_ROUND: usize = 20_000;
 
 #[derive(Clone, Copy)]
 enum Way {
-    Many {
-        has_slope: bool,
-    },
-    Loop {
-        has_slope: bool,
-    },
+    ManyByTangents,
+    /// The derivative has a closure of its own, and so repeats the value's `exp`.
+    ManyByTwoClosures,
+    ManyByChords,
+    LoopByTangents,
+    LoopByChords,
     /// The textbook step, with this multiple for its width.
     Slice(f64),
 }
 
-const OURS: [Way; 4] = [
-    Way::Many { has_slope: true },
-    Way::Many { has_slope: false },
-    Way::Loop { has_slope: true },
-    Way::Loop { has_slope: false },
+const OURS: [(Way, &str); 5] = [
+    (Way::ManyByTangents, "`draw_many`, tangents"),
+    (Way::ManyByTwoClosures, "The same, two closures"),
+    (Way::ManyByChords, "`draw_many`, chords"),
+    (Way::LoopByTangents, "`draw`, tangents"),
+    (Way::LoopByChords, "`draw`, chords"),
 ];
 
 struct Half<L> {
@@ -47,27 +48,36 @@ impl<L: Latent> Half<L> {
     #[inline(never)]
     fn draw(&mut self, way: Way, count: impl Fn(), rng: &mut Generator) -> Result<(), ars::Error> {
         let Self { model, values, warm, steps } = self;
-        let h = |x: f64, i: usize| {
+        let (model, count) = (&*model, &count);
+        let h = move |x: f64, i: usize| {
             count();
             model.h(x, i)
         };
-        match way {
-            Way::Many { has_slope } => {
-                let targets = ars::log_densities(h).support_of(|i| model.support(i));
-                match has_slope {
-                    true => {
-                        targets.derivative(|x, i| model.slope(x, i)).draw_many(warm, values, rng)
-                    }
-                    false => targets.draw_many(warm, values, rng),
+        let both = move |x: f64, i: usize| {
+            count();
+            (model.h(x, i), model.slope(x, i))
+        };
+        macro_rules! draw_many {
+            ($targets:expr) => {
+                match L::IS_BOUNDED {
+                    true => $targets.support_of(|i| model.support(i)).draw_many(warm, values, rng),
+                    false => $targets.draw_many(warm, values, rng),
                 }
+            };
+        }
+        match way {
+            Way::ManyByTangents => draw_many!(ars::log_densities_with_derivative(both)),
+            Way::ManyByTwoClosures => {
+                draw_many!(ars::log_densities(h).derivative(|x, i| model.slope(x, i)))
             }
-            Way::Loop { has_slope } => (0..values.len()).try_for_each(|i| {
-                let target = ars::log_density(|x| h(x, i)).support(model.support(i));
-                values[i] = match has_slope {
-                    true => target.derivative(|x| model.slope(x, i)).draw(&mut warm[i], rng)?,
-                    false => target.draw(&mut warm[i], rng)?,
-                };
-                Ok(())
+            Way::ManyByChords => draw_many!(ars::log_densities(h)),
+            Way::LoopByTangents => (0..values.len()).try_for_each(|i| {
+                let target = ars::log_density_with_derivative(|x| both(x, i));
+                target.support(model.support(i)).draw(&mut warm[i], rng).map(|x| values[i] = x)
+            }),
+            Way::LoopByChords => (0..values.len()).try_for_each(|i| {
+                let target = ars::log_density(|x| h(x, i));
+                target.support(model.support(i)).draw(&mut warm[i], rng).map(|x| values[i] = x)
             }),
             Way::Slice(_) => {
                 for (i, (x, step)) in values.iter_mut().zip(steps).enumerate() {
@@ -130,10 +140,11 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 /// Prints a model's row, and gives each of our times ÷ that of the slice step with the quickest width.
-fn row<L: Latent>(targets: usize, rounds: usize) -> [f64; 4] {
+fn row<L: Latent>(targets: usize, rounds: usize) -> [f64; OURS.len()] {
     let sweeps = DRAWS_IN_A_ROUND.div_ceil(2 * targets);
-    let ways = OURS.into_iter().chain(WIDTHS.map(Way::Slice));
-    let warm_up = |way| if let Way::Slice(_) = way { WARM_UP } else { 10 };
+    let ways = OURS.map(|way| way.0).into_iter().chain(WIDTHS.map(Way::Slice));
+    // The textbook step tunes its width throughout its warm-up, which a trial run leaves out.
+    let warm_up = |way| if matches!(way, Way::Slice(_)) && rounds > 1 { WARM_UP } else { 10 };
     let mut loops: Vec<_> = ways.map(|way| Gibbs::<L>::new(way, targets, warm_up(way))).collect();
     let round = |_| loops.iter_mut().map(|gibbs| gibbs.nanoseconds(sweeps, || ())).collect();
     let times: Vec<Vec<f64>> = (0..rounds).map(round).collect();
@@ -143,8 +154,7 @@ fn row<L: Latent>(targets: usize, rounds: usize) -> [f64; 4] {
     let ratio = |way: usize| median(times.iter().map(|round| round[way] / round[slice]));
     print!("| {} |", L::NAME);
     (0..OURS.len()).for_each(|way| print!(" {:.0} ns ({:.2}) |", time(way), ratio(way)));
-    let counts =
-        [0, 1, 2, 3, slice].map(|way| format!("{:.2}", loops[way].evaluations(10 * sweeps)));
+    let counts = [0, 2, slice].map(|way| format!("{:.2}", loops[way].evaluations(10 * sweeps)));
     println!(" {:.0} ns | {} |", time(slice), counts.join(" / "));
     std::array::from_fn(ratio)
 }
@@ -152,10 +162,9 @@ fn row<L: Latent>(targets: usize, rounds: usize) -> [f64; 4] {
 fn main() {
     let argument = |at: usize| std::env::args().nth(at).map(|text| text.parse().expect("a count"));
     let (targets, rounds) = (argument(1).unwrap_or(TARGETS), argument(2).unwrap_or(ROUNDS));
-    println!(
-        "| | `draw_many`, tangents | `draw_many`, chords | `draw`, tangents | `draw`, chords | \
-         Textbook slice step | Evaluations |\n|---|--:|--:|--:|--:|--:|--:|"
-    );
+    let names = OURS.map(|way| way.1).join(" | ");
+    println!("| | {names} | Textbook slice step | Evaluations: tangents / chords / slice |");
+    println!("|---|{}", "--:|".repeat(OURS.len() + 2));
     let ratios = [
         row::<Effects<true>>(targets, rounds),
         row::<Effects<false>>(targets, rounds),

@@ -17,7 +17,7 @@ use crate::place::WarmStart;
 /// gain nothing.
 const BLOCK: usize = 256;
 /// Fewer targets than this are quicker one by one.
-const FEWEST_IN_STEP: usize = 24;
+const FEWEST_IN_STEP: usize = 16;
 /// A new warm start is borrowed from this many targets before its block.
 const LENDERS: usize = 8;
 

@@ -7,7 +7,7 @@ const NEAR: f64 = 8.0;
 
 impl WarmStart {
     /// Gives the mean of the `lenders` to each of the `borrowers` that is new, if it would have suited
-    /// most of the lenders themselves.
+    /// over three quarters of the lenders themselves.
     pub(crate) fn lend(lenders: &[Self], borrowers: &mut [Self]) {
         if borrowers.iter().fold(true, |all, warm| all & (warm.sd > 0.0)) {
             return;
@@ -18,7 +18,7 @@ impl WarmStart {
         let suits = |warm: &&Self| {
             warm.is_similar(loan.sd) && (warm.centre - loan.centre).abs() < NEAR * warm.sd
         };
-        if 2 * lenders.iter().filter(suits).count() > lenders.len() {
+        if 4 * lenders.iter().filter(suits).count() > 3 * lenders.len() {
             borrowers.iter_mut().filter(|warm| !warm.is_set()).for_each(|warm| *warm = loan);
         }
     }
