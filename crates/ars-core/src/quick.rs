@@ -64,13 +64,22 @@ impl Steps<2> for Tangents {
     }
 
     #[inline(always)]
-    fn add_point(bounds: &mut BoundsAt, point: &Tangent) {
-        bounds.upper = lower(height(point, bounds.x), bounds.upper);
+    fn bounds_at(x: f64, points: &[Tangent]) -> BoundsAt {
+        let mut upper = f64::INFINITY;
+        // The first two tangents alone are the envelope itself.
+        for point in if points.len() > WANTED.len() { points } else { &[] } {
+            upper = lower(height(point, x), upper);
+        }
+        BoundsAt { upper, ..BoundsAt::of_chords(x, points, WANTED.len()) }
     }
 
     #[inline(always)]
-    fn is_above_tangent(point: &Tangent, other: &Tangent) -> bool {
-        point.h > height(other, point.x)
+    fn fits(new: &Tangent, points: &[Tangent], _: &BoundsAt) -> bool {
+        let mut fits = true;
+        for point in points {
+            fits &= is_concave(point, new);
+        }
+        fits
     }
 }
 
@@ -79,10 +88,10 @@ fn height(tangent: &Tangent, x: f64) -> f64 {
     tangent.h + SLACK + tangent.local * (x - tangent.x)
 }
 
-/// Whether each point is under the other's tangent.
+/// Whether each point is under the other's tangent, or one is missing.
 #[inline(always)]
 fn is_concave(a: &Tangent, b: &Tangent) -> bool {
-    (b.h <= height(a, b.x)) & (a.h <= height(b, a.x))
+    !(b.h > height(a, b.x)) & !(a.h > height(b, a.x))
 }
 
 /// Whether the points are concave, and an envelope is tight with this `mass` ÷ the higher one's density.

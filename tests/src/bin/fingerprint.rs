@@ -7,6 +7,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use ars::{ChainBuilder, Error, Integral, SliceTuner, WarmStart};
 use ars_tests::case::WAYS;
 use ars_tests::families::{self, Member};
+use ars_tests::latent::{Effects, Latent, OrderedLogits, Volatility};
 use ars_tests::methods::METHODS;
 use ars_tests::random_table::{Kind, RandomTable};
 use ars_tests::{Generator, catalogue, noisy, posteriors, seeded, shapes, with_method};
@@ -23,8 +24,9 @@ const TABLES: [Kind; 5] = [Kind::Curve, Kind::LogLog, Kind::Histogram, Kind::Cdf
 
 type Part = fn(&mut Fingerprint, &mut Generator);
 
-const PARTS: [(&str, Part); 8] = [
+const PARTS: [(&str, Part); 9] = [
     ("log-concave", log_concave),
+    ("many draws in step", many_draws),
     ("Metropolis steps", metropolis_steps),
     ("any shape", any_shape),
     ("integers", integers),
@@ -94,6 +96,35 @@ fn log_concave(print: &mut Fingerprint, rng: &mut Generator) {
             Ok(())
         });
     }
+}
+
+/// These must not depend on the processor's vector instructions.
+fn many_draws(print: &mut Fingerprint, rng: &mut Generator) {
+    fn model<L: Latent>(print: &mut Fingerprint, rng: &mut Generator) {
+        let [(mut model, mut draws), (_, other)] = L::simulate(STEPS, rng);
+        model.condition_on(&other);
+        for has_slope in [true, false] {
+            let (mut warm, calls) = (vec![WarmStart::new(); STEPS], Cell::new(0_u64));
+            let h = |x: f64, i: usize| (calls.set(calls.get() + 1), model.h(x, i)).1;
+            let targets = ars::log_densities(h).support_of(|i| model.support(i));
+            print.case(|print| {
+                for targets in vec![targets; 10] {
+                    match has_slope {
+                        true => targets
+                            .derivative(|x, i| model.slope(x, i))
+                            .draw_many(&mut warm, &mut draws, rng)?,
+                        false => targets.draw_many(&mut warm, &mut draws, rng)?,
+                    }
+                    print.add_floats(&draws);
+                    print.add(calls.get());
+                }
+                Ok(())
+            });
+        }
+    }
+    model::<Effects<true>>(print, rng);
+    model::<Volatility>(print, rng);
+    model::<OrderedLogits>(print, rng);
 }
 
 fn metropolis_steps(print: &mut Fingerprint, rng: &mut Generator) {

@@ -2,8 +2,8 @@
 //! engine takes them for one target, or for many together.
 
 use ars_engine::seam::{
-    InStep, Pieces, Point, QuickPiece, QuickPoint, SLACK, Side, Slope, Steps, Support, higher,
-    in_step, is_tight, lower,
+    BoundsAt, InStep, Pieces, Point, QuickPiece, QuickPoint, SLACK, Side, Slope, Steps, Support,
+    higher, in_step, is_tight, lower,
 };
 
 use super::{Chords, RADIUS, WANTED};
@@ -40,6 +40,16 @@ impl Steps<4> for Chords {
     #[inline(always)]
     fn slopes(_: &[QuickPoint], points: &[QuickPoint]) -> [Slope; 2] {
         [chord(points, 0), chord(points, 1)]
+    }
+
+    #[inline(always)]
+    fn bounds_at(x: f64, points: &[QuickPoint]) -> BoundsAt {
+        BoundsAt::of_chords(x, points, WANTED.len())
+    }
+
+    #[inline(always)]
+    fn fits(new: &QuickPoint, _: &[QuickPoint], bounds: &BoundsAt) -> bool {
+        bounds.hold(new.h)
     }
 }
 

@@ -1,10 +1,9 @@
-//! The bounds of a quick draw at one place. It has so few points that it keeps them in no order, and
-//! tries the lines through all of them.
+//! The bounds of a quick draw at one place. It has so few points that it tries all their chords, and
+//! does not search for the nearest.
 
 use envelope::{higher, lower};
 
-use super::{QuickPoint, Steps};
-use crate::bounds::Point;
+use super::QuickPoint;
 use crate::bounds::noise::HIDDEN_NOISE;
 
 /// The most by which tolerated noise can move one value against another. A quick draw widens all
@@ -24,15 +23,24 @@ pub struct BoundsAt {
 }
 
 impl BoundsAt {
+    /// The bounds from the chords between neighbouring `points`, of which the first `sure` exist.
     #[inline(always)]
-    pub fn new(x: f64) -> Self {
-        Self { x, lower: f64::NEG_INFINITY, upper: f64::INFINITY }
+    pub fn of_chords(x: f64, points: &[QuickPoint], sure: usize) -> Self {
+        let mut bounds = Self { x, lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+        // The first loop has a fixed length, and so is unrolled.
+        for index in 1..sure {
+            bounds.add_chord(&points[index - 1], &points[index]);
+        }
+        for index in sure..points.len() {
+            bounds.add_chord(&points[index - 1], &points[index]);
+        }
+        bounds
     }
 
     /// The line through two points is under a concave function between them, and above it beyond
     /// them, where it multiplies their noise.
     #[inline(always)]
-    pub fn add_chord<L>(&mut self, a: &Point<L>, b: &Point<L>) {
+    fn add_chord(&mut self, a: &QuickPoint, b: &QuickPoint) {
         let along = (self.x - a.x) * (b.x - a.x).recip();
         let (line, leverage) = (a.h + along * (b.h - a.h), higher(along, 1.0 - along));
         // The bound that does not apply is moved out of reach, since a branch could not be predicted.
@@ -40,17 +48,6 @@ impl BoundsAt {
         let below = line - higher(outside, SLACK);
         let above = line + higher(-outside, SLACK * leverage);
         (self.lower, self.upper) = (higher(below, self.lower), lower(above, self.upper));
-    }
-
-    /// Takes in a `point`, which is the next after one that is in already.
-    #[inline(always)]
-    pub(super) fn add_next<M: Steps<N>, const N: usize>(
-        &mut self,
-        last: &QuickPoint,
-        point: &QuickPoint,
-    ) {
-        self.add_chord(last, point);
-        M::add_point(self, point);
     }
 
     #[inline(always)]

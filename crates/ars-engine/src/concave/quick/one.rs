@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::steps::{MOST_FIRST, NO_POINT, bounds_at, fits, has_digits, is_spare, next_warm_start};
+use super::steps::{MOST_FIRST, NO_POINT, has_digits, is_spare, next_warm_start};
 use super::{QuickPoint, Steps, Variates};
 use crate::bounds::Floats;
 use crate::concave::Guess;
@@ -41,7 +41,7 @@ pub fn draw_one<M: Steps<N>, const N: usize, R: Rng + ?Sized>(
     quick.next = next_warm_start::<M, N>(warm, first, &points);
     for point in first {
         if is_spare(point, &points) {
-            fits::<M, N>(point, &points, &bounds_at::<M, N>(point.x, &points)).then_some(())?;
+            M::fits(point, &points, &M::bounds_at(point.x, &points)).then_some(())?;
             insert(&mut points, *point);
         }
     }
@@ -49,13 +49,13 @@ pub fn draw_one<M: Steps<N>, const N: usize, R: Rng + ?Sized>(
     for _ in 0..QUICK_TRIES {
         // Sampling: the bounds decide if they can, and otherwise the target does.
         let (x, level) = envelope.propose(Variates::new(rng));
-        let bounds = bounds_at::<M, N>(x, &points);
+        let bounds = M::bounds_at(x, &points);
         if level < bounds.lower {
             return Some(x);
         }
         if (level <= bounds.upper) & support.contains(x) {
             let new = quick.evaluate_proposal(x, level)?;
-            fits::<M, N>(&new, &points, &bounds).then_some(())?;
+            M::fits(&new, &points, &bounds).then_some(())?;
             if level <= new.h {
                 return Some(x);
             }

@@ -23,6 +23,7 @@ pub(super) const NO_POINT: QuickPoint = Point { x: f64::INFINITY, h: f64::NAN, l
 /// A method's own steps, for an envelope of `N` pieces.
 #[doc(hidden)]
 pub trait Steps<const N: usize> {
+    /// Whether a point's slope is of use.
     const HAS_SLOPES: bool;
     /// The farthest point, in scales from the centre.
     const RADIUS: f64;
@@ -53,15 +54,12 @@ pub trait Steps<const N: usize> {
     /// Two slopes, from which the next warm start is made.
     fn slopes(first: &[QuickPoint], points: &[QuickPoint]) -> [Slope; 2];
 
-    /// Narrows the `bounds` by what one point shows alone.
-    #[inline(always)]
-    fn add_point(_bounds: &mut BoundsAt, _: &QuickPoint) {}
+    /// Both bounds at `x`, from all the `points`. Those are in order, with any `NO_POINT`s last. The upper
+    /// one need not be finite where the envelope is as low.
+    fn bounds_at(x: f64, points: &[QuickPoint]) -> BoundsAt;
 
-    /// Whether a `point` is above the tangent at `other`. False if either is missing.
-    #[inline(always)]
-    fn is_above_tangent(_point: &QuickPoint, _other: &QuickPoint) -> bool {
-        false
-    }
+    /// Whether a `new` point is concave with those `points`, whose `bounds` there are given.
+    fn fits(new: &QuickPoint, points: &[QuickPoint], bounds: &BoundsAt) -> bool;
 }
 
 /// Whether points that are placed by this guess leave a quick draw enough digits. They are then
@@ -86,26 +84,4 @@ pub(super) fn next_warm_start<M: Steps<N>, const N: usize>(
 #[inline(always)]
 pub(super) fn is_spare(first: &QuickPoint, points: &[QuickPoint]) -> bool {
     points.iter().fold(true, |is_spare, point| is_spare & (point.x != first.x))
-}
-
-#[inline(always)]
-pub(super) fn bounds_at<M: Steps<N>, const N: usize>(x: f64, points: &[QuickPoint]) -> BoundsAt {
-    let mut bounds = BoundsAt::new(x);
-    M::add_point(&mut bounds, &points[0]);
-    for index in 1..M::WANTED.len() {
-        bounds.add_next::<M, N>(&points[index - 1], &points[index]);
-    }
-    for index in M::WANTED.len()..points.len() {
-        bounds.add_next::<M, N>(&points[index - 1], &points[index]);
-    }
-    bounds
-}
-
-#[inline(always)]
-pub(super) fn fits<M: Steps<N>, const N: usize>(
-    new: &QuickPoint,
-    points: &[QuickPoint],
-    bounds: &BoundsAt,
-) -> bool {
-    points.iter().fold(bounds.hold(new.h), |fits, known| fits & !M::is_above_tangent(known, new))
 }

@@ -12,7 +12,7 @@ use super::{Block, Request, Words};
 use crate::bounds::{Floats, Point};
 use crate::concave::Guess;
 use crate::concave::quick::steps::{
-    MOST_FIRST, MOST_WANTED, NO_POINT, bounds_at, fits, has_digits, is_spare, next_warm_start,
+    MOST_FIRST, MOST_WANTED, NO_POINT, has_digits, is_spare, next_warm_start,
 };
 use crate::concave::quick::{BoundsAt, Pieces, QuickPiece, QuickPoint, Steps};
 use crate::density::Support;
@@ -233,34 +233,54 @@ impl<const N: usize> Group<N> {
             let warm = self.warm.get(lane);
             let next = next_warm_start::<M, N>(warm, &first, &points);
             self.next.set(lane, select(self.status[lane] == GOING_ON, next, warm));
-            (0..M::WANTED.len()).for_each(|slot| self.set_point::<M>(slot, lane, points[slot]));
         });
     }
 
-    /// Makes `new` each target's spare point of this `rank`, and gives whether any has one.
+    /// Makes `points` the wanted ones and the first spare, which is tested. Leaves any second spare as
+    /// `new`, and gives whether a target has one.
     #[inline(always)]
-    pub fn find_spare<M: Steps<N>>(&mut self, rank: usize) -> bool {
+    pub fn keep_first_spare<M: Steps<N>>(&mut self) -> bool {
         for_lanes!(self, |lane| {
-            let first = row::<MOST_FIRST>(&self.first, lane);
-            let points = row::<MOST_WANTED>(&self.wanted, lane);
-            let (mut new, mut spares) = (Point { x: f64::NAN, ..first[0] }, 0.0);
-            for &point in &first[..M::FIRST.len()] {
-                let is_spare = is_spare(&point, &points[..M::WANTED.len()]);
-                new = select(is_spare & (spares == rank as f64), point, new);
-                spares += select(is_spare, 1.0, 0.0);
+            let points = &row::<MOST_WANTED>(&self.wanted, lane)[..M::WANTED.len()];
+            let mut spares = [Point { x: f64::NAN, ..NO_POINT }; MOST_FIRST];
+            for point in &row::<MOST_FIRST>(&self.first, lane)[..M::FIRST.len()] {
+                let is_spare = is_spare(point, points);
+                spares =
+                    [select(is_spare, *point, spares[0]), select(is_spare, spares[0], spares[1])];
             }
-            self.new.set(lane, new);
+            self.test::<M>(lane, &spares[0], points);
+            self.insert::<M>(lane, spares[0], points);
+            if M::FIRST.len() > 1 {
+                self.new.set(lane, spares[1]);
+            }
         });
-        self.list(Asked::Proposal)
+        M::FIRST.len() > 1 && self.list(Asked::Proposal)
     }
 
     #[inline(always)]
-    pub fn test_spare<M: Steps<N>, const SLOTS: usize>(&mut self) {
+    pub fn test_new<M: Steps<N>>(&mut self) {
         for_lanes!(self, |lane| {
-            let (new, points) = (self.new.get(lane), row::<SLOTS>(&self.points, lane));
-            let fits = fits::<M, N>(&new, &points, &bounds_at::<M, N>(new.x, &points));
-            self.status[lane] += select(fits | new.x.is_nan(), GOING_ON, HANDED_OVER);
+            let points = &row::<{ MOST_WANTED + 1 }>(&self.points, lane)[..M::WANTED.len() + 1];
+            self.test::<M>(lane, &self.new.get(lane), points);
         });
+    }
+
+    #[inline(always)]
+    fn test<M: Steps<N>>(&mut self, lane: usize, spare: &QuickPoint, points: &[QuickPoint]) {
+        let fits = M::fits(spare, points, &M::bounds_at(spare.x, points));
+        self.status[lane] += select(fits | spare.h.is_nan(), GOING_ON, HANDED_OVER);
+    }
+
+    /// Makes a lane's points these `points`, with the `new` one in its place among them.
+    #[inline(always)]
+    fn insert<M: Steps<N>>(&mut self, lane: usize, new: QuickPoint, points: &[QuickPoint]) {
+        let mut here = NO_POINT;
+        for slot in (0..points.len()).rev() {
+            let (before, placed) = (points[slot], select(new.x < here.x, new, here));
+            self.set_point::<M>(slot + 1, lane, select(new.x < before.x, before, placed));
+            here = before;
+        }
+        self.set_point::<M>(0, lane, select(new.x < here.x, new, here));
     }
 
     /// Puts each `new` point in its place among the others, and gives whether any target now needs
@@ -268,14 +288,7 @@ impl<const N: usize> Group<N> {
     #[inline(always)]
     pub fn insert_new<M: Steps<N>, const SLOTS: usize>(&mut self) -> bool {
         for_lanes!(self, |lane| {
-            let (new, points) = (self.new.get(lane), row::<SLOTS>(&self.points, lane));
-            let mut here = NO_POINT;
-            for slot in (0..SLOTS).rev() {
-                let (before, placed) = (points[slot], select(new.x < here.x, new, here));
-                self.set_point::<M>(slot + 1, lane, select(new.x < before.x, before, placed));
-                here = before;
-            }
-            self.set_point::<M>(0, lane, select(new.x < here.x, new, here));
+            self.insert::<M>(lane, self.new.get(lane), &row::<SLOTS>(&self.points, lane));
         });
         self.lanes_with_point_in(SLOTS) != 0
     }
@@ -318,7 +331,7 @@ impl<const N: usize> Group<N> {
     pub fn squeeze<M: Steps<N>, const SLOTS: usize>(&mut self) {
         for_lanes!(self, |lane| {
             let (x, level) = (self.x[lane], self.level[lane]);
-            let bounds = bounds_at::<M, N>(x, &row::<SLOTS>(&self.points, lane));
+            let bounds = M::bounds_at(x, &row::<SLOTS>(&self.points, lane));
             let status = self.status[lane] + select(level < bounds.lower, DRAWN, GOING_ON);
             let Support { low, high } = self.support.get(lane);
             let is_open = (status == GOING_ON) & (level <= bounds.upper) & (low < x) & (x < high);
@@ -335,7 +348,7 @@ impl<const N: usize> Group<N> {
             let (new, points) = (self.new.get(lane), row::<SLOTS>(&self.points, lane));
             let bounds = BoundsAt { x: new.x, lower: self.lower[lane], upper: self.upper[lane] };
             let verdict = select(self.level[lane] <= new.h, DRAWN, GOING_ON);
-            let is_sound = is_ordinary(&new) & fits::<M, N>(&new, &points, &bounds);
+            let is_sound = is_ordinary(&new) & M::fits(&new, &points, &bounds);
             self.status[lane] +=
                 select(new.x.is_nan(), GOING_ON, select(is_sound, verdict, HANDED_OVER));
         });

@@ -73,9 +73,8 @@ fn vectorised<F: FnMut(&mut Group<N>), const N: usize>(groups: &mut [Group<N>], 
 macro_rules! with_slots {
     ($slots:expr, $group:ident.$step:ident) => {
         match $slots {
-            ..=2 if M::WANTED.len() <= 2 => $group.$step::<M, 2>(),
-            ..=3 => $group.$step::<M, 3>(),
-            4 => $group.$step::<M, 4>(),
+            ..=3 if M::WANTED.len() < 3 => $group.$step::<M, 3>(),
+            ..=4 => $group.$step::<M, 4>(),
             5 => $group.$step::<M, 5>(),
             6 => $group.$step::<M, 6>(),
             _ => $group.$step::<M, { FEW - 1 }>(),
@@ -139,7 +138,6 @@ impl<M: Steps<N>, const N: usize> Table<M, N> {
         let count = block.warm.len().div_ceil(LANES).max(self.groups.len());
         self.groups.resize_with(count, || Group::EMPTY);
         self.set_len(block.warm.len());
-        self.slots = M::WANTED.len();
         block.handed_over.clear();
         let mut position = 0;
         for_each_group!(self, |group| {
@@ -158,16 +156,11 @@ impl<M: Steps<N>, const N: usize> Table<M, N> {
 
     /// Tests and keeps each first point that is none of the envelope's.
     fn keep_spares(&mut self) {
-        for rank in 0..M::FIRST.len() {
-            let (slots, mut has_any) = (self.slots, false);
-            for_each_group!(self, |group| has_any |= group.find_spare::<M>(rank));
-            if !has_any {
-                return;
-            }
-            for_each_group!(self, |group| match slots == M::WANTED.len() || M::FIRST.len() == 1 {
-                true => with_slots!(M::WANTED.len(), group.test_spare),
-                false => with_slots!(M::WANTED.len() + 1, group.test_spare),
-            });
+        let mut has_second = false;
+        for_each_group!(self, |group| has_second |= group.keep_first_spare::<M>());
+        self.slots = M::WANTED.len() + 1;
+        if M::FIRST.len() > 1 && has_second {
+            for_each_group!(self, |group| group.test_new::<M>());
             self.insert_new();
         }
     }
