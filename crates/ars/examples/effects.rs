@@ -23,7 +23,7 @@ const FREQUENCIES: [usize; 39] = [
 /// By quadrature over each effect, on a grid of μ and σ. The first effect has a count of 0.
 const REFERENCE: [Reference; 3] =
     [("mu", 1.99478, 0.00645), ("sigma", 0.50526, 0.00563), ("x[0]", 1.1401, 0.3738)];
-const SWEEPS: usize = 6_000;
+const SWEEPS: usize = 12_000;
 /// The effects in one job. Each job has its own generator, so the threads' timing cannot change a draw.
 const BATCH: usize = 2_500;
 

@@ -1,4 +1,4 @@
-//! The log-concave method with no derivative (Gilks 1992), and its `quick` draw.
+//! The log-concave method with no derivative (Gilks 1992), and the steps of its `quick` draw.
 
 mod quick;
 

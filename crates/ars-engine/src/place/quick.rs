@@ -1,4 +1,4 @@
-//! What the methods' quick draws share: their evaluations, and the hand-over to the general code.
+//! One quick draw's evaluations, and the hand-over to the general code.
 //!
 //! Nearly every warm draw has the same first envelope, so each method has that case written out. It
 //! gives up on anything else, and the general code goes on from the calls made so far. Every proposal
@@ -61,10 +61,10 @@ impl<T> DerefMut for Few<T> {
 pub struct QuickDraw<'a> {
     pub(crate) function: &'a mut dyn Function,
     is_density: bool,
-    pub support: Support,
+    pub(crate) support: Support,
     /// The warm start to keep if the draw succeeds. As a result, it would be computed after the accept
     /// loop, and the next draw would wait for it.
-    pub next: WarmStart,
+    pub(crate) next: WarmStart,
     pub(crate) calls: Few<Call>,
     /// The place and the level of the last proposal that the bounds left undecided.
     pub(crate) proposal: Option<(f64, f64)>,
@@ -87,7 +87,7 @@ impl<'a> QuickDraw<'a> {
     /// The point at `x`, which is in the support, with its slope; `None` for a value that is odd, zero
     /// or extreme, or for one point too many.
     #[inline(always)]
-    pub fn evaluate(&mut self, x: f64) -> Option<Point<f64>> {
+    pub(crate) fn evaluate(&mut self, x: f64) -> Option<Point<f64>> {
         if self.calls.len() >= FEW {
             return None;
         }
@@ -100,7 +100,7 @@ impl<'a> QuickDraw<'a> {
 
     /// As `evaluate`, for a proposal. If the draw now gives up, the general code decides this one first.
     #[inline(always)]
-    pub fn evaluate_proposal(&mut self, x: f64, level: f64) -> Option<Point<f64>> {
+    pub(crate) fn evaluate_proposal(&mut self, x: f64, level: f64) -> Option<Point<f64>> {
         self.proposal = Some((x, level));
         self.evaluate(x)
     }

@@ -23,7 +23,7 @@ pub struct BoundsAt {
 }
 
 impl BoundsAt {
-    /// The bounds from the chords between neighbouring `points`, of which the first `sure` exist.
+    /// The bounds from the chords between neighbouring `points`, which are at least `sure` in number.
     #[inline(always)]
     pub fn of_chords(x: f64, points: &[QuickPoint], sure: usize) -> Self {
         let mut bounds = Self { x, lower: f64::NEG_INFINITY, upper: f64::INFINITY };

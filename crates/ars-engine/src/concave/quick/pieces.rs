@@ -14,10 +14,13 @@ use crate::random::exponential;
 /// that is made from 64-bit words. Exactness rests on this.
 const DEEPEST_FALL: f64 = 64.0;
 
+/// The most mass that an envelope may have ÷ its squeeze's. `is_tight` underrates the squeeze, and a
+/// hand-over costs as much as many proposals, so this is more than the general code allows.
+const LOOSEST: f64 = 2.0 * TIGHT;
+
 /// The random numbers for one proposal.
 #[derive(Clone, Copy, Debug)]
-#[doc(hidden)]
-pub struct Variates {
+pub(super) struct Variates {
     /// Uniform. It picks the piece.
     pub share: f64,
     /// Exponential: how far the log of the envelope falls from the piece's top to the proposal.
@@ -38,7 +41,7 @@ impl Variates {
 #[inline(always)]
 #[doc(hidden)]
 pub fn is_tight(mass: f64, span: f64, fall: f64) -> bool {
-    mass * (1.0 + fall) < 2.0 * TIGHT * span
+    mass * (1.0 + fall) < LOOSEST * span
 }
 
 /// A line on an interval. The line that it is given is raised, at each end, to a height that needs no
@@ -51,7 +54,7 @@ pub struct QuickPiece {
     /// The signed changes in x and in the log from there to the other end.
     pub(super) run: f64,
     pub(super) rise: f64,
-    /// In units of exp(`base`), which must be the same for all the pieces of an envelope.
+    /// In a unit that must be the same for all the pieces of an envelope: exp(`base`), if that is given.
     pub(super) mass: f64,
 }
 
@@ -90,7 +93,7 @@ impl QuickPiece {
         Self { from: Point { h: base + start.log, ..from }, run, rise, mass }
     }
 
-    /// A uniform place under the piece, as x and the log of its height.
+    /// A uniform place under the piece, as x and the log of its height, from two exponential variates.
     #[inline(always)]
     pub(super) fn propose(&self, fall: f64, depth: f64) -> (f64, f64) {
         // An exponential variate modulo a length is an exponential truncated to that length. On a
@@ -129,20 +132,11 @@ impl<const N: usize> Pieces<N> {
         self.sums()[N - 1]
     }
 
-    /// For each piece, whether this `share` of the mass ends beyond it.
-    #[inline(always)]
-    pub(super) fn is_beyond(&self, share: f64) -> [bool; N] {
-        let (sums, mut is_beyond) = (self.sums(), [false; N]);
-        for index in 0..N - 1 {
-            is_beyond[index] = sums[index] < share * sums[N - 1];
-        }
-        is_beyond
-    }
-
     /// A uniform place under the envelope, as x and the log of its height.
     #[inline(always)]
     pub(super) fn propose(&self, Variates { share, fall, depth }: Variates) -> (f64, f64) {
-        let index: usize = self.is_beyond(share).into_iter().map(usize::from).sum();
+        let (sums, mass) = (self.sums(), share * self.mass());
+        let index: usize = sums[..N - 1].iter().map(|&sum| usize::from(sum < mass)).sum();
         self.pieces[index].propose(fall, depth)
     }
 }

@@ -1,4 +1,7 @@
 //! The steps of a quick draw. None has a branch, so that a loop over many targets can be vectorised.
+//!
+//! The *first* points predict the mode. The *wanted* points, around that mode, make the envelope, and
+//! are first points where those will do. A first point that is not wanted is a *spare*.
 
 use super::{BoundsAt, Pieces};
 use crate::bounds::Point;

@@ -1,6 +1,6 @@
 //! What goes into the draws of a block of targets, and what comes out.
 
-use super::lanes::LANES;
+use super::lanes::{LANES, set_bits};
 use crate::density::{Call, Support};
 use crate::place::{Few, WarmStart};
 
@@ -31,15 +31,6 @@ pub struct Request<'a> {
     pub places: &'a [f64; LANES],
     pub values: &'a mut [f64; LANES],
     pub slopes: &'a mut [f64; LANES],
-}
-
-#[inline(always)]
-pub(super) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = std::num::NonZero::new(bits)?.trailing_zeros();
-        bits &= bits - 1;
-        Some(lowest as usize)
-    })
 }
 
 /// Targets with consecutive indices, which are drawn together.

@@ -8,12 +8,41 @@ use crate::place::WarmStart;
 /// The most targets in a group. Each has a *lane*, which is its index in the group's arrays, and a
 /// bit in a `u64` that lists some of them.
 pub(super) const LANES: usize = 64;
+/// The floats in the widest vector.
+pub(super) const VECTOR: usize = 8;
 
 /// The first `count` lanes, as bits.
 #[inline(always)]
 pub(super) fn lowest_lanes(count: usize) -> u64 {
     !u64::MAX.unbounded_shl(count.min(LANES) as u32)
 }
+
+/// The positions of the `bits` that are set, from the lowest.
+#[inline(always)]
+pub(super) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = std::num::NonZero::new(bits)?.trailing_zeros();
+        bits &= bits - 1;
+        Some(lowest as usize)
+    })
+}
+
+/// A loop over a group's lanes in use, and on to the end of a vector so that it has no scalar remainder.
+///
+/// Only the inner loop may be vectorised. The outer one runs over bits to prevent that, as the compiler
+/// would otherwise gather one lane from each vector.
+macro_rules! for_lanes {
+    ($group:ident, |$lane:ident| $body:block) => {{
+        use super::lanes::{LANES, VECTOR, lowest_lanes, set_bits};
+        for vector in set_bits(lowest_lanes($group.len.div_ceil(VECTOR))) {
+            for offset in 0..VECTOR {
+                let $lane = vector * VECTOR % LANES + offset;
+                $body
+            }
+        }
+    }};
+}
+pub(super) use for_lanes;
 
 /// A type that is made of floats, each of which can be kept in an array of its own.
 pub(super) trait Fields: Copy {
@@ -28,6 +57,7 @@ pub(super) trait Fields: Copy {
     fn select(condition: bool, then: Self, otherwise: Self) -> Self;
 }
 
+/// `then` if the `condition` holds, with no branch.
 #[inline(always)]
 pub(super) fn select<T: Fields>(condition: bool, then: T, otherwise: T) -> T {
     T::select(condition, then, otherwise)

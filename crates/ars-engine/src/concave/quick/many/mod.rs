@@ -1,9 +1,10 @@
 //! Many quick draws in step.
 //!
 //! One draw is a chain of dependent divisions and unpredictable branches, but independent draws can
-//! overlap. So this file takes a whole `block` of targets through each step before the next. The steps
-//! are loops over a `group` of them, whose values are kept in `lanes`, with a `logarithm` of their own.
-//! After each proposal, `unfinished` packs together the targets that go on.
+//! overlap. So this file takes a whole `block` of targets through each step before the next. The steps,
+//! in `start` and `sample`, are loops that the compiler vectorises. Each is over a `group` of targets, whose
+//! values are kept in `lanes`, and they have a `logarithm` of their own. After each proposal,
+//! `unfinished` packs together the targets that go on.
 
 /// Does a step to each group in use, by `vectorised`.
 macro_rules! for_each_group {
@@ -20,6 +21,8 @@ mod block;
 mod group;
 mod lanes;
 mod logarithm;
+mod sample;
+mod start;
 mod unfinished;
 
 use std::marker::PhantomData;
@@ -42,6 +45,7 @@ pub trait InStep {
     fn draw(&mut self, block: &mut Block<'_>, functions: &mut dyn Functions, words: &mut Words<'_>);
 }
 
+/// The caller must be neither generic nor inlined, or the loops would be compiled in each user's crate.
 #[doc(hidden)]
 pub fn in_step<M: Steps<N> + 'static, const N: usize>() -> Box<dyn InStep> {
     Box::new(Table::<M, N> { groups: Vec::new(), len: 0, slots: 0, method: PhantomData })
@@ -52,7 +56,7 @@ struct Table<M, const N: usize> {
     /// Those targets fill the first `len` lanes of these, in no order.
     groups: Vec<Group<N>>,
     len: usize,
-    /// The most points that any of them has.
+    /// None of them has more points than this.
     slots: usize,
     method: PhantomData<M>,
 }
@@ -160,7 +164,7 @@ impl<M: Steps<N>, const N: usize> Table<M, N> {
         for_each_group!(self, |group| has_second |= group.keep_first_spare::<M>());
         self.slots = M::WANTED.len() + 1;
         if M::FIRST.len() > 1 && has_second {
-            for_each_group!(self, |group| group.test_new::<M>());
+            for_each_group!(self, |group| group.test_second_spare::<M>());
             self.insert_new();
         }
     }

@@ -1,8 +1,7 @@
 //! After each proposal, a target has its draw, or is handed over, or goes on.
 
-use super::block::set_bits;
 use super::group::Group;
-use super::lanes::{LANES, lowest_lanes};
+use super::lanes::{LANES, lowest_lanes, set_bits};
 use super::{Block, HandedOver, Table, vectorised};
 use crate::concave::quick::Steps;
 use crate::density::Call;
