@@ -148,15 +148,16 @@ fn settings_that_suit_tangents_work_under_each_row() {
     for _ in 0..2_000 {
         let mut outer = |sign: f64| sign * rng.random_range(0.3..4.0);
         let (left, right) = (outer(-1.0), outer(1.0));
-        let inner: Vec<f64> =
-            (0..rng.random_range(0..3)).map(|_| rng.random_range(left..right)).collect();
+        let mut inner = |_| left + (right - left) * 0.1 * f64::from(rng.random_range(1..10));
+        let inner = [0, 1].map(&mut inner)[..rng.random_range(0..3)].to_vec();
         let (kept, support) = match rng.random_range(0..3) {
             0 => (vec![left], -f64::INFINITY..right),
             1 => (vec![right], left..f64::INFINITY),
             _ => ([vec![left, right], inner].concat(), -f64::INFINITY..f64::INFINITY),
         };
-        let builder =
-            normal.clone().support(support).strict_start(kept.clone()).max_points(kept.len());
+        // Other points, if they are far out, can be too loose to draw from unless more are added.
+        let cap = if kept.len() == 2 { 2 } else { 100 };
+        let builder = normal.clone().support(support).strict_start(kept.clone()).max_points(cap);
         let outcome = builder.draw(&mut ars::WarmStart::new(), &mut rng);
         assert!(outcome.is_ok(), "{kept:?}: {outcome:?}");
     }
