@@ -3,9 +3,11 @@
 import math
 import statistics
 from collections.abc import Callable
+from functools import partial
 from timeit import timeit
 from typing import Any
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
@@ -19,9 +21,9 @@ Floats = NDArray[np.float64]
 rng = np.random.default_rng(1)
 
 
-def medians(ours: Work, peer: Work, calls: int = 1, count: int = ROUNDS) -> list[float]:
-    """Seconds for one call. The two take turns, so that a busy moment hits them alike."""
-    rounds = [[timeit(work, number=calls) / calls for work in (ours, peer)] for _ in range(count)]
+def medians(*works: Work, calls: int = 1, count: int = ROUNDS) -> list[float]:
+    """Seconds for one call. They take turns, so that a busy moment hits them alike."""
+    rounds = [[timeit(work, number=calls) / calls for work in works] for _ in range(count)]
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
@@ -118,16 +120,28 @@ def quantiles(name: str, target: Any) -> None:
     )
 
 
+class Quadratic:
+    def logpdf(self, x: float) -> float:
+        return -x * x
+
+
 def single_calls() -> None:
     print("\n| One call | Time | `rng.normal(1.0, 2.0)` | In times of that |\n|---|--:|--:|--:|")
     sampler, warm = ars.Sampler(lambda x: -0.5 * x * x), ars.WarmStart()
+    model, jitted = Quadratic(), numba.njit(lambda x: -x * x)
+    compiled = numba.cfunc("float64(float64)")(lambda x: -x * x)
     calls: dict[str, Work] = {
         "`sample()`": lambda: sampler.sample(rng=rng),
         "A warm `draw` of a trivial lambda": lambda: ars.draw(lambda x: -x * x, warm, rng=rng),
+        "The same of a bound method": lambda: ars.draw(model.logpdf, warm, rng=rng),
+        "The same of an `njit` function": lambda: ars.draw(jitted, warm, rng=rng),
+        "The same of a `cfunc`": lambda: ars.draw(compiled, warm, rng=rng),
         "A scalar `truncated_normal`": lambda: ars.truncated_normal(1.0, 2.0, 0.0, np.inf, rng=rng),
     }
     for name, call in calls.items():
-        mine, theirs = (1e6 * each for each in medians(call, lambda: rng.normal(1.0, 2.0), 10_000))
+        mine, theirs = (
+            1e6 * each for each in medians(call, lambda: rng.normal(1.0, 2.0), calls=10_000)
+        )
         print(f"| {name} | {mine:.2f} µs | {theirs:.2f} µs | {mine / theirs:.1f} |")
 
 
@@ -161,6 +175,95 @@ def logistic_effects(count: int, rows: int) -> None:
         lambda: ars.draw_many(together, count, rng=rng),
         "a loop of `draw`",
         lambda: [one(index, None) for index in range(count)],
+    )
+
+
+class Poisson:
+    """Random effects on Poisson counts, with a step of each kind. The peers are tuned for each."""
+
+    precision = 0.7**-2
+
+    def __init__(self, count: int) -> None:
+        self.x, self.offsets = 0.7 * rng.normal(size=count), 1 + 0.5 * rng.normal(size=count)
+        self.counts = rng.poisson(np.exp(self.x + self.offsets)).astype(float)
+        self.sds = (self.precision + (self.counts + np.exp(self.offsets)) / 2) ** -0.5
+        self.warm, self.all = ars.WarmStart(count), slice(None)
+
+    def logpdf(self, x: Any, i: Any) -> Any:
+        return self.counts[i] * x - np.exp(x + self.offsets[i]) - 0.5 * self.precision * x * x
+
+    def slope(self, x: Floats, i: Any) -> Any:
+        return self.counts[i] - np.exp(x + self.offsets[i]) - self.precision * x
+
+    def by_chords(self) -> None:
+        self.x = ars.draw_many(self.logpdf, self.warm, rng=rng)
+
+    def by_tangents(self) -> None:
+        self.x = ars.draw_many(self.logpdf, self.warm, derivative=self.slope, rng=rng)
+
+    def by_slice(self) -> None:
+        """Neal's step, which evaluates only the elements that are unfinished."""
+        x, widths = self.x, 3.5 * self.sds
+        levels = self.logpdf(x, self.all) - rng.standard_exponential(len(x))
+        lows = x - widths * rng.random(len(x))
+        highs = lows + widths
+        for ends, steps in [(lows, -widths), (highs, widths)]:
+            i = np.flatnonzero(self.logpdf(ends, self.all) > levels)
+            while len(i):
+                ends[i] += steps[i]
+                i = i[self.logpdf(ends[i], i) > levels[i]]
+        i, self.x = np.arange(len(x)), x.copy()
+        while len(i):
+            self.x[i] = trials = lows + (highs - lows) * rng.random(len(i))
+            left = np.flatnonzero(self.logpdf(trials, i) <= levels[i])
+            i, trials, lows, highs = i[left], trials[left], lows[left], highs[left]
+            is_low = trials < x[i]
+            lows, highs = np.where(is_low, trials, lows), np.where(is_low, highs, trials)
+
+    def by_metropolis(self) -> None:
+        """In a Gibbs loop the target has changed, so the current value is evaluated anew."""
+        trials = self.x + 2.4 * self.sds * rng.standard_normal(len(self.x))
+        gains = self.logpdf(trials, self.all) - self.logpdf(self.x, self.all)
+        self.x = np.where(gains > -rng.standard_exponential(len(trials)), trials, self.x)
+
+
+STEPS = Poisson.by_chords, Poisson.by_tangents, Poisson.by_slice, Poisson.by_metropolis
+
+
+def effective_share(step: Callable[[Poisson], None]) -> float:
+    """The effective draws for each step, over 100 effects."""
+    model, sweeps = Poisson(100), 4_000
+    draws = [step(model) or model.x for _ in range(sweeps)]
+    return float(np.mean(ars.effective_draws(draws))) / sweeps
+
+
+def poisson_effects() -> None:
+    """Each cell has the time for an element, and the millions of effective draws in a second."""
+    print("\n| Effects | `draw_many` | With a derivative | NumPy slice step | NumPy Metropolis |")
+    print("|--:|--:|--:|--:|--:|")
+    shares = [effective_share(step) for step in STEPS]
+    for count in (10, 100, 1_000, 10_000, 100_000):
+        model, calls = Poisson(count), max(1, 20_000 // (count + 200))
+        steps = [partial(step, model) for step in STEPS]
+        model.by_chords()
+        times = np.array(medians(*steps, calls=calls)) / count
+        cells = [
+            f"{rounded(1e9 * time)} ns ({times[2] / time:.1f}×), {rounded(1e-6 * share / time)}"
+            for time, share in zip(times, shares, strict=True)
+        ]
+        print(f"| {count:,} | {' | '.join(cells)} |")
+
+
+def first_poisson_effects(count: int) -> None:
+    model = Poisson(count)
+    pairs = list(zip(model.counts.tolist(), model.offsets.tolist(), strict=True))
+    half = 0.5 * model.precision
+    each = [lambda x, y=y, eta=eta: y * x - math.exp(x + eta) - half * x * x for y, eta in pairs]
+    report(
+        f"A first `draw_many`, {count:,} Poisson effects",
+        lambda: ars.draw_many(model.logpdf, count, rng=rng),
+        "a loop of `draw`, with `math`",
+        lambda: [ars.draw(logpdf, rng=rng) for logpdf in each],
     )
 
 
@@ -257,8 +360,10 @@ def main() -> None:
     lower_limits(1_000_000)
     table_ranges(260_000, 100_000)
     logistic_effects(5_000, 20)
+    first_poisson_effects(10_000)
     families(20_000)
     horseshoe(50_000)
+    poisson_effects()
     single_calls()
     kinds = "`from_tabulated` | `from_histogram` | `from_cdf` | `from_weights` | `from_log_log`"
     print(f"\n| Rows | {kinds} |\n|--:|--:|--:|--:|--:|--:|")

@@ -152,11 +152,6 @@ def column(name: str, values: NDArray[Any], targets: int) -> NDArray[Any]:
     return values.reshape(-1)
 
 
-def function_of_many(name: str, function: Any) -> None:
-    if not callable(function):
-        raise invalid(name, function, "it must be a function of two arrays, places and indices")
-
-
 def count(name: str, value: Any) -> int:
     try:
         if 0 <= operator.index(value) <= _LARGEST_INTEGER:

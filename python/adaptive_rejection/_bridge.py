@@ -12,6 +12,8 @@ from . import _arrays, _core, _targets
 from ._arguments import Floats, Settings
 from ._errors import Error, InvalidReturn, invalid, shown
 from ._errors import from_rust as from_rust
+from ._targets import KNOWN as KNOWN
+from ._targets import usual as usual
 
 _NOTE = "The target was being evaluated at"
 

@@ -42,6 +42,14 @@ def effective_draws(draws: ArrayLike) -> Any:
         return _core.effective_draws(array)
     if array.ndim != 2:
         raise invalid("draws", draws, "it must have a row for each draw, and at most two axes")
+    rows, columns = array.shape
+    if rows < min(columns, _SHORTEST_RUN):
+        message = (
+            f"`draws` is read as {rows} draws of each of {columns} coordinates, since it must "
+            "have a row for each draw. If its rows are chains, pass `draws.T`, which gives a "
+            "number for each chain"
+        )
+        _arguments.warn(UserWarning(message))
     return np.array([_core.effective_draws(column) for column in array.T])
 
 

@@ -1,6 +1,5 @@
 """Slice steps, for conditionals that need not be log-concave."""
 
-from collections.abc import Callable
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -10,7 +9,7 @@ from . import _arguments, _core
 from ._arguments import Floats, Function, Ranges, Rng, Support
 from ._errors import invalid
 from ._stored import Stored
-from ._targets import NO_ARGS, for_one_step, with_args
+from ._targets import NO_ARGS, for_many, for_one_step
 
 
 class SliceTuner(Stored):
@@ -27,6 +26,7 @@ class SliceTuner(Stored):
     (<SliceTuner, learning for 1000 more steps>, <SliceTuner for 21 coordinates, fixed>)
     """
 
+    _VERSION = 2
     _OWN_ATTRIBUTES = {"_size", "_tuners"}
 
     def __init__(self, size: SupportsIndex | None = None, *, warm_up: SupportsIndex = 1000) -> None:
@@ -35,14 +35,15 @@ class SliceTuner(Stored):
         self._tuners = _core.Tuners(count, _arguments.count("warm_up", warm_up))
 
     def _save(self) -> dict[str, Any]:
-        return {"size": self._size, "tuners": self._tuners.saved()}
+        return {"size": self._size, "tuners": self._tuners.packed()}
 
     def _load(self, saved: dict[str, Any]) -> None:
-        size, tuners = saved["size"], saved["tuners"]
+        read = _core.Tuners.restored if saved["version"] == 1 else _core.Tuners.unpacked
+        size, tuners = saved["size"], read(saved["tuners"])
         if len(tuners) != (1 if size is None else size):
             raise ValueError(f"its size is {size}, but it has {len(tuners)} fits")
         self._size = None if size is None else len(tuners)
-        self._tuners = _core.Tuners.restored(tuners)
+        self._tuners = tuners
 
     def __repr__(self) -> str:
         size = "" if self._size is None else f" for {self._size} coordinates"
@@ -83,7 +84,7 @@ def slice_step(
 
 
 def slice_step_many(
-    logpdf: Callable[..., ArrayLike],
+    logpdf: Function,
     current: ArrayLike,
     tuner: SliceTuner,
     *,
@@ -115,7 +116,7 @@ def slice_step_many(
     >>> x.round()
     array([  1., 100.,  -7.])
     """
-    _arguments.function_of_many("logpdf", logpdf)
+    function = for_many("logpdf", logpdf, args)
     values = _arguments.numbers("current", current)
     if values.ndim != 1:
         raise invalid("current", current, "it must have one dimension: a value for each target")
@@ -126,5 +127,5 @@ def slice_step_many(
     out = np.empty(len(values))
     # The target may write to the caller's array, so the steps read a copy.
     columns = low, high, values.copy()
-    _core.slice_step_many(with_args(logpdf, args), columns, tuner._tuners, rng, out)
+    _core.slice_step_many(function, columns, tuner._tuners, rng, out)
     return out

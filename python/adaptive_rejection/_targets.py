@@ -28,9 +28,13 @@ REAL = Kind("logpdf", "pdf", _C[:2], "`Sampler` or `draw`", "`Sampler.from_densi
 INTEGER = Kind(
     "logpmf", "pmf", _C[:4], "`DiscreteSampler` or `draw_discrete`", "`DiscreteSampler.from_mass`"
 )
-VECTOR = Kind("logpdf", "pdf", _C[4:], "`Chain`", "")
+VECTOR = Kind("logpdf", "pdf", _C[4:6], "`Chain`", "")
 # The default of `args`, which a single step tells by its identity, as that costs it least.
 NO_ARGS = ()
+# What `usual` has given for compiled functions of a float and of an integer, by their `id`. The
+# binding looks here first. Each entry keeps its function alive, so the `id` cannot be reused.
+KNOWN: tuple[dict[int, Any], dict[int, Any]] = {}, {}
+_MOST_KNOWN = 64
 
 
 @dataclass(frozen=True)
@@ -89,13 +93,8 @@ class Source:
 
     def _owned(self, name: str, function: Any, kind: Kind) -> tuple[Any, Any]:
         """What to call, with its signature, address and data if it is compiled."""
-        compiled = _compiled.read(name, function, kind.signatures)
-        if compiled is None and not callable(function):
-            raise invalid(name, function, f"it must be a function, or have the method `{name}`")
-        if compiled and self.args:
-            requirement = "a compiled function takes none; give data to a `LowLevelCallable`"
-            raise invalid("args", self.args, requirement)
-        return with_args(function, self.args), compiled
+        requirement = f"it must be a function, or have the method `{name}`"
+        return _owned(name, function, self.args, kind.signatures, requirement)
 
     def _method(self, kind: Kind) -> tuple[str, Any, bool]:
         """The function to call, with its name, and whether it is plain. A property is read once."""
@@ -121,9 +120,7 @@ class Source:
 
     def settings(self, kind: Kind, given: Settings) -> Settings:
         """The settings checked, within the target's own support if it has one."""
-        if self.derivative is not None and given[-1]:
-            requirement = "a derivative promises log-concavity; drop one of them"
-            raise invalid("any_shape", given[-1], requirement)
+        check_promise(self.derivative, any_shape=given[-1])
         is_object = hasattr(self.function, kind.log) or self.is_plain
         own = _distributions.support(kind.log, self.function) if is_object else None
         return _arguments.settings(given, own, is_discrete=kind is INTEGER)
@@ -145,8 +142,58 @@ def with_args(function: Callable[..., Any], args: Any) -> Callable[..., Any]:
     return (lambda *given: function(*given, *extra)) if extra else function
 
 
+def check_promise(derivative: Any, any_shape: Any) -> None:
+    if derivative is not None and any_shape:
+        requirement = "a derivative promises log-concavity; drop one of them"
+        raise invalid("any_shape", any_shape, requirement)
+
+
+def _owned(
+    name: str, function: Any, args: tuple[Any, ...], signatures: list[str], requirement: str
+) -> tuple[Any, Any]:
+    compiled = _compiled.read(name, function, signatures)
+    if compiled is None and not callable(function):
+        raise invalid(name, function, requirement)
+    if compiled and args:
+        requirement = "a compiled function takes none; give data to a `LowLevelCallable`"
+        raise invalid("args", args, requirement)
+    return with_args(function, args), compiled
+
+
+def for_many(name: str, function: Any, args: Any) -> tuple[Any, Any]:
+    """What to call on places and indices, with its signature, address and data if compiled."""
+    requirement = "it must be a function of two arrays, places and indices"
+    signatures = _C[6:] if name == INTEGER.log else _C[6:8]
+    return _owned(name, function, _as_tuple(args), signatures, requirement)
+
+
+def usual(name: str, function: Any) -> tuple[Any, Any] | None:
+    """The same for a single step's argument of this `name`, if it is simply a function. None if it
+    may be a distribution or its density, which a `Source` tells at many times the cost."""
+    if hasattr(function, "logpdf") or hasattr(function, "logpmf"):
+        return None
+    kind = INTEGER if name == INTEGER.log else REAL
+    compiled = _compiled.read(name, function, kind.signatures)
+    own_name = getattr(getattr(function, "func", function), "__name__", None)
+    if not compiled and (not callable(function) or own_name in ("pdf", "pmf", "evaluate")):
+        return None
+    if compiled or _compiled.is_a(function, "CPUDispatcher"):
+        known = KNOWN[kind is INTEGER]
+        if len(known) >= _MOST_KNOWN:
+            known.clear()
+        known[id(function)] = function, compiled
+    return function, compiled
+
+
 def for_one_step(function: Any, args: Any, derivative: Any = None) -> tuple[Any, Any]:
     """A function and its derivative with their `args`. Plain functions stay so, for speed."""
-    if type(function) is FunctionType and (derivative is None or type(derivative) is FunctionType):
+    if _is_plain(function) and (derivative is None or _is_plain(derivative)):
         return with_args(function, args), derivative and with_args(derivative, args)
     return Source.of(function, args, derivative), None
+
+
+def _is_plain(function: Any) -> bool:
+    """Whether wrapping it would hide nothing. SciPy's methods take arrays, and may be densities."""
+    if type(function) is FunctionType:
+        return True
+    return _core.wraps_a_function(function) and not _distributions.is_scipys(_owner(function))

@@ -34,7 +34,11 @@ FAULTS = [
 
 
 def many(entry_point):
-    return lambda h, **options: entry_point(lambda x, _: h(x), 30, rng=mixed(1), **options)
+    def call(h, derivative=None, **options):
+        options |= {"derivative": lambda x, _: derivative(x)} if derivative else {}
+        return entry_point(lambda x, _: h(x), 30, rng=mixed(1), **options)
+
+    return call
 
 
 def repeated(entry_point, *arguments):

@@ -2,6 +2,7 @@
 
 import pickle
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -141,3 +142,12 @@ def test_progress_shows_bars_and_changes_no_draw(capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "tqdm.auto", None)
     with pytest.raises(ImportError, match=r"adaptive-rejection\[progress\]"):
         run(progress=True)
+
+
+def test_effective_draws_warns_of_a_row_for_each_chain():
+    draws = np.random.default_rng(mixed(1)).normal(size=(4, 1_500))
+    with pytest.warns(UserWarning, match=r"4 draws of each of 1500 coordinates.*`draws\.T`"):
+        ars.effective_draws(draws)
+    with warnings.catch_warnings(action="error"):
+        assert ars.effective_draws(draws.T).shape == (4,)
+        assert ars.effective_draws(np.tile(draws[0, :250, None], 300)).shape == (300,)

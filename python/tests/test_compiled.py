@@ -4,6 +4,7 @@ import ctypes
 import gc
 import sys
 import weakref
+from functools import partial
 
 import numba
 import numpy as np
@@ -64,7 +65,7 @@ def test_a_wrong_signature_is_refused():
 def test_a_function_that_a_property_makes_is_kept_alive():
     made = []
 
-    class Model:
+    class Owner:
         def __init__(self, *arguments):
             self.prototype = ctypes.CFUNCTYPE(ctypes.c_double, *arguments)
 
@@ -74,8 +75,8 @@ def test_a_function_that_a_property_makes_is_kept_alive():
             made.append(weakref.ref(function))
             return LowLevelCallable(function)
 
-    sampler = ars.Sampler(Model(ctypes.c_double), any_shape=False)
-    chain = ars.Chain(Model(ctypes.c_int, ctypes.POINTER(ctypes.c_double)), [0])
+    sampler = ars.Sampler(Owner(ctypes.c_double), any_shape=False)
+    chain = ars.Chain(Owner(ctypes.c_int, ctypes.POINTER(ctypes.c_double)), [0])
     gc.collect()
     assert sum(function() is not None for function in made) == 2
     for draws in [sampler.sample(9_999, rng=mixed(1)), chain.run(999, rng=mixed(1))[:, 0]]:
@@ -101,3 +102,52 @@ def test_a_low_level_callable_of_an_integer_and_a_subclass_are_accepted():
             99_999, rng=mixed(1)
         )
         assert (draws == 0).mean() == pytest.approx(1 - np.exp(-1), abs=0.007)
+
+
+class Model:
+    def logpdf(self, x, mean=0):
+        return -0.5 * (x - mean) ** 2
+
+
+@pytest.mark.parametrize(
+    ("target", "args"),
+    [
+        (partial(Model().logpdf, mean=0), ()),
+        (Model().logpdf, ()),
+        (Model().logpdf, (0,)),
+        (numba.njit(lambda x: -0.5 * x * x), ()),
+        (normal, ()),
+        (LowLevelCallable(normal.ctypes), ()),
+    ],
+)
+def test_a_single_step_hardly_inspects_its_target(target, args):
+    """The Python calls stand for the time. The full inspection makes 25 or more."""
+    warm, tuner, options = ars.WarmStart(), ars.SliceTuner(), {"args": args}
+    for step in [
+        lambda rng: ars.draw(target, warm, rng=rng, **options),
+        lambda rng: ars.slice_step(target, 0.0, tuner, rng=rng, **options),
+    ]:
+        rng, names = np.random.default_rng(mixed(1)), []
+        assert abs(step(rng)) < 7
+        sys.setprofile(lambda frame, event, _, names=names: names.append((event, frame.f_code)))
+        try:
+            step(rng)
+        finally:
+            sys.setprofile(None)
+        own = [code.co_name for event, code in names if event == "call"]
+        assert len([name for name in own if name not in ("logpdf", "<lambda>")]) < 12, own
+
+
+def test_a_compiled_target_that_is_new_for_each_draw_is_read_anew_and_let_go():
+    rng, made = np.random.default_rng(mixed(1)), []
+    for mean in range(0, 3_000, 10):
+        data = ctypes.c_double(mean)
+        pointer = ctypes.cast(ctypes.pointer(data), ctypes.c_void_p)
+        assert abs(ars.draw(LowLevelCallable(shifted.ctypes, pointer), rng=rng) - mean) < 7
+        made.append(weakref.ref(data))
+    gc.collect()
+    assert sum(each() is not None for each in made) <= 65
+    geometric = numba.cfunc("float64(int64)")(lambda k: -1.0 * k)
+    assert ars.draw_discrete(geometric, support=(0, 9), rng=rng) >= 0
+    with pytest.raises(ars.InvalidParameter, match="signature"):
+        ars.draw(geometric)

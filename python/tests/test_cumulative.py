@@ -141,3 +141,19 @@ def test_quantiles_are_within_a_percent_down_to_1e_300(distribution):
     # SciPy gives NaN for the beta's last floats below 1.
     above = np.nan_to_num(distribution.isf(shares), nan=1)
     assert sampler.isf(shares) == pytest.approx(above, rel=0.01, abs=0)
+
+
+@pytest.mark.parametrize("count", [3, 10, 100, 700])
+def test_a_share_that_ties_with_the_cdf_counts_as_reached(count):
+    k = np.arange(count - 1)
+    for sampler in [
+        ars.DiscreteSampler(lambda k: 0.0, support=(0, count - 1)),
+        ars.DiscreteSampler.from_weights(np.full(count, 0.1)),
+    ]:
+        assert np.array_equal(sampler.ppf((k + 1) / count), k)
+        assert np.array_equal(sampler.isf((count - 1 - k) / count), k)
+        assert np.array_equal(sampler.ppf((k + 1) / count + 1e-11), k + 1)
+        assert sampler.median() == stats.randint(0, count).median()
+        assert count != 100 or sampler.interval(0.9) == (4, 94)
+    with_gaps = ars.DiscreteSampler.from_weights([0.1, 0.2, 0, 0, 0.7])
+    assert with_gaps.ppf([0.3, 0.1 + 0.2, np.nextafter(0.1 + 0.2, 1)]).tolist() == [1, 1, 1]

@@ -1,9 +1,11 @@
 """Ctrl-C at any moment, greenlets, forks, and threads at the end of a program."""
 
+import gc
 import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import gevent
 import numba
@@ -21,6 +23,8 @@ def normal(x):
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="it needs a fine timer")
 def test_ctrl_c_jams_nothing_and_leaves_numpys_warnings_on():
+    # Python drops an interruption that comes in a callback for other tests' garbage.
+    gc.collect()
     rng, before, kept = np.random.default_rng(mixed(1)), np.geterr(), []
     sampler, chain = ars.Sampler(normal, any_shape=False), ars.Chain(lambda t: normal(t[0]), [0])
     mixture = stats.Mixture([stats.Normal(), stats.Normal(mu=3)])
@@ -206,3 +210,42 @@ def test_a_child_does_not_wait_for_its_parents_threads():
         [sys.executable, "-c", FORKING, str(mixed(1))], capture_output=True, timeout=60
     )
     assert ended.stdout.startswith(b"True\nthis chain was running when the process forked")
+
+
+YIELDING_BARS = """
+import io, sys, gevent, numba
+import adaptive_rejection as ars
+
+class Yielding(io.StringIO):
+    def write(self, text):
+        gevent.sleep(0)
+        return super().write(text)
+
+joint = numba.cfunc("float64(intc, CPointer(float64))")(lambda n, t: -0.5 * t[0] ** 2)
+sys.stderr = Yielding()
+runs = [ars.Chain(joint, [0]).run for _ in range(3)]
+jobs = [gevent.spawn(run, 1_000 * 9**i, progress=True, rng=i) for i, run in enumerate(runs)]
+gevent.joinall(jobs)
+print([len(job.value) if job.successful() else job.exception for job in jobs])
+"""
+
+
+def test_greenlets_whose_progress_bars_yield_run_compiled_chains():
+    printed = subprocess.check_output([sys.executable, "-c", YIELDING_BARS], text=True, timeout=120)
+    assert printed == "[1000, 9000, 81000]\n"
+
+
+ADVISED = """
+import adaptive_rejection as ars, numpy as np
+table = ars.DiscreteSampler.from_weights(np.broadcast_to(1.0, 2_000_000))
+print(sum(line.startswith("VmFlags") and " hg" in line for line in open("/proc/self/smaps")))
+"""
+
+
+@pytest.mark.skipif(not Path("/sys/kernel/mm/transparent_hugepage").exists(), reason="it has none")
+def test_huge_pages_follow_numpys_variable():
+    def regions(value):
+        environment = os.environ | {"NUMPY_MADVISE_HUGEPAGE": value}
+        return int(subprocess.check_output([sys.executable, "-c", ADVISED], env=environment))
+
+    assert regions("0") == 0 < regions("1")

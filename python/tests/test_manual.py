@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -23,7 +24,11 @@ def blocks_of(page):
 def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
-    exec(compile(blocks_of(page), page, "exec"), {})
+    if "import jax" in (code := blocks_of(page)):
+        # JAX starts threads, after which the tests that fork would not be safe.
+        subprocess.run([sys.executable, "-c", code], check=True)
+    else:
+        exec(compile(code, page, "exec"), {})
 
 
 def test_docstrings():

@@ -244,18 +244,19 @@ def test_a_target_may_itself_draw_many(rng):
 
 @pytest.mark.parametrize("kind", [KeyError, KeyboardInterrupt])
 @pytest.mark.parametrize("any_shape", [False, True])
-def test_an_exception_unwinds_every_draw_and_changes_no_warm_start(kind, any_shape):
+@pytest.mark.parametrize("fatal", [2, 12])
+def test_an_exception_unwinds_every_draw_and_changes_no_warm_start(kind, any_shape, fatal):
     warm, calls = ars.WarmStart(5_000), []
 
     def failing(x, i):
         calls.append(i)
-        if len(calls) == 20:
+        if len(calls) == fatal:
             raise kind
         return normal(x)
 
     with pytest.raises(kind):
         ars.draw_many(failing, warm, any_shape=any_shape, rng=mixed(1))
-    assert len(calls) == 20 and not any(warm.__getstate__()["sds"])
+    assert len(calls) == fatal and not any(warm.__getstate__()["sds"])
     assert_uniform(special.ndtr(ars.draw_many(failing, warm, any_shape=any_shape, rng=mixed(1))))
 
 

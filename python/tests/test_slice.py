@@ -127,12 +127,15 @@ def test_a_pickled_tuner_goes_on_exactly(start, steps):
     assert np.array_equal(*runs) and repr(copies[0]) == repr(tuner)
 
 
-def test_tuners_of_format_1_still_open():
+@pytest.mark.parametrize("version", [1, 2])
+def test_tuners_of_each_format_still_open(version):
     """Each has made 40 steps of `dispersion` in a warm-up of 50, and the last has a horizon."""
-    one, many = pickle.loads((STORED / "slice-tuners-1.pickle").read_bytes())
+    one, many = pickle.loads((STORED / f"slice-tuners-{version}.pickle").read_bytes())
     assert repr(one) == "<SliceTuner, learning for 10 more steps>"
-    counts, (numbers, (_, sides)) = many.__getstate__()["tuners"][1]
-    assert counts[:2] == [50, 40] and numbers[:2] == [0, np.inf] and 1e7 < sides[1][2][0] < 1e13
+    # The last takes 23 words: 4 integers, 8 floats, a side with no law, and a side with one.
+    words = many.__getstate__()["tuners"][-23 * 8 :]
+    counts, numbers = np.frombuffer(words, "<u8"), np.frombuffer(words, "<f8")
+    assert [*counts[:2], *numbers[4:6]] == [50, 40, 0, np.inf] and 1e7 < numbers[-5] < 1e13
     draws = run(
         dispersion, np.ones(2), many, 2_000, np.random.default_rng(mixed(9)), support=(0, None)
     )

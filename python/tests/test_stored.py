@@ -220,12 +220,17 @@ def test_pickles_of_format_4_still_open_with_their_args():
 
 def tuner_with(centre, sd, home):
     fit = [0, 1, centre, sd, 0, 0, 0], (home, [(0.1, 0, None), (0.9, 0, None)])
-    return {"tuners": [([9, 1, 0], fit)]}
+    return {"version": 1, "tuners": [([9, 1, 0], fit)]}
 
 
 DAMAGE = [
     (ars.SliceTuner(2), {"size": 3}),
-    (ars.SliceTuner(), {"tuners": [([9, -1, 0], None)]}),
+    (ars.SliceTuner(), {"version": 1, "tuners": [([9, -1, 0], None)]}),
+    (ars.SliceTuner(), {"tuners": bytes(31)}),
+    (ars.SliceTuner(), {"tuners": bytes(64)}),
+    (ars.SliceTuner(), {"tuners": bytes(24) + bytes([2] + [0] * 7)}),
+    (ars.SliceTuner(), {"tuners": bytes(24) + bytes([1] + [0] * 7) + bytes(14 * 8)}),
+    (ars.SliceTuner(), {"tuners": []}),
     (ars.SliceTuner(), tuner_with(2.0, 1.0, 0.5)),
     (ars.SliceTuner(), tuner_with(0.5, np.nan, 0.5)),
     (ars.SliceTuner(), tuner_with(0.5, 1.0, 2.0)),

@@ -6,7 +6,7 @@ mod quick;
 mod tangents;
 
 use ars_engine::ManyBuilder;
-use ars_engine::seam::{Function, Functions, HullState, builder, many_builder};
+use ars_engine::seam::{Function, HullState, IndexedFunction, builder, many_builder};
 pub use ars_engine::{Error, Integral, SliceTuner, Stats, WarmStart};
 
 /// The methods, for the front door. No compatibility promise.
@@ -67,7 +67,7 @@ pub fn log_densities<F: FnMut(f64, usize) -> (f64, f64)>(f: F) -> ManyBuilder<Ma
 #[derive(Clone, Debug)]
 pub struct ManyClosure<F>(F);
 
-impl<F: FnMut(f64, usize) -> (f64, f64)> Functions for ManyClosure<F> {
+impl<F: FnMut(f64, usize) -> (f64, f64)> IndexedFunction for ManyClosure<F> {
     #[inline(always)]
     fn call(&mut self, x: f64, index: usize) -> (f64, f64) {
         (self.0)(x, index)

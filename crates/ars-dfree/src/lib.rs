@@ -10,7 +10,9 @@ mod tabulated;
 use std::marker::PhantomData;
 
 use ars_engine::ManyBuilder;
-use ars_engine::seam::{Function, Functions, HullState, TakesAnyShape, builder, many_builder};
+use ars_engine::seam::{
+    Function, HullState, IndexedFunction, TakesAnyShape, builder, many_builder,
+};
 pub use ars_engine::{Error, Integral, MetropolisStep, SliceTuner, Stats, WarmStart};
 pub use integers::{
     DiscreteBuilder, DiscreteFrozen, DiscreteIntegral, DiscreteSampler, LogMass, Shape, log_mass,
@@ -108,7 +110,7 @@ pub fn log_densities<F: FnMut(f64, usize) -> f64>(h: F) -> ManyBuilder<ManyClosu
 #[derive(Clone, Debug)]
 pub struct ManyClosure<F>(F);
 
-impl<F: FnMut(f64, usize) -> f64> Functions for ManyClosure<F> {
+impl<F: FnMut(f64, usize) -> f64> IndexedFunction for ManyClosure<F> {
     #[inline(always)]
     fn call(&mut self, x: f64, index: usize) -> (f64, f64) {
         ((self.0)(x, index), 0.0)

@@ -43,6 +43,7 @@ pub use slice::SliceTuner;
 #[doc(hidden)]
 pub mod for_binding {
     pub use crate::binding::{History, Member, pause, set_pause_hook};
+    pub use crate::concave::{ArrayFunction, Block, HandedOver, Request};
 }
 
 /// What the methods and the front door build on. No compatibility promise.
@@ -60,8 +61,8 @@ pub mod seam {
         Floats, Grid, Hull, Line, Method, Point, Points, Segment, Sums, crossing, is_open,
     };
     pub use crate::concave::{
-        BoundsAt, Concave, Functions, Guess, Guide, InStep, Pieces, QuickPiece, QuickPoint, SLACK,
-        STEP_SHARE, Slope, Slopes, Steps, draw_one, in_step, is_tight,
+        BoundsAt, Concave, Guess, Guide, InStep, IndexedFunction, Pieces, QuickPiece, QuickPoint,
+        SLACK, STEP_SHARE, Slope, Slopes, Steps, draw_one, in_step, is_tight,
     };
     pub use crate::density::{
         Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, NEAR_OVERFLOW, OUT_OF_RANGE,

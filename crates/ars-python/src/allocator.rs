@@ -3,9 +3,18 @@
 #![allow(unsafe_code, reason = "an allocator cannot be written without it")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A huge page on the usual processors.
 const HUGE_PAGE: usize = 2 << 20;
+
+static IS_WANTED: AtomicBool = AtomicBool::new(true);
+
+/// Follows the variable with which NumPy's huge pages are turned off.
+pub fn read_environment() {
+    let value = std::env::var("NUMPY_MADVISE_HUGEPAGE");
+    IS_WANTED.store(!value.is_ok_and(|value| value.trim().parse() == Ok(0)), Relaxed);
+}
 
 struct WithHugePages;
 
@@ -33,7 +42,7 @@ unsafe impl GlobalAlloc for WithHugePages {
 
 #[inline]
 fn advised(block: *mut u8, size: usize) -> *mut u8 {
-    if size >= 2 * HUGE_PAGE && !block.is_null() {
+    if size >= 2 * HUGE_PAGE && !block.is_null() && IS_WANTED.load(Relaxed) {
         let skipped = block.addr().next_multiple_of(HUGE_PAGE) - block.addr();
         // SAFETY: the range is inside the block, and this advice changes no byte. It may be refused.
         unsafe { libc::madvise(block.add(skipped).cast(), size - skipped, libc::MADV_HUGEPAGE) };

@@ -11,7 +11,7 @@ use pyo3::types::{IntoPyDict, PyDict};
 use crate::callback::{self, on_another_thread, with_target};
 use crate::errors::exception;
 use crate::generator::generator;
-use crate::interpreter::call;
+use crate::interpreter::{call, has_greenlets};
 use crate::settings::{Counts, counts};
 use crate::target::Target;
 use crate::turns::Turns;
@@ -133,7 +133,8 @@ impl Chain {
         report: Option<Py<PyAny>>,
     ) -> PyResult<()> {
         let (py, out, rows) = (target.py(), out.as_slice_mut()?, rows.as_slice_mut()?);
-        let (is_compiled, mut rng) = (!target.get().runs_python(), generator(rng)?);
+        let may_switch = report.is_some() && has_greenlets(py);
+        let (detaches, mut rng) = (!target.get().runs_python() && !may_switch, generator(rng)?);
         self.0.take(py, |(chain, has_run)| {
             let mut run = || {
                 let sweeps = warm_up.unwrap_or(if *has_run { 0 } else { FIRST_WARM_UP });
@@ -152,7 +153,7 @@ impl Chain {
                 }
                 Ok::<_, ars::Error>(())
             };
-            with_target(target, "Chain", || if is_compiled { py.detach(run) } else { run() })
+            with_target(target, "Chain", || if detaches { py.detach(run) } else { run() })
         })
     }
 

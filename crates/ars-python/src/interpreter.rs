@@ -63,7 +63,15 @@ pub fn bridge<'py>(
     call(&module(py)?.getattr(name)?, &arguments)
 }
 
-fn module(py: Python<'_>) -> PyResult<&Bound<'_, PyModule>> {
+/// Whether Python code may switch to another job on this thread. If so, none may run from inside
+/// `detach`, since that would upset PyO3's count of how the thread is attached.
+pub fn has_greenlets(py: Python<'_>) -> bool {
+    let is_imported = || py.import("sys")?.getattr("modules")?.contains("greenlet");
+    is_imported().unwrap_or(true)
+}
+
+/// `_bridge.py`.
+pub fn module(py: Python<'_>) -> PyResult<&Bound<'_, PyModule>> {
     static MODULE: PyOnceLock<Py<PyModule>> = PyOnceLock::new();
     let import = || py.import("adaptive_rejection._bridge").map(Bound::unbind);
     MODULE.get_or_try_init(py, import).map(|module| module.bind(py))

@@ -2,7 +2,7 @@
 //! come, and has the Python layer check and convert any others.
 //!
 //! `interpreter` is the one way to run Python code, `target` owns the user's functions, and
-//! `callback` calls them. `draws`, `generator`, `settings`, `integral`, `tuners`, `turns`, `warm` and
+//! `callback` calls them. `draws`, `generator`, `prepare`, `settings`, `integral`, `tuners`, `packed`, `turns`, `warm` and
 //! `errors` serve the entry points, which are in the other modules. `allocator` is for large tables.
 #![allow(missing_debug_implementations, reason = "no Rust code uses these types")]
 
@@ -16,6 +16,8 @@ mod errors;
 mod generator;
 mod integral;
 mod interpreter;
+mod packed;
+mod prepare;
 mod ready;
 mod sampler;
 mod settings;
@@ -37,6 +39,7 @@ mod _core {
         batch::{draw_many, draw_many_discrete, slice_step_many},
         chain::{Chain, effective_draws},
         interpreter::quietly,
+        prepare::wraps_a_function,
         sampler::{DiscreteSampler, Sampler},
         single::{
             draw, draw_discrete, metropolis, one_truncated_normal, slice_step, truncated_normal,
@@ -50,6 +53,8 @@ mod _core {
     #[pymodule_init]
     fn init(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
         ars_engine::for_binding::set_pause_hook(super::callback::after_steps);
+        #[cfg(target_os = "linux")]
+        super::allocator::read_environment();
         Ok(())
     }
 }

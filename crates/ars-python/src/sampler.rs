@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use crate::callback::{Failure, with_target};
 use crate::draws::Draws;
 use crate::generator::generator_and_kind;
+use crate::interpreter::has_greenlets;
 use crate::ready::Ready;
 use crate::settings::{Counts, Settings, with_method};
 use crate::target::Target;
@@ -34,16 +35,14 @@ fn build_integer(target: &Target, settings: &Settings<i64>) -> Result<Box<dyn Dr
     })
 }
 
-/// Lets other threads run during the `work` for this many draws. A Python target could then switch
-/// to another greenlet, which would upset PyO3's count of how the thread is attached.
+/// Lets other threads run during the `work` for this many draws.
 fn detached_if_long<T: Send>(
     target: &Bound<'_, Target>,
     draws: usize,
     work: impl FnOnce() -> T + Send,
 ) -> T {
     let (py, target) = (target.py(), target.get());
-    let has_greenlets = || py.import("sys")?.getattr("modules")?.contains("greenlet");
-    let may_switch = || target.runs_python() && has_greenlets().unwrap_or(true);
+    let may_switch = || target.runs_python() && has_greenlets(py);
     if draws < WORTH_DETACHING || may_switch() { work() } else { py.detach(work) }
 }
 

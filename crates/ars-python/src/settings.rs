@@ -76,6 +76,10 @@ impl<X: Number> Settings<X> {
             is_any_shape: any_shape.cast::<PyBool>().ok()?.is_true(),
         })
     }
+
+    pub fn takes_many_values(&self) -> bool {
+        self.is_any_shape || self.min_points > 0
+    }
 }
 
 fn items<'py, const N: usize>(object: &Bound<'py, PyAny>) -> Option<[Bound<'py, PyAny>; N]> {

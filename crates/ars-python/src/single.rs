@@ -3,45 +3,19 @@
 use ars::{AnyShape, Error, LogConcave, TruncatedNormal};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
-use pyo3::types::PyFunction;
 use rand::RngExt;
 
 use crate::batch::each;
 use crate::callback::{self, with_target};
 use crate::errors::exception;
 use crate::generator::generator;
-use crate::interpreter::bridge;
-use crate::settings::{Number, Settings, usual_end, with_method};
-use crate::target::{Function, Target};
+use crate::prepare::prepare;
+use crate::settings::{Number, usual_end, with_method};
 use crate::tuners::Tuners;
 use crate::warm::with_warm;
 
 /// Truncated normals between checks for Ctrl-C: a few milliseconds of work.
 const CHUNK: usize = 1 << 17;
-
-/// The target and the settings: as they are if they are of the usual types, and otherwise as
-/// `_bridge.prepare` makes them for the argument with this `name`.
-fn prepare<'py, X: Number>(
-    name: &str,
-    function: &Bound<'py, PyAny>,
-    derivative: Option<&Bound<'py, PyAny>>,
-    settings: &Bound<'py, PyAny>,
-) -> PyResult<(Bound<'py, Target>, Settings<X>)> {
-    let py = function.py();
-    let is_usual = |function: &Bound<'_, PyAny>| function.is_exact_instance_of::<PyFunction>();
-    if let Some(settings) = Settings::usual(settings)
-        && is_usual(function)
-        && !(settings.is_any_shape && name == "logpmf")
-        && derivative.is_none_or(|derivative| is_usual(derivative) && !settings.is_any_shape)
-    {
-        let own = |function: &Bound<'_, PyAny>| Function(function.clone().unbind(), None);
-        let target = Target::new(own(function), derivative.map(own), false, Some(false), false);
-        return Ok((Bound::new(py, target)?, settings));
-    }
-    let (target, settings): (Bound<'py, PyAny>, _) =
-        bridge(py, "prepare", (name, function, derivative, settings))?.extract()?;
-    Ok((target.cast_into()?, settings))
-}
 
 #[pyfunction]
 pub fn draw<'py>(

@@ -105,8 +105,13 @@ impl Target {
 }
 
 impl Compiled {
-    #[allow(unsafe_code, reason = "a compiled function is known only by its address")]
     pub fn call(&self, argument: Argument<'_>) -> f64 {
+        self.call_for(argument, 0)
+    }
+
+    /// As `call`, for the target with this `index` if the function has many.
+    #[allow(unsafe_code, reason = "a compiled function is known only by its address")]
+    pub fn call_for(&self, argument: Argument<'_>, index: i64) -> f64 {
         use std::mem::transmute as cast;
         type Address = *const c_void;
         type Data = *mut c_void;
@@ -128,9 +133,13 @@ impl Compiled {
                 2 => cast::<Address, extern "C" fn(i64) -> f64>(address)(k),
                 3 => cast::<Address, extern "C" fn(i64, Data) -> f64>(address)(k, data),
                 4 => cast::<Address, extern "C" fn(c_int, *mut f64) -> f64>(address)(n, start),
-                _ => cast::<Address, extern "C" fn(c_int, *mut f64, Data) -> f64>(address)(
+                5 => cast::<Address, extern "C" fn(c_int, *mut f64, Data) -> f64>(address)(
                     n, start, data,
                 ),
+                6 => cast::<Address, extern "C" fn(f64, i64) -> f64>(address)(x, index),
+                7 => cast::<Address, extern "C" fn(f64, i64, Data) -> f64>(address)(x, index, data),
+                8 => cast::<Address, extern "C" fn(i64, i64) -> f64>(address)(k, index),
+                _ => cast::<Address, extern "C" fn(i64, i64, Data) -> f64>(address)(k, index, data),
             }
         }
     }

@@ -7,6 +7,8 @@ use ars_engine::seam::SavedTuner;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
+use crate::packed::{Packed, pack};
+
 /// A step works on a copy of its tuner, since the target or another thread may use the same one.
 #[pyclass(frozen)]
 #[derive(Clone)]
@@ -24,16 +26,24 @@ impl Tuners {
         Ok(Self(Arc::new(Mutex::new(tuners))))
     }
 
-    fn saved(&self) -> Vec<SavedTuner> {
-        self.all().iter().map(SliceTuner::saved).collect()
+    fn packed(&self) -> Vec<u8> {
+        pack(self.all().iter().map(SliceTuner::saved))
     }
 
     #[staticmethod]
+    fn unpacked(bytes: &[u8]) -> PyResult<Self> {
+        let mut packed = Packed(bytes);
+        Self::of(std::iter::from_fn(|| (!packed.0.is_empty()).then(|| packed.tuner())))
+    }
+
+    /// From a pickle of version 1.
+    #[staticmethod]
     fn restored(saved: Vec<SavedTuner>) -> PyResult<Self> {
-        let tuners: Option<_> = saved.into_iter().map(SliceTuner::restored).collect();
-        tuners
-            .map(|tuners| Self(Arc::new(Mutex::new(tuners))))
-            .ok_or_else(|| PyValueError::new_err("a fit is not valid"))
+        Self::of(saved.into_iter().map(Some))
+    }
+
+    fn __len__(&self) -> usize {
+        self.all().len()
     }
 
     /// The steps that the first has left in its warm-up.
@@ -44,6 +54,13 @@ impl Tuners {
 }
 
 impl Tuners {
+    fn of(saved: impl Iterator<Item = Option<SavedTuner>>) -> PyResult<Self> {
+        let tuners: Option<_> = saved.map(|saved| SliceTuner::restored(saved?)).collect();
+        tuners
+            .map(|tuners| Self(Arc::new(Mutex::new(tuners))))
+            .ok_or_else(|| PyValueError::new_err("a fit is not valid"))
+    }
+
     pub fn all(&self) -> MutexGuard<'_, Vec<SliceTuner>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -1,6 +1,6 @@
 //! The entry points for many targets, whose method is chosen by feature.
 
-use ars_engine::seam::{Functions, TakesDerivative, many_builder};
+use ars_engine::seam::{IndexedFunction, TakesDerivative, many_builder};
 use ars_engine::{ManyBuilder, Targets};
 
 use crate::front_door::{MethodWithDerivative, MethodWithoutDerivative, NoDerivative};
@@ -74,7 +74,7 @@ impl<F: FnMut(f64, usize) -> f64> Targets for ManyClosures<F> {
     type Method = MethodWithoutDerivative;
 }
 
-impl<F: FnMut(f64, usize) -> f64> Functions for ManyClosures<F> {
+impl<F: FnMut(f64, usize) -> f64> IndexedFunction for ManyClosures<F> {
     #[inline(always)]
     fn call(&mut self, x: f64, index: usize) -> (f64, f64) {
         ((self.function)(x, index), 0.0)
@@ -85,7 +85,9 @@ impl<F: FnMut(f64, usize) -> f64, D: FnMut(f64, usize) -> f64> Targets for ManyC
     type Method = MethodWithDerivative;
 }
 
-impl<F: FnMut(f64, usize) -> f64, D: FnMut(f64, usize) -> f64> Functions for ManyClosures<F, D> {
+impl<F: FnMut(f64, usize) -> f64, D: FnMut(f64, usize) -> f64> IndexedFunction
+    for ManyClosures<F, D>
+{
     #[inline(always)]
     fn call(&mut self, x: f64, index: usize) -> (f64, f64) {
         let h = (self.function)(x, index);
@@ -98,7 +100,7 @@ impl<F: FnMut(f64, usize) -> (f64, f64)> Targets for ManyWithDerivative<F> {
     type Method = MethodWithDerivative;
 }
 
-impl<F: FnMut(f64, usize) -> (f64, f64)> Functions for ManyWithDerivative<F> {
+impl<F: FnMut(f64, usize) -> (f64, f64)> IndexedFunction for ManyWithDerivative<F> {
     #[inline(always)]
     fn call(&mut self, x: f64, index: usize) -> (f64, f64) {
         for_method((self.0)(x, index))

@@ -3,6 +3,9 @@ use ars_engine::{Error, Integral};
 
 use super::axis::Axis;
 
+/// The rounding error in a sum of masses, as a share of the nearer tail.
+const TIE: f64 = 1e-13;
+
 /// The CDF and the quantiles of a target on the integers. Made by
 /// [`DiscreteSampler::integrate`](crate::DiscreteSampler::integrate).
 ///
@@ -28,7 +31,7 @@ impl DiscreteIntegral {
         self.places.sf(self.axis.place(k) + 1.0)
     }
 
-    /// The least k at which [`cdf`](Self::cdf) reaches `p`. At 0 and 1 it is the first and the last
+    /// The least k at which [`cdf`](Self::cdf) reaches `p`, to rounding. At 0 and 1 it is the first and the last
     /// integer of the support, and outside 0..=1 it is `None`.
     pub fn quantile(&self, p: f64) -> Option<i64> {
         self.integer(p, Side::Left)
@@ -46,9 +49,22 @@ impl DiscreteIntegral {
 
     fn integer(&self, p: f64, side: Side) -> Option<i64> {
         if 0.0 < p && p < 1.0 {
-            return Some(self.axis.integer(self.places.cell(p, side)));
+            return Some(self.axis.integer(self.cell(p, side)));
         }
         let is_last = (p == 1.0) == (side == Side::Left);
         (p == 0.0 || p == 1.0).then(|| self.axis.ends[usize::from(is_last)] as i64)
+    }
+
+    /// The first cell that reaches `p`; or the last before it that has mass, if that falls short only by
+    /// rounding and is the nearer.
+    fn cell(&self, p: f64, side: Side) -> f64 {
+        let mass_at =
+            |end: f64| if side == Side::Left { self.places.cdf(end) } else { self.places.sf(end) };
+        let cell = self.places.cell(p, side);
+        let before = mass_at(cell);
+        let shortfall = (p - before).abs();
+        let is_tie = shortfall <= TIE * p.min(1.0 - p) + f64::EPSILON * p
+            && shortfall < (mass_at(cell + 1.0) - p).abs();
+        if is_tie && 0.0 < before && before < 1.0 { self.places.cell(before, side) } else { cell }
     }
 }

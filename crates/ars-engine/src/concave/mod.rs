@@ -26,8 +26,8 @@ mod strategy;
 pub(crate) use hull::TIGHT;
 pub use lines::Concave;
 pub use quick::{
-    Block, BoundsAt, Functions, InStep, Pieces, QuickPiece, QuickPoint, SLACK, Steps, draw_one,
-    in_step, is_tight,
+    ArrayFunction, Block, BoundsAt, HandedOver, InStep, IndexedFunction, Pieces, QuickPiece,
+    QuickPoint, Request, SLACK, Steps, draw_one, in_step, is_tight,
 };
 pub use search::{Slope, Slopes};
 pub use start::{Guess, STEP_SHARE};

@@ -1,9 +1,12 @@
 //! One draw from each of many targets, which are evaluated together.
 //!
-//! `pool` runs the draws side by side, and `element` is one of them. Of targets of any shape, a few
+//! `arrays` calls the user's functions. Log-concave floats are drawn `in_step`. For any other target,
+//! and any that is handed over, `pool` runs the draws side by side, and `element` is one of them. Of targets of any shape, a few
 //! pilots go first, to find how fine a survey the rest need. `slices` runs slice steps in the same way.
 
+mod arrays;
 mod element;
+mod in_step;
 mod pool;
 mod slices;
 
@@ -12,15 +15,17 @@ use std::rc::Rc;
 
 use ars::WarmStart;
 use ars_dfree::for_binding::FIRST_FULL_LEVEL;
-use ars_engine::for_binding::Member;
-use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray1};
+use ars_engine::for_binding::{HandedOver, Member};
+use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use rand::Rng;
 
 use crate::errors::exception;
 use crate::generator::{Generator, generator};
-use crate::interpreter::{Quiet, bridge, call};
+use crate::interpreter::Quiet;
+use crate::target::Function;
 use crate::warm::centre_and_sd;
+use arrays::Arrays;
 use element::{Task, Value};
 pub use slices::slice_step_many;
 
@@ -31,8 +36,6 @@ const LEAST_PILOTS: usize = 32;
 const TOO_FEW_FOR_PILOTS: usize = 256;
 /// Each scan takes thousands of values, so only this many run side by side.
 const SCANS_AT_ONCE: usize = 64;
-/// The target is given at most this many places in one call, which bounds its own memory.
-const LONGEST_CALL: usize = 1 << 15;
 /// The golden ratio, less 1. It keeps the pilots out of step with any period in the family.
 const SHIFT: f64 = 0.618_033_988_749_895;
 
@@ -50,26 +53,52 @@ pub fn each<X: Copy>(column: &[X], index: usize) -> X {
     column[index.min(column.len() - 1)]
 }
 
-struct Batch<'a, 'py, X> {
+/// The settings that all the targets share.
+#[derive(Clone, Copy, FromPyObject)]
+pub struct Shared {
+    #[pyo3(item)]
+    any_shape: bool,
+    #[pyo3(item)]
+    scan: Option<usize>,
+    #[pyo3(item)]
+    min_points: usize,
+}
+
+pub struct Batch<'a, 'py, X> {
     entry_point: &'static str,
-    function: &'a Bound<'py, PyAny>,
+    arrays: Arrays<'a, 'py>,
     /// The lower bounds and the upper.
     support: [&'a [X]; 2],
     starts: Option<&'a [X]>,
-    is_any_shape: bool,
-    scan: Option<usize>,
+    shared: Shared,
     rng: Generator,
     /// The warm starts' centres and then their sds, if there are any.
     warm: &'a [Cell<f64>],
     draws: &'a mut [X],
 }
 
+/// A target that needs a coroutine, with what is `left` of its draw in step, if it has had one.
+pub struct Begun {
+    index: usize,
+    warm: WarmStart,
+    left: Option<Box<HandedOver>>,
+}
+
+impl Batch<'_, '_, f64> {
+    fn draw_floats(&mut self) -> PyResult<()> {
+        let is_plain =
+            matches!(self.shared, Shared { any_shape: false, scan: None, min_points: 0 });
+        if is_plain && self.has_valid_starts() { self.draw_in_step() } else { self.draw_all() }
+    }
+}
+
 impl<X: Value> Batch<'_, '_, X> {
+    /// Gives every target a coroutine.
     fn draw_all(&mut self) -> PyResult<()> {
         let count = self.draws.len();
-        if !self.is_any_shape {
+        if !self.shared.any_shape {
             return self.draw(0..count, pool::MOST_STACKS, None);
-        } else if self.scan.is_some() || count <= TOO_FEW_FOR_PILOTS {
+        } else if self.shared.scan.is_some() || count <= TOO_FEW_FOR_PILOTS {
             return self.draw(0..count, SCANS_AT_ONCE, None);
         }
         let (pilots, level) = (pilots(count), Rc::new(Cell::new(0)));
@@ -94,32 +123,53 @@ impl<X: Value> Batch<'_, '_, X> {
         stacks: usize,
         member: Option<Member>,
     ) -> PyResult<()> {
-        let (py, (centres, sds)) = (self.function.py(), self.warm.split_at(self.warm.len() / 2));
-        let task = |index: usize| Task {
-            index,
+        let all = self.warm;
+        let new = |index: usize| Begun { index, warm: warm_of(all, index), left: None };
+        self.finish(indices.map(new), stacks, member, |_| ())
+    }
+
+    /// Runs these draws to their ends, and shows each one's next warm start to `learn`.
+    fn finish(
+        &mut self,
+        targets: impl Iterator<Item = Begun>,
+        stacks: usize,
+        member: Option<Member>,
+        mut learn: impl FnMut(WarmStart),
+    ) -> PyResult<()> {
+        let arrays = self.arrays;
+        let task = |begun: Begun| Task {
             seed: self.rng.next_u64(),
-            warm: sds
-                .get(index)
-                .map_or(WarmStart::new(), |sd| WarmStart::at(centres[index].get(), sd.get())),
-            support: self.support.map(|ends| each(ends, index)),
-            start: self.starts.map(|starts| each(starts, index)),
-            is_any_shape: self.is_any_shape,
-            scan: self.scan,
+            support: self.support.map(|ends| each(ends, begun.index)),
+            start: self.starts.map(|starts| each(starts, begun.index)),
+            shared: self.shared,
+            has_slopes: arrays.derivative.is_some(),
             member: member.clone(),
+            begun,
         };
         let finish = |(index, draw, warm): element::Outcome<X>| {
             self.draws[index] =
-                draw.map_err(|error| exception(py, &error, self.entry_point, Some(index)))?;
-            if let Some(sd) = sds.get(index) {
-                centres[index].set(centre_and_sd(warm).0);
-                sd.set(centre_and_sd(warm).1);
-            }
+                draw.map_err(|error| exception(arrays.py, &error, self.entry_point, Some(index)))?;
+            keep_warm(self.warm, index, warm);
+            learn(warm);
             Ok(())
         };
-        let evaluate = |places: &[X], indices: &[isize], values: &mut Vec<f64>| {
-            evaluate(self.function, places, indices, values)
-        };
-        pool::run(indices.map(task), stacks, X::draw, finish, evaluate)
+        pool::run(targets.map(task), stacks, X::draw, finish, arrays)
+    }
+}
+
+/// The warm start at `index`, among `all` the centres and sds. If there are none, it is new.
+#[inline]
+fn warm_of(all: &[Cell<f64>], index: usize) -> WarmStart {
+    let (centres, sds) = all.split_at(all.len() / 2);
+    sds.get(index).map_or(WarmStart::new(), |sd| WarmStart::at(centres[index].get(), sd.get()))
+}
+
+#[inline]
+fn keep_warm(all: &[Cell<f64>], index: usize, warm: WarmStart) {
+    let (centres, sds) = all.split_at(all.len() / 2);
+    if let Some(sd) = sds.get(index) {
+        centres[index].set(centre_and_sd(warm).0);
+        sd.set(centre_and_sd(warm).1);
     }
 }
 
@@ -134,65 +184,39 @@ fn pilots(count: usize) -> Vec<usize> {
     pilots
 }
 
-/// Adds the values at these places, from as few calls as are allowed.
-fn evaluate<X: Value>(
-    function: &Bound<'_, PyAny>,
-    places: &[X],
-    indices: &[isize],
-    values: &mut Vec<f64>,
-) -> PyResult<()> {
-    let mut calls = places.chunks(LONGEST_CALL).zip(indices.chunks(LONGEST_CALL));
-    calls.try_for_each(|(places, indices)| call_once(function, places, indices, values))
-}
-
-fn call_once<X: Value>(
-    function: &Bound<'_, PyAny>,
-    places: &[X],
-    indices: &[isize],
-    values: &mut Vec<f64>,
-) -> PyResult<()> {
-    let py = function.py();
-    py.check_signals()?;
-    let arrays = || {
-        (PyArray1::from_slice(py, places).into_any(), PyArray1::from_slice(py, indices).into_any())
-    };
-    let returned = call(function, &<[_; 2]>::from(arrays())).map_err(|error| {
-        let (places, indices) = arrays();
-        bridge(py, "add_note_of_many", (error.value(py), places, indices)).err().unwrap_or(error)
-    })?;
-    let array = bridge(py, "as_numbers", (returned, places.len()))?.cast_into::<PyArray1<f64>>()?;
-    values.extend_from_slice(array.readonly().as_slice()?);
-    Ok(())
-}
-
 /// A Python function cannot be generic.
 macro_rules! entry_point {
-    ($name:ident, $value:ty) => {
+    ($name:ident, $value:ty, $draw:ident) => {
         #[pyfunction]
         pub fn $name<'py>(
-            function: &Bound<'py, PyAny>,
+            functions: (Function, Option<Function>),
             columns: Columns<'py, $value>,
-            shape: (bool, Option<usize>),
+            shared: Shared,
             rng: &Bound<'py, PyAny>,
             mut warm: PyReadwriteArray1<'py, f64>,
             mut draws: PyReadwriteArray1<'py, $value>,
         ) -> PyResult<()> {
-            let (rng, _quiet) = (generator(rng)?, Quiet::begin(function.py())?);
+            let (py, (function, derivative)) = (rng.py(), &functions);
+            let (rng, _quiet) = (generator(rng)?, Quiet::begin(py)?);
             let mut batch = Batch {
                 entry_point: stringify!($name),
-                function,
+                arrays: Arrays {
+                    py,
+                    function,
+                    derivative: derivative.as_ref(),
+                    is_ordered: !shared.any_shape,
+                },
                 support: [columns.0.as_slice()?, columns.1.as_slice()?],
                 starts: columns.2.as_ref().map(|starts| starts.as_slice()).transpose()?,
-                is_any_shape: shape.0,
-                scan: shape.1,
+                shared,
                 rng,
                 warm: Cell::from_mut(warm.as_slice_mut()?).as_slice_of_cells(),
                 draws: draws.as_slice_mut()?,
             };
-            batch.draw_all()
+            batch.$draw()
         }
     };
 }
 
-entry_point!(draw_many, f64);
-entry_point!(draw_many_discrete, i64);
+entry_point!(draw_many, f64, draw_floats);
+entry_point!(draw_many_discrete, i64, draw_all);

@@ -11,6 +11,9 @@ use corosensei::stack::DefaultStack;
 use corosensei::{Coroutine, Yielder};
 use pyo3::prelude::*;
 
+use super::arrays::{Arrays, Round};
+use super::element::Value;
+
 /// More stacks make fewer calls, but no longer fit the cache.
 pub const MOST_STACKS: usize = 1_024;
 /// A draw touches some 20 kB of it.
@@ -19,13 +22,6 @@ const STACK_SIZE: usize = 256 << 10;
 /// Making a stack costs as much as ten draws, so they are kept for the next call.
 static SPARE_STACKS: Mutex<Vec<DefaultStack>> = Mutex::new(Vec::new());
 
-/// The places that the draws are waiting on, and the values at those of the last round.
-struct Round<X> {
-    places: Vec<X>,
-    indices: Vec<isize>,
-    values: Vec<f64>,
-}
-
 /// What one draw asks for values through. It yields `None` to wait, and its outcome when done.
 pub struct Asker<'a, X, Task, Outcome> {
     round: &'a RefCell<Round<X>>,
@@ -33,16 +29,16 @@ pub struct Asker<'a, X, Task, Outcome> {
 }
 
 impl<X: Copy, Task, Outcome> Asker<'_, X, Task, Outcome> {
-    /// The value at `x` of the target with this index.
+    /// The value and the slope at `x` of the target with this index.
     #[inline]
-    pub fn ask_one(&self, index: usize, x: X) -> f64 {
+    pub fn ask_one(&self, index: usize, x: X) -> (f64, f64) {
         let mut round = self.round.borrow_mut();
         let slot = round.places.len();
         round.places.push(x);
         round.indices.push(index as isize);
         drop(round);
         self.yielder.suspend(None);
-        self.round.borrow().values[slot]
+        self.round.borrow().answer(slot)
     }
 
     /// The values at these places of the target with this index.
@@ -59,16 +55,15 @@ impl<X: Copy, Task, Outcome> Asker<'_, X, Task, Outcome> {
 }
 
 /// Runs `draw` on each task, on at most this many stacks, and gives each outcome to `finish`. An error
-/// from that or from `evaluate` ends it all, and unwinds the draws that are waiting.
-pub fn run<X: Copy + 'static, Task: 'static, Outcome: 'static>(
+/// from that or from the `arrays` ends it all, and unwinds the draws that are waiting.
+pub fn run<X: Value, Task: 'static, Outcome: 'static>(
     mut tasks: impl Iterator<Item = Task>,
     most_stacks: usize,
     draw: fn(Task, Asker<'_, X, Task, Outcome>) -> Outcome,
     mut finish: impl FnMut(Outcome) -> PyResult<()>,
-    mut evaluate: impl FnMut(&[X], &[isize], &mut Vec<f64>) -> PyResult<()>,
+    arrays: Arrays<'_, '_>,
 ) -> PyResult<()> {
-    let round = Round { places: Vec::new(), indices: Vec::new(), values: Vec::new() };
-    let (round, mut workers) = (Rc::new(RefCell::new(round)), Vec::new());
+    let (round, mut workers) = (Rc::new(RefCell::new(Round::EMPTY)), Vec::new());
     let spare = || SPARE_STACKS.lock().unwrap_or_else(PoisonError::into_inner);
     for task in tasks.by_ref().take(most_stacks) {
         let (stack, round) = (spare().pop(), Rc::clone(&round));
@@ -94,11 +89,7 @@ pub fn run<X: Copy + 'static, Task: 'static, Outcome: 'static>(
                 spare.push(done.into_stack());
             }
         }
-        let Round { places, indices, values } = &mut *round.borrow_mut();
-        values.clear();
-        evaluate(places, indices, values)?;
-        places.clear();
-        indices.clear();
+        arrays.answer(&mut round.borrow_mut())?;
     }
     Ok(())
 }

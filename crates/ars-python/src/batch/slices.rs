@@ -8,10 +8,12 @@ use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use rand::{Rng, SeedableRng};
 
-use super::{each, evaluate, pool};
+use super::arrays::Arrays;
+use super::{each, pool};
 use crate::errors::exception;
 use crate::generator::{Generator, generator};
 use crate::interpreter::Quiet;
+use crate::target::Function;
 use crate::tuners::Tuners;
 
 /// A step does little between evaluations, so its stacks must stay in the cache.
@@ -33,7 +35,7 @@ type Outcome = (usize, Result<f64, Box<Error>>);
 fn step(task: Task, asker: pool::Asker<'_, f64, Task, Outcome>) -> Outcome {
     let Task { index, seed, support, current, value, tuners } = task;
     let (mut tuner, mut rng) = (tuners.all()[index], Generator::seed_from_u64(seed));
-    let h = |x: f64| value.filter(|_| x == current).unwrap_or_else(|| asker.ask_one(index, x));
+    let h = |x: f64| value.filter(|_| x == current).unwrap_or_else(|| asker.ask_one(index, x).0);
     let next = ars::log_density(h)
         .support(support.low..support.high)
         .slice_step(current, &mut tuner, &mut rng);
@@ -45,21 +47,22 @@ fn step(task: Task, asker: pool::Asker<'_, f64, Task, Outcome>) -> Outcome {
 /// a place in `next` for each.
 #[pyfunction]
 pub fn slice_step_many<'py>(
-    function: &Bound<'py, PyAny>,
+    function: Function,
     columns: [PyReadonlyArray1<'py, f64>; 3],
     tuners: &Tuners,
     rng: &Bound<'py, PyAny>,
     mut next: PyReadwriteArray1<'py, f64>,
 ) -> PyResult<()> {
-    let (py, mut rng, next) = (function.py(), generator(rng)?, next.as_slice_mut()?);
+    let (py, mut rng, next) = (rng.py(), generator(rng)?, next.as_slice_mut()?);
     let ([low, high, current], tuners) = (&columns, Rc::new(tuners.clone()));
     let (low, high, current) = (low.as_slice()?, high.as_slice()?, current.as_slice()?);
     let support = |index: usize| Support { low: each(low, index), high: each(high, index) };
     let (_quiet, mut values) = (Quiet::begin(py)?, Vec::new());
+    let arrays = Arrays { py, function: &function, derivative: None, is_ordered: false };
     // Every step begins at its current value, so those are evaluated with no step waiting on them.
     if current.iter().enumerate().all(|(index, &x)| support(index).can_start_at(x)) {
         let indices: Vec<isize> = (0..current.len() as isize).collect();
-        evaluate(function, current, &indices, &mut values)?;
+        arrays.call(&function, current, &indices, &mut values)?;
     }
     let tasks = current.iter().enumerate().map(|(index, &current)| Task {
         index,
@@ -74,8 +77,5 @@ pub fn slice_step_many<'py>(
             value.map_err(|error| exception(py, &error, "slice_step_many", Some(index)))?;
         Ok(())
     };
-    let evaluate = |places: &[f64], indices: &[isize], values: &mut Vec<f64>| {
-        evaluate(function, places, indices, values)
-    };
-    pool::run(tasks, STACKS, step, finish, evaluate)
+    pool::run(tasks, STACKS, step, finish, arrays)
 }

@@ -7,11 +7,11 @@ use super::Supports;
 use crate::Error;
 use crate::api::hull::{draw_from_hull, draw_once};
 use crate::api::settings::Settings;
-use crate::concave::{Block, Functions, Guide, InStep};
+use crate::concave::{ArrayFunction, Block, Guide, HandedOver, InStep, IndexedFunction};
 use crate::density::Function;
 use crate::draw::Proposal;
-use crate::error::{for_target, invalid_parameter};
-use crate::place::WarmStart;
+use crate::error::{for_target, in_gibbs_loop, invalid_parameter};
+use crate::place::{Strategy, WarmStart};
 
 /// The targets in a block. With fewer, the last proposals have too few to share their cost, and more
 /// gain nothing.
@@ -21,9 +21,14 @@ const FEWEST_IN_STEP: usize = 16;
 /// A new warm start is borrowed from this many targets before its block.
 const LENDERS: usize = 8;
 
+/// A user's closure, with its loop over arrays.
+pub(super) trait Closure: IndexedFunction + ArrayFunction {}
+
+impl<F: IndexedFunction> Closure for F {}
+
 #[inline(never)]
 pub(super) fn draw_many<M: Guide, R: Rng + ?Sized>(
-    functions: &mut dyn Functions,
+    functions: &mut dyn Closure,
     supports: &mut dyn Supports,
     min_points: usize,
     warm: &mut [WarmStart],
@@ -57,7 +62,7 @@ pub(super) fn draw_many<M: Guide, R: Rng + ?Sized>(
 #[inline(never)]
 fn draw_blocks<M: Guide, R: Rng + ?Sized>(
     in_step: &mut dyn InStep,
-    functions: &mut dyn Functions,
+    functions: &mut dyn Closure,
     supports: &mut dyn Supports,
     first: usize,
     warm: &mut [WarmStart],
@@ -85,8 +90,7 @@ fn draw_blocks<M: Guide, R: Rng + ?Sized>(
             let (index, position) = (left.index, left.index - start);
             settings.support = listed[position.min(listed.len() - 1)];
             let (target, warm) = (&mut OneOfMany { functions, index }, &mut warm[position]);
-            let proposal = left.proposal.map(|(x, level)| Proposal { x, level });
-            match draw_from_hull::<M, R>(target, &settings, warm, rng, &left.calls, proposal) {
+            match left.finish::<M, R>(target, &settings, warm, rng) {
                 Ok(x) => unchecked[position] = x,
                 Err(error) => {
                     draws[..position].copy_from_slice(&unchecked[..position]);
@@ -99,8 +103,24 @@ fn draw_blocks<M: Guide, R: Rng + ?Sized>(
     Ok(())
 }
 
+impl HandedOver {
+    /// Makes the draw by the general code. The settings may have only a support and valid hints.
+    #[doc(hidden)]
+    pub fn finish<M: Strategy, R: Rng + ?Sized>(
+        &self,
+        target: &mut dyn Function,
+        settings: &Settings,
+        warm: &mut WarmStart,
+        rng: &mut R,
+    ) -> Result<f64, Error> {
+        let proposal = self.proposal.map(|(x, level)| Proposal { x, level });
+        draw_from_hull::<M, R>(target, settings, warm, rng, &self.calls, proposal)
+            .map_err(in_gibbs_loop)
+    }
+}
+
 struct OneOfMany<'a> {
-    functions: &'a mut dyn Functions,
+    functions: &'a mut dyn Closure,
     index: usize,
 }
 

@@ -9,14 +9,14 @@ use rand::Rng;
 
 use super::optional::TakesDerivative;
 use crate::Error;
-use crate::concave::{Functions, Guide};
+use crate::concave::{Guide, IndexedFunction};
 use crate::density::Support;
 use crate::place::WarmStart;
 
 /// A closure for many targets, together with the method that samples them.
 ///
 /// Use it as a bound to write code that serves both methods. Only this library implements it.
-pub trait Targets: Functions {
+pub trait Targets: IndexedFunction {
     #[doc(hidden)]
     type Method: Guide;
 }

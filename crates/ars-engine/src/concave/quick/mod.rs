@@ -11,7 +11,7 @@ mod pieces;
 mod steps;
 
 pub use bounds::{BoundsAt, SLACK};
-pub use many::{Block, Functions, InStep, in_step};
+pub use many::{ArrayFunction, Block, HandedOver, InStep, IndexedFunction, Request, in_step};
 pub use one::draw_one;
 use pieces::Variates;
 pub use pieces::{Pieces, QuickPiece, is_tight};

@@ -8,7 +8,8 @@ const NEAR: f64 = 8.0;
 impl WarmStart {
     /// Gives the mean of the `lenders` to each of the `borrowers` that is new, if it would have suited
     /// over three quarters of the lenders themselves.
-    pub(crate) fn lend(lenders: &[Self], borrowers: &mut [Self]) {
+    #[doc(hidden)]
+    pub fn lend(lenders: &[Self], borrowers: &mut [Self]) {
         if borrowers.iter().fold(true, |all, warm| all & (warm.sd > 0.0)) {
             return;
         }

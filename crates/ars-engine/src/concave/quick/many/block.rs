@@ -6,14 +6,22 @@ use crate::place::{Few, WarmStart};
 
 /// Many targets, as a function of arrays.
 #[doc(hidden)]
-pub trait Functions {
+pub trait ArrayFunction {
+    /// Answers all the `requests`. No index is in them twice.
+    fn call_all(&mut self, requests: &mut dyn Iterator<Item = Request<'_>>);
+}
+
+/// Many targets, as a function of one place.
+#[doc(hidden)]
+pub trait IndexedFunction {
     /// The log-density of one target at `x`, and its slope, or 0 for a method that takes none.
     fn call(&mut self, x: f64, index: usize) -> (f64, f64);
+}
 
-    /// Answers all the `requests`. No index is in them twice.
+impl<F: IndexedFunction> ArrayFunction for F {
     fn call_all(&mut self, requests: &mut dyn Iterator<Item = Request<'_>>) {
         for request in requests {
-            for lane in set_bits(request.lanes) {
+            for lane in request.lanes() {
                 (request.values[lane], request.slopes[lane]) =
                     self.call(request.places[lane], request.indices[lane]);
             }
@@ -25,12 +33,19 @@ pub trait Functions {
 #[derive(Debug)]
 #[doc(hidden)]
 pub struct Request<'a> {
-    /// The elements of the arrays that are asked for, as bits.
-    pub lanes: u64,
+    pub(super) lanes: u64,
     pub indices: &'a [usize; LANES],
     pub places: &'a [f64; LANES],
     pub values: &'a mut [f64; LANES],
     pub slopes: &'a mut [f64; LANES],
+}
+
+impl Request<'_> {
+    /// The elements of the arrays that are asked for.
+    #[inline(always)]
+    pub fn lanes(&self) -> impl Iterator<Item = usize> + use<> {
+        set_bits(self.lanes)
+    }
 }
 
 /// Targets with consecutive indices, which are drawn together.

@@ -27,7 +27,7 @@ mod unfinished;
 
 use std::marker::PhantomData;
 
-pub use block::{Block, Functions, HandedOver, Request};
+pub use block::{ArrayFunction, Block, HandedOver, IndexedFunction, Request};
 use group::{Asked, Group};
 use lanes::LANES;
 use multiversion::multiversion;
@@ -40,9 +40,14 @@ pub(crate) type Words<'a> = dyn FnMut(&mut [u64]) + 'a;
 
 /// One method's quick draws in step. It keeps its memory from block to block.
 #[doc(hidden)]
-pub trait InStep {
+pub trait InStep: Send {
     /// Draws each target of the `block`, or lists it as handed over.
-    fn draw(&mut self, block: &mut Block<'_>, functions: &mut dyn Functions, words: &mut Words<'_>);
+    fn draw(
+        &mut self,
+        block: &mut Block<'_>,
+        functions: &mut dyn ArrayFunction,
+        words: &mut Words<'_>,
+    );
 }
 
 /// The caller must be neither generic nor inlined, or the loops would be compiled in each user's crate.
@@ -58,7 +63,7 @@ struct Table<M, const N: usize> {
     len: usize,
     /// None of them has more points than this.
     slots: usize,
-    method: PhantomData<M>,
+    method: PhantomData<fn() -> M>,
 }
 
 /// Does a `step` to each group, with the widest vectors that the processor has. None of these fuses a
@@ -91,7 +96,7 @@ impl<M: Steps<N>, const N: usize> InStep for Table<M, N> {
     fn draw(
         &mut self,
         block: &mut Block<'_>,
-        functions: &mut dyn Functions,
+        functions: &mut dyn ArrayFunction,
         words: &mut Words<'_>,
     ) {
         // Initialization.
@@ -150,7 +155,7 @@ impl<M: Steps<N>, const N: usize> Table<M, N> {
         });
     }
 
-    fn make_envelopes<const OPEN: bool>(&mut self, functions: &mut dyn Functions) {
+    fn make_envelopes<const OPEN: bool>(&mut self, functions: &mut dyn ArrayFunction) {
         for_each_group!(self, |group| group.place_first::<M, OPEN>());
         (0..M::FIRST.len()).for_each(|slot| self.evaluate(Asked::First(slot), functions));
         for_each_group!(self, |group| group.place_wanted::<M, OPEN>());
@@ -175,7 +180,7 @@ impl<M: Steps<N>, const N: usize> Table<M, N> {
         self.slots += usize::from(has_grown);
     }
 
-    fn evaluate(&mut self, asked: Asked, functions: &mut dyn Functions) {
+    fn evaluate(&mut self, asked: Asked, functions: &mut dyn ArrayFunction) {
         let mut has_any = false;
         for_each_group!(self, |group| has_any |= group.list(asked));
         if has_any {
