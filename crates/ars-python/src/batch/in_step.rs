@@ -122,23 +122,30 @@ impl ArrayFunction for Unwinding<'_, '_> {
     fn call_all(&mut self, requests: &mut dyn Iterator<Item = Request<'_>>) {
         let (Self(arrays, round), requests) = (self, requests.collect::<Vec<_>>());
         for request in &requests {
-            // A buffer of fixed length needs no test of its capacity for each place.
-            let (mut places, mut indices, mut count) =
-                (*request.places, request.indices.map(|_| 0), 0);
-            for lane in request.lanes() {
-                (places[count], indices[count]) =
-                    (request.places[lane], request.indices[lane] as isize);
-                count += 1;
+            if request.count() == request.places.len() {
+                round.places.extend_from_slice(request.places);
+                round.indices.extend(request.indices.iter().map(|&index| index as isize));
+                continue;
             }
-            round.places.extend_from_slice(&places[..count]);
-            round.indices.extend_from_slice(&indices[..count]);
+            for lane in request.lanes() {
+                round.places.push(request.places[lane]);
+                round.indices.push(request.indices[lane] as isize);
+            }
         }
         arrays.answer(round).unwrap_or_else(|error| resume_unwind(Box::new(error)));
-        let mut slot = 0;
+        round.slopes.resize(round.values.len(), 0.0);
+        let (mut values, mut slopes) = (&round.values[..], &round.slopes[..]);
         for request in requests {
-            for lane in request.lanes() {
-                (request.values[lane], request.slopes[lane]) = round.answer(slot);
-                slot += 1;
+            let count = request.count();
+            let answers =
+                [&mut values, &mut slopes].map(|all| all.split_off(..count).unwrap_or_default());
+            if request.count() == request.places.len() {
+                request.values.copy_from_slice(answers[0]);
+                request.slopes.copy_from_slice(answers[1]);
+                continue;
+            }
+            for (lane, (&value, &slope)) in request.lanes().zip(answers[0].iter().zip(answers[1])) {
+                (request.values[lane], request.slopes[lane]) = (value, slope);
             }
         }
     }

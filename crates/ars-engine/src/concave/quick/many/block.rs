@@ -46,6 +46,11 @@ impl Request<'_> {
     pub fn lanes(&self) -> impl Iterator<Item = usize> + use<> {
         set_bits(self.lanes)
     }
+
+    /// Their number.
+    pub fn count(&self) -> usize {
+        self.lanes.count_ones() as usize
+    }
 }
 
 /// Targets with consecutive indices, which are drawn together.

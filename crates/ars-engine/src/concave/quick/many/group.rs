@@ -46,7 +46,6 @@ pub(super) struct Group<const N: usize> {
     pub new: Lanes<QuickPoint>,
 
     // These are for one proposal.
-    pub words: [[u64; LANES]; 2],
     /// The proposal, and the bounds there.
     pub x: [f64; LANES],
     pub level: [f64; LANES],
@@ -87,7 +86,6 @@ impl<const N: usize> Group<N> {
         envelope: [Lanes::ZEROS; N],
         points: [Lanes::ZEROS; FEW],
         new: Lanes::ZEROS,
-        words: [[0; LANES]; 2],
         x: [0.0; LANES],
         level: [0.0; LANES],
         lower: [0.0; LANES],

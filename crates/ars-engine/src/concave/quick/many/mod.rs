@@ -6,17 +6,6 @@
 //! values are kept in `lanes`, and they have a `logarithm` of their own. After each proposal,
 //! `unfinished` packs together the targets that go on.
 
-/// Does a step to each group in use, by `vectorised`.
-macro_rules! for_each_group {
-    ($table:ident, |$group:ident| $step:expr) => {
-        vectorised(
-            $table.groups_in_use(),
-            #[inline(always)]
-            |$group| $step,
-        )
-    };
-}
-
 mod block;
 mod group;
 mod lanes;
@@ -78,6 +67,17 @@ fn vectorised<F: FnMut(&mut Group<N>), const N: usize>(groups: &mut [Group<N>], 
     }
 }
 
+/// Does a step to each group in use, by `vectorised`.
+macro_rules! for_each_group {
+    ($table:ident, |$group:ident| $step:expr) => {
+        vectorised(
+            $table.groups_in_use(),
+            #[inline(always)]
+            |$group| $step,
+        )
+    };
+}
+
 /// Calls a group's step with the number of slots as a constant, so that its loop over them is unrolled.
 macro_rules! with_slots {
     ($slots:expr, $group:ident.$step:ident) => {
@@ -100,27 +100,26 @@ impl<M: Steps<N>, const N: usize> InStep for Table<M, N> {
         words: &mut Words<'_>,
     ) {
         // Initialization.
-        self.load(block);
+        self.make_room(block);
         match block.is_open() {
-            true => self.make_envelopes::<true>(functions),
-            false => self.make_envelopes::<false>(functions),
+            true => self.make_envelopes::<true>(block, functions),
+            false => self.make_envelopes::<false>(block, functions),
         }
-        for (group, warm) in self.groups.iter().zip(block.warm.chunks_mut(LANES)) {
-            (0..LANES).zip(warm).for_each(|(lane, warm)| *warm = group.next.get(lane));
-        }
-        self.keep_spares();
 
         for tries in 1..=QUICK_TRIES {
             // Sampling.
-            let slots = self.slots;
-            self.groups_in_use().iter_mut().for_each(|group| group.take_words(words));
+            let (slots, is_last_try) = (self.slots, tries == QUICK_TRIES);
             for_each_group!(self, |group| {
-                group.propose();
+                group.propose(words);
                 with_slots!(slots, group.squeeze)
             });
             self.evaluate(Asked::Proposal, functions);
-            for_each_group!(self, |group| with_slots!(slots, group.decide));
-            self.keep_unfinished(block, tries == QUICK_TRIES);
+            for_each_group!(self, |group| {
+                with_slots!(slots, group.decide);
+                group.list_unfinished(slots, is_last_try);
+                group.write_draws(block);
+            });
+            self.keep_unfinished(block);
             if self.len == 0 {
                 break;
             }
@@ -143,32 +142,37 @@ impl<M: Steps<N>, const N: usize> Table<M, N> {
         }
     }
 
-    fn load(&mut self, block: &mut Block<'_>) {
+    fn make_room(&mut self, block: &mut Block<'_>) {
         let count = block.warm.len().div_ceil(LANES).max(self.groups.len());
         self.groups.resize_with(count, || Group::EMPTY);
         self.set_len(block.warm.len());
         block.handed_over.clear();
+    }
+
+    /// Each group takes all the steps between two evaluations at once, while it is in the cache.
+    fn make_envelopes<const OPEN: bool>(
+        &mut self,
+        block: &mut Block<'_>,
+        functions: &mut dyn ArrayFunction,
+    ) {
         let mut position = 0;
         for_each_group!(self, |group| {
             group.load(block, position);
+            group.place_first::<M, OPEN>();
             position += LANES;
         });
-    }
-
-    fn make_envelopes<const OPEN: bool>(&mut self, functions: &mut dyn ArrayFunction) {
-        for_each_group!(self, |group| group.place_first::<M, OPEN>());
         (0..M::FIRST.len()).for_each(|slot| self.evaluate(Asked::First(slot), functions));
         for_each_group!(self, |group| group.place_wanted::<M, OPEN>());
         (0..M::WANTED.len()).for_each(|slot| self.evaluate(Asked::Wanted(slot), functions));
-        for_each_group!(self, |group| group.make_envelope::<M, OPEN>());
-    }
 
-    /// Tests and keeps each first point that is none of the envelope's.
-    fn keep_spares(&mut self) {
-        let mut has_second = false;
-        for_each_group!(self, |group| has_second |= group.keep_first_spare::<M>());
+        let mut has_second_spare = false;
+        for_each_group!(self, |group| {
+            group.make_envelope::<M, OPEN>();
+            group.write_warm_starts(block);
+            has_second_spare |= group.keep_first_spare::<M>();
+        });
         self.slots = M::WANTED.len() + 1;
-        if M::FIRST.len() > 1 && has_second {
+        if M::FIRST.len() > 1 && has_second_spare {
             for_each_group!(self, |group| group.test_second_spare::<M>());
             self.insert_new();
         }

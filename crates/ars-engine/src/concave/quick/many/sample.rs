@@ -2,30 +2,28 @@
 
 use envelope::open_unit;
 
-use super::Words;
 use super::group::{DRAWN, GOING_ON, Group, HANDED_OVER, row};
-use super::lanes::{for_lanes, select};
+use super::lanes::{LANES, for_lanes, select};
 use super::logarithm::minus_ln;
+use super::{Block, Words};
 use crate::concave::quick::{BoundsAt, Pieces, Steps};
 use crate::density::Support;
 use crate::place::{FEW, is_ordinary};
 
 impl<const N: usize> Group<N> {
-    pub fn take_words(&mut self, words: &mut Words<'_>) {
-        self.words.iter_mut().for_each(|column| words(&mut column[..self.len]));
-    }
-
     /// Makes a proposal from two words. One gives the fall. The other picks the piece, and where it lands
     /// within that piece's mass is uniform too, and gives the level.
     #[inline(always)]
-    pub fn propose(&mut self) {
+    pub fn propose(&mut self, fill: &mut Words<'_>) {
+        let mut words = [[0; LANES]; 2];
+        words.iter_mut().for_each(|column| fill(&mut column[..self.len]));
         // The logarithms have loops of their own, since short loops overlap better. Between the loops,
         // `x` holds the fall, `upper` the envelope's height, and `level` the uniform.
-        for_lanes!(self, |lane| { self.x[lane] = minus_ln(open_unit(self.words[0][lane])) });
+        for_lanes!(self, |lane| { self.x[lane] = minus_ln(open_unit(words[0][lane])) });
         for_lanes!(self, |lane| {
             let mut pieces = [self.envelope[0].get(lane); N];
             (1..N).for_each(|slot| pieces[slot] = self.envelope[slot].get(lane));
-            let mut mass = open_unit(self.words[1][lane]) * Pieces::new(pieces).mass();
+            let mut mass = open_unit(words[1][lane]) * Pieces::new(pieces).mass();
             let mut piece = pieces[0];
             for &next in &pieces[1..] {
                 let is_beyond = mass > piece.mass;
@@ -81,6 +79,15 @@ impl<const N: usize> Group<N> {
             self.leaving |= going_on & self.listed & self.lanes_with_point_in(slots - 1);
         }
         self.listed = going_on & !self.leaving;
+    }
+
+    /// Writes every proposal as a draw. One that is none is overwritten later.
+    #[inline(always)]
+    pub fn write_draws(&self, block: &mut Block<'_>) {
+        let (draws, start) = (&mut *block.draws, block.start);
+        for lane in 0..self.len.min(LANES) {
+            draws[self.indices[lane] - start] = self.x[lane];
+        }
     }
 
     /// Puts each `new` point in its place among the others, and gives whether any target now needs

@@ -90,6 +90,13 @@ impl<const N: usize> Group<N> {
         });
     }
 
+    #[inline(always)]
+    pub fn write_warm_starts(&self, block: &mut Block<'_>) {
+        for (lane, warm) in (0..LANES).zip(&mut block.warm[self.indices[0] - block.start..]) {
+            *warm = self.next.get(lane);
+        }
+    }
+
     /// Makes `points` the wanted ones and the first spare, which is tested. Leaves any second spare as
     /// `new`, and gives whether a target has one.
     #[inline(always)]

@@ -2,21 +2,16 @@
 
 use super::group::Group;
 use super::lanes::{LANES, lowest_lanes, set_bits};
-use super::{Block, HandedOver, Table, vectorised};
+use super::{Block, HandedOver, Table};
 use crate::concave::quick::Steps;
 use crate::density::Call;
 use crate::place::Few;
 
 impl<M: Steps<N>, const N: usize> Table<M, N> {
-    /// Leaves only the targets that go on, in the lowest lanes. None does after the last try.
-    pub(super) fn keep_unfinished(&mut self, block: &mut Block<'_>, is_last_try: bool) {
+    /// Leaves only the targets that go on, in the lowest lanes.
+    pub(super) fn keep_unfinished(&mut self, block: &mut Block<'_>) {
         let (slots, mut kept) = (self.slots, 0);
-        for_each_group!(self, |group| group.list_unfinished(slots, is_last_try));
         for group in &self.groups[..self.len.div_ceil(LANES)] {
-            // A proposal that is no draw is overwritten later.
-            let (draws, start) = (&mut *block.draws, block.start);
-            (0..group.len.min(LANES))
-                .for_each(|lane| draws[group.indices[lane] - start] = group.x[lane]);
             set_bits(group.leaving).for_each(|lane| self.hand_over(group, lane, block));
             kept += group.listed.count_ones() as usize;
         }
