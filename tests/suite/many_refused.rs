@@ -95,6 +95,17 @@ fn a_fault_at_any_value_is_refused() {
     }
 }
 
+/// From far away the first points are all spare. Raising them alike does not change the predicted mode.
+#[test]
+fn a_fault_at_a_spare_point_is_refused() {
+    for method in QUICK_METHODS {
+        let h = |x: f64, i: usize| normal_h(x) + if i == 9 && x < -5.0 { 45.0 } else { 0.0 };
+        let slices = (&mut [WarmStart::at(-7.0, 1.0); 24][..], &mut [0.0; 24][..]);
+        let outcome = draw_many(method, (h, |x, _| -x), |_| LINE, slices, &mut seeded(2));
+        assert_eq!(outcome.unwrap_err().target_index(), Some(9), "{method:?}");
+    }
+}
+
 /// The later centres leave one spare point or two.
 #[test]
 fn a_mild_breach_is_seen_as_often_as_by_one_draw() {

@@ -139,12 +139,12 @@ impl<const N: usize> Group<N> {
     /// Makes a lane's points these `points`, with the `new` one in its place among them.
     #[inline(always)]
     pub fn insert<M: Steps<N>>(&mut self, lane: usize, new: QuickPoint, points: &[QuickPoint]) {
-        let mut here = NO_POINT;
+        let mut moving = select(new.x.is_nan(), NO_POINT, new);
         for slot in (0..points.len()).rev() {
-            let (before, placed) = (points[slot], select(new.x < here.x, new, here));
-            self.set_point::<M>(slot + 1, lane, select(new.x < before.x, before, placed));
-            here = before;
+            let (here, goes_before) = (points[slot], new.x < points[slot].x);
+            self.set_point::<M>(slot + 1, lane, select(goes_before, here, moving));
+            moving = select(goes_before, new, here);
         }
-        self.set_point::<M>(0, lane, select(new.x < here.x, new, here));
+        self.set_point::<M>(0, lane, moving);
     }
 }

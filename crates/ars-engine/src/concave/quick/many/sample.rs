@@ -102,6 +102,7 @@ impl<const N: usize> Group<N> {
 
     #[inline(always)]
     fn lanes_with_point_in(&self, slot: usize) -> u64 {
+        // A comparison with ∞ compiles to an instruction that valgrind 3.19 gets wrong.
         self.lanes_where(&self.points[slot].0.0, |x| x < f64::MAX)
     }
 }
