@@ -98,8 +98,10 @@ fn a_fault_at_any_value_is_refused() {
 /// From far away the first points are all spare. Raising them alike does not change the predicted mode.
 #[test]
 fn a_fault_at_a_spare_point_is_refused() {
-    for method in QUICK_METHODS {
-        let h = |x: f64, i: usize| normal_h(x) + if i == 9 && x < -5.0 { 45.0 } else { 0.0 };
+    // The higher of them is raised to about the mode's height.
+    for (method, radius, rise) in [(Method::Tangents, 1.0, 31.0), (Method::Chords, 1.2, 17.0)] {
+        let is_first = |x: f64| ((x + 7.0).abs() - radius).abs() < 0.05;
+        let h = |x: f64, i: usize| normal_h(x) + if i == 9 && is_first(x) { rise } else { 0.0 };
         let slices = (&mut [WarmStart::at(-7.0, 1.0); 24][..], &mut [0.0; 24][..]);
         let outcome = draw_many(method, (h, |x, _| -x), |_| LINE, slices, &mut seeded(2));
         assert_eq!(outcome.unwrap_err().target_index(), Some(9), "{method:?}");
