@@ -18,6 +18,9 @@ use super::{Batch, Begun, each, keep_warm, pool, warm_of};
 
 /// The most targets in a block. Each block takes some 20 calls, and about 700 bytes for each target.
 const LARGEST_BLOCK: usize = 12_000;
+/// Each round of proposals takes a call. The few targets that are left after this many share their calls
+/// with the others that are handed over, which keeps a block within 30.
+const MOST_TRIES: u32 = 9;
 /// Among many new warm starts, one in this many is found from cold, to be lent to the others.
 const BORROWERS: usize = 8;
 /// The fewest and the most that are found so in a block.
@@ -83,7 +86,14 @@ impl Batch<'_, '_, f64> {
 
         let (mut handed_over, Self { arrays, rng, draws, .. }) = (Vec::new(), &mut *self);
         let draws = &mut draws[indices.clone()];
-        let mut block = Block { start, supports, warm, draws, handed_over: &mut handed_over };
+        let mut block = Block {
+            start,
+            supports,
+            most_tries: MOST_TRIES,
+            warm,
+            draws,
+            handed_over: &mut handed_over,
+        };
         let functions = &mut Unwinding(*arrays, round);
         let words = &mut |words: &mut [u64]| words.fill_with(|| rng.next_u64());
         let draw = || in_step.draw(&mut block, functions, words);

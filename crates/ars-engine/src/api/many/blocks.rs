@@ -11,7 +11,7 @@ use crate::concave::{ArrayFunction, Block, Guide, HandedOver, InStep, IndexedFun
 use crate::density::Function;
 use crate::draw::Proposal;
 use crate::error::{for_target, in_gibbs_loop, invalid_parameter};
-use crate::place::{Strategy, WarmStart};
+use crate::place::{QUICK_TRIES, Strategy, WarmStart};
 
 /// The targets in a block. With fewer, the last proposals have too few to share their cost, and more
 /// gain nothing.
@@ -80,6 +80,7 @@ fn draw_blocks<M: Guide, R: Rng + ?Sized>(
         let mut block = Block {
             start,
             supports: &listed,
+            most_tries: QUICK_TRIES,
             warm,
             draws: &mut unchecked[..draws.len()],
             handed_over: &mut handed_over,

@@ -61,6 +61,8 @@ pub struct Block<'a> {
     pub start: usize,
     /// One for all, or one for each.
     pub supports: &'a [Support],
+    /// A target is handed over after this many proposals, which must be at least 1.
+    pub most_tries: u32,
     pub warm: &'a mut [WarmStart],
     pub draws: &'a mut [f64],
     /// The targets that are left with no draw, in order. They keep their old warm starts.

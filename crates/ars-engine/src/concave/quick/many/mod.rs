@@ -22,7 +22,7 @@ use lanes::LANES;
 use multiversion::multiversion;
 
 use super::Steps;
-use crate::place::{FEW, QUICK_TRIES};
+use crate::place::FEW;
 
 /// Fills a slice with random words.
 pub(crate) type Words<'a> = dyn FnMut(&mut [u64]) + 'a;
@@ -106,9 +106,9 @@ impl<M: Steps<N>, const N: usize> InStep for Table<M, N> {
             false => self.make_envelopes::<false>(block, functions),
         }
 
-        for tries in 1..=QUICK_TRIES {
+        for tries in 1..=block.most_tries {
             // Sampling.
-            let (slots, is_last_try) = (self.slots, tries == QUICK_TRIES);
+            let (slots, is_last_try) = (self.slots, tries == block.most_tries);
             for_each_group!(self, |group| {
                 group.propose(words);
                 with_slots!(slots, group.squeeze)
