@@ -355,11 +355,27 @@ fn integers_are_exact_to_rounding() {
             integrals.iter().flat_map(|i| probabilities().into_iter().map(move |p| (i, p)))
         {
             let (k, j) = (integral.quantile(p).unwrap(), integral.inverse_sf(p).unwrap());
-            assert!(integral.cdf(k - 1) < p && p <= integral.cdf(k), "{name} at {p}");
-            assert!(integral.sf(j) <= p && p < integral.sf(j - 1), "{name} at {p}");
+            // The documented allowance for a tie.
+            let rounding = (1e-11 * p.min(1.0 - p)).min(1e-13) + f64::EPSILON * p;
+            assert!(integral.cdf(k - 1) < p && p - integral.cdf(k) <= rounding, "{name} at {p}");
+            assert!(integral.sf(j) - p <= rounding && p < integral.sf(j - 1), "{name} at {p}");
             let truth = above(k as f64);
             assert!((integral.cdf(k) - (1.0 - truth)).abs() < 1e-13, "{name} at {k}");
             assert!((integral.sf(k) - truth).abs() < 1e-4 * truth.max(1e-12), "{name} at {k}");
+        }
+    }
+}
+
+#[test]
+fn a_share_that_ties_with_the_cdf_counts_as_reached() {
+    for count in [10, 100, 10_000, 300_000] {
+        let integral =
+            ars::log_mass(|_| 0.0).support(0..count).build().unwrap().integrate().unwrap();
+        let share = |integers: i64| integers as f64 / count as f64;
+        for k in 0..count - 1 {
+            assert_eq!(integral.quantile(share(k + 1)), Some(k), "of {count}");
+            assert_eq!(integral.inverse_sf(share(count - 1 - k)), Some(k), "of {count}");
+            assert_eq!(integral.quantile(share(k + 1) + 1e-12), Some(k + 1), "of {count}");
         }
     }
 }

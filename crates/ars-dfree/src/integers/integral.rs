@@ -3,8 +3,11 @@ use ars_engine::{Error, Integral};
 
 use super::axis::Axis;
 
-/// The rounding error in a sum of masses, as a share of the nearer tail.
-const TIE: f64 = 1e-13;
+/// The most rounding error in a CDF.
+const CDF_ROUNDING: f64 = 1e-13;
+
+/// The same as a share of the nearer tail. A long run that is summed by a polynomial has about 2e-12.
+const TAIL_ROUNDING: f64 = 1e-11;
 
 /// The CDF and the quantiles of a target on the integers. Made by
 /// [`DiscreteSampler::integrate`](crate::DiscreteSampler::integrate).
@@ -31,13 +34,16 @@ impl DiscreteIntegral {
         self.places.sf(self.axis.place(k) + 1.0)
     }
 
-    /// The least k at which [`cdf`](Self::cdf) reaches `p`, to rounding. At 0 and 1 it is the first and the last
+    /// The least k at which [`cdf`](Self::cdf) reaches `p`. At 0 and 1 it is the first and the last
     /// integer of the support, and outside 0..=1 it is `None`.
+    ///
+    /// A CDF that is short of `p` only by rounding counts as reaching it, unless the next is nearer. That
+    /// is by up to 1e−13, or 1e−11 of the nearer tail if that is less, plus the rounding of `p` itself.
     pub fn quantile(&self, p: f64) -> Option<i64> {
         self.integer(p, Side::Left)
     }
 
-    /// The least k at which [`sf`](Self::sf) has fallen to `p`, with the same ends.
+    /// The least k at which [`sf`](Self::sf) has fallen to `p`, with the same ends and rounding.
     pub fn inverse_sf(&self, p: f64) -> Option<i64> {
         self.integer(p, Side::Right)
     }
@@ -63,8 +69,8 @@ impl DiscreteIntegral {
         let cell = self.places.cell(p, side);
         let before = mass_at(cell);
         let shortfall = (p - before).abs();
-        let is_tie = shortfall <= TIE * p.min(1.0 - p) + f64::EPSILON * p
-            && shortfall < (mass_at(cell + 1.0) - p).abs();
+        let rounding = CDF_ROUNDING.min(TAIL_ROUNDING * p.min(1.0 - p)) + f64::EPSILON * p;
+        let is_tie = shortfall <= rounding && shortfall < (mass_at(cell + 1.0) - p).abs();
         if is_tie && 0.0 < before && before < 1.0 { self.places.cell(before, side) } else { cell }
     }
 }
