@@ -152,13 +152,13 @@ def logistic_effects(count: int, rows: int) -> None:
 
     def together(b: Floats, index: NDArray[np.intp]) -> Floats:
         return (
-            successes[index] * b - np.log1p(np.exp(offsets[index] + b[:, None])).sum(1) - b * b / 2
+            successes[index] * b - np.logaddexp(0, offsets[index] + b[:, None]).sum(1) - b * b / 2
         )
 
     def one(index: int, warm: ars.WarmStart | None) -> float:
         row, total = offsets[index], successes[index]
         return ars.draw(
-            lambda b: total * b - np.log1p(np.exp(row + b)).sum() - b * b / 2,
+            lambda b: total * b - np.logaddexp(0, row + b).sum() - b * b / 2,
             warm,
             rng=rng,
         )

@@ -4,6 +4,8 @@ import contextlib
 import contextvars
 import os
 import re
+import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -96,6 +98,32 @@ def as_numbers(values: Any, count: int) -> Floats:
 def an_odd_value(error: BaseException) -> bool:
     """Python raises these where compiled code gives NaN or infinity."""
     return isinstance(error, ArithmeticError | ValueError) and not isinstance(error, Error)
+
+
+def raising_on_overflow(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The same function, with NumPy and SciPy set to raise where a number leaves the floats."""
+
+    def call(*arguments: Any) -> Any:
+        with np.errstate(over="raise"), contextlib.ExitStack() as stack:
+            # An underflow in NumPy comes by steps, which the sampler sees for itself.
+            if special := sys.modules.get("scipy.special"):
+                stack.enter_context(special.errstate(overflow="raise", underflow="raise"))
+            return function(*arguments)
+
+    return call
+
+
+def what_overflowed(error: BaseException) -> tuple[str, int] | None:
+    """The function that such a call's exception names, and a hash of the message.
+
+    Any other exception is raised, unless it counts as NaN.
+    """
+    named = re.match(r"overflow encountered in (?:scalar )?(\w+)|scipy\.special/(\w+)", str(error))
+    if named:
+        return named[1] or named[2], hash(str(error))
+    if not an_odd_value(error):
+        raise error
+    return None
 
 
 def for_want_of_numpy(error: BaseException) -> bool:

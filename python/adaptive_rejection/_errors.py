@@ -13,7 +13,7 @@ class Error(ValueError):
     """The base of this package's exceptions.
 
     `coordinate` is the element of an array call that it arose in, counted as in `array.flat`. In a
-    `Chain`, that or `block` is what was moving.
+    `Chain`, that or `block` is what was moving, and a block's NaN names its coordinate too.
     """
 
     coordinate: int | None = None
@@ -47,7 +47,7 @@ class InvalidParameter(Error):
 
 
 class InvalidDensity(Error):
-    """The target was NaN or +inf where that matters, or has changed since set-up."""
+    """The target was NaN, +inf or an overflow to -inf where that matters, or has changed."""
 
     x: float | None
     value: float
@@ -133,7 +133,7 @@ _REMEDIES = [
     (r"the Metropolis step \(`\.metropolis\(\.\.\)`\)", "the function `ars.metropolis`"),
     (r"`\.slice_step\(\.\.\)`", "`ars.slice_step` or `ars.slice_step_many`"),
     (r"pass the log to `log_density`", "pass the log of the density"),
-    (r"; or pass the log to `log_density` if it falls further out", ""),
+    (r", and pass that to `log_density`", ""),
     (r"use the chord method, which needs none", "leave `derivative` out"),
     (r"`\.start\((\[[^x].*?\])\)`", r"`start=\1`"),
     (r"`\.(support|start|metropolis)\(.*?\)`", r"`\1=`"),

@@ -8,6 +8,7 @@ pub mod conditionals;
 pub mod families;
 pub mod faulty;
 pub mod formulas;
+pub mod guarded;
 pub mod latent;
 pub mod methods;
 pub mod noisy;

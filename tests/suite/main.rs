@@ -15,6 +15,8 @@ mod families;
 mod far_noise;
 mod fitting_in;
 mod frozen;
+mod guarded;
+mod guarded_cases;
 mod hidden_mass;
 mod hostile;
 mod integers;

@@ -3,7 +3,7 @@
 
 use ars_engine::seam::{
     BoundsAt, Pieces, Point, QuickPiece, QuickPoint as Tangent, SLACK, Side, Slope, Steps, Support,
-    clamped, higher, is_tight, lower,
+    clamped, cutoff, doubt, higher, is_tight, lower, may_be_floor,
 };
 
 use crate::tangents::{RADIUS, Tangents, WANTED, slope_at};
@@ -65,10 +65,11 @@ impl Steps<2> for Tangents {
 
     #[inline(always)]
     fn bounds_at(x: f64, points: &[Tangent]) -> BoundsAt {
-        let mut upper = f64::INFINITY;
+        let (mut upper, cutoff) = (f64::INFINITY, cutoff(points));
         // The first two tangents alone are the envelope itself.
         for point in if points.len() > WANTED.len() { points } else { &[] } {
-            upper = lower(height(point, x), upper);
+            let tangent = height(point, x);
+            upper = lower(tangent + doubt(tangent - SLACK, point.h, cutoff), upper);
         }
         BoundsAt { upper, ..BoundsAt::of_chords(x, points, WANTED.len()) }
     }
@@ -97,7 +98,9 @@ fn is_concave(a: &Tangent, b: &Tangent) -> bool {
 /// Whether the points are concave, and an envelope is tight with this `mass` ÷ the higher one's density.
 #[inline(always)]
 fn is_sound(left: &Tangent, right: &Tangent, mass: f64) -> bool {
-    is_concave(left, right) & is_tight(mass, right.x - left.x, (left.h - right.h).abs())
+    is_concave(left, right)
+        & is_tight(mass, right.x - left.x, (left.h - right.h).abs())
+        & !may_be_floor(left.h, left.local)
 }
 
 /// Where the tangents cross. Each is above the target everywhere, so if they are parallel, any place

@@ -36,7 +36,8 @@ impl Concave for Tangents {
 
     #[inline]
     fn rate(points: &Points<f64>, index: usize, side: Side) -> f64 {
-        side.sign() * points[index].local
+        let (h, rate) = (points[index].h, side.sign() * points[index].local);
+        if points.is_negligible(h) && rate > 0.0 { f64::INFINITY } else { rate }
     }
 
     #[inline(always)]

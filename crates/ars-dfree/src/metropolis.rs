@@ -5,7 +5,7 @@
 
 use ars_engine::Error;
 use ars_engine::seam::{
-    Adapting, Envelope, Floats, Function, Hull, Line, Method, Settings, Starts, Strategy,
+    Adapting, Envelope, Floats, Function, Hull, Line, Method, Settings, Stake, Starts, Strategy,
     TakesMetropolis, Workspace, open_unit,
 };
 use rand::Rng;
@@ -35,6 +35,10 @@ const ENOUGH_STARTS: usize = 3;
 /// way to it is checked for noise.
 const SUSPECT_EXCESS: f64 = 7.0;
 
+/// An envelope is on a floor if the log of its mass is this far below that around the current value.
+/// A pole between two floats seems to have less than that.
+const FLOOR_DEPTH: f64 = 40.0;
+
 /// The paper's envelope: Gilks's chords, or an interval's own chord where that is higher. It is a
 /// true bound on a log-concave target, and otherwise only a proposal.
 #[derive(Clone, Debug)]
@@ -43,10 +47,15 @@ struct ProposalChords;
 impl Surveyed for ProposalChords {
     fn upper_lines(stencil: &Stencil) -> UpperLines {
         if stencil.extensions.iter().any(Option::is_some) && !stencil.bends(Bend::Up) {
-            UpperLines::under(stencil, stencil.extensions)
-        } else {
-            UpperLines::through(stencil, stencil.lifted())
+            return UpperLines::under(stencil, stencil.extensions);
         }
+        // A chord down to a floor would leave the mass beside it with no proposals.
+        let ([left, right], is_floor) =
+            (stencil.lifted(), |fall: f64| !Stake::matters(-fall.abs()));
+        UpperLines::through(
+            stencil,
+            if is_floor(left - right) { [left.max(right); 2] } else { [left, right] },
+        )
     }
 
     /// Not a true lower bound. It shows the survey where the target may be far below the envelope.
@@ -173,6 +182,7 @@ pub fn metropolis_step<R: Rng + ?Sized>(
 
     let mut hull = Hull::<ProposalChords>::new(support);
     let mut work = Workspace::new(&mut hull, target, max_points);
+    work.is_for_one_draw = true;
     let (own_value, started) =
         (work.target.evaluate(current), ProposalChords::start(&mut work, settings.starts()));
     let current_value = match work.target.by_law(current) {
@@ -180,10 +190,14 @@ pub fn metropolis_step<R: Rng + ?Sized>(
         None => Some(own_value?.0).filter(|h| h.is_finite()).ok_or_else(no_density)?,
     };
     started?;
+    let not_found = || {
+        let reason = "the Metropolis step found no density around its current value, or only a floor \
+                      far below it, so it could never move; give a fixed start there with \
+                      `.start(..)`, the same at every step";
+        support.invalid_start(current, reason)
+    };
     if work.hull.upper(current) == f64::NEG_INFINITY {
-        let reason = "the Metropolis step found no density around its current value, so it could \
-                      never move; give a fixed start there with `.start(..)`, the same at every step";
-        return Err(support.invalid_start(current, reason));
+        return Err(not_found());
     }
     let mut draw = Adapting::new(&mut work);
     let (proposal, value) = (draw.draw(rng)?, draw.last_value);
@@ -194,6 +208,14 @@ pub fn metropolis_step<R: Rng + ?Sized>(
         work.look_for_horizon(current);
     }
     let current_value = work.target.by_law(current).unwrap_or(current_value);
+    let around = work.hull.points.interval_before(work.hull.points.index_of(current));
+    let unseen = current_value + (current - around.low).min(around.high - current).ln();
+    if current_value > envelope[1] + FLOOR_DEPTH
+        && unseen > work.hull.envelope().ln_mass() + FLOOR_DEPTH
+    {
+        return Err(not_found());
+    }
+    work.spot_check_cliffs(false, rng)?;
     let ln_ratio = (value - envelope[0]).max(0.0) - (current_value - envelope[1]).max(0.0);
     Ok((ln_ratio >= 0.0 || open_unit(rng.next_u64()).ln() <= ln_ratio).then_some(proposal))
 }

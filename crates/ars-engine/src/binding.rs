@@ -1,4 +1,4 @@
-//! What exists only for the Python binding: a hook for Ctrl-C, the families of `draw_many`, and the
+//! What exists only for the Python binding: hooks for Ctrl-C and overflows, the families of `draw_many`, and the
 //! history that a seed's copies of a sampler need. No compatibility promise. Uses no other module.
 
 use std::cell::Cell;
@@ -19,6 +19,30 @@ pub fn pause(steps: usize) {
     if let Some(hook) = HOOK.get() {
         hook(steps);
     }
+}
+
+/// An overflow that has shown in an evaluation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Overflow {
+    /// Its cause and its remedy.
+    pub reason: &'static str,
+    /// A hash of what reported it, which tells two with the same remedy apart.
+    pub source: isize,
+}
+
+/// Makes one evaluation, and gives the first overflow in it.
+type OverflowHook = fn(&mut dyn FnMut()) -> Option<Overflow>;
+
+static OVERFLOW_HOOK: OnceLock<OverflowHook> = OnceLock::new();
+
+/// Sets the function that watches an evaluation for an overflow, once for the process.
+pub fn set_overflow_hook(hook: OverflowHook) {
+    _ = OVERFLOW_HOOK.set(hook);
+}
+
+/// What the hook sees of this evaluation. With no hook, it is not made.
+pub(crate) fn overflow_in(evaluation: &mut dyn FnMut()) -> Option<Overflow> {
+    OVERFLOW_HOOK.get()?(evaluation)
 }
 
 /// What a target shares with the related ones that are drawn from in the same call.

@@ -42,7 +42,7 @@ pub use slice::SliceTuner;
 /// What exists only for the Python binding. No compatibility promise.
 #[doc(hidden)]
 pub mod for_binding {
-    pub use crate::binding::{History, Member, pause, set_pause_hook};
+    pub use crate::binding::{History, Member, Overflow, pause, set_overflow_hook, set_pause_hook};
     pub use crate::concave::{ArrayFunction, Block, HandedOver, Request};
 }
 
@@ -62,17 +62,19 @@ pub mod seam {
     };
     pub use crate::concave::{
         BoundsAt, Concave, Guess, Guide, InStep, IndexedFunction, Pieces, QuickPiece, QuickPoint,
-        SLACK, STEP_SHARE, Slope, Slopes, Steps, draw_one, in_step, is_tight,
+        SLACK, STEP_SHARE, Slope, Slopes, Steps, cutoff, doubt, draw_one, in_step, is_tight,
+        may_be_floor,
     };
     pub use crate::density::{
-        Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, NEAR_OVERFLOW, OUT_OF_RANGE,
-        SavedHorizon, Side, Stake, Support, measure_jump,
+        CLIFFS_PER_CHECK, Cliff, Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law,
+        NEAR_OVERFLOW, OUT_OF_RANGE, SavedHorizon, Side, Stake, Support, measure_jump,
     };
     pub use crate::draw::Adapting;
     pub use crate::error::{
-        ALWAYS_NEW, BEYOND_INTEGERS, NOISY_MASS, NOT_FALLING, SWAMPED, TOO_FINE, bound_violated,
-        empty_range, empty_table, improper, in_chain, invalid_density, invalid_parameter,
-        invalid_table, is_overflow, on_integers, rising_tail, stalled, unresolved,
+        ALWAYS_NEW, BEYOND_INTEGERS, NOISY_MASS, NOT_FALLING, SWAMPED, TOO_FINE, at_coordinate,
+        bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
+        invalid_parameter, invalid_table, is_overflow, on_integers, rising_tail, stalled,
+        unresolved,
     };
     pub use crate::integral::{Parts, across_straight};
     pub use crate::place::{

@@ -105,6 +105,7 @@ impl<M: Strategy> Record<M> {
     ) -> Result<(T, Misplaced), Error> {
         self.check()?;
         let mut work = Workspace::new(others.unwrap_or(&mut self.hull), target, self.max_points);
+        work.hull.is_drawn_from |= earlier.count > 0;
         self.is_at_work = true;
         let outcome = job(&mut work);
         self.is_at_work = false;

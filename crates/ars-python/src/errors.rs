@@ -43,6 +43,9 @@ fn make<'py>(
         InvalidTable { column, row, value },
         Stalled { tries, x, value } part
     );
+    if let Error::InvalidDensity { coordinate: Some(index), .. } = error {
+        values.set_item("coordinate", index)?;
+    }
     match part.or(index.map(ChainPart::Coordinate)) {
         Some(ChainPart::Coordinate(index)) => values.set_item("coordinate", index)?,
         Some(ChainPart::Block(index)) => values.set_item("block", index)?,

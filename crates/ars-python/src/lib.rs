@@ -2,7 +2,7 @@
 //! come, and has the Python layer check and convert any others.
 //!
 //! `interpreter` is the one way to run Python code, `target` owns the user's functions, and
-//! `callback` calls them. `draws`, `generator`, `prepare`, `settings`, `integral`, `tuners`, `packed`, `turns`, `warm` and
+//! `callback` calls them. `draws`, `generator`, `prepare`, `settings`, `integral`, `overflow`, `tuners`, `packed`, `turns`, `warm` and
 //! `errors` serve the entry points, which are in the other modules. `allocator` is for large tables.
 #![allow(missing_debug_implementations, reason = "no Rust code uses these types")]
 
@@ -16,6 +16,7 @@ mod errors;
 mod generator;
 mod integral;
 mod interpreter;
+mod overflow;
 mod packed;
 mod prepare;
 mod ready;
@@ -53,6 +54,7 @@ mod _core {
     #[pymodule_init]
     fn init(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
         ars_engine::for_binding::set_pause_hook(super::callback::after_steps);
+        ars_engine::for_binding::set_overflow_hook(super::overflow::watch);
         #[cfg(target_os = "linux")]
         super::allocator::read_environment();
         Ok(())

@@ -28,6 +28,11 @@ const REFERENCE: [Reference; 5] = [
     ("sigma", 0.286, 0.143),
 ];
 
+/// ln(1 + eˣ). Written plainly it overflows at x = 710, which would look like a bound.
+fn softplus(x: f64) -> f64 {
+    x.max(0.0) + (-x.abs()).exp().ln_1p()
+}
+
 #[derive(Default)]
 pub(crate) struct Seeds {
     use_derivative: bool,
@@ -72,8 +77,7 @@ impl Seeds {
             .map(|i| (self.logits[i] - old, f64::from(GERMINATED[i]), f64::from(SOWN[i])));
         let conditional = ars::log_density(|v| {
             self.evaluations += 1;
-            let terms =
-                rows.clone().map(|(rest, r, n)| r * (rest + v) - n * (rest + v).exp().ln_1p());
+            let terms = rows.clone().map(|(rest, r, n)| r * (rest + v) - n * softplus(rest + v));
             terms.sum::<f64>() - 0.5 * precision * v * v
         });
         let derivative = |v: f64| {

@@ -152,6 +152,11 @@ impl Envelope {
             .map(|weighed| &weighed.piece)
     }
 
+    /// The highest log-density.
+    pub fn top(&self) -> f64 {
+        self.pieces().map(|piece| piece.top).fold(f64::NEG_INFINITY, higher)
+    }
+
     /// The log of the mass, less `level`.
     pub fn ln_mass_over(&self, level: f64) -> f64 {
         (self.reference - level) + self.total.ln()

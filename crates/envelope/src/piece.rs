@@ -19,7 +19,7 @@ const MODERATE: f64 = 1e100;
 pub struct Piece {
     left: f64,
     right: f64,
-    top: f64,
+    pub(crate) top: f64,
     slope: f64,
     /// 1 − density at the low end ÷ density at the high end; 0 when flat.
     fall: f64,

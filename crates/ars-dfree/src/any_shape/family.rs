@@ -2,6 +2,7 @@
 //! would be too dear, so a few *pilots* get one, and the rest get the coarsest survey whose bounds
 //! held on every pilot.
 
+use ars_engine::WarmStart;
 use ars_engine::for_binding::Member;
 use ars_engine::seam::{Grid, Starts, Workspace};
 
@@ -42,7 +43,7 @@ impl<G: Grid> InflectingChords<G> {
         let fine = std::mem::replace(work.hull, work.hull.emptied());
         let mut coarse = Vec::new();
         for level in family.level.get()..FINEST_LEVEL {
-            let outcome = Self::survey(work, starts, Self::at_level(level));
+            let outcome = Self::survey(work, starts, Self::at_level(level), WarmStart::new());
             let hull = std::mem::replace(work.hull, fine.emptied());
             coarse.push((level, outcome.ok().map(|_| hull)));
         }

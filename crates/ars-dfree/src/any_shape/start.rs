@@ -32,6 +32,7 @@ impl<G: Grid> InflectingChords<G> {
         work: &mut Workspace<'_, Self>,
         starts: Starts<'_>,
         (resolution, default_scan): (Resolution, usize),
+        earlier: WarmStart,
     ) -> Result<WarmStart, Error> {
         work.hull.horizon_from(starts.places);
         let mut survey = Survey::new(work);
@@ -40,7 +41,16 @@ impl<G: Grid> InflectingChords<G> {
         if survey.underflows() {
             return Err(no_mass(work));
         }
+        // Steps before a cliff can look like features without end, and the cliff's error has the remedy.
+        if let Err(Error::Unresolved { .. }) = outcome {
+            survey.work.check_cliffs()?;
+        }
         outcome.and_then(|()| survey.finish()).map_err(|error| survey.name_overflow(error))?;
+        if let Some(x) = survey.work.place_above_floor(earlier) {
+            survey.scan(scan, &[x], resolution)?;
+            survey.finish()?;
+        }
+        survey.work.check_new_cliffs()?;
         let (ln_total, spread) = (survey.ln_total(), survey.spread());
         if !(work.hull.envelope().ln_mass() - ln_total < LOOSEST) {
             return Err(work.hull.stalled(work.target.count));

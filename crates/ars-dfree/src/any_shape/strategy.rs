@@ -42,6 +42,7 @@ impl<G: Grid> InflectingChords<G> {
             survey.work.hull.note_loosened();
         }
         survey.finish()?;
+        survey.work.check_new_cliffs()?;
         if found.matters() {
             work.finds.extend(work.hull.finds_since(&before));
         }
@@ -61,7 +62,7 @@ impl<G: Grid> Strategy for InflectingChords<G> {
     const SCANS: bool = true;
 
     fn start(work: &mut Workspace<'_, Self>, starts: Starts<'_>) -> Result<(), Error> {
-        Self::survey(work, starts, (Self::FINE, FIRST_SCAN[0])).map(drop)
+        Self::survey(work, starts, (Self::FINE, FIRST_SCAN[0]), WarmStart::new()).map(drop)
     }
 
     /// The warm start is only a hint, since every new target needs a whole survey.
@@ -88,7 +89,7 @@ impl<G: Grid> Strategy for InflectingChords<G> {
             Some(Member { is_pilot: true, .. }) => Self::at_level(FINEST_LEVEL),
             Some(Member { level, .. }) => Self::at_level(level.get()),
         };
-        *warm = Self::survey(work, starts, fineness)?;
+        *warm = Self::survey(work, starts, fineness, *warm)?;
         if let Some(pilot) = member.filter(|member| member.is_pilot) {
             Self::try_levels(work, starts, &pilot);
         }

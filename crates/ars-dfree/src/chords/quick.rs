@@ -3,7 +3,7 @@
 
 use ars_engine::seam::{
     BoundsAt, InStep, Pieces, Point, QuickPiece, QuickPoint, SLACK, Side, Slope, Steps, Support,
-    higher, in_step, is_tight, lower,
+    higher, in_step, is_tight, lower, may_be_floor,
 };
 
 use super::{Chords, RADIUS, WANTED};
@@ -34,7 +34,8 @@ impl Steps<4> for Chords {
             QuickPiece::tail(right, b.error + b.value, Side::Right, support, best),
         ]);
         let is_concave = a.value + a.error >= b.value - b.error;
-        (pieces, is_concave & is_tight(pieces.mass(), right.x - left.x, best - worst))
+        let is_tight = is_tight(pieces.mass(), right.x - left.x, best - worst);
+        (pieces, is_concave & is_tight & !may_be_floor(best, best - worst))
     }
 
     #[inline(always)]

@@ -22,6 +22,10 @@ pub struct Hull<M: Method> {
     pub(crate) envelope: Envelope,
     /// Whether `envelope` is built from all the points.
     pub(crate) is_fitted: bool,
+    /// Whether proposals have come from these bounds.
+    pub(crate) is_drawn_from: bool,
+    /// Whether the outer cliff on each side has been checked.
+    pub(crate) is_cliff_checked: [bool; 2],
     /// How many points there were at the last `fit`.
     fitted_points: usize,
     /// Proposals thrown away since the last `fit`.
@@ -45,6 +49,8 @@ impl<M: Method> Hull<M> {
             points,
             envelope: Envelope::empty(),
             is_fitted: false,
+            is_drawn_from: false,
+            is_cliff_checked: [false; 2],
             fitted_points: 0,
             discards: 0,
             scanned: 0,
@@ -54,7 +60,8 @@ impl<M: Method> Hull<M> {
 
     /// A hull with no points, on the same support and with the same horizon.
     pub fn emptied(&self) -> Self {
-        let mut empty = Self { horizon: self.horizon, ..Self::new(self.points.declared) };
+        let Self { horizon, is_drawn_from, .. } = *self;
+        let mut empty = Self { horizon, is_drawn_from, ..Self::new(self.points.declared) };
         empty.points.revision = self.points.revision + u32::from(!self.points.is_empty());
         empty
     }

@@ -52,6 +52,8 @@ pub struct Points<L> {
     /// The declared support, cut back to any place outside the points where the density was zero.
     pub support: Support,
     pub(crate) noise_seen: Noise,
+    /// Log-densities below this are *negligible*. It is −∞ until a search has found the peak.
+    pub(crate) cutoff: f64,
     /// Counts the times that the bounds have moved outward. An envelope or a tiling from an earlier
     /// revision may be too low.
     pub(crate) revision: u32,
@@ -81,6 +83,7 @@ impl<L: Copy> Points<L> {
             declared,
             support,
             noise_seen: Noise::EXPECTED,
+            cutoff: f64::NEG_INFINITY,
             revision: 0,
             is_searching: false,
             looked: [Look::None; 2],
@@ -92,6 +95,13 @@ impl<L: Copy> Points<L> {
     #[inline]
     pub fn noise(&self, h: f64) -> f64 {
         self.noise_seen.at(h)
+    }
+
+    /// Whether a fault in this log-density would be passed over. No line from it may then bound the
+    /// target on its way up to the mass.
+    #[inline]
+    pub fn is_negligible(&self, h: f64) -> bool {
+        h < self.cutoff
     }
 
     /// Whether the target may be evaluated at `x`.

@@ -93,6 +93,9 @@ impl<L: Copy> Points<L> {
 
     #[inline(always)]
     fn rate_with_slack(&self, from: Point, to: Point, slack: f64) -> f64 {
+        if self.is_negligible(from.h) && from.h < to.h {
+            return f64::INFINITY;
+        }
         let rise = to.h - from.h + self.noise(from.h) + self.noise(to.h) + slack;
         higher(rise / (to.x - from.x).abs(), f64::MIN)
     }

@@ -5,7 +5,7 @@ use std::mem::replace;
 use crate::Error;
 use crate::bounds::{Grid, Hull, Point, Points, is_open};
 use crate::concave::Concave;
-use crate::density::{Bulk, Evaluator, Side};
+use crate::density::{Bulk, Evaluator, Side, Stake, TRUSTED_DEPTH};
 
 /// An envelope is *tight* if it has at most this many times the squeeze's mass. Its proposals then
 /// refine it as well as a search would.
@@ -74,6 +74,19 @@ impl<M: Concave> Hull<M> {
             Some(point) if point.x == x => M::check(&mut self.points, index),
             _ => Ok(()),
         }
+    }
+
+    /// Raises the cutoff, if the peak has left it behind. Says whether that has made any point
+    /// negligible, so that the envelope has to be rebuilt.
+    #[inline]
+    pub(crate) fn raise_cutoff(&mut self) -> bool {
+        let peak = self.points.peak();
+        if Stake::matters(self.points.cutoff - peak) {
+            return false;
+        }
+        let raised = self.points.cutoff..peak - TRUSTED_DEPTH;
+        self.points.cutoff = raised.end;
+        self.points.iter().any(|point| raised.contains(&point.h))
     }
 
     /// Where the mass is, as far as the points show.

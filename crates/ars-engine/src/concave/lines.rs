@@ -18,7 +18,7 @@ pub trait Concave: Clone + Debug + Send + Sync + 'static {
 
     /// The fewest points that give a line over every interval.
     const POINTS_FOR_LINES: usize;
-    /// Whether the two lines at a point are always one, so that one piece serves both.
+    /// Whether the two lines at a point are one wherever both are known, so that one piece serves both.
     const ONE_LINE: bool = false;
 
     /// Evaluates the target at `x`, which belongs at `index` among `points`.
@@ -89,7 +89,10 @@ impl<M: Concave> Method for M {
     #[inline]
     fn squeeze(points: &Points<M::Local>, index: usize) -> Option<Segment> {
         let lowered = |point: &Point<M::Local>| (point.x, point.h - points.noise(point.h));
-        Segment::between(lowered(&points[index]), lowered(&points[index + 1]))
+        let (left, right) = (&points[index], &points[index + 1]);
+        points
+            .has_chord(left.h, right.h)
+            .then(|| Segment::between(lowered(left), lowered(right)))?
     }
 
     #[inline(always)]
@@ -107,7 +110,7 @@ fn line_at<M: Concave>(points: &Points<M::Local>, index: usize, side: Side) -> L
 /// Covers `span` with the two lines of the point that it holds.
 #[inline(always)]
 fn push_pieces<M: Concave>(envelope: &mut Envelope, left: Line, right: Line, span: Range<f64>) {
-    let turn = if M::ONE_LINE { span.start } else { right.x };
+    let turn = if M::ONE_LINE && right.rate < f64::INFINITY { span.start } else { right.x };
     if span.start < turn {
         envelope.push(left.piece(-1.0, span.start, turn));
     }

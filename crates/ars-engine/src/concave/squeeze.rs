@@ -5,6 +5,13 @@ use envelope::higher;
 use crate::bounds::{Point, Points};
 
 impl<L: Copy> Points<L> {
+    /// Whether the chord between neighbours with these log-densities is part of the squeeze. If a
+    /// clamp has raised one end, it may be above the target near the other.
+    #[inline]
+    pub(super) fn has_chord(&self, left: f64, right: f64) -> bool {
+        self.is_negligible(left) == self.is_negligible(right)
+    }
+
     /// Whether `level` is under the squeeze at `x`, which belongs at `index`.
     #[inline]
     pub(crate) fn is_under_chord(&self, index: usize, x: f64, level: f64) -> bool {
@@ -16,7 +23,8 @@ impl<L: Copy> Points<L> {
         // Cross-multiplied, since every draw would wait for a division. If both sides overflow it
         // gives false.
         let level = level + self.noise(level);
-        (left.h - level) * (right.x - x) > (level - right.h) * (x - left.x)
+        ((left.h - level) * (right.x - x) > (level - right.h) * (x - left.x))
+            & self.has_chord(left.h, right.h)
     }
 
     /// About the squeeze's integral ÷ exp(peak), within a small factor and with no `exp`.

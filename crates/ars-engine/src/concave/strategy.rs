@@ -4,14 +4,14 @@ use rand::Rng;
 
 use super::improve::{prune, refine, split_loose};
 use super::odd_values::{
-    POINTS_FOR_CHECK, check_model, judge_odd_values, look_beyond_steep_tails, set_aside,
-    start_again_if_noisy,
+    POINTS_FOR_CHECK, check_model, judge_odd_values, leave_floor, look_beyond_steep_tails,
+    set_aside, start_again_if_noisy,
 };
 use super::search::search;
 use super::start::{start_cold, start_warm};
 use super::{Concave, InStep, Slopes};
 use crate::Error;
-use crate::bounds::{Hull, Points};
+use crate::bounds::Points;
 use crate::density::Side;
 use crate::place::{QuickDraw, Starts, Strategy, WarmStart, Workspace, is_near_underflow};
 
@@ -42,7 +42,7 @@ impl<M: Guide> Strategy for M {
     const FOLLOWS_LAWS: bool = false;
 
     fn start(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
-        let outcome = start_cold(work, starts);
+        let outcome = start_cold(work, starts, WarmStart::new());
         start_again_if_noisy(work, outcome)?;
         finish(work, starts.min_points)
     }
@@ -53,18 +53,17 @@ impl<M: Guide> Strategy for M {
         starts: Starts<'_>,
         warm: &mut WarmStart,
     ) -> Result<(), Error> {
+        let earlier = *warm;
         let is_warm = warm.is_set()
             && !starts.is_strict
             && start_warm(work, warm)
             && !is_near_underflow(work);
-        let outcome = if is_warm {
-            judge_odd_values(work)
-        } else {
-            // Odd values that a stale warm start met are kept, to be compared with the true peak.
-            *work.hull = Hull::new(work.hull.points.declared);
-            start_cold(work, starts)
+        let has_moved = match is_warm {
+            true => judge_odd_values(work).and_then(|()| leave_floor(work, earlier)),
+            false => start_cold(work, starts, earlier).map(|()| true),
         };
-        if start_again_if_noisy(work, outcome)? || !is_warm {
+        let is_placed = matches!(has_moved, Ok(false));
+        if start_again_if_noisy(work, has_moved.map(drop))? || !is_placed {
             *warm = WarmStart::from_hull(work.hull);
         }
         finish(work, starts.min_points)

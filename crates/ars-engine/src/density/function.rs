@@ -3,7 +3,7 @@ use ordered_float::OrderedFloat;
 use super::{Law, Side, Support};
 use crate::Error;
 use crate::binding::Member;
-use crate::error::invalid_density;
+use crate::error::{NOT_A_NUMBER, OVERFLOWED, invalid_density};
 
 /// Log-densities beyond ± this count as infinite, so that differences and slopes do not overflow.
 const LARGEST_LOG: f64 = 1e250;
@@ -123,6 +123,15 @@ impl<'a> Evaluator<'a> {
         self.evaluate(x).map_or(f64::NAN, |value| value.0)
     }
 
+    /// As `value_at`, from the closure itself and not from memory.
+    pub(crate) fn value_anew(&mut self, x: f64) -> f64 {
+        self.by_law(x).unwrap_or_else(|| {
+            self.count += 1;
+            let value = self.function.call_again(x);
+            self.check(x, value, 0.0).map_or(f64::NAN, |checked| checked.0)
+        })
+    }
+
     /// The closure's own values at these places, which are in order and distinct. Each has yet to
     /// go through [`check`](Self::check).
     pub fn call_all(&mut self, places: &[f64], values: &mut [f64]) {
@@ -205,7 +214,7 @@ impl<'a> Evaluator<'a> {
         } else if h < LARGEST_LOG && slope.abs() < f64::MAX {
             Ok((h, slope))
         } else {
-            Err(diagnose(x, value, h, derivative))
+            Err(diagnose(self.is_density, x, value, h, derivative))
         }
     }
 
@@ -238,25 +247,23 @@ pub(crate) fn in_logs(is_density: bool, value: f64, derivative: f64) -> (f64, f6
 }
 
 #[cold]
-fn diagnose(x: f64, value: f64, h: f64, derivative: f64) -> Error {
+fn diagnose(is_density: bool, x: f64, value: f64, h: f64, derivative: f64) -> Error {
     let (value, reason) = if value.is_nan() {
-        (
-            value,
-            "if the target is not defined there, declare the support with `.support(..)`; if it \
-             overflowed, rearrange it or give a starting point near the mass with `.start(..)`",
-        )
+        (value, NOT_A_NUMBER)
     } else if h.is_nan() {
         (
             value,
             "a density cannot be negative; declare the support with `.support(..)`, or use \
              `log_density` if the closure returns a log",
         )
-    } else if h >= LARGEST_LOG {
+    } else if h >= LARGEST_LOG && is_density {
         (
             value,
             "the target overflowed or has a pole; pass the log to `log_density`, drop large \
              constants, and declare the support with `.support(..)`",
         )
+    } else if h >= LARGEST_LOG {
+        (value, OVERFLOWED)
     } else {
         (
             derivative,

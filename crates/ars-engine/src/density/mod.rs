@@ -1,18 +1,20 @@
-//! The target: the caller's closure, its support, how far out it is believed, and the one rule for
-//! odd values.
+//! The target: the caller's closure, its support, how far out it is believed, whether its cliffs are
+//! meant, and the one rule for odd values.
 //!
 //! Uses `error` and `binding`.
 
+mod cliff;
 mod function;
 mod horizon;
 mod odd;
 mod side;
 mod support;
 
+pub use cliff::{CLIFFS_PER_CHECK, Cliff};
 pub(crate) use function::{Call, in_logs};
 pub use function::{Evaluator, Function};
 pub use horizon::{Horizon, Law, SavedHorizon, measure_jump};
-pub(crate) use odd::Bulk;
+pub(crate) use odd::{Bulk, TRUSTED_DEPTH};
 pub use odd::{LARGEST_PEAK, NEAR_OVERFLOW, Stake};
 pub use side::Side;
 pub use support::{FARTHEST, OUT_OF_RANGE, Support};

@@ -6,6 +6,9 @@ use crate::Error;
 /// A share of the mass below e⁻²⁰, or 2e−9, does not matter: an odd value there is passed over.
 /// Series and likelihoods are often noise that far out. Exactness rests on this.
 const NEGLIGIBLE_DEPTH: f64 = 20.0;
+/// No bound on the mass rests on a value that is this far below the highest one seen, since a clamp
+/// may have raised it. That leaves room for the true peak to be higher. Exactness rests on this.
+pub(crate) const TRUSTED_DEPTH: f64 = NEGLIGIBLE_DEPTH - 4.0;
 /// Beyond this many widths from the mode, a low density can hold mass by being spread out.
 const NEAR_WIDTHS: f64 = 64.0;
 /// A rising log-density above this is about to overflow, at least in the density's own form.

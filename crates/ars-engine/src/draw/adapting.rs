@@ -32,6 +32,7 @@ pub struct Adapting<'w, 'a, M: Method> {
 impl<'w, 'a, M: Strategy> Adapting<'w, 'a, M> {
     #[inline]
     pub fn new(work: &'w mut Workspace<'a, M>) -> Self {
+        work.hull.is_drawn_from = true;
         Self {
             work,
             tiling: None,

@@ -12,7 +12,7 @@ pub fn invalid_parameter(name: &'static str, value: f64, requirement: &'static s
 #[cold]
 #[doc(hidden)]
 pub fn invalid_density(x: Option<f64>, value: f64, reason: &'static str) -> Error {
-    Error::InvalidDensity { x, value, reason, part: None }
+    Error::InvalidDensity { x, coordinate: None, value, reason, part: None }
 }
 
 /// Whether the error is for a value of +∞, or one so large that it counts as that.
@@ -72,16 +72,26 @@ pub fn rising_tail(x: f64, value: f64, is_right: bool) -> Error {
                 "it rises to the ",
                 $side,
                 " until it overflows; declare the support with `.support(..)`; or change its sign, \
-                 if it is a negative log; or pass the log to `log_density` if it falls further out"
+                 if it is a negative log; or, if it falls further out, take the log term by term, and \
+                 pass that to `log_density`"
             )
         };
     }
     improper(x, value, if is_right { toward!("right") } else { toward!("left") })
 }
 
+pub const NOT_A_NUMBER: &str = "first mend any term that is 0 × ln 0 or ∞ − ∞ there, as where a \
+    probability rounds to 1 or a term overflows, by working in logs; only if the target is not defined \
+    there, declare the support with `.support(..)` or return -inf";
+
+pub const OVERFLOWED: &str = "the target overflowed or has a pole; if it is the log of a product, take \
+    the log term by term; if it is a density, pass the log to `log_density`; drop large constants; or \
+    declare the support with `.support(..)`";
+
 #[doc(hidden)]
-pub const NOT_FALLING: &str = "still not falling; declare the support with `.support(..)`, check \
-    the signs, or add a proper prior; if you gave a `derivative`, check its sign too";
+pub const NOT_FALLING: &str = "still not falling; if a very low number stands for no density there, \
+    return -inf in its place; if a floor or a clamp holds it up, take that out and work in logs; \
+    otherwise declare the support with `.support(..)`, check the signs, or add a proper prior; if you gave a `derivative`, check its sign too";
 
 #[doc(hidden)]
 pub const BEYOND_INTEGERS: &str = "more than 1e−9 of its mass is beyond the largest integer; declare \
@@ -131,18 +141,32 @@ pub const SWAMPED: &str = "floats are too coarse for a log-density that large; s
     from it; in a chain or a Gibbs loop, give a better start, nearer to the mass, or centre and scale \
     the data";
 
-pub const NEEDS_ANY_SHAPE: &str = "add `.any_shape()` to sample it as it is; or, if you passed a \
-    density to `log_density`, pass its log; if large terms cancel, centre them; in a Gibbs loop, sample \
-    a transformed variable, or take a slice step or a Metropolis step";
+/// Advice for `NotLogConcave`, followed by the slips that make a log-concave target look otherwise.
+macro_rules! with_slips {
+    ($advice:literal) => {
+        concat!(
+            $advice,
+            "; if the formula holds only within bounds, declare them with `.support(..)`; if it has \
+             a floor or a clamp, take that out and work in logs, and return -inf for no density; if \
+             you passed a density to `log_density`, pass its log; if large terms cancel, centre them"
+        )
+    };
+}
+
+pub const NEEDS_ANY_SHAPE: &str = with_slips!(
+    "add `.any_shape()` to sample it as it is; in a Gibbs loop, sample a transformed variable, or take \
+     a slice step or a Metropolis step"
+);
 
 /// Gives an error from one draw of a float the advice that suits a Gibbs loop.
 #[cold]
 pub fn in_gibbs_loop(mut error: Error) -> Error {
     if let Error::NotLogConcave { advice, .. } = &mut error {
-        *advice = "sample a transformed variable, or take a slice step (`.slice_step(..)`), which needs \
-                   no promise; or add `.any_shape()` for independent draws, at a far higher cost; for \
-                   several modes, use the Metropolis step (`.metropolis(..)`); if \
-                   you passed a density to `log_density`, pass its log; if large terms cancel, centre them";
+        *advice = with_slips!(
+            "sample a transformed variable, or take a slice step (`.slice_step(..)`), which needs no \
+             promise; or add `.any_shape()` for independent draws, at a far higher cost; for several \
+             modes, use the Metropolis step (`.metropolis(..)`)"
+        );
     }
     error
 }
@@ -153,18 +177,34 @@ pub fn in_gibbs_loop(mut error: Error) -> Error {
 pub fn in_chain(mut error: Error, moving: ChainPart) -> Error {
     if let Error::NotLogConcave { advice, part: None, .. } = &mut error {
         *advice = match moving {
-            ChainPart::Coordinate(_) | ChainPart::Target(_) => {
+            ChainPart::Coordinate(_) | ChainPart::Target(_) => with_slips!(
                 "add `.any_shape()` to the chain, which then needs no promise; or name this coordinate \
                  in `.metropolis(..)`, or transform it"
-            }
-            ChainPart::Block(_) => {
+            ),
+            ChainPart::Block(_) => with_slips!(
                 "add `.any_shape()` to the chain, which then needs no promise; the block may not be \
                  jointly log-concave, even if each of its coordinates is; or name one of them in \
                  `.metropolis(..)`, or split the block"
-            }
+            ),
         };
     }
     in_part(error, moving)
+}
+
+/// Puts the error of a block's move at this `place` of the coordinate with this `index`.
+#[cold]
+#[doc(hidden)]
+pub fn at_coordinate(mut error: Error, index: usize, place: f64) -> Error {
+    match &mut error {
+        Error::InvalidDensity { x, coordinate, .. } => {
+            (*x, *coordinate) = (Some(place), Some(index))
+        }
+        Error::Unresolved { x, part, .. } => {
+            (*x, *part) = (place, Some(ChainPart::Coordinate(index)))
+        }
+        _ => {}
+    }
+    error
 }
 
 fn in_part(mut error: Error, moving: ChainPart) -> Error {

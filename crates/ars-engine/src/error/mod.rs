@@ -4,10 +4,12 @@ mod make;
 
 pub use make::{
     ALWAYS_NEW, BEYOND_INTEGERS, NOISY_MASS, NOISY_TAIL, NOT_FALLING, SWAMPED, TOO_FINE,
-    bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
+    at_coordinate, bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
     invalid_parameter, invalid_table, is_overflow, on_integers, rising_tail, stalled, unresolved,
 };
-pub(crate) use make::{NEEDS_ANY_SHAPE, for_target, in_gibbs_loop, underflow};
+pub(crate) use make::{
+    NEEDS_ANY_SHAPE, NOT_A_NUMBER, OVERFLOWED, for_target, in_gibbs_loop, underflow,
+};
 
 /// Why a sampler could not be built, or could not draw.
 ///
@@ -63,13 +65,18 @@ pub enum Error {
     },
 
     /// A closure returned NaN, +∞ or a negative density, or has changed since the sampler was built.
-    #[error("{}a closure returned {value:?}{}: {reason}",
-        during(*part), place(*x)
+    /// In Python, it may also have overflowed to −∞.
+    #[error("{}a closure returned {value:?}{}{}: {reason}",
+        during(*part),
+        place(*x),
+        coordinate.map(|index| format!(" of coordinate {index}")).unwrap_or_default()
     )]
     #[non_exhaustive]
     InvalidDensity {
-        /// Where, if the target is a function of one number.
+        /// Where, if one number can say that.
         x: Option<f64>,
+        /// In a chain's block of any shape, the coordinate whose move to `x` gave that value.
+        coordinate: Option<usize>,
         /// What it returned.
         value: f64,
         /// What is wrong with that, and the remedy.
@@ -142,7 +149,7 @@ pub enum Error {
         part: Option<ChainPart>,
     },
 
-    /// The target is rounding noise where it has mass; or it is of any shape and needs more points
+    /// The target is rounding noise where it has mass, or rounds to none there; or it is of any shape and needs more points
     /// than the cap allows, or every scan shows more of it.
     #[error("{}the target's shape is still not resolved near x = {x:?}{}: {reason}",
         during(*part),

@@ -24,6 +24,7 @@ pub(crate) fn integrate<M: Strategy>(
 ) -> Result<Result<Integral, Error>, Error> {
     let (support, peak) = (work.hull.points.declared, work.hull.points.highest());
     let failure = unresolved(work.hull.points[peak].x, work.hull.points.len(), TOO_FINE);
+    work.check_cliffs()?;
     let (before, mut worst) = (work.hull.clone(), Misplaced::default());
     work.max_points = work.max_points.max(LEAST_POINTS);
     let mut outcome = Err(failure.clone());

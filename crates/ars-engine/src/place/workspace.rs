@@ -24,6 +24,8 @@ pub struct Workspace<'a, M: Method> {
     pub hull: &'a mut Hull<M>,
     pub target: Evaluator<'a>,
     pub max_points: usize,
+    /// Whether the hull serves one draw or step, and is then dropped.
+    pub is_for_one_draw: bool,
     /// The most mass that this work has found outside the bounds.
     pub misplaced: Misplaced,
     /// The places of such mass, for the sampler's other bounds to take in.
@@ -33,6 +35,9 @@ pub struct Workspace<'a, M: Method> {
     pub(crate) odd: Vec<Odd>,
     /// The outermost places of the breaches of concavity that have been set aside.
     pub(crate) breached: Option<[f64; 2]>,
+    /// The top of an envelope that proposals have come from, or ∞. Its mass stays at stake, however
+    /// far above it the target turns out to rise.
+    pub(crate) promised_top: f64,
 }
 
 impl<'a, M: Strategy> Workspace<'a, M> {
@@ -42,17 +47,26 @@ impl<'a, M: Strategy> Workspace<'a, M> {
             target: hull.evaluator(function),
             hull,
             max_points,
+            is_for_one_draw: false,
             misplaced: Misplaced::default(),
             finds: Vec::new(),
             steps_left: MAX_STEPS,
             odd: Vec::new(),
             breached: None,
+            promised_top: f64::INFINITY,
         }
     }
 
     #[inline]
     pub(crate) fn renew_steps(&mut self) {
         self.steps_left = MAX_STEPS;
+    }
+
+    /// Keeps the top of the envelope if it has been drawn from, before a breach can change it.
+    pub(crate) fn note_promise(&mut self) {
+        if self.hull.is_drawn_from && self.promised_top == f64::INFINITY {
+            self.promised_top = self.hull.envelope().top();
+        }
     }
 
     pub fn require_envelope(&self) -> Result<(), Error> {

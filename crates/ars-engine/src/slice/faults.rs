@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::density::{FARTHEST, Side, Stake, Support};
-use crate::error::{improper, invalid_density};
+use crate::error::{NOT_A_NUMBER, OVERFLOWED, improper, invalid_density};
 
 /// Halvings that find where a path leaves the numbers, to the last digit.
 const BISECTIONS: u32 = 60;
@@ -33,8 +33,7 @@ pub fn judge_odd_value(
             break;
         }
     }
-    let reason = "that is right beside states that have density; return -inf where there is none, or \
-                  rearrange what overflows; or declare the bounds with `.support(..)`";
+    let reason = if value.is_nan() { NOT_A_NUMBER } else { OVERFLOWED };
     Stake { envelope: beside, value: f64::NEG_INFINITY }.decide(&invalid_density(x, value, reason))
 }
 
@@ -67,7 +66,8 @@ pub fn check_tail(
     });
     let fall = (before - last) / STRIDE.ln() * e_folds;
     if fall < LEAST_FALL && value.is_finite() && Stake::matters(last - here) {
-        let reason = "it has mass beyond the last number there; check the signs, or add a proper \
+        let reason = "it has mass beyond the last number there; if a very low number stands for no \
+                      density, return -inf in its place; otherwise check the signs, or add a proper \
                       prior; or declare the bounds with `.support(..)`";
         return Err(improper(places[0].0, value, reason));
     }

@@ -2,7 +2,7 @@
 
 use super::{Unbound, check_tail, judge_odd_value};
 use crate::Error;
-use crate::density::{Function, Horizon, Side, Support, in_logs};
+use crate::density::{Cliff, Function, Horizon, Side, Support, in_logs};
 use crate::error::invalid_density;
 
 pub(super) struct Line<'a> {
@@ -18,6 +18,8 @@ pub(super) struct Line<'a> {
     /// The current value and the last place tried, each with its log-density.
     pub current: (f64, f64),
     pub trial: (f64, f64),
+    /// The last place tried that had no density.
+    zero: f64,
 }
 
 impl<'a> Line<'a> {
@@ -40,6 +42,7 @@ impl<'a> Line<'a> {
             passes_over_odd_values,
             current: (current, 0.0),
             trial: (current, 0.0),
+            zero: f64::NAN,
         };
         if !line.believed.contains(current) {
             line.walk_to(current);
@@ -85,7 +88,10 @@ impl<'a> Line<'a> {
         let (current, value) = self.current;
         self.trial = (x, if x == current { value } else { self.evaluate(x) });
         match self.trial.1 {
-            f64::NEG_INFINITY => f64::NEG_INFINITY,
+            f64::NEG_INFINITY => {
+                self.zero = x;
+                f64::NEG_INFINITY
+            }
             h => h - value + self.unbound.ln_stretch(current, x, offset),
         }
     }
@@ -139,6 +145,16 @@ impl<'a> Line<'a> {
         self.is_rewalked[side as usize] |= has_changed;
         self.believed = self.horizon.believed();
         has_changed
+    }
+
+    /// Checks the cliff that this step has met, if any.
+    #[cold]
+    pub fn check_cliff(&mut self) -> Result<(), Error> {
+        let (current, zero) = (self.trial, self.zero);
+        if !self.horizon.support().can_start_at(zero) {
+            return Ok(());
+        }
+        Cliff::seen_from(&mut |x| self.evaluate(x), current, zero).check()
     }
 
     /// As [`Slice::check_escape`](super::Slice::check_escape).

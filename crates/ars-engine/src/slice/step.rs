@@ -12,7 +12,7 @@ use super::ordinary::MOST_SHRINKS;
 use super::quantile::{SCALE_PER_SD, nearness, step_on_quantiles};
 use super::{Slice, SliceTuner, step_out_and_shrink};
 use crate::Error;
-use crate::density::{Function, LARGEST_PEAK, Support};
+use crate::density::{CLIFFS_PER_CHECK, Function, LARGEST_PEAK, Support};
 use crate::error::{SWAMPED, stalled, underflow};
 use crate::place::LOWEST_DENSITY_PEAK;
 
@@ -36,6 +36,7 @@ pub(crate) fn slice_step<R: Rng + ?Sized>(
     }
     let least = if tuner.is_learning() { 1.0 } else { LEAST_CHANCE };
     let is_searching = tuner.is_searching();
+    let checks_cliff = !is_searching && tuner.steps % CLIFFS_PER_CHECK == CLIFFS_PER_CHECK - 1;
     let fit = tuner.fit_on(support, hints);
     let scale = SCALE_PER_SD * fit.sd;
     let z = fit.unbound.offset(fit.centre, current) / scale;
@@ -46,6 +47,9 @@ pub(crate) fn slice_step<R: Rng + ?Sized>(
         step_on_quantiles(&mut line, z, (fit.centre, scale), rng)?;
     }
 
+    if checks_cliff {
+        line.check_cliff()?;
+    }
     let ((_, before), (next, after)) = (line.current, line.trial);
     if line.is_density && !is_searching && before.max(after) < LOWEST_DENSITY_PEAK {
         return Err(underflow(support.low, support.high, tuner.steps));

@@ -44,8 +44,10 @@ impl<M: Strategy> Window<M> {
         let (outcome, _) = record.work_on(target, Some(&mut hull), Drawn::NONE, |work| {
             let is_new = work.hull.points.is_empty();
             let outcome = if is_new { M::start(work, starts) } else { M::tighten(work) };
-            Ok(outcome.and_then(|()| M::refine(work, LEAST_POINTS.min(work.max_points))))
+            let outcome = outcome.and_then(|()| M::refine(work, LEAST_POINTS.min(work.max_points)));
+            Ok(outcome.and_then(|()| work.check_cliffs()))
         })?;
+        hull.is_drawn_from = true;
         let (drawn, earlier) = (Drawn::NONE, (0, Drawn::NONE));
         let pieces = outcome.and_then(|()| Pieces::new(&hull));
         Ok(pieces.map(|pieces| Self { hull, pieces, own: None, drawn, earlier, scanned_for: 0 }))

@@ -1,10 +1,12 @@
 //! Calling the user's functions of places and indices.
 
+use ars_engine::for_binding::Overflow;
 use numpy::{PyArray1, PyArrayMethods, PyUntypedArray};
 use pyo3::prelude::*;
 
 use super::element::Value;
 use crate::interpreter::{bridge, call};
+use crate::overflow::overflow_in;
 use crate::target::Function;
 
 /// A function is given at most this many places in one call, which bounds its own memory.
@@ -17,11 +19,20 @@ pub struct Round<X> {
     pub values: Vec<f64>,
     /// Empty if there is no derivative.
     pub slopes: Vec<f64>,
+    /// The indices and places that are watched for an overflow, and the indices that have shown one.
+    pub watched: Vec<(isize, X)>,
+    pub overflows: Vec<(isize, Overflow)>,
 }
 
 impl<X> Round<X> {
-    pub const EMPTY: Self =
-        Self { places: Vec::new(), indices: Vec::new(), values: Vec::new(), slopes: Vec::new() };
+    pub const EMPTY: Self = Self {
+        places: Vec::new(),
+        indices: Vec::new(),
+        values: Vec::new(),
+        slopes: Vec::new(),
+        watched: Vec::new(),
+        overflows: Vec::new(),
+    };
 
     /// The value and the slope for the place that was in this `slot`.
     #[inline]
@@ -42,7 +53,7 @@ pub struct Arrays<'a, 'py> {
 impl Arrays<'_, '_> {
     /// Fills in the round's values and slopes, and empties its places and indices for the next.
     pub fn answer<X: Value>(&self, round: &mut Round<X>) -> PyResult<()> {
-        let Round { places, indices, values, slopes } = round;
+        let Round { places, indices, values, slopes, .. } = round;
         if self.is_ordered && !indices.is_sorted() {
             let mut slots: Vec<usize> = (0..indices.len()).collect();
             slots.sort_unstable_by_key(|&slot| indices[slot]);
@@ -59,6 +70,37 @@ impl Arrays<'_, '_> {
         }
         places.clear();
         indices.clear();
+        Ok(())
+    }
+
+    /// Fills in the round's overflows, and empties its watched places for the next.
+    pub fn watch<X: Value>(&self, round: &mut Round<X>) -> PyResult<()> {
+        round.overflows.clear();
+        round.watched.sort_unstable_by_key(|watched| watched.0);
+        let (indices, places): (Vec<_>, Vec<_>) = round.watched.drain(..).unzip();
+        self.find_overflows(&places, &indices, &mut round.overflows)
+    }
+
+    /// A flag does not say which element raised it, so an array that raises one is halved.
+    fn find_overflows<X: Value>(
+        &self,
+        places: &[X],
+        indices: &[isize],
+        found: &mut Vec<(isize, Overflow)>,
+    ) -> PyResult<()> {
+        if places.is_empty() || self.function.1.is_some() {
+            return Ok(());
+        }
+        let call =
+            |function: &Bound<'_, PyAny>| call_python(function, places, indices, &mut Vec::new());
+        match (overflow_in(self.function.0.bind(self.py), call)?, places.len() / 2) {
+            (None, _) => {}
+            (Some(overflow), 0) => found.push((indices[0], overflow)),
+            (Some(_), half) => {
+                self.find_overflows(&places[..half], &indices[..half], found)?;
+                self.find_overflows(&places[half..], &indices[half..], found)?;
+            }
+        }
         Ok(())
     }
 

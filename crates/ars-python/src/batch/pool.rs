@@ -13,6 +13,7 @@ use pyo3::prelude::*;
 
 use super::arrays::{Arrays, Round};
 use super::element::Value;
+use crate::overflow;
 
 /// More stacks make fewer calls, but no longer fit the cache.
 pub const MOST_STACKS: usize = 1_024;
@@ -32,6 +33,10 @@ impl<X: Copy, Task, Outcome> Asker<'_, X, Task, Outcome> {
     /// The value and the slope at `x` of the target with this index.
     #[inline]
     pub fn ask_one(&self, index: usize, x: X) -> (f64, f64) {
+        if overflow::is_watched() {
+            self.watch(index as isize, x);
+            return (f64::NEG_INFINITY, 0.0);
+        }
         let mut round = self.round.borrow_mut();
         let slot = round.places.len();
         round.places.push(x);
@@ -39,6 +44,15 @@ impl<X: Copy, Task, Outcome> Asker<'_, X, Task, Outcome> {
         drop(round);
         self.yielder.suspend(None);
         self.round.borrow().answer(slot)
+    }
+
+    #[cold]
+    fn watch(&self, index: isize, x: X) {
+        self.round.borrow_mut().watched.push((index, x));
+        self.yielder.suspend(None);
+        let overflows = &self.round.borrow().overflows;
+        let rank = overflows.binary_search_by_key(&index, |overflow| overflow.0);
+        overflow::answer(rank.ok().map(|rank| overflows[rank].1));
     }
 
     /// The values at these places of the target with this index.
@@ -90,6 +104,7 @@ pub fn run<X: Value, Task: 'static, Outcome: 'static>(
             }
         }
         arrays.answer(&mut round.borrow_mut())?;
+        arrays.watch(&mut round.borrow_mut())?;
     }
     Ok(())
 }

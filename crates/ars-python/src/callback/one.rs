@@ -9,15 +9,23 @@ use pyo3::types::PyFloat;
 
 use super::{Current, stop};
 use crate::interpreter::{Quiet, bridge, call, discard};
+use crate::overflow;
 use crate::target::{Argument, Function};
 
 impl Current {
     pub(super) fn evaluate(&self, function: &Function, argument: Argument<'_>) -> f64 {
+        let is_watched = overflow::is_watched();
         self.listener.before_call();
         if let Some(compiled) = &function.1 {
             return compiled.call(argument);
         }
         Python::attach(|py| {
+            if is_watched {
+                let call = |function: &Bound<'_, PyAny>| self.call_at(function, argument).map(drop);
+                let seen = overflow::overflow_in(function.0.bind(py), call);
+                overflow::answer(seen.unwrap_or_else(|error| stop(error)));
+                return f64::NEG_INFINITY;
+            }
             let outcome = self.call_at(function.0.bind(py), argument);
             outcome.unwrap_or_else(|error| self.judge(py, error, argument))
         })

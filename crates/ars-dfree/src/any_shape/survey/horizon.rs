@@ -17,6 +17,10 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     /// outermost points. Says whether it has found one.
     pub(super) fn finds_horizon(&mut self, is_failing: bool) -> bool {
         let rises = Side::BOTH.map(|side| self.last_rise(side));
+        // Where a formula also overflows, its noise may be nearer to home than walks begin.
+        for &x in rises.iter().flatten().filter(|_| !self.odd.is_empty()) {
+            self.work.hull.horizon_from(&[]).set_out_before(x);
+        }
         if self.look_toward(rises) {
             return true;
         }

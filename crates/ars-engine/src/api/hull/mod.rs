@@ -212,6 +212,7 @@ impl<M: Strategy> HullState<M> {
         let Schedule { slots, is_strips, splits, .. } = self.schedule;
         let strips = self.work_on(target, earlier, |work, _| {
             M::prepare_for_tiling(work, splits.then(|| 1.0 / slots as f64))?;
+            work.check_cliffs()?;
             match is_strips.then(|| Strips::new::<M>(&work.hull.points)).flatten() {
                 None => M::prepare_for_columns(work).map(|()| None),
                 strips => Ok(strips),

@@ -58,12 +58,14 @@ pub(in crate::api) fn draw_from_hull<M: Strategy, R: Rng + ?Sized>(
     let max_points = settings.check::<M>()?;
     let mut hull = Hull::<M>::new(settings.support);
     let mut work = Workspace::new(&mut hull, target, max_points);
-    work.target.made = calls;
+    (work.target.made, work.is_for_one_draw) = (calls, true);
+    let is_first = !warm.is_set();
     M::start_warm(&mut work, settings.starts(), warm)?;
-    if M::SCANS && work.target.member().is_some() {
-        return draw_and_check(&mut work, rng);
-    }
-    accept(&mut Adapting::new(&mut work), first, rng)
+    let x = match M::SCANS && work.target.member().is_some() {
+        true => draw_and_check(&mut work, rng)?,
+        false => accept(&mut Adapting::new(&mut work), first, rng)?,
+    };
+    work.spot_check_cliffs(is_first, rng).map(|()| x)
 }
 
 /// For Python's `draw_many`: evaluates the draw even if the squeeze has accepted it. Across many

@@ -32,6 +32,7 @@ impl<M: Strategy> HullState<M> {
         self.work_on(target, self.draws, |work, _| {
             M::tighten(work)?;
             M::refine(work, FROZEN_POINTS.min(work.max_points))?;
+            work.check_cliffs()?;
             M::scan_for(work, FROZEN_DRAWS)
         })?;
         Ok(FrozenHull::new(self.record, self.draws))

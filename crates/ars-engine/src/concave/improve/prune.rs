@@ -36,13 +36,12 @@ fn drop_excess<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
         };
         let stride = count.div_ceil((COMPARE_ALL * COMPARE_ALL / count).max(MIN_CANDIDATES));
         let candidates = (0..count).step_by(stride).filter_map(without);
-        let Some((_, mut best)) = candidates.min_by_key(|candidate| OrderedFloat(candidate.0))
-        else {
+        let Some((_, best)) = candidates.min_by_key(|candidate| OrderedFloat(candidate.0)) else {
             let requirement = "this target needs more points to make an envelope; raise it";
             return Err(invalid_parameter("max_points", work.max_points as f64, requirement));
         };
-        best.horizon = work.hull.horizon;
-        *work.hull = best;
+        work.hull.points = best.points;
+        work.hull.fit();
     }
     Ok(())
 }

@@ -31,6 +31,7 @@ pub fn check_model<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Resu
     check_widely(work);
     judge_odd_values(work)?;
     work.require_envelope()?;
+    work.check_cliffs()?;
     // With this many points, the bounds are far apart only if rounding hides the target's shape.
     if work.hull.is_tight() { Ok(()) } else { Err(work.hull.stalled(wanted as u64)) }
 }

@@ -2,10 +2,10 @@
 //! breach is reported.
 
 use crate::Error;
-use crate::concave::Guide;
 use crate::concave::start::start_cold;
+use crate::concave::{Guide, SLACK};
 use crate::density::Side;
-use crate::place::{Starts, Workspace};
+use crate::place::{Starts, WarmStart, Workspace};
 
 /// If some work has failed or met a breach, and there is rounding noise on the way to that place,
 /// this starts again from cold within the horizon, and gives true. Otherwise it passes the work's
@@ -50,7 +50,7 @@ fn look_for_noise<M: Guide>(
     work.odd.clear();
     work.renew_steps();
     let starts = Starts { places: hint.as_slice(), ..Starts::default() };
-    let again = start_cold(work, starts);
+    let again = start_cold(work, starts, WarmStart::new());
     let again = start_again_if_noisy(work, again).and_then(|_| {
         let bulk = work.hull.bulk();
         work.hull.check_laws(bulk.peak + bulk.width.ln())
@@ -58,6 +58,9 @@ fn look_for_noise<M: Guide>(
     match outcome {
         // A walk from a start high on a wall can take its rounding for a horizon.
         Err(refusal @ Error::InvalidStart { .. }) if again.is_err() => Err(refusal),
+        Err(breach) if again.is_ok() && work.hull.points.peak() > work.promised_top + SLACK => {
+            Err(breach)
+        }
         _ => again.map(|()| true),
     }
 }

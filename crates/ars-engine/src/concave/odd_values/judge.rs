@@ -10,7 +10,7 @@ use crate::Error;
 use crate::bounds::Hull;
 use crate::concave::Guide;
 use crate::concave::search::search;
-use crate::density::{NEAR_OVERFLOW, Side, Stake};
+use crate::density::{Bulk, NEAR_OVERFLOW, Side, Stake};
 use crate::error::{is_overflow, rising_tail};
 use crate::place::Workspace;
 
@@ -27,10 +27,19 @@ const MAX_ROUNDS: u32 = 6;
 pub fn judge_odd_values<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     let points = &work.hull.points;
     let is_plain = work.odd.is_empty() && points.support == points.declared;
-    if is_plain { Ok(()) } else { judge_all(work) }
+    if is_plain { Ok(()) } else { judge_with_cliffs(work) }
 }
 
+/// The steps before a cliff can break concavity, and then the cliff's error has the right advice.
 #[cold]
+fn judge_with_cliffs<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
+    match judge_all(work) {
+        Ok(()) => work.check_new_cliffs(),
+        Err(breach @ Error::NotLogConcave { .. }) => work.check_cliffs().and(Err(breach)),
+        other => other,
+    }
+}
+
 fn judge_all<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     for _ in 0..MAX_ROUNDS {
         let mut is_breached = [false; 2];
@@ -66,6 +75,7 @@ fn decide<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     loop {
         work.hull.fit();
         let (hull, bulk) = (&*work.hull, work.hull.bulk());
+        let bulk = Bulk { peak: bulk.peak.min(work.promised_top), ..bulk };
         let verdicts = work.odd.iter().filter_map(|odd| {
             let envelope = bulk.ln_share(odd.x, hull.upper(odd.x));
             let stake = Stake { envelope, value: bulk.ln_share(odd.x, odd.value) };

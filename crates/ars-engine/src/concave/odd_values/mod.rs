@@ -13,5 +13,5 @@ mod record;
 pub(super) use check_model::{POINTS_FOR_CHECK, check_model};
 pub(super) use horizon::start_again_if_noisy;
 pub(super) use judge::judge_odd_values;
-pub(super) use other_mass::look_beyond_steep_tails;
+pub(super) use other_mass::{leave_floor, look_beyond_steep_tails};
 pub(super) use record::{check_widely, record, record_anywhere, set_aside};

@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 
 use ordered_float::OrderedFloat;
 
-use super::set_aside;
+use super::{judge_odd_values, record_anywhere, set_aside};
 use crate::Error;
 use crate::bounds::{Grid, Look, Point};
 use crate::concave::Guide;
 use crate::density::{Bulk, Side};
-use crate::place::Workspace;
+use crate::place::{WarmStart, Workspace};
 
 /// Where to look for mass beyond a zero, in widths of the target. They are not round numbers, which
 /// is where formulas have their zeros.
@@ -56,6 +56,19 @@ pub(super) fn look_beyond_zero<M: Guide>(work: &mut Workspace<'_, M>, side: Side
         support.can_start_at(last)
             && work.target.evaluate(last).is_ok_and(|(h, _)| h > f64::NEG_INFINITY)
     })
+}
+
+/// Moves a first envelope that is on a floor to the mass above it, and says whether it did.
+#[inline]
+pub fn leave_floor<M: Guide>(
+    work: &mut Workspace<'_, M>,
+    earlier: WarmStart,
+) -> Result<bool, Error> {
+    let Some(x) = work.place_above_floor(earlier) else { return Ok(false) };
+    record_anywhere(work, x);
+    judge_odd_values(work)?;
+    work.hull.fit();
+    work.require_envelope().map(|()| true)
 }
 
 /// Looks beyond any steep tail, where no proposal would ever go.

@@ -75,6 +75,7 @@ fn set_breach_aside<M: Guide>(work: &mut Workspace<'_, M>, error: Error) -> bool
     let Error::NotLogConcave { left, right, .. } = error else { return false };
     let [low, high] = work.breached.unwrap_or([left, right]);
     work.breached = Some([low.min(left), high.max(right)]);
+    work.note_promise();
     let dropped = work.hull.drop_breach(left, right);
     let blamed = dropped.unwrap_or(work.hull.points[work.hull.points.highest()].bare());
     work.odd.push(Odd { x: blamed.x, value: blamed.h, error });

@@ -5,6 +5,7 @@ use envelope::{higher, lower};
 
 use super::QuickPoint;
 use crate::bounds::noise::HIDDEN_NOISE;
+use crate::density::TRUSTED_DEPTH;
 
 /// The most by which tolerated noise can move one value against another. A quick draw widens all
 /// its bounds by this, so it need not learn the noise. Exactness rests on this.
@@ -27,26 +28,29 @@ impl BoundsAt {
     #[inline(always)]
     pub fn of_chords(x: f64, points: &[QuickPoint], sure: usize) -> Self {
         let mut bounds = Self { x, lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+        let cutoff = cutoff(points);
         // The first loop has a fixed length, and so is unrolled.
         for index in 1..sure {
-            bounds.add_chord(&points[index - 1], &points[index]);
+            bounds.add_chord(&points[index - 1], &points[index], cutoff);
         }
         for index in sure..points.len() {
-            bounds.add_chord(&points[index - 1], &points[index]);
+            bounds.add_chord(&points[index - 1], &points[index], cutoff);
         }
         bounds
     }
 
     /// The line through two points is under a concave function between them, and above it beyond
-    /// them, where it multiplies their noise.
+    /// them, where it multiplies their noise. If one is below the `cutoff`, it holds only where it has
+    /// fallen from there.
     #[inline(always)]
-    fn add_chord(&mut self, a: &QuickPoint, b: &QuickPoint) {
+    fn add_chord(&mut self, a: &QuickPoint, b: &QuickPoint, cutoff: f64) {
         let along = (self.x - a.x) * (b.x - a.x).recip();
         let (line, leverage) = (a.h + along * (b.h - a.h), higher(along, 1.0 - along));
         // The bound that does not apply is moved out of reach, since a branch could not be predicted.
         let outside = (leverage - 1.0) * OUT_OF_REACH;
-        let below = line - higher(outside, SLACK);
-        let above = line + higher(-outside, SLACK * leverage);
+        let doubt = doubt(line, lower(a.h, b.h), cutoff);
+        let below = line - higher(outside, SLACK) - doubt;
+        let above = line + higher(-outside, SLACK * leverage) + doubt;
         (self.lower, self.upper) = (higher(below, self.lower), lower(above, self.upper));
     }
 
@@ -54,4 +58,19 @@ impl BoundsAt {
     pub fn hold(&self, h: f64) -> bool {
         (self.lower <= h) & (h <= self.upper)
     }
+}
+
+/// The log-density below which one of these `points` is negligible.
+#[inline(always)]
+#[doc(hidden)]
+pub fn cutoff(points: &[QuickPoint]) -> f64 {
+    points.iter().fold(f64::MIN, |best, point| higher(point.h, best)) - TRUSTED_DEPTH
+}
+
+/// How far a `line` must be moved to be a bound, given the `lowest` value that it rests on: out of
+/// reach if it rises from a negligible value, which a clamp may have raised; and otherwise 0.
+#[inline(always)]
+#[doc(hidden)]
+pub fn doubt(line: f64, lowest: f64, cutoff: f64) -> f64 {
+    if lowest < lower(line, cutoff) { OUT_OF_REACH } else { 0.0 }
 }

@@ -10,9 +10,9 @@ mod one;
 mod pieces;
 mod steps;
 
-pub use bounds::{BoundsAt, SLACK};
+pub use bounds::{BoundsAt, SLACK, cutoff, doubt};
 pub use many::{ArrayFunction, Block, HandedOver, InStep, IndexedFunction, Request, in_step};
 pub use one::draw_one;
 use pieces::Variates;
-pub use pieces::{Pieces, QuickPiece, is_tight};
+pub use pieces::{Pieces, QuickPiece, is_tight, may_be_floor};
 pub use steps::{QuickPoint, Steps};

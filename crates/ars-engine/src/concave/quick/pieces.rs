@@ -7,7 +7,8 @@ use rand::Rng;
 use super::heights::{Height, ROUNDER};
 use crate::bounds::Point;
 use crate::concave::TIGHT;
-use crate::density::{Side, Support};
+use crate::density::{Side, Support, TRUSTED_DEPTH};
+use crate::place::HIGHEST_STAND_IN;
 use crate::random::exponential;
 
 /// A tail ends where its log has fallen by this, which is more than any finite exponential variate
@@ -37,11 +38,19 @@ impl Variates {
 }
 
 /// Whether an envelope is tight, given its `mass` ÷ the highest point's density. The squeeze's mass is
-/// taken to be `span` ÷ (1 + `fall`), from the points' range in x and in h. NaN is not tight.
+/// taken to be `span` ÷ (1 + `fall`), from the points' range in x and in h. NaN is not tight, and nor
+/// is an envelope that rests on a negligible point.
 #[inline(always)]
 #[doc(hidden)]
 pub fn is_tight(mass: f64, span: f64, fall: f64) -> bool {
-    mass * (1.0 + fall) < LOOSEST * span
+    (mass * (1.0 + fall) < LOOSEST * span) & (fall < TRUSTED_DEPTH)
+}
+
+/// Whether a target with this log-density and `slope` may be a level floor, which the general code checks.
+#[inline(always)]
+#[doc(hidden)]
+pub fn may_be_floor(h: f64, slope: f64) -> bool {
+    (slope == 0.0) & (h < HIGHEST_STAND_IN)
 }
 
 /// A line on an interval. The line that it is given is raised, at each end, to a height that needs no

@@ -1,8 +1,10 @@
 //! Adding points until the envelope is tight. Where they go affects only cost, never exactness.
 //!
 //! Each `step` goes into the loosest `gap`, by a `parabola` where one fits, and by `bisect` at worst.
+//! At the end, the envelope is made anew without its `far_lines`.
 
 mod bisect;
+mod far_lines;
 mod gap;
 mod parabola;
 mod step;
@@ -10,6 +12,7 @@ mod step;
 use crate::Error;
 use crate::concave::Guide;
 use crate::place::Workspace;
+pub(super) use far_lines::drop_far_lines;
 pub(super) use parabola::Parabola;
 pub use parabola::{Slope, Slopes};
 use step::Search;
@@ -21,19 +24,28 @@ const MOST_WHILE_SWAMPED: usize = 400;
 /// Adds points until the envelope is tight, it has `enough` points, or the steps run out.
 /// There must be a point already.
 pub(super) fn search<M: Guide>(work: &mut Workspace<'_, M>, enough: usize) -> Result<(), Error> {
+    if add_points(work, enough)? { drop_far_lines(work, enough) } else { Ok(()) }
+}
+
+/// As `search`, but it keeps the far lines. Says whether the envelope has become tight.
+pub(super) fn add_points<M: Guide>(
+    work: &mut Workspace<'_, M>,
+    enough: usize,
+) -> Result<bool, Error> {
     let mut search = Search::new(work);
     let most_points = work.hull.points.len() + MOST_WHILE_SWAMPED;
-    while work.steps_left > 0
-        && !(work.hull.is_fitted() && work.hull.points.len() >= enough)
-        && !work.hull.is_tight()
-    {
-        if work.hull.points.len() > most_points && work.hull.points.is_swamped() {
-            break;
+    while !work.hull.is_tight() {
+        let count = work.hull.points.len();
+        if work.steps_left == 0
+            || work.hull.is_fitted() && count >= enough
+            || count > most_points && work.hull.points.is_swamped()
+        {
+            return Ok(false);
         }
         work.steps_left -= 1;
         if !search.step(work)? {
-            break;
+            return Ok(work.hull.is_tight());
         }
     }
-    Ok(())
+    Ok(true)
 }

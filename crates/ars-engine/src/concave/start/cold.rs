@@ -2,12 +2,14 @@
 
 use super::first_point::find_first;
 use crate::Error;
-use crate::bounds::Method;
+use crate::bounds::{Hull, Method, Point};
 use crate::concave::Guide;
-use crate::concave::odd_values::{check_widely, judge_odd_values, record};
+use crate::concave::odd_values::{
+    check_widely, judge_odd_values, leave_floor, record, record_anywhere,
+};
 use crate::concave::search::search;
-use crate::density::Side;
-use crate::place::{Starts, Workspace, is_near_underflow, no_mass};
+use crate::density::{Side, TRUSTED_DEPTH};
+use crate::place::{Starts, WarmStart, Workspace, is_near_underflow, no_mass};
 
 /// With more starts than this, they may be too close for neighbours to show convexity, so wider
 /// triples are tested too.
@@ -17,7 +19,17 @@ const FEW_STARTS: usize = 4;
 #[doc(hidden)]
 pub const STEP_SHARE: f64 = 1.0 / 32.0;
 
-pub fn start_cold<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
+/// The hull may hold the points of an `earlier` warm start that has proved stale. Its odd values are
+/// kept, to be compared with the true peak, and so is its highest point, which may be above a floor.
+pub fn start_cold<M: Guide>(
+    work: &mut Workspace<'_, M>,
+    starts: Starts<'_>,
+    earlier: WarmStart,
+) -> Result<(), Error> {
+    let seen = work.hull.points.get(work.hull.points.highest()).map(Point::bare);
+    if earlier.is_set() {
+        *work.hull = Hull::new(work.hull.points.declared);
+    }
     work.hull.points.is_searching = true;
     work.hull.horizon_from(starts.places);
     if starts.is_strict {
@@ -32,6 +44,11 @@ pub fn start_cold<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> 
     }
     if !starts.is_strict {
         search(work, usize::MAX)?;
+        if let Some(seen) = seen.filter(|seen| seen.h > work.hull.points.peak() + TRUSTED_DEPTH) {
+            record_anywhere(work, seen.x);
+            work.hull.fit();
+            search(work, usize::MAX)?;
+        }
     }
     work.hull.points.is_searching = false;
     judge_odd_values(work)?;
@@ -42,7 +59,11 @@ pub fn start_cold<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> 
     if points.len() < <M as Method>::MIN_POINTS && points.support == points.declared {
         return Err(points.declared.invalid());
     }
-    if starts.is_strict { require_falling_tails(work) } else { work.require_envelope() }
+    if starts.is_strict {
+        return require_falling_tails(work);
+    }
+    work.require_envelope()?;
+    leave_floor(work, earlier).map(drop)
 }
 
 fn record_strictly<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) -> Result<(), Error> {
@@ -95,7 +116,8 @@ fn require_falling_tails<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Er
     let hull = &mut *work.hull;
     hull.fit();
     match Side::BOTH.into_iter().find(|&side| hull.is_open(side)) {
-        None => work.require_envelope(),
+        // With no points to add, a search only sets the cutoff.
+        None => work.require_envelope().and_then(|()| search(work, 0)),
         Some(side) => Err(hull.points.declared.invalid_start(
             hull.points[hull.points.outer(side)].x,
             "the envelope does not fall beyond this outer point, toward an unbounded side; add \

@@ -2,7 +2,7 @@
 
 use crate::concave::Guide;
 use crate::concave::odd_values::{record, record_anywhere};
-use crate::concave::search::search;
+use crate::concave::search::{add_points, drop_far_lines};
 use crate::place::{WarmStart, Workspace};
 
 /// Search steps that a warm start may take before it is dropped as stale.
@@ -15,6 +15,11 @@ pub fn start_warm<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -
     M::surround(work, *warm);
     // A quick draw that has handed over began with the same points. The calls that remain are its
     // proposals.
+    if !work.target.made.is_empty() {
+        work.hull.fit();
+        work.hull.is_drawn_from = work.hull.is_fitted();
+        work.note_promise();
+    }
     for call in work.target.made {
         record(work, call.x);
     }
@@ -23,7 +28,7 @@ pub fn start_warm<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -
         && let Some(next) = warm.confirmed_by(work.hull)
     {
         *warm = next;
-        return true;
+        return drop_far_lines(work, usize::MAX).is_ok();
     }
     search_from(work, warm)
 }
@@ -35,16 +40,12 @@ fn search_from<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -> b
         record_anywhere(work, warm.centre + 0.5 * warm.sd);
         work.hull.fit();
     }
-    let mut is_tight = work.hull.is_tight();
-    if !is_tight && !work.hull.points.is_empty() {
-        let steps_left = std::mem::replace(&mut work.steps_left, PATIENCE);
-        let outcome = search(work, usize::MAX);
-        work.steps_left = steps_left;
-        // The start from cold will meet any real fault again.
-        is_tight = outcome.is_ok() && work.hull.is_tight();
-    }
+    let steps_left = std::mem::replace(&mut work.steps_left, PATIENCE);
+    // The start from cold will meet any real fault again.
+    let is_tight = !work.hull.points.is_empty() && add_points(work, usize::MAX) == Ok(true);
+    work.steps_left = steps_left;
     if is_tight {
         *warm = WarmStart::from_hull(work.hull);
     }
-    is_tight
+    is_tight && drop_far_lines(work, usize::MAX).is_ok()
 }

@@ -15,6 +15,7 @@ use envelope::{higher, lower};
 use super::{FARTHEST, Side, Support};
 pub use jump::measure_jump;
 pub use law::Law;
+pub(super) use way::LOUD;
 use way::{Progress, Way};
 
 /// The cap on evaluations on each side of home, over all walks. Finding a horizon takes under
@@ -120,6 +121,15 @@ impl Horizon {
         let side = self.side_of(x);
         let Progress { next, law, .. } = &self.progress[side as usize];
         law.is_some() || (x - next) * side.sign() < 0.0
+    }
+
+    /// Has a walk that has not begun set out well before `x`, if that is so near that none would be made.
+    pub fn set_out_before(&mut self, x: f64) {
+        let side = self.side_of(x);
+        let (way, progress) = (self.way(side), &mut self.progress[side as usize]);
+        if progress.next == way.unwalked().next {
+            *progress = way.unwalked_before(x);
+        }
     }
 
     /// Walks on as far as `x`, by evaluating the log-density `h`. Says whether it found a horizon.

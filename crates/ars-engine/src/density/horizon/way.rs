@@ -32,7 +32,7 @@ const FEWEST_PLACES: f64 = 64.0;
 /// The horizon is the last *calm* place, with no more noise than this, before two that are loud.
 const CALM: f64 = 1e-4;
 /// A *loud* place has more noise than this, which no bounds tolerate.
-const LOUD: f64 = 2e-3;
+pub(in crate::density) const LOUD: f64 = 2e-3;
 /// Noise of this share of the fall from the highest place is not counted. A closure in `f32` has it.
 const FALL_NOISE: f64 = 1e-6;
 /// Noise may be only a floor under the density. That is tested where the log-density is this far
@@ -74,6 +74,14 @@ impl Way {
         Progress { next: self.place(FIRST), noise: 0.0, law: None }
     }
 
+    /// As `unwalked`, but at most an eighth of the way to `x`.
+    pub fn unwalked_before(&self, x: f64) -> Progress {
+        Progress {
+            next: self.place((self.distance(x) / FIRST).clamp(NEAREST, FIRST)),
+            ..self.unwalked()
+        }
+    }
+
     fn place(&self, distance: f64) -> f64 {
         let (length, room) = (distance * self.unit, (self.end - self.home).abs());
         if length <= room {
@@ -106,8 +114,10 @@ impl Way {
             return (f64::NAN, 0.0);
         }
         let mut in_span = |count: u32| {
-            let low = x - f64::from(count) * width;
-            measure_jump(h, Support { low, high: low + width }, self.cell)
+            // On either side, the first span leads outward from `x`, and the others back toward home.
+            let sign = self.side.sign();
+            let low = sign * x - f64::from(count) * width;
+            measure_jump(&mut |u| h(sign * u), Support { low, high: low + width }, self.cell)
         };
         let (value, first) = in_span(0);
         if first == 0.0 && last == 0.0 {
@@ -138,10 +148,12 @@ impl Way {
                 break;
             }
             let (value, noise) = self.measure(h, x, last);
-            let growth = noise / last.max(SMALLEST);
+            // Rounding can end in a wall of 0, ∞ or NaN, and be loudest just before it.
+            let is_wall = !value.is_finite() && last > SMALLEST;
+            let growth = if is_wall { f64::INFINITY } else { noise / last.max(SMALLEST) };
             top = top.max(value);
             let excess = if noise > 0.0 { noise - FALL_NOISE * (top - value) } else { 0.0 };
-            let is_loud = excess > LOUD;
+            let is_loud = excess > LOUD || is_wall && was_loud;
             if growth > FAST_GROWTH.0 && ratio.sqrt() >= FAST_GROWTH.1 {
                 (ratio, last) = (ratio.sqrt(), last.max(SMALLEST));
                 (distance, was_loud) = (distance / ratio, was_loud || is_loud);

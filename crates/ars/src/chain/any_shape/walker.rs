@@ -1,6 +1,8 @@
 //! The target on the axes' scales, at trial places along a path from the state.
 
-use ars_engine::seam::{FARTHEST, invalid_density, judge_odd_value};
+use ars_engine::seam::{
+    CLIFFS_PER_CHECK, Cliff, FARTHEST, at_coordinate, invalid_density, judge_odd_value,
+};
 
 use crate::Error;
 use crate::chain::frame::Axis;
@@ -29,6 +31,8 @@ pub(super) struct Walker<'a, 'f> {
     /// A warm-up makes no draws and may be far from the mass, so it passes over odd values, unless it
     /// has climbed until it is about to overflow.
     is_warming_up: bool,
+    /// Whether the next cliff that is met is to be checked.
+    checks_cliff: bool,
 }
 
 impl<'a, 'f> Walker<'a, 'f> {
@@ -40,8 +44,17 @@ impl<'a, 'f> Walker<'a, 'f> {
         value: Option<f64>,
         is_warming_up: bool,
     ) -> Result<Self, Error> {
-        let mut walker =
-            Self { function, state, axes, value: 0.0, trial_value: 0.0, is_warming_up };
+        let sweeps = state.updates / state.theta.len() as u64;
+        let checks_cliff = !is_warming_up && sweeps.is_multiple_of(CLIFFS_PER_CHECK);
+        let mut walker = Self {
+            function,
+            state,
+            axes,
+            value: 0.0,
+            trial_value: 0.0,
+            is_warming_up,
+            checks_cliff,
+        };
         walker.value = value.unwrap_or_else(|| walker.evaluate());
         if walker.value.is_finite() {
             return Ok(walker);
@@ -102,12 +115,56 @@ impl<'a, 'f> Walker<'a, 'f> {
     /// density still matters where the path runs into them.
     fn rise(&mut self, path: &Path<'_>, t: f64) -> Result<f64, Error> {
         let rise = self.visit(path, t);
-        if rise < f64::INFINITY {
-            return Ok(rise);
-        } else if !self.is_warming_up || self.value > FARTHEST {
-            judge_odd_value(&mut |t| self.visit(path, t), t, None, rise)?;
-        }
-        Ok(f64::NEG_INFINITY)
+        let outcome = match rise {
+            f64::NEG_INFINITY if self.checks_cliff && self.is_inside(path) => {
+                self.check_cliff(path)
+            }
+            ..f64::INFINITY => return Ok(rise),
+            _ if self.is_warming_up && self.value <= FARTHEST => Ok(()),
+            _ => judge_odd_value(&mut |t| self.visit(path, t), t, None, rise),
+        };
+        outcome.map(|()| f64::NEG_INFINITY).map_err(|error| self.locate(error, path, t))
+    }
+
+    fn is_inside(&self, path: &Path<'_>) -> bool {
+        let State { supports, trial, .. } = &*self.state;
+        path.axes.iter().all(|axis| supports[axis.index].can_start_at(trial[axis.index]))
+    }
+
+    /// Checks the cliff before the trial, on the straight line there in the coordinates themselves.
+    #[cold]
+    fn check_cliff(&mut self, path: &Path<'_>) -> Result<(), Error> {
+        let (goal, jacobian) =
+            (self.state.trial.clone(), ln_jacobian(self.axes, &self.state.theta));
+        let current = (0.0, self.value - jacobian);
+        let mut along = |share: f64| {
+            let State { theta, trial, .. } = &mut *self.state;
+            for &Axis { index, .. } in path.axes {
+                trial[index] = theta[index] + share * (goal[index] - theta[index]);
+            }
+            if self.is_inside(path) { self.state.evaluate(self.function) } else { f64::NAN }
+        };
+        let outcome = Cliff::seen_from(&mut along, current, 1.0).check();
+        // An error must come again once the way to it has been walked.
+        self.checks_cliff = outcome.is_err();
+        self.state.trial.copy_from_slice(&goal);
+        outcome
+    }
+
+    /// Gives the `error` of the trial at `t` a place: the first coordinate that leaves no finite
+    /// log-density, as each in turn moves there from the state.
+    #[cold]
+    fn locate(&mut self, error: Error, path: &Path<'_>, t: f64) -> Error {
+        self.visit(path, t);
+        let goal = self.state.trial.clone();
+        self.end_step(path, false);
+        let indices = path.axes.iter().map(|axis| axis.index);
+        let at_fault = indices.clone().find(|&index| {
+            self.state.trial[index] = goal[index];
+            !self.state.evaluate(self.function).is_finite()
+        });
+        let index = at_fault.unwrap_or(path.axes[0].index);
+        at_coordinate(error, index, goal[index])
     }
 
     /// Ends a step on this path, at the last trial or where it began.

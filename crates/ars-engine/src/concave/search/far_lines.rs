@@ -1,0 +1,70 @@
+//! Lines from far below the peak lead a search to the mass. But a clamp may have raised their points,
+//! and they would then cut under the target. So the envelope that is drawn from does without them.
+
+use envelope::Envelope;
+
+use super::add_points;
+use super::gap::Gap;
+use crate::Error;
+use crate::bounds::Grid;
+use crate::concave::Guide;
+use crate::concave::odd_values::record;
+use crate::place::Workspace;
+
+/// The old envelope places this many points, which is enough for a kink. The search adds any more.
+const MOST_GUIDED: u32 = 4;
+/// Each goes where that envelope is this far below the higher end of its gap.
+const FALL: f64 = 2.0;
+/// Halvings that find that place, however long the gap.
+const BISECTIONS: u32 = 128;
+
+/// Makes a tight envelope into one that rests on no negligible point, unless there is no room for the
+/// points that this takes.
+#[inline]
+pub fn drop_far_lines<M: Guide>(work: &mut Workspace<'_, M>, enough: usize) -> Result<(), Error> {
+    let earlier = work.hull.points.cutoff;
+    if work.hull.raise_cutoff() { rebuild(work, enough, earlier) } else { Ok(()) }
+}
+
+#[inline(never)]
+fn rebuild<M: Guide>(
+    work: &mut Workspace<'_, M>,
+    enough: usize,
+    earlier: f64,
+) -> Result<(), Error> {
+    let old = work.hull.envelope().clone();
+    work.hull.fit();
+    for _ in 0..MOST_GUIDED {
+        let hull = &*work.hull;
+        if hull.is_tight() || hull.points.len() >= enough || work.steps_left == 0 {
+            break;
+        }
+        let Some(x) = past_the_mass::<M>(&old, Gap::loosest(hull, hull.points.support).0) else {
+            break;
+        };
+        work.steps_left -= 1;
+        record(work, x);
+        work.hull.fit();
+    }
+    if add_points(work, enough)? || work.steps_left == 0 {
+        work.hull.points.revision += 1;
+        drop_far_lines(work, enough)
+    } else {
+        work.hull.points.cutoff = earlier;
+        work.hull.fit();
+        Ok(())
+    }
+}
+
+/// The place in the `gap` where the envelope has fallen by `FALL`, if it does.
+fn past_the_mass<M: Guide>(envelope: &Envelope, gap: Gap) -> Option<f64> {
+    let (mut before, mut beyond) = (gap.near.x, gap.far_x);
+    for _ in 0..BISECTIONS {
+        let x = before.midpoint(beyond);
+        let is_high = envelope.ln_density(x) > gap.near.h - FALL;
+        if std::mem::replace(if is_high { &mut before } else { &mut beyond }, x) == x {
+            break;
+        }
+    }
+    Some(M::Grid::snap(beyond)).filter(|&x| gap.contains(x))
+}
