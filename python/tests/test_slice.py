@@ -147,3 +147,41 @@ def test_a_breach_advises_a_transform_or_a_slice_step_first(draw):
     with pytest.raises(ars.NotLogConcave, match="transformed.*ars.slice_step.*any_shape=True"):
         for seed in range(999):
             draw(cauchy, rng=mixed(seed))
+
+
+def test_a_vague_gamma_prior_is_told_to_sample_its_log():
+    x, tuner, rng = 1.0, ars.SliceTuner(), np.random.default_rng(mixed(1))
+    with pytest.raises(ars.Unresolved, match="sample the log") as caught:
+        for _ in range(1_000):
+            x = ars.slice_step(
+                lambda x: -0.999 * np.log(x) - 0.001 * x, x, tuner, support=(0, None), rng=rng
+            )
+    assert "proper" not in str(caught.value)
+
+
+def test_single_precision_data_far_from_zero():
+    rng = np.random.default_rng(mixed(1))
+    data = rng.normal(60, 1, 100).astype(np.float32)
+
+    def h(m):
+        return -np.sum((data - np.float32(m)) ** 2) / 2
+
+    x, tuner = 0.0, ars.SliceTuner()
+    steps = [x := ars.slice_step(h, x, tuner, rng=rng) for _ in range(4_000)][1_000:]
+    sweeps = ars.Chain(lambda t: h(t[0]), [0.0]).run(3_000, rng=rng)[:, 0]
+    for values in [steps, sweeps]:
+        assert stats.kstest(values[::5], stats.norm(data.mean(), 0.1).cdf).pvalue > 1e-5
+
+
+def test_tuners_whose_bounds_have_moved_survive_a_pickle():
+    rng, x, tuner = np.random.default_rng(mixed(1)), np.full(50, 30.0), ars.SliceTuner(50)
+    for seed in range(40):
+        room = np.where(rng.random((2, 50)) < 0.5, np.inf, rng.exponential(5, (2, 50)))
+        both = [
+            ars.slice_step_many(
+                lambda x, _: -((x - 30) ** 2), x, each, support=(x - room[0], x + room[1]), rng=seed
+            )
+            for each in [pickle.loads(pickle.dumps(tuner)), tuner]
+        ]
+        assert np.array_equal(*both)
+        x = both[0]

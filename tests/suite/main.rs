@@ -38,6 +38,8 @@ mod quick_draw;
 mod random_tables;
 mod refused;
 mod scan;
+mod slice_agreement;
+mod slice_bounds;
 mod slice_step;
 mod stalls;
 mod stored;

@@ -66,8 +66,8 @@ pub mod seam {
         may_be_floor,
     };
     pub use crate::density::{
-        CLIFFS_PER_CHECK, Cliff, Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law,
-        NEAR_OVERFLOW, OUT_OF_RANGE, SavedHorizon, Side, Stake, Support, measure_jump,
+        Cliff, Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, NEAR_OVERFLOW,
+        OUT_OF_RANGE, SavedHorizon, Side, Stake, Support, are_rare, measure_jump,
     };
     pub use crate::draw::Adapting;
     pub use crate::error::{
@@ -83,8 +83,8 @@ pub mod seam {
     };
     pub use crate::random::{NonConstant, exponential};
     pub use crate::slice::{
-        SavedTuner, Slice, Unbound, around, check_tail, judge_odd_value, level, shrink,
-        step_out_and_shrink,
+        SavedTuner, Slice, Unbound, around, check_tail, is_at_bound, is_cliff_due, judge_odd_value,
+        level, shrink, step_out_and_shrink,
     };
     #[cfg(feature = "serde")]
     pub use crate::stored::{Stored, text};

@@ -15,7 +15,6 @@ use crate::error::{invalid_density, unresolved};
 const BUDGET: u32 = 56;
 /// Draws and steps that keep no bounds check one cliff in this many, so that a constraint costs each
 /// under one evaluation. Exactness rests on this.
-#[doc(hidden)]
 pub const CLIFFS_PER_CHECK: u64 = 64;
 /// Halvings that find a cliff to the last digit.
 const BISECTIONS: u32 = 64;

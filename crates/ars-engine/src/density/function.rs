@@ -6,7 +6,7 @@ use crate::binding::Member;
 use crate::error::{NOT_A_NUMBER, OVERFLOWED, invalid_density};
 
 /// Log-densities beyond ± this count as infinite, so that differences and slopes do not overflow.
-const LARGEST_LOG: f64 = 1e250;
+pub(crate) const LARGEST_LOG: f64 = 1e250;
 /// To avoid a formula's 0/0, a place is moved by this share of the room around it. Much nearer,
 /// such formulas lose their digits.
 const NUDGE: f64 = 0.001_7;

@@ -10,10 +10,11 @@ mod odd;
 mod side;
 mod support;
 
-pub use cliff::{CLIFFS_PER_CHECK, Cliff};
-pub(crate) use function::{Call, in_logs};
+pub(crate) use cliff::CLIFFS_PER_CHECK;
+pub use cliff::Cliff;
+pub(crate) use function::{Call, LARGEST_LOG, in_logs};
 pub use function::{Evaluator, Function};
-pub use horizon::{Horizon, Law, SavedHorizon, measure_jump};
+pub use horizon::{Horizon, Law, SavedHorizon, are_rare, measure_jump};
 pub(crate) use odd::{Bulk, TRUSTED_DEPTH};
 pub use odd::{LARGEST_PEAK, NEAR_OVERFLOW, Stake};
 pub use side::Side;

@@ -228,7 +228,8 @@ pub fn on_integers(mut error: Error, origin: f64, ends: [f64; 2]) -> Error {
     match &mut error {
         Error::NoMass { low, high, .. } => [*low, *high] = ends,
         Error::InvalidStart { x, low, high, .. } => ([*low, *high], *x) = (ends, *x + origin),
-        Error::NotLogConcave { x, left, right, .. } => {
+        Error::NotLogConcave { x, left, right, advice, .. } => {
+            *advice = with_slips!("add `.any_shape()` to sample it as it is");
             [x, left, right].into_iter().for_each(|place| *place += origin)
         }
         Error::InvalidDensity { x: Some(x), .. }

@@ -1,14 +1,18 @@
 //! The target of one slice step, at offsets from the current value on the scale with no bounds.
 
-use super::{Unbound, check_tail, judge_odd_value};
+use envelope::{higher, lower};
+
+use super::shape::Shape;
+use super::{Unbound, check_tail, is_at_bound, judge_odd_value};
 use crate::Error;
-use crate::density::{Cliff, Function, Horizon, Side, Support, in_logs};
+use crate::density::{Cliff, Function, Horizon, Side, Support, are_rare, in_logs};
 use crate::error::invalid_density;
 
 pub(super) struct Line<'a> {
     function: &'a mut dyn Function,
     pub is_density: bool,
     pub unbound: Unbound,
+    support: Support,
     horizon: &'a mut Horizon,
     /// Where the closure's values are believed with no further walk.
     believed: Support,
@@ -20,36 +24,43 @@ pub(super) struct Line<'a> {
     pub trial: (f64, f64),
     /// The last place tried that had no density.
     zero: f64,
+    /// The tuner's steps so far, and the doubtful ones among them, which this step may add to.
+    steps: u64,
+    pub doubtful: u64,
 }
 
 impl<'a> Line<'a> {
-    /// `current` must be inside the horizon's support.
+    /// `current` must be inside the shape's support.
     #[inline(always)]
     pub fn new(
         function: &'a mut dyn Function,
-        unbound: Unbound,
+        Shape { support, unbound, .. }: Shape,
         horizon: &'a mut Horizon,
         current: f64,
         passes_over_odd_values: bool,
+        (steps, doubtful): (u64, u64),
     ) -> Result<Self, Error> {
         let mut line = Self {
             is_density: function.is_density(),
             function,
             unbound,
-            believed: horizon.believed(),
+            support,
+            believed: believed_within(horizon, support),
             horizon,
             is_rewalked: [false; 2],
             passes_over_odd_values,
             current: (current, 0.0),
             trial: (current, 0.0),
             zero: f64::NAN,
+            steps,
+            doubtful,
         };
         if !line.believed.contains(current) {
             line.walk_to(current);
         }
         match line.evaluate(current) {
             h if h.is_finite() => line.current.1 = h,
-            f64::NEG_INFINITY => return Err(no_density(line.horizon.support(), current)),
+            f64::NEG_INFINITY => return Err(no_density(support, current)),
             odd => {
                 let reason = "the log-density must be finite at the current value of a slice step; \
                               start elsewhere, or rearrange what overflows; or declare the bounds \
@@ -70,9 +81,9 @@ impl<'a> Line<'a> {
     #[inline(never)]
     fn evaluate_far(&mut self, x: f64) -> f64 {
         match self.horizon.law_over(x) {
-            _ if !self.horizon.support().can_start_at(x) => f64::NEG_INFINITY,
-            Some(law) => self.call(law.x) + law.rise_to(x),
-            None => self.call(x),
+            _ if !self.support.can_start_at(x) => f64::NEG_INFINITY,
+            Some(law) if self.support.contains(law.x) => self.call(law.x) + law.rise_to(x),
+            _ => self.call(x),
         }
     }
 
@@ -123,9 +134,14 @@ impl<'a> Line<'a> {
         if rise != f64::NEG_INFINITY && !self.believed.contains(x) && self.walk_to(x) {
             rise = self.visit(x, offset);
         }
-        if !(rise < f64::INFINITY || self.passes_over_odd_values) {
+        if !(rise < f64::INFINITY || self.passes_over_odd_values || is_at_bound(self.support, x)) {
+            let (steps, mut doubtful) = (self.steps as f64, self.doubtful);
             let mut along = |offset| self.visit(self.unbound.shift(self.current.0, offset), offset);
-            judge_odd_value(&mut along, offset, Some(x), rise)?;
+            judge_odd_value(&mut along, offset, Some(x), rise, || {
+                doubtful = doubtful.saturating_add(1);
+                are_rare(doubtful, steps)
+            })?;
+            self.doubtful = doubtful;
         }
         Ok(rise)
     }
@@ -140,10 +156,13 @@ impl<'a> Line<'a> {
         if is_stale {
             self.horizon.forget(side);
         }
-        let mut h = |x: f64| in_logs(self.is_density, self.function.call(x).0, 0.0).0;
+        let mut h = |x: f64| match self.support.contains(x) {
+            true => in_logs(self.is_density, self.function.call(x).0, 0.0).0,
+            false => f64::NAN,
+        };
         let has_changed = self.horizon.walk_to(x, &mut h) || is_stale;
         self.is_rewalked[side as usize] |= has_changed;
-        self.believed = self.horizon.believed();
+        self.believed = believed_within(self.horizon, self.support);
         has_changed
     }
 
@@ -151,7 +170,7 @@ impl<'a> Line<'a> {
     #[cold]
     pub fn check_cliff(&mut self) -> Result<(), Error> {
         let (current, zero) = (self.trial, self.zero);
-        if !self.horizon.support().can_start_at(zero) {
+        if !self.support.can_start_at(zero) {
             return Ok(());
         }
         Cliff::seen_from(&mut |x| self.evaluate(x), current, zero).check()
@@ -160,18 +179,23 @@ impl<'a> Line<'a> {
     /// As [`Slice::check_escape`](super::Slice::check_escape).
     pub fn check_escape(&mut self) -> Result<(), Error> {
         let ((current, value), x) = (self.current, self.trial.0);
-        if self.horizon.support().can_start_at(x) {
+        if self.support.can_start_at(x) {
             return Ok(());
         }
-        let (support, side) =
-            (self.horizon.support(), if x > current { Side::Right } else { Side::Left });
+        let (support, side) = (self.support, if x > current { Side::Right } else { Side::Left });
         check_tail(&mut |x| self.evaluate(x), value, support, side)
     }
+}
+
+#[inline(always)]
+fn believed_within(horizon: &Horizon, support: Support) -> Support {
+    let Support { low, high } = horizon.believed();
+    Support { low: higher(low, support.low), high: lower(high, support.high) }
 }
 
 #[cold]
 pub(super) fn no_density(support: Support, current: f64) -> Error {
     let reason = "the current value of a slice step must be strictly inside the support (and within \
-                  ±1e300), and have positive density; start the loop at such a value";
+                  ±1e300), and have positive density, which a log below −1e250 is not; start the loop at such a value";
     support.invalid_start(current, reason)
 }

@@ -5,7 +5,7 @@
 //! and `faults` judges what it meets. Chains use those three as well.
 //!
 //! A `step` of one variable sees its target through a `line`. It is mostly a `quantile` step, guided by
-//! what a `tuner` has fitted to a `window` of earlier values.
+//! the `shape` that a `tuner` has fitted to a `window` of earlier values.
 //!
 //! Uses `density` and `place`.
 
@@ -13,12 +13,13 @@ mod faults;
 mod line;
 mod ordinary;
 mod quantile;
+mod shape;
 mod step;
 mod tuner;
 mod unbound;
 mod window;
 
-pub use faults::{check_tail, judge_odd_value};
+pub use faults::{check_tail, is_at_bound, is_cliff_due, judge_odd_value};
 pub use ordinary::{Slice, around, level, shrink, step_out_and_shrink};
 pub(crate) use step::slice_step;
 pub use tuner::{SavedTuner, SliceTuner};

@@ -10,9 +10,9 @@ use rand::Rng;
 use super::line::{Line, no_density};
 use super::ordinary::MOST_SHRINKS;
 use super::quantile::{SCALE_PER_SD, nearness, step_on_quantiles};
-use super::{Slice, SliceTuner, step_out_and_shrink};
+use super::{Slice, SliceTuner, is_cliff_due, step_out_and_shrink};
 use crate::Error;
-use crate::density::{CLIFFS_PER_CHECK, Function, LARGEST_PEAK, Support};
+use crate::density::{Function, LARGEST_LOG, LARGEST_PEAK, Support};
 use crate::error::{SWAMPED, stalled, underflow};
 use crate::place::LOWEST_DENSITY_PEAK;
 
@@ -36,16 +36,21 @@ pub(crate) fn slice_step<R: Rng + ?Sized>(
     }
     let least = if tuner.is_learning() { 1.0 } else { LEAST_CHANCE };
     let is_searching = tuner.is_searching();
-    let checks_cliff = !is_searching && tuner.steps % CLIFFS_PER_CHECK == CLIFFS_PER_CHECK - 1;
-    let fit = tuner.fit_on(support, hints);
+    let checks_cliff = !is_searching && is_cliff_due(tuner.steps);
+    let counts = (tuner.steps, tuner.doubtful_steps);
+    let (fit, horizon) = tuner.fit_on(support, hints);
     let scale = SCALE_PER_SD * fit.sd;
     let z = fit.unbound.offset(fit.centre, current) / scale;
-    let mut line = Line::new(function, fit.unbound, &mut fit.horizon, current, is_searching)?;
-    if open_unit(rng.next_u64()) < chance(z, least) {
-        ordinary_step(Weighted { line: &mut line, z, sd: fit.sd, least }, rng)?;
-    } else {
-        step_on_quantiles(&mut line, z, (fit.centre, scale), rng)?;
+    let mut line = Line::new(function, fit, horizon, current, is_searching, counts)?;
+    let moved = match open_unit(rng.next_u64()) < chance(z, least) {
+        true => ordinary_step(Weighted { line: &mut line, z, sd: fit.sd, least }, rng),
+        false => step_on_quantiles(&mut line, z, (fit.centre, scale), rng),
+    };
+    // So low a value may be on a wall, which a step climbs. Otherwise it stands for no density.
+    if line.current.1 < -LARGEST_LOG && (moved.is_err() || line.trial.1 == line.current.1) {
+        return Err(no_density(support, current));
     }
+    moved?;
 
     if checks_cliff {
         line.check_cliff()?;
@@ -54,9 +59,10 @@ pub(crate) fn slice_step<R: Rng + ?Sized>(
     if line.is_density && !is_searching && before.max(after) < LOWEST_DENSITY_PEAK {
         return Err(underflow(support.low, support.high, tuner.steps));
     }
-    if let Some(law) = fit.horizon.law_over(next) {
-        tuner.steps_beyond = tuner.steps_beyond.saturating_add(1);
-        law.check_visits(tuner.steps_beyond, tuner.steps as f64)?;
+    let (doubtful, law) = (line.doubtful, horizon.law_over(next));
+    tuner.doubtful_steps = doubtful.saturating_add(u64::from(law.is_some()));
+    if let Some(law) = law {
+        law.check_visits(tuner.doubtful_steps, tuner.steps as f64)?;
     }
     tuner.end_step(next);
     Ok(next)

@@ -1,9 +1,9 @@
 //! What slice steps have learned of their target.
 
-use super::Unbound;
+use super::shape::Shape;
 use super::window::Window;
 use crate::density::{Horizon, SavedHorizon, Support};
-use crate::place::{first_guess, home};
+use crate::place::home;
 
 /// The warm-up's steps, unless the caller sets them.
 const WARM_UP: usize = 1_000;
@@ -21,21 +21,19 @@ const SEARCHING_STEPS: u64 = 64;
 pub struct SliceTuner {
     warm_up: u64,
     pub(super) steps: u64,
-    /// The steps that have ended beyond a horizon.
-    pub(super) steps_beyond: u64,
+    /// The steps that have ended beyond a horizon, or have lost a little mass to odd values.
+    pub(super) doubtful_steps: u64,
     /// `None` until the first step gives the support.
     fit: Option<Fit>,
 }
 
-/// What the warm-up has learned. `sd` and `window` are on the `unbound` scale.
+/// What the warm-up has learned, and how far the target has been checked for noise.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Fit {
-    support: Support,
-    pub unbound: Unbound,
-    pub centre: f64,
-    pub sd: f64,
+struct Fit {
+    /// On the support of the warm-up's last step.
+    shape: Shape,
     window: Window,
-    pub horizon: Horizon,
+    horizon: Horizon,
 }
 
 impl Default for SliceTuner {
@@ -53,7 +51,7 @@ impl SliceTuner {
     /// A tuner that learns in this many steps. About 100 serve a target whose other coordinates
     /// have settled, and fewer than 16 teach it nothing.
     pub const fn with_warm_up(steps: usize) -> Self {
-        Self { warm_up: steps as u64, steps: 0, steps_beyond: 0, fit: None }
+        Self { warm_up: steps as u64, steps: 0, doubtful_steps: 0, fit: None }
     }
 
     #[inline]
@@ -66,14 +64,14 @@ impl SliceTuner {
         self.steps < self.warm_up.min(SEARCHING_STEPS)
     }
 
-    /// The fit, on this support. It never depends on the current value, or the step would be biased.
+    /// The shape for a step on this support, and the horizon. After the warm-up the shape depends on
+    /// nothing else, or the step would be biased.
     #[inline]
-    pub(super) fn fit_on(&mut self, support: Support, hints: &[f64]) -> &mut Fit {
+    pub(super) fn fit_on(&mut self, support: Support, hints: &[f64]) -> (Shape, &mut Horizon) {
+        let is_learning = self.is_learning();
         let fit = self.fit.get_or_insert_with(|| Fit::new(support, hints));
-        if fit.support != support {
-            fit.move_to(support, hints);
-        }
-        fit
+        let is_same = fit.shape.support == support;
+        (if is_same { fit.shape } else { fit.follow(support, is_learning) }, &mut fit.horizon)
     }
 
     /// Counts a step that has ended at `x`, and learns from it during the warm-up.
@@ -94,42 +92,39 @@ impl Fit {
     fn new(support: Support, hints: &[f64]) -> Self {
         let centre = home(support, hints);
         let horizon = Horizon::new(centre, support, 0.0);
-        Self {
-            support,
-            unbound: Unbound::new(support),
-            centre,
-            sd: 1.0,
-            window: Window::default(),
-            horizon,
-        }
+        Self { shape: Shape::new(support, centre, 1.0), window: Window::default(), horizon }
     }
 
-    /// Follows bounds that have moved, as when they are other coordinates.
+    /// The shape within bounds that have moved, as when they are other coordinates. Only a tuner that
+    /// `is_learning` keeps it.
     #[inline(never)]
-    fn move_to(&mut self, support: Support, hints: &[f64]) {
-        let earlier = self.unbound;
-        (self.support, self.unbound) = (support, Unbound::new(support));
-        let carried = self.unbound.carry(self.centre, earlier).filter(|&x| support.can_start_at(x));
-        self.centre = carried.unwrap_or_else(|| first_guess(support.within_reach()).0);
-        self.horizon = self.horizon.moved_to(home(support, hints), support);
+    fn follow(&mut self, support: Support, is_learning: bool) -> Shape {
+        self.horizon.open_to(support);
+        let shape = self.shape.on(support);
+        if is_learning {
+            self.window.rescale(shape.sd / self.shape.sd);
+            self.shape = shape;
+        }
+        shape
     }
 
     fn learn(&mut self, x: f64, ends_window: bool) {
-        self.window.add(self.unbound.offset(self.centre, x), self.sd);
+        let shape = &mut self.shape;
+        self.window.add(shape.unbound.offset(shape.centre, x), shape.sd);
         if ends_window {
             let Window { mean, sd, .. } = std::mem::take(&mut self.window);
-            let centre = self.unbound.shift(self.centre, mean);
-            if self.support.can_start_at(centre) && sd.is_normal() {
-                (self.centre, self.sd) = (centre, sd);
+            let centre = shape.unbound.shift(shape.centre, mean);
+            if shape.support.can_start_at(centre) && sd.is_normal() {
+                (shape.centre, shape.sd) = (centre, sd);
             } else {
                 // From a centre that is very far away, all the offsets round alike.
-                self.centre = x;
+                shape.centre = x;
             }
         }
     }
 }
 
-/// A tuner as plain numbers: its warm-up, its steps, those beyond a horizon, and any fit. That is its
+/// A tuner as plain numbers: its warm-up, its steps, the doubtful ones, and any fit. That is its
 /// two bounds, its centre and sd, its window's weight, mean and sd; and its horizon.
 #[doc(hidden)]
 pub type SavedTuner = ([u64; 3], Option<([f64; 7], SavedHorizon)>);
@@ -138,26 +133,27 @@ pub type SavedTuner = ([u64; 3], Option<([f64; 7], SavedHorizon)>);
 #[doc(hidden)]
 impl SliceTuner {
     pub fn saved(&self) -> SavedTuner {
-        let fit = self.fit.map(|Fit { support, centre, sd, window, horizon, .. }| {
-            let Window { weight, mean, sd: spread } = window;
-            ([support.low, support.high, centre, sd, weight, mean, spread], horizon.saved())
-        });
-        ([self.warm_up, self.steps, self.steps_beyond], fit)
+        let fit =
+            self.fit.map(|Fit { shape: Shape { support, centre, sd, .. }, window, horizon }| {
+                let Window { weight, mean, sd: spread } = window;
+                ([support.low, support.high, centre, sd, weight, mean, spread], horizon.saved())
+            });
+        ([self.warm_up, self.steps, self.doubtful_steps], fit)
     }
 
     /// `None` if no tuner could have saved this.
-    pub fn restored(([warm_up, steps, steps_beyond], fit): SavedTuner) -> Option<Self> {
-        let blank = Self { warm_up, steps, steps_beyond, fit: None };
+    pub fn restored(([warm_up, steps, doubtful_steps], fit): SavedTuner) -> Option<Self> {
+        let blank = Self { warm_up, steps, doubtful_steps, fit: None };
         let Some((numbers, horizon)) = fit else { return Some(blank) };
         let [low, high, centre, sd, weight, mean, spread] = numbers;
         let (support, window) = (Support { low, high }, Window { weight, mean, sd: spread });
-        let horizon = Horizon::restored(horizon, support)?;
+        let horizon = Horizon::restored_within_moving(horizon, support)?;
         let is_usable = support.contains(centre)
             && numbers[2..].iter().all(|number| number.is_finite())
             && sd > 0.0
             && weight.min(spread) >= 0.0;
         is_usable.then_some(Self {
-            fit: Some(Fit { support, unbound: Unbound::new(support), centre, sd, window, horizon }),
+            fit: Some(Fit { shape: Shape::new(support, centre, sd), window, horizon }),
             ..blank
         })
     }

@@ -92,7 +92,9 @@ impl Unbound {
     /// The value that is placed among these bounds as `x` is among `earlier` ones, if they are alike.
     pub(super) fn carry(self, x: f64, earlier: Self) -> Option<f64> {
         match (self, earlier) {
-            (Self::Log { bound, .. }, Self::Log { bound: old, .. }) => Some(x + (bound - old)),
+            (Self::Log { bound, sign }, Self::Log { bound: old, sign: old_sign }) => {
+                (sign == old_sign).then_some(x + (bound - old))
+            }
             (Self::Logit { low, high }, Self::Logit { low: old_low, high: old_high }) => {
                 Some(low + (x - old_low) * ((high - low) / (old_high - old_low)))
             }

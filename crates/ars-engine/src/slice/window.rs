@@ -15,6 +15,13 @@ pub(super) struct Window {
 }
 
 impl Window {
+    /// Puts the values so far on a scale whose offsets are this `factor` as large.
+    #[inline]
+    pub fn rescale(&mut self, factor: f64) {
+        let scaled = Self { mean: self.mean * factor, sd: self.sd * factor, ..*self };
+        *self = if (scaled.mean + scaled.sd).is_finite() { scaled } else { Self::default() };
+    }
+
     /// Adds a value at this `offset` from the centre of the last fit, whose sd was `last_sd`. It is
     /// Welford's update, with no square that could overflow.
     pub fn add(&mut self, offset: f64, last_sd: f64) {

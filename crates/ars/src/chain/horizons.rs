@@ -13,6 +13,7 @@ pub(super) struct Horizons {
     laws: Vec<(usize, Side, Law)>,
     /// Room for a state with its coordinates moved back to their horizons.
     drawn_back: Vec<f64>,
+    /// The sweeps that have ended beyond a horizon, and the steps that have lost a little mass to odd values.
     pub sweeps_beyond: u64,
 }
 

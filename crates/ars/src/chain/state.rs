@@ -61,6 +61,10 @@ impl State {
         }
     }
 
+    pub fn sweeps(&self) -> u64 {
+        self.updates / self.theta.len() as u64
+    }
+
     pub fn count_updates(&mut self, count: usize, have_moved: bool) {
         self.updates += count as u64;
         self.moves += if have_moved { count as u64 } else { 0 };

@@ -15,8 +15,15 @@ const MOST_MASS: f64 = -6.9;
 /// The log of the share of the whole mass by which a law may be off: 1e−6, which a million draws
 /// cannot show. Exactness rests on this.
 const MOST_ERROR: f64 = -13.8;
-/// A Markov chain may end this many steps beyond a horizon, and this share of all its steps.
+/// A Markov chain may have this many doubtful steps, and this share of all its steps.
 const MOST_VISITS: (f64, f64) = (50.0, 0.002);
+
+/// Whether a Markov chain has had few `doubtful` steps: those that end beyond a horizon, and those in
+/// which odd values cut off a little mass.
+#[doc(hidden)]
+pub fn are_rare(doubtful: u64, steps: f64) -> bool {
+    doubtful as f64 <= MOST_VISITS.0 + MOST_VISITS.1 * steps
+}
 
 /// Beyond `x`, the density is in proportion to the distance from `origin` to this `power`.
 #[derive(Clone, Copy, Debug)]
@@ -94,8 +101,7 @@ impl Law {
 
     /// Refuses a Markov chain that has ended too many of its `steps` beyond the horizon.
     pub fn check_visits(&self, visits: u64, steps: f64) -> Result<(), Error> {
-        let is_sound = visits as f64 <= MOST_VISITS.0 + MOST_VISITS.1 * steps;
-        if is_sound { Ok(()) } else { Err(self.refusal()) }
+        if are_rare(visits, steps) { Ok(()) } else { Err(self.refusal()) }
     }
 
     #[cold]

@@ -14,7 +14,7 @@ use envelope::{higher, lower};
 
 use super::{FARTHEST, Side, Support};
 pub use jump::measure_jump;
-pub use law::Law;
+pub use law::{Law, are_rare};
 pub(super) use way::LOUD;
 use way::{Progress, Way};
 
@@ -56,11 +56,6 @@ impl Horizon {
     }
 
     #[inline]
-    pub(crate) fn support(&self) -> Support {
-        self.support
-    }
-
-    #[inline]
     pub fn side_of(&self, x: f64) -> Side {
         if x < self.home { Side::Left } else { Side::Right }
     }
@@ -93,21 +88,17 @@ impl Horizon {
         self.evaluations[side as usize] = 0;
     }
 
-    /// A horizon on another support, which keeps as much of each walk as is still of use.
-    pub(crate) fn moved_to(&self, home: f64, support: Support) -> Self {
-        let mut moved = Self::new(home, support, self.cell);
-        for (side, new) in Side::BOTH.into_iter().zip(&mut moved.progress) {
-            let old = self.progress[side as usize];
-            let next = old.next.clamp(support.low, support.high);
-            let is_ahead = |x: f64| (x - new.next) * side.sign() > 0.0;
-            // A law that runs to a bound is of no use once that has moved.
-            let end = |support: Support| side.pick(support.low, support.high);
-            let fits = |law: Law| end(support) == end(self.support) && is_ahead(law.x);
-            if is_ahead(next) && old.law.is_none_or(fits) {
-                *new = Progress { next, ..old };
+    /// Makes the horizon serve this `support` too. A bound that has moved is no bound from then on, so
+    /// that the way along that side is walked once, and not anew toward each.
+    #[inline]
+    pub(crate) fn open_to(&mut self, support: Support) {
+        for side in Side::BOTH {
+            let end = side.pick(&mut self.support.low, &mut self.support.high);
+            if end.is_finite() && *end != side.pick(support.low, support.high) {
+                *end = side.sign() * f64::INFINITY;
+                self.forget(side);
             }
         }
-        moved
     }
 
     /// The log of the mass for each factor of e in distance, at `x`, where the log-density is `h`.
@@ -153,6 +144,20 @@ impl Horizon {
         let law = |Law { x, h, origin, power, error }| [x, h, origin, power, error];
         let side = |progress: Progress| (progress.next, progress.noise, progress.law.map(law));
         (self.home, self.progress.map(side))
+    }
+
+    /// As `restored`, for a horizon that may have been opened. One that reaches beyond a bound has been.
+    pub(crate) fn restored_within_moving(saved: SavedHorizon, support: Support) -> Option<Self> {
+        let [low, high] = Side::BOTH.map(|side| {
+            let ((next, _, law), end) =
+                (saved.1[side as usize], side.pick(support.low, support.high));
+            let is_past = |x: f64| (x - end) * side.sign() >= 0.0;
+            let is_open = is_past(saved.0)
+                || next != end && is_past(next)
+                || law.is_some_and(|law| is_past(law[0]));
+            if is_open { side.sign() * f64::INFINITY } else { end }
+        });
+        Self::restored(saved, Support { low, high })
     }
 
     /// What was saved of a horizon on the floats, unless it does not fit this support.

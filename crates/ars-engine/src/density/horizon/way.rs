@@ -35,6 +35,8 @@ const CALM: f64 = 1e-4;
 pub(in crate::density) const LOUD: f64 = 2e-3;
 /// Noise of this share of the fall from the highest place is not counted. A closure in `f32` has it.
 const FALL_NOISE: f64 = 1e-6;
+/// A slope is measured over this share of the distance.
+const SLOPE_STEP: f64 = 0.01;
 /// Noise may be only a floor under the density. That is tested where the log-density is this far
 /// above the floor.
 const ABOVE_FLOOR: f64 = 11.5;
@@ -133,6 +135,15 @@ impl Way {
         (value, noise.unwrap_or(last.min(SMALLEST)))
     }
 
+    /// The noise at `x` that a closure in `f32` would have from rounding x; and from rounding its `value`,
+    /// if that is rising. Neither hides a lost term, and the second fades on the way to the mass.
+    fn noise_of_short_floats(&self, h: &mut dyn FnMut(f64) -> f64, x: f64, value: f64) -> f64 {
+        let back = x - self.side.sign() * SLOPE_STEP * self.scale_at(x);
+        let rise = (value - h(if self.cell > 0.0 { back.floor() } else { back })) / SLOPE_STEP;
+        let size = rise.abs() + if rise > 0.0 { value.abs() } else { 0.0 };
+        if size.is_finite() { FALL_NOISE * size } else { 0.0 }
+    }
+
     /// Walks on from `progress` until it has passed `goal` or has found the horizon.
     pub fn walk(&self, progress: Progress, goal: f64, h: &mut dyn FnMut(f64) -> f64) -> Progress {
         let longest = |distance: f64| {
@@ -152,7 +163,11 @@ impl Way {
             let is_wall = !value.is_finite() && last > SMALLEST;
             let growth = if is_wall { f64::INFINITY } else { noise / last.max(SMALLEST) };
             top = top.max(value);
-            let excess = if noise > 0.0 { noise - FALL_NOISE * (top - value) } else { 0.0 };
+            let excess = match noise - FALL_NOISE * (top - value) {
+                _ if noise == 0.0 => 0.0,
+                excess if excess > CALM => excess - self.noise_of_short_floats(h, x, value),
+                excess => excess,
+            };
             let is_loud = excess > LOUD || is_wall && was_loud;
             if growth > FAST_GROWTH.0 && ratio.sqrt() >= FAST_GROWTH.1 {
                 (ratio, last) = (ratio.sqrt(), last.max(SMALLEST));

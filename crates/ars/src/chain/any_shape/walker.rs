@@ -1,7 +1,8 @@
 //! The target on the axes' scales, at trial places along a path from the state.
 
 use ars_engine::seam::{
-    CLIFFS_PER_CHECK, Cliff, FARTHEST, at_coordinate, invalid_density, judge_odd_value,
+    Cliff, FARTHEST, are_rare, at_coordinate, invalid_density, is_at_bound, is_cliff_due,
+    judge_odd_value,
 };
 
 use crate::Error;
@@ -44,8 +45,7 @@ impl<'a, 'f> Walker<'a, 'f> {
         value: Option<f64>,
         is_warming_up: bool,
     ) -> Result<Self, Error> {
-        let sweeps = state.updates / state.theta.len() as u64;
-        let checks_cliff = !is_warming_up && sweeps.is_multiple_of(CLIFFS_PER_CHECK);
+        let checks_cliff = !is_warming_up && is_cliff_due(state.sweeps());
         let mut walker = Self {
             function,
             state,
@@ -120,15 +120,33 @@ impl<'a, 'f> Walker<'a, 'f> {
                 self.check_cliff(path)
             }
             ..f64::INFINITY => return Ok(rise),
+            _ if self.is_at_bound(path) => Ok(()),
             _ if self.is_warming_up && self.value <= FARTHEST => Ok(()),
-            _ => judge_odd_value(&mut |t| self.visit(path, t), t, None, rise),
+            _ => self.judge(path, t, rise),
         };
         outcome.map(|()| f64::NEG_INFINITY).map_err(|error| self.locate(error, path, t))
+    }
+
+    #[cold]
+    fn judge(&mut self, path: &Path<'_>, t: f64, odd: f64) -> Result<(), Error> {
+        let (sweeps, mut doubtful) =
+            (self.state.sweeps() as f64, self.state.horizons.sweeps_beyond);
+        let outcome = judge_odd_value(&mut |t| self.visit(path, t), t, None, odd, || {
+            doubtful = doubtful.saturating_add(1);
+            are_rare(doubtful, sweeps)
+        });
+        self.state.horizons.sweeps_beyond = doubtful;
+        outcome
     }
 
     fn is_inside(&self, path: &Path<'_>) -> bool {
         let State { supports, trial, .. } = &*self.state;
         path.axes.iter().all(|axis| supports[axis.index].can_start_at(trial[axis.index]))
+    }
+
+    fn is_at_bound(&self, path: &Path<'_>) -> bool {
+        let State { supports, trial, .. } = &*self.state;
+        path.axes.iter().any(|axis| is_at_bound(supports[axis.index], trial[axis.index]))
     }
 
     /// Checks the cliff before the trial, on the straight line there in the coordinates themselves.

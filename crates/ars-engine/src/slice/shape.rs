@@ -1,0 +1,41 @@
+//! A fitted centre and sd, and what they become on another support.
+
+use super::Unbound;
+use crate::density::Support;
+use crate::place::first_guess;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shape {
+    pub support: Support,
+    pub unbound: Unbound,
+    pub centre: f64,
+    /// On the `unbound` scale.
+    pub sd: f64,
+}
+
+impl Shape {
+    pub fn new(support: Support, centre: f64, sd: f64) -> Self {
+        Self { support, unbound: Unbound::new(support), centre, sd }
+    }
+
+    /// With bounds on the same sides, the mass is taken to move with them. With others it is taken to
+    /// stay where it is, if it can.
+    pub fn on(self, support: Support) -> Self {
+        let (unbound, is_inside) = (Unbound::new(support), |x: &f64| support.can_start_at(*x));
+        if let Some(centre) = unbound.carry(self.centre, self.unbound).filter(is_inside) {
+            return Self { support, unbound, centre, ..self };
+        }
+        let sd = self.sd * (self.unbound.rate(self.centre) / unbound.rate(self.centre));
+        if is_inside(&self.centre) && sd.is_normal() {
+            // A distance to a bound that is far under one sd says little of its log's spread.
+            let widest = match (unbound, self.unbound) {
+                (Unbound::Straight, _) => sd,
+                (_, Unbound::Straight) => 1.0,
+                _ => self.sd.max(1.0),
+            };
+            Self { support, unbound, centre: self.centre, sd: sd.min(widest) }
+        } else {
+            Self::new(support, first_guess(support.within_reach()).0, 1.0)
+        }
+    }
+}
