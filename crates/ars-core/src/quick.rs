@@ -3,7 +3,7 @@
 
 use ars_engine::seam::{
     BoundsAt, Pieces, Point, QuickPiece, QuickPoint as Tangent, SLACK, Side, Slope, Steps, Support,
-    clamped, cutoff, doubt, higher, is_tight, lower, may_be_floor,
+    clamped, cutoff, higher, is_tight, lower, may_be_floor, slack,
 };
 
 use crate::tangents::{RADIUS, Tangents, WANTED, slope_at};
@@ -65,11 +65,14 @@ impl Steps<2> for Tangents {
 
     #[inline(always)]
     fn bounds_at(x: f64, points: &[Tangent]) -> BoundsAt {
-        let (mut upper, cutoff) = (f64::INFINITY, cutoff(points));
+        let mut upper = f64::INFINITY;
         // The first two tangents alone are the envelope itself.
-        for point in if points.len() > WANTED.len() { points } else { &[] } {
-            let tangent = height(point, x);
-            upper = lower(tangent + doubt(tangent - SLACK, point.h, cutoff), upper);
+        if points.len() > WANTED.len() {
+            let cutoff = cutoff(points);
+            for point in points {
+                let tangent = point.h + point.local * (x - point.x);
+                upper = lower(tangent + slack(tangent, point.h, cutoff), upper);
+            }
         }
         BoundsAt { upper, ..BoundsAt::of_chords(x, points, WANTED.len()) }
     }

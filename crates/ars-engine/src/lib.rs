@@ -62,8 +62,8 @@ pub mod seam {
     };
     pub use crate::concave::{
         BoundsAt, Concave, Guess, Guide, InStep, IndexedFunction, Pieces, QuickPiece, QuickPoint,
-        SLACK, STEP_SHARE, Slope, Slopes, Steps, cutoff, doubt, draw_one, in_step, is_tight,
-        may_be_floor,
+        SLACK, STEP_SHARE, Slope, Slopes, Steps, cutoff, draw_one, in_step, is_tight, may_be_floor,
+        slack,
     };
     pub use crate::density::{
         Cliff, Evaluator, FARTHEST, Function, Horizon, LARGEST_PEAK, Law, NEAR_OVERFLOW,

@@ -27,7 +27,7 @@ pub(crate) use hull::TIGHT;
 pub use lines::Concave;
 pub use quick::{
     ArrayFunction, Block, BoundsAt, HandedOver, InStep, IndexedFunction, Pieces, QuickPiece,
-    QuickPoint, Request, SLACK, Steps, cutoff, doubt, draw_one, in_step, is_tight, may_be_floor,
+    QuickPoint, Request, SLACK, Steps, cutoff, draw_one, in_step, is_tight, may_be_floor, slack,
 };
 pub use search::{Slope, Slopes};
 pub use start::{Guess, STEP_SHARE};

@@ -3,6 +3,7 @@
 use envelope::{higher, lower};
 
 use super::shape::Shape;
+use super::tuner::Counts;
 use super::{Unbound, check_tail, is_at_bound, judge_odd_value};
 use crate::Error;
 use crate::density::{Cliff, Function, Horizon, Side, Support, are_rare, in_logs};
@@ -12,7 +13,7 @@ pub(super) struct Line<'a> {
     function: &'a mut dyn Function,
     pub is_density: bool,
     pub unbound: Unbound,
-    support: Support,
+    pub support: Support,
     horizon: &'a mut Horizon,
     /// Where the closure's values are believed with no further walk.
     believed: Support,
@@ -24,9 +25,7 @@ pub(super) struct Line<'a> {
     pub trial: (f64, f64),
     /// The last place tried that had no density.
     zero: f64,
-    /// The tuner's steps so far, and the doubtful ones among them, which this step may add to.
-    steps: u64,
-    pub doubtful: u64,
+    pub counts: &'a mut Counts,
 }
 
 impl<'a> Line<'a> {
@@ -34,11 +33,11 @@ impl<'a> Line<'a> {
     #[inline(always)]
     pub fn new(
         function: &'a mut dyn Function,
-        Shape { support, unbound, .. }: Shape,
+        &Shape { support, unbound, .. }: &Shape,
         horizon: &'a mut Horizon,
+        counts: &'a mut Counts,
         current: f64,
         passes_over_odd_values: bool,
-        (steps, doubtful): (u64, u64),
     ) -> Result<Self, Error> {
         let mut line = Self {
             is_density: function.is_density(),
@@ -52,8 +51,7 @@ impl<'a> Line<'a> {
             current: (current, 0.0),
             trial: (current, 0.0),
             zero: f64::NAN,
-            steps,
-            doubtful,
+            counts,
         };
         if !line.believed.contains(current) {
             line.walk_to(current);
@@ -135,13 +133,13 @@ impl<'a> Line<'a> {
             rise = self.visit(x, offset);
         }
         if !(rise < f64::INFINITY || self.passes_over_odd_values || is_at_bound(self.support, x)) {
-            let (steps, mut doubtful) = (self.steps as f64, self.doubtful);
+            let Counts { steps, mut doubtful } = *self.counts;
             let mut along = |offset| self.visit(self.unbound.shift(self.current.0, offset), offset);
             judge_odd_value(&mut along, offset, Some(x), rise, || {
                 doubtful = doubtful.saturating_add(1);
-                are_rare(doubtful, steps)
+                are_rare(doubtful, steps as f64)
             })?;
-            self.doubtful = doubtful;
+            self.counts.doubtful = doubtful;
         }
         Ok(rise)
     }

@@ -36,33 +36,31 @@ pub(crate) fn slice_step<R: Rng + ?Sized>(
     }
     let least = if tuner.is_learning() { 1.0 } else { LEAST_CHANCE };
     let is_searching = tuner.is_searching();
-    let checks_cliff = !is_searching && is_cliff_due(tuner.steps);
-    let counts = (tuner.steps, tuner.doubtful_steps);
-    let (fit, horizon) = tuner.fit_on(support, hints);
+    let mut spare = None;
+    let (fit, horizon, counts) = tuner.fit_on(support, hints, &mut spare);
     let scale = SCALE_PER_SD * fit.sd;
     let z = fit.unbound.offset(fit.centre, current) / scale;
-    let mut line = Line::new(function, fit, horizon, current, is_searching, counts)?;
-    let moved = match open_unit(rng.next_u64()) < chance(z, least) {
-        true => ordinary_step(Weighted { line: &mut line, z, sd: fit.sd, least }, rng),
-        false => step_on_quantiles(&mut line, z, (fit.centre, scale), rng),
-    };
-    // So low a value may be on a wall, which a step climbs. Otherwise it stands for no density.
-    if line.current.1 < -LARGEST_LOG && (moved.is_err() || line.trial.1 == line.current.1) {
-        return Err(no_density(support, current));
+    let mut line = Line::new(function, fit, horizon, counts, current, is_searching)?;
+    if open_unit(rng.next_u64()) < chance(z, least) {
+        ordinary_step(Weighted { line: &mut line, z, sd: fit.sd, least }, rng)?;
+    } else {
+        step_on_quantiles(&mut line, z, (fit.centre, scale), rng)?;
     }
-    moved?;
-
-    if checks_cliff {
+    if is_cliff_due(line.counts.steps) && !is_searching {
         line.check_cliff()?;
     }
+
     let ((_, before), (next, after)) = (line.current, line.trial);
-    if line.is_density && !is_searching && before.max(after) < LOWEST_DENSITY_PEAK {
-        return Err(underflow(support.low, support.high, tuner.steps));
+    if after < LOWEST_DENSITY_PEAK {
+        if line.is_density && !is_searching && before < LOWEST_DENSITY_PEAK {
+            return Err(underflow(support.low, support.high, counts.steps));
+        } else if after == before && after < -LARGEST_LOG {
+            return Err(no_density(support, current));
+        }
     }
-    let (doubtful, law) = (line.doubtful, horizon.law_over(next));
-    tuner.doubtful_steps = doubtful.saturating_add(u64::from(law.is_some()));
-    if let Some(law) = law {
-        law.check_visits(tuner.doubtful_steps, tuner.steps as f64)?;
+    if let Some(law) = horizon.law_over(next) {
+        counts.doubtful = counts.doubtful.saturating_add(1);
+        law.check_visits(counts.doubtful, counts.steps as f64)?;
     }
     tuner.end_step(next);
     Ok(next)
@@ -78,9 +76,12 @@ fn chance(z: f64, least: f64) -> f64 {
 #[inline(never)]
 fn ordinary_step<R: Rng + ?Sized>(mut slice: Weighted<'_, '_>, rng: &mut R) -> Result<(), Error> {
     let sds = slice.z * SCALE_PER_SD;
-    let moved = step_out_and_shrink(&mut slice, sds, rng)?;
+    let moved = step_out_and_shrink(&mut slice, sds, rng);
     let ((current, before), (next, after)) = (slice.line.current, slice.line.trial);
-    if moved.is_none() {
+    // So low a value may be on a wall, which a step climbs. Otherwise it stands for no density.
+    if before < -LARGEST_LOG && (moved.is_err() || after == before) {
+        Err(no_density(slice.line.support, current))
+    } else if moved?.is_none() {
         let advice =
             "check that the closure is a function of x alone, and that the generator is random";
         Err(stalled(MOST_SHRINKS.into(), Some(current), before, advice))

@@ -20,11 +20,16 @@ const SEARCHING_STEPS: u64 = 64;
 #[derive(Clone, Copy, Debug)]
 pub struct SliceTuner {
     warm_up: u64,
-    pub(super) steps: u64,
-    /// The steps that have ended beyond a horizon, or have lost a little mass to odd values.
-    pub(super) doubtful_steps: u64,
+    pub(super) counts: Counts,
     /// `None` until the first step gives the support.
     fit: Option<Fit>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Counts {
+    pub steps: u64,
+    /// The steps that have ended beyond a horizon, or have lost a little mass to odd values.
+    pub doubtful: u64,
 }
 
 /// What the warm-up has learned, and how far the target has been checked for noise.
@@ -51,37 +56,46 @@ impl SliceTuner {
     /// A tuner that learns in this many steps. About 100 serve a target whose other coordinates
     /// have settled, and fewer than 16 teach it nothing.
     pub const fn with_warm_up(steps: usize) -> Self {
-        Self { warm_up: steps as u64, steps: 0, doubtful_steps: 0, fit: None }
+        Self { warm_up: steps as u64, counts: Counts { steps: 0, doubtful: 0 }, fit: None }
     }
 
     #[inline]
     pub(super) fn is_learning(&self) -> bool {
-        self.steps < self.warm_up
+        self.counts.steps < self.warm_up
     }
 
     #[inline]
     pub(super) fn is_searching(&self) -> bool {
-        self.steps < self.warm_up.min(SEARCHING_STEPS)
+        self.counts.steps < self.warm_up.min(SEARCHING_STEPS)
     }
 
-    /// The shape for a step on this support, and the horizon. After the warm-up the shape depends on
-    /// nothing else, or the step would be biased.
-    #[inline]
-    pub(super) fn fit_on(&mut self, support: Support, hints: &[f64]) -> (Shape, &mut Horizon) {
+    /// The shape for a step on this support, with the horizon and the counts. After the
+    /// warm-up the shape depends on nothing else, or the step would be biased. So one for other bounds
+    /// goes in the `spare` place.
+    #[inline(always)]
+    pub(super) fn fit_on<'a>(
+        &'a mut self,
+        support: Support,
+        hints: &[f64],
+        spare: &'a mut Option<Shape>,
+    ) -> (&'a Shape, &'a mut Horizon, &'a mut Counts) {
         let is_learning = self.is_learning();
         let fit = self.fit.get_or_insert_with(|| Fit::new(support, hints));
-        let is_same = fit.shape.support == support;
-        (if is_same { fit.shape } else { fit.follow(support, is_learning) }, &mut fit.horizon)
+        let shape = match fit.shape.support == support {
+            true => &fit.shape,
+            false => spare.insert(fit.follow(support, is_learning)),
+        };
+        (shape, &mut fit.horizon, &mut self.counts)
     }
 
     /// Counts a step that has ended at `x`, and learns from it during the warm-up.
     #[inline]
     pub(super) fn end_step(&mut self, x: f64) {
         let is_learning = self.is_learning();
-        self.steps = self.steps.saturating_add(1);
+        self.counts.steps = self.counts.steps.saturating_add(1);
         if is_learning && let Some(fit) = &mut self.fit {
             // The last window takes in any shorter one after it.
-            let (steps, left) = (self.steps, self.warm_up - self.steps);
+            let (steps, left) = (self.counts.steps, self.warm_up - self.counts.steps);
             let ends_window = left == 0 || steps.is_power_of_two() && left >= steps / 2;
             fit.learn(x, ends_window && steps >= FIRST_WINDOW);
         }
@@ -138,12 +152,12 @@ impl SliceTuner {
                 let Window { weight, mean, sd: spread } = window;
                 ([support.low, support.high, centre, sd, weight, mean, spread], horizon.saved())
             });
-        ([self.warm_up, self.steps, self.doubtful_steps], fit)
+        ([self.warm_up, self.counts.steps, self.counts.doubtful], fit)
     }
 
     /// `None` if no tuner could have saved this.
-    pub fn restored(([warm_up, steps, doubtful_steps], fit): SavedTuner) -> Option<Self> {
-        let blank = Self { warm_up, steps, doubtful_steps, fit: None };
+    pub fn restored(([warm_up, steps, doubtful], fit): SavedTuner) -> Option<Self> {
+        let blank = Self { warm_up, counts: Counts { steps, doubtful }, fit: None };
         let Some((numbers, horizon)) = fit else { return Some(blank) };
         let [low, high, centre, sd, weight, mean, spread] = numbers;
         let (support, window) = (Support { low, high }, Window { weight, mean, sd: spread });

@@ -28,13 +28,14 @@ impl BoundsAt {
     #[inline(always)]
     pub fn of_chords(x: f64, points: &[QuickPoint], sure: usize) -> Self {
         let mut bounds = Self { x, lower: f64::NEG_INFINITY, upper: f64::INFINITY };
-        let cutoff = cutoff(points);
-        // The first loop has a fixed length, and so is unrolled.
-        for index in 1..sure {
-            bounds.add_chord(&points[index - 1], &points[index], cutoff);
+        // The envelope's own points are never negligible.
+        if points.len() == sure {
+            (1..sure).for_each(|index| bounds.add_chord(&points[index - 1], &points[index], None));
+            return bounds;
         }
-        for index in sure..points.len() {
-            bounds.add_chord(&points[index - 1], &points[index], cutoff);
+        let cutoff = Some(cutoff(points));
+        for pair in points.windows(2) {
+            bounds.add_chord(&pair[0], &pair[1], cutoff);
         }
         bounds
     }
@@ -43,14 +44,14 @@ impl BoundsAt {
     /// them, where it multiplies their noise. If one is below the `cutoff`, it holds only where it has
     /// fallen from there.
     #[inline(always)]
-    fn add_chord(&mut self, a: &QuickPoint, b: &QuickPoint, cutoff: f64) {
+    fn add_chord(&mut self, a: &QuickPoint, b: &QuickPoint, cutoff: Option<f64>) {
         let along = (self.x - a.x) * (b.x - a.x).recip();
         let (line, leverage) = (a.h + along * (b.h - a.h), higher(along, 1.0 - along));
         // The bound that does not apply is moved out of reach, since a branch could not be predicted.
         let outside = (leverage - 1.0) * OUT_OF_REACH;
-        let doubt = doubt(line, lower(a.h, b.h), cutoff);
-        let below = line - higher(outside, SLACK) - doubt;
-        let above = line + higher(-outside, SLACK * leverage) + doubt;
+        let slack = cutoff.map_or(SLACK, |cutoff| slack(line, lower(a.h, b.h), cutoff));
+        let below = line - higher(outside, slack);
+        let above = line + higher(-outside, slack * leverage);
         (self.lower, self.upper) = (higher(below, self.lower), lower(above, self.upper));
     }
 
@@ -68,9 +69,9 @@ pub fn cutoff(points: &[QuickPoint]) -> f64 {
 }
 
 /// How far a `line` must be moved to be a bound, given the `lowest` value that it rests on: out of
-/// reach if it rises from a negligible value, which a clamp may have raised; and otherwise 0.
+/// reach if it rises from a negligible value, which a clamp may have raised; and otherwise `SLACK`.
 #[inline(always)]
 #[doc(hidden)]
-pub fn doubt(line: f64, lowest: f64, cutoff: f64) -> f64 {
-    if lowest < lower(line, cutoff) { OUT_OF_REACH } else { 0.0 }
+pub fn slack(line: f64, lowest: f64, cutoff: f64) -> f64 {
+    if lowest < lower(line, cutoff) { OUT_OF_REACH } else { SLACK }
 }

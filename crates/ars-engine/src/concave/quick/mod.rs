@@ -10,7 +10,7 @@ mod one;
 mod pieces;
 mod steps;
 
-pub use bounds::{BoundsAt, SLACK, cutoff, doubt};
+pub use bounds::{BoundsAt, SLACK, cutoff, slack};
 pub use many::{ArrayFunction, Block, HandedOver, InStep, IndexedFunction, Request, in_step};
 pub use one::draw_one;
 use pieces::Variates;
