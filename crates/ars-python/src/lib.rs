@@ -2,8 +2,9 @@
 //! come, and has the Python layer check and convert any others.
 //!
 //! `interpreter` is the one way to run Python code, `target` owns the user's functions, and
-//! `callback` calls them. `draws`, `generator`, `prepare`, `settings`, `integral`, `overflow`, `tuners`, `packed`, `turns`, `warm` and
-//! `errors` serve the entry points, which are in the other modules. `allocator` is for large tables.
+//! `callback` calls them. `draws`, `generator`, `prepare`, `settings`, `integral`, `overflow`,
+//! `tuners`, `packed`, `turns`, `warm` and `errors` serve the entry points, which are in the other
+//! modules. `allocator` is for large tables.
 #![allow(missing_debug_implementations, reason = "no Rust code uses these types")]
 
 #[cfg(target_os = "linux")]
