@@ -150,7 +150,10 @@ impl SliceTuner {
         let fit =
             self.fit.map(|Fit { shape: Shape { support, centre, sd, .. }, window, horizon }| {
                 let Window { weight, mean, sd: spread } = window;
-                ([support.low, support.high, centre, sd, weight, mean, spread], horizon.saved())
+                (
+                    [support.low, support.high, centre, sd, weight, mean, spread],
+                    horizon.cut_to(support, centre).saved(),
+                )
             });
         ([self.warm_up, self.counts.steps, self.counts.doubtful], fit)
     }
@@ -161,7 +164,7 @@ impl SliceTuner {
         let Some((numbers, horizon)) = fit else { return Some(blank) };
         let [low, high, centre, sd, weight, mean, spread] = numbers;
         let (support, window) = (Support { low, high }, Window { weight, mean, sd: spread });
-        let horizon = Horizon::restored_within_moving(horizon, support)?;
+        let horizon = Horizon::restored(horizon, support)?;
         let is_usable = support.contains(centre)
             && numbers[2..].iter().all(|number| number.is_finite())
             && sd > 0.0

@@ -146,18 +146,21 @@ impl Horizon {
         (self.home, self.progress.map(side))
     }
 
-    /// As `restored`, for a horizon that may have been opened. One that reaches beyond a bound has been.
-    pub(crate) fn restored_within_moving(saved: SavedHorizon, support: Support) -> Option<Self> {
-        let [low, high] = Side::BOTH.map(|side| {
-            let ((next, _, law), end) =
-                (saved.1[side as usize], side.pick(support.low, support.high));
-            let is_past = |x: f64| (x - end) * side.sign() >= 0.0;
-            let is_open = is_past(saved.0)
-                || next != end && is_past(next)
-                || law.is_some_and(|law| is_past(law[0]));
-            if is_open { side.sign() * f64::INFINITY } else { end }
-        });
-        Self::restored(saved, Support { low, high })
+    /// As much of an opened horizon as lies in this `support`, which is what is stored. If its home does
+    /// not, the place `inside` is taken.
+    pub(crate) fn cut_to(&self, support: Support, inside: f64) -> Self {
+        let home = if support.contains(self.home) { self.home } else { inside };
+        let mut cut = Self::new(home, support, self.cell);
+        for (side, walked) in Side::BOTH.into_iter().zip(self.progress) {
+            let is_on_way = |x: f64| (x - home) * side.sign() >= 0.0;
+            let next = walked.next.clamp(support.low, support.high);
+            if is_on_way(next)
+                && walked.law.is_none_or(|law| support.contains(law.x) && is_on_way(law.x))
+            {
+                cut.progress[side as usize] = Progress { next, ..walked };
+            }
+        }
+        cut
     }
 
     /// What was saved of a horizon on the floats, unless it does not fit this support.
