@@ -25,6 +25,8 @@ pub struct Guarded {
     pub typed: LogDensity,
     /// The log-density that they mean.
     pub stable: LogDensity,
+    /// The typed formula's derivative, if a difference would not do for it.
+    pub derivative: Option<LogDensity>,
     /// What is given to `support`.
     pub support: Range<f64>,
     /// Where a Markov chain starts. The typed formula is finite there.
@@ -48,7 +50,14 @@ impl Guarded {
         start: f64,
     ) -> Self {
         let mass = mass_of(&stable, start);
-        Self { typed: Box::new(typed), stable: Box::new(stable), support: -INF..INF, start, mass }
+        Self {
+            typed: Box::new(typed),
+            stable: Box::new(stable),
+            derivative: None,
+            support: -INF..INF,
+            start,
+            mass,
+        }
     }
 
     /// A formula that is right as it is typed.
@@ -64,10 +73,12 @@ impl Guarded {
     /// The slope of the typed formula, as automatic differentiation would give it. Where rounding
     /// would spoil a difference, it is that of the stable formula.
     pub fn slope(&self, x: f64) -> f64 {
+        if let Some(derivative) = &self.derivative {
+            return derivative(x);
+        }
         let is_guarded = !(((self.typed)(x) - (self.stable)(x)).abs() < 1.0);
         let h = if is_guarded { &self.typed } else { &self.stable };
-        let is_rough = (self.typed)(x).abs() > 1e5;
-        slope_of(h, (self.mass.end - self.mass.start) * if is_rough { 1e3 } else { 0.1 })(x)
+        slope_of(h, 0.1 * (self.mass.end - self.mass.start))(x)
     }
 }
 
@@ -138,7 +149,13 @@ pub fn stand_in(window: Range<f64>, nothing: f64, prior_sd: f64) -> Guarded {
                 - 0.5 * (x / prior_sd).powi(2)
         }
     };
-    Guarded::new(form(nothing), form(-INF), start.midpoint(end))
+    let derivative = move |x: f64| {
+        let fall =
+            if start < x && x < end { (x - start) * (10.0 / (end - start)).powi(2) } else { 0.0 };
+        -fall - x / (prior_sd * prior_sd)
+    };
+    let target = Guarded::new(form(nothing), form(-INF), start.midpoint(end));
+    Guarded { derivative: Some(Box::new(derivative)), ..target }
 }
 
 /// The mean of one normal reading that is known only to be above `limit`, by 1 − Φ.

@@ -15,13 +15,19 @@ const ROUNDNESS: f64 = 2e-5;
 /// so low comes from many data, and seldom is.
 const NARROWEST: f64 = 10.0;
 /// Few priors are wider than this, so under one that is, only this many places are tried.
-const WIDEST: (f64, usize) = (1e5, 32);
+const WIDEST: (f64, u32) = (1e5, 32);
 /// The places tried on a floor that is not a stand-in. Mass rises from such a floor some sds away, so
-/// steps of a third will do.
-const PLACES_ON_LOW_FLOOR: usize = 160;
+/// steps of about a tenth will do.
+const PLACES_ON_LOW_FLOOR: u32 = 160;
+/// Those places go this many widths out, which is 5 sds of a normal.
+const REACH: f64 = 2.0;
+/// A prior's mean is within the first number of a whole one, and under the second in size.
+const PRIOR_MEAN: (f64, f64) = (1e-3, 1e4);
+/// A value is above a floor if its log is this much higher, which is more than any tolerated noise.
+const LEAST_RISE: f64 = 1.0;
 
 impl<M: Strategy> Workspace<'_, M> {
-    /// A place far above the peak, if that looks like a floor and one can be found. It is sought
+    /// A place above the peak, if that looks like a floor and one can be found. It is sought
     /// around the mass of an `earlier` draw, if there has been one.
     #[inline]
     pub fn place_above_floor(&mut self, earlier: WarmStart) -> Option<f64> {
@@ -40,19 +46,42 @@ impl<M: Strategy> Workspace<'_, M> {
         let is_level =
             2.0 * width > points.declared.width() && points.iter().all(|point| point.h == peak);
         let is_wide = width > NARROWEST * scale;
-        let count = match is_stand_in(peak) {
-            true if is_level || is_wide && width < WIDEST.0 => usize::MAX,
-            true if is_wide => WIDEST.1,
+        let (support, ladder) =
+            (points.declared, |count| ladder(centre, scale, REACH * width, count));
+        let places: Box<dyn Iterator<Item = f64>> = match is_stand_in(peak) {
+            true if is_level || is_wide && width < WIDEST.0 => {
+                Box::new(trial_places(support, centre, scale))
+            }
+            true if is_wide => Box::new(ladder(WIDEST.1)),
             // A low value may be a joint density's other terms, so only a loop's first draw pays for this.
             _ if earlier.is_set() || Stake::matters(envelope.ln_mass()) => return None,
-            _ if is_level || is_wide && peaks_at_whole_number(points) => PLACES_ON_LOW_FLOOR,
+            _ if is_level || is_wide && peaks_at_whole_number(points) => {
+                Box::new(ladder(PLACES_ON_LOW_FLOOR))
+            }
             _ => return None,
         };
         // Beyond the floor's own mass, a high value is as likely to be rounding noise.
-        let places = trial_places(points.declared, centre, scale).map(M::Grid::snap);
-        let places = places.filter(|&x| Stake::matters(hull.upper(x) - peak));
-        places.take(count).find(|&x| !Stake::matters(peak - target.value_at(x)))
+        let places = places.map(M::Grid::snap).filter(|&x| Stake::matters(hull.upper(x) - peak));
+        let (mut best, mut highest) = (None, peak + LEAST_RISE);
+        for x in places {
+            let h = target.value_at(x);
+            if h > highest && h > hull.upper(x) + LEAST_RISE {
+                (best, highest) = (Some(x), h);
+            }
+            if !Stake::matters(peak - highest) {
+                break;
+            }
+        }
+        best
     }
+}
+
+/// This many places, on both sides of the `centre`, at distances that grow by a fixed ratio.
+fn ladder(centre: f64, nearest: f64, farthest: f64, count: u32) -> impl Iterator<Item = f64> {
+    let distance = move |rank: u32| {
+        nearest * (farthest / nearest).powf(f64::from(2 * rank) / f64::from(count))
+    };
+    (0..count / 2).flat_map(move |rank| [centre - distance(rank), centre + distance(rank)])
 }
 
 fn is_stand_in(h: f64) -> bool {
@@ -60,14 +89,12 @@ fn is_stand_in(h: f64) -> bool {
     h < HIGHEST_STAND_IN && (digits.round() / digits - 1.0).abs() < ROUNDNESS
 }
 
-/// Whether the parabola through the highest points peaks at a whole number, as a prior does where no
-/// data move it.
+/// Whether the parabola through the outer points and a middle one peaks at a whole number, as a prior
+/// does where no data move it.
 fn peaks_at_whole_number<L: Copy>(points: &Points<L>) -> bool {
-    let first = points.highest().saturating_sub(1).min(points.len().saturating_sub(3));
-    let Some([a, b, c]) = points.get(first..first + 3) else { return false };
+    let [a, b, c] = [0, points.len() / 2, points.len() - 1].map(|index| &points[index]);
     let (left, right) = ((b.h - a.h) / (b.x - a.x), (c.h - b.h) / (c.x - b.x));
     let mode = a.x.midpoint(b.x) + 0.5 * (c.x - a.x) * left / (left - right);
-    (mode - mode.round()).abs() < ROUNDNESS
-        && mode.abs() < ROUNDNESS.recip()
-        && points.support == points.declared
+    let is_whole = (mode - mode.round()).abs() < PRIOR_MEAN.0 && mode.abs() < PRIOR_MEAN.1;
+    is_whole && points.support == points.declared
 }

@@ -8,6 +8,7 @@ use super::{judge_odd_values, record_anywhere, set_aside};
 use crate::Error;
 use crate::bounds::{Grid, Look, Point};
 use crate::concave::Guide;
+use crate::concave::search::search;
 use crate::density::{Bulk, Side};
 use crate::place::{WarmStart, Workspace};
 
@@ -66,6 +67,8 @@ pub fn leave_floor<M: Guide>(
 ) -> Result<bool, Error> {
     let Some(x) = work.place_above_floor(earlier) else { return Ok(false) };
     record_anywhere(work, x);
+    work.hull.fit();
+    search(work, usize::MAX)?;
     judge_odd_values(work)?;
     work.hull.fit();
     work.require_envelope().map(|()| true)
