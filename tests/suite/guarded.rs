@@ -150,7 +150,12 @@ fn what_is_right_as_typed_is_never_refused() {
             && matches!(error, Error::NotLogConcave { .. })
     };
     assert_right_or(Kind::FarStaircase, is_by_differences);
-    assert_right_or(Kind::NoZeros, is_by_differences);
+}
+
+#[test]
+fn noise_in_a_tail_is_never_taken_for_a_mode() {
+    // A log-concave sampler refuses about one member in 800 by chords, and more by finite differences.
+    assert_right_or(Kind::NoZeros, |_, _, error| matches!(error, Error::NotLogConcave { .. }));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use envelope::higher;
 
-use crate::bounds::noise::{BENEFIT_OF_DOUBT, HIDDEN_NOISE, Noise};
+use crate::bounds::noise::{BENEFIT_OF_DOUBT, HIDDEN_NOISE, NO_MASS_DEPTH, Noise};
 use crate::bounds::{Point, Points};
 use crate::density::Side;
 
@@ -69,7 +69,11 @@ impl<L: Copy> Points<L> {
         if side.pick(to.x.next_down(), to.x.next_up()) == self.next_place(index, side) {
             // No float lies within reach, so no new point could ever pull a steep line down.
             let next = self.get(side.step(index, 1));
-            return next.map_or(0.0, |next| ((next.h - to.h) / reach).max(f64::MIN));
+            return match next.map_or(0.0, |next| next.h - to.h) {
+                // A line up a wall would be lifted far above its top, so the one down it serves.
+                NO_MASS_DEPTH.. => f64::INFINITY,
+                rise => (rise / reach).max(f64::MIN),
+            };
         }
         let mut lowest = f64::INFINITY;
         for from in behind {
