@@ -140,8 +140,8 @@ impl Way {
     fn noise_of_short_floats(&self, h: &mut dyn FnMut(f64) -> f64, x: f64, value: f64) -> f64 {
         let back = x - self.side.sign() * SLOPE_STEP * self.scale_at(x);
         let rise = (value - h(if self.cell > 0.0 { back.floor() } else { back })) / SLOPE_STEP;
-        let size = rise.abs() + if rise > 0.0 { value.abs() } else { 0.0 };
-        if size.is_finite() { FALL_NOISE * size } else { 0.0 }
+        let of_value = if rise > 0.0 { FALL_NOISE * value.abs() } else { 0.0 };
+        if rise.is_finite() { f64::from(f32::EPSILON) * rise.abs() + of_value } else { 0.0 }
     }
 
     /// Walks on from `progress` until it has passed `goal` or has found the horizon.
