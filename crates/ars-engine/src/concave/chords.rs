@@ -69,11 +69,12 @@ impl<L: Copy> Points<L> {
         if side.pick(to.x.next_down(), to.x.next_up()) == self.next_place(index, side) {
             // No float lies within reach, so no new point could ever pull a steep line down.
             let next = self.get(side.step(index, 1));
-            return match next.map_or(0.0, |next| next.h - to.h) {
-                // A line up a wall would be lifted far above its top, so the one down it serves.
-                NO_MASS_DEPTH.. => f64::INFINITY,
-                rise => (rise / reach).max(f64::MIN),
-            };
+            let (rise, beyond) =
+                (next.map_or(0.0, |next| next.h - to.h), self.get(side.step(index, 2)));
+            // A line up a wall would be lifted far above the mass at its top, so the one down it serves.
+            let is_wall =
+                rise > NO_MASS_DEPTH && beyond.is_some_and(|beyond| beyond.h > to.h + rise - 1.0);
+            return if is_wall { f64::INFINITY } else { (rise / reach).max(f64::MIN) };
         }
         let mut lowest = f64::INFINITY;
         for from in behind {
