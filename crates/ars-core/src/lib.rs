@@ -1,13 +1,16 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
-mod differences;
+// The method of Gilks and Wild (1992): its warm draw, and its bounds.
 mod quick;
 mod tangents;
 
+// Tangents on finite differences, for a closure with no derivative when chords are not built.
+mod differences;
+
 use ars_engine::ManyBuilder;
 use ars_engine::seam::{Function, HullState, IndexedFunction, builder, many_builder};
-pub use ars_engine::{Error, Integral, SliceTuner, Stats, WarmStart};
+pub use ars_engine::{ChainPart, Error, Integral, SliceTuner, Stats, WarmStart};
 
 /// The methods, for the front door. No compatibility promise.
 #[doc(hidden)]

@@ -1,3 +1,8 @@
+//! The bounds of Gilks and Wild (1992), and where a warm draw puts its first points.
+//!
+//! A concave function is below each of its tangents. So on both sides of a point, the envelope is
+//! the tangent there.
+
 use ars_engine::seam::{
     Concave, Evaluator, Floats, Guess, Guide, InStep, Point, Points, QuickDraw, Side, Slope,
     Slopes, Workspace, draw_one, in_step,

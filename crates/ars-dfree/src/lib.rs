@@ -1,38 +1,35 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
-mod any_shape;
+// The method of Gilks (1992): its bounds, and its warm draw.
 mod chords;
+mod quick;
+
+// The same method on the integers.
 mod integers;
-mod metropolis;
-mod tabulated;
 
 use std::marker::PhantomData;
 
+use ars_any_shape::seam::{InflectingChords, metropolis_step};
 use ars_engine::ManyBuilder;
 use ars_engine::seam::{
-    Function, HullState, IndexedFunction, TakesAnyShape, builder, many_builder,
+    Function, HullState, IndexedFunction, Settings, TakesAnyShape, TakesMetropolis, builder,
+    many_builder,
 };
-pub use ars_engine::{Error, Integral, MetropolisStep, SliceTuner, Stats, WarmStart};
+pub use ars_engine::{ChainPart, Error, Integral, MetropolisStep, SliceTuner, Stats, WarmStart};
+pub use ars_tables::{Tabulated, from_cdf, from_histogram, from_log_log, from_tabulated};
 pub use integers::{
-    DiscreteBuilder, DiscreteFrozen, DiscreteIntegral, DiscreteSampler, LogMass, Shape, log_mass,
+    DiscreteBuilder, DiscreteFrozen, DiscreteIntegral, DiscreteSampler, LogMass, Shape,
+    from_weights, log_mass,
 };
-pub use tabulated::{
-    Tabulated, from_cdf, from_histogram, from_log_log, from_tabulated, from_weights,
-};
+use rand::Rng;
 
-/// What exists only for the Python binding. No compatibility promise.
-#[doc(hidden)]
-pub mod for_binding {
-    pub use crate::any_shape::FIRST_FULL_LEVEL;
-}
-
-/// The method, for the front door. No compatibility promise.
+/// The methods, for the package `adaptive-rejection`. No compatibility promise.
 #[doc(hidden)]
 pub mod seam {
-    pub use crate::any_shape::InflectingChords;
+    pub use ars_any_shape::seam::{InflectingChords, metropolis_step};
+
     pub use crate::chords::Chords;
-    pub use crate::metropolis::metropolis_step;
 
     pub const ANY_SHAPE: crate::AnyShape = crate::AnyShape;
 }
@@ -79,7 +76,7 @@ impl<F: FnMut(f64) -> f64> ars_engine::Target for Closure<F> {
 }
 
 impl<F: FnMut(f64) -> f64> ars_engine::Target for Closure<F, AnyShape> {
-    type State = HullState<any_shape::InflectingChords>;
+    type State = HullState<InflectingChords>;
 }
 
 impl<F> TakesAnyShape for Closure<F> {
@@ -87,6 +84,17 @@ impl<F> TakesAnyShape for Closure<F> {
 
     fn surveyed(self) -> Self::Surveyed {
         Closure(self.0, PhantomData)
+    }
+}
+
+impl<F: FnMut(f64) -> f64> TakesMetropolis for Closure<F> {
+    fn step<R: Rng + ?Sized>(
+        &mut self,
+        settings: &Settings,
+        current: f64,
+        rng: &mut R,
+    ) -> Result<Option<f64>, Error> {
+        metropolis_step(self, settings, current, rng)
     }
 }
 

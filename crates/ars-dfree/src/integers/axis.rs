@@ -44,7 +44,7 @@ impl Axis {
         let (mut low, mut high) =
             (end(range.start_bound(), 1, i64::MIN), end(range.end_bound(), -1, i64::MAX));
         // A support that misses the table is left for the table to refuse.
-        if let Some(last) = table.map(|table| table.cells() as i128 - 1)
+        if let Some(last) = table.map(|table| table.weights().len() as i128 - 1)
             && low.0.max(0) <= high.0.min(last)
         {
             (low, high) = ((low.0.max(0), false), (high.0.min(last), false));

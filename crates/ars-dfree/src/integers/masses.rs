@@ -1,15 +1,17 @@
 use std::marker::PhantomData;
 
+use ars_any_shape::seam::InflectingChords;
 use ars_engine::Target;
 use ars_engine::for_binding::Member;
 use ars_engine::seam::{Function, HullState, Side, State, Strategy};
+use ars_tables::seam::HoldsTable;
 
 use super::axis::Axis;
 use super::cells::Cells;
 use super::memory::Memory;
-use crate::any_shape::InflectingChords;
+
 use crate::chords::Chords;
-use crate::tabulated::HoldsTable;
+
 use crate::{AnyShape, LogConcave, Tabulated};
 
 /// A closure that gives the log-mass of an integer, or a table of weights. Use it as a bound to write

@@ -13,9 +13,11 @@ mod integral;
 mod masses;
 mod memory;
 mod sampler;
+mod weights;
 mod within;
 
 pub use builder::{DiscreteBuilder, log_mass};
 pub use integral::DiscreteIntegral;
 pub use masses::{LogMass, Shape};
 pub use sampler::{DiscreteFrozen, DiscreteSampler};
+pub use weights::from_weights;

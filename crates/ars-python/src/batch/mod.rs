@@ -14,7 +14,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use ars::WarmStart;
-use ars_dfree::for_binding::FIRST_FULL_LEVEL;
+use ars_any_shape::seam::FIRST_FULL_LEVEL;
 use ars_engine::for_binding::{HandedOver, Member};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;

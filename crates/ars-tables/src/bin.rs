@@ -1,0 +1,117 @@
+//! The formulas for the stretch between two rows.
+
+use ars_engine::seam::{Side, Support, across_straight, clamped, higher, lower};
+
+use crate::power_law::{PowerLaw, ln_ratio};
+use crate::wide::Wide;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bin {
+    pub from: f64,
+    pub to: f64,
+    pub form: Form,
+    pub left: Wide,
+    pub right: Wide,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// `left` is the mass, which is spread evenly. With no width it is a point mass.
+    Flat,
+    /// `left` is the mass of the integer `from`, whose cell this is.
+    Cell,
+    /// `left` and `right` are the heights at the ends.
+    Straight,
+    /// `left` and `right` are the heights at the ends, joined by a power law. Both are above 0, as
+    /// are the width and `from`.
+    Power,
+}
+
+impl Bin {
+    #[inline(always)]
+    pub fn width(self) -> Wide {
+        Wide::of(self.to - self.from)
+    }
+
+    #[inline(always)]
+    fn power_law(self) -> PowerLaw {
+        PowerLaw::new([self.from, self.to], [self.left, self.right])
+    }
+
+    /// Whether all its draws are `from`.
+    pub fn is_point(self) -> bool {
+        self.from == self.to || self.form == Form::Cell
+    }
+
+    #[inline(always)]
+    pub fn mass(self) -> Wide {
+        match self.form {
+            Form::Flat | Form::Cell => self.left,
+            Form::Straight => (self.left + self.right) * self.width() * Wide::of(0.5),
+            Form::Power => self.power_law().mass(),
+        }
+    }
+
+    /// The density at `x`, which is in the bin. That must have a width.
+    #[inline(always)]
+    pub fn height(self, x: f64) -> Wide {
+        let Self { from, to, form, left, right } = self;
+        match form {
+            Form::Flat | Form::Cell => left / self.width(),
+            _ if x == from => left,
+            _ if x == to => right,
+            Form::Straight => (left * Wide::of(to - x) + right * Wide::of(x - from)) / self.width(),
+            Form::Power => {
+                left * Wide::exp((right / left).ln() * (ln_ratio(from, x) / ln_ratio(from, to)))
+            }
+        }
+    }
+
+    /// This bin, restricted to a `range` that holds some of it.
+    #[inline(always)]
+    pub fn within(self, range: Support) -> Self {
+        let (from, to) = (higher(self.from, range.low), lower(self.to, range.high));
+        let (left, right) = match self.form {
+            _ if from == self.from && to == self.to => return self,
+            Form::Flat | Form::Cell => {
+                (self.left * (Wide::of(to - from) / self.width()), Wide::ZERO)
+            }
+            Form::Straight | Form::Power => (self.height(from), self.height(to)),
+        };
+        Self { from, to, left, right, ..self }
+    }
+
+    /// The draw for a uniform `share`. Unlike `place`, it need not rise with that to the last digit,
+    /// which halves the work.
+    #[inline(always)]
+    pub fn draw(self, share: f64) -> f64 {
+        let Self { from, to, form, left, right } = self;
+        let x = match form {
+            Form::Flat | Form::Cell => return self.place(share, Side::Left),
+            Form::Straight => {
+                let near = left.share_with(right);
+                let root = higher(near * near + share * (1.0 - 2.0 * near), 0.0).sqrt();
+                from + share / (near + root) * (to - from)
+            }
+            Form::Power => self.power_law().draw(share),
+        };
+        clamped(x, from, to)
+    }
+
+    /// The place with this `share` of the mass on this side. It moves one way as the share rises.
+    #[inline(always)]
+    pub fn place(self, share: f64, side: Side) -> f64 {
+        let Self { from, to, form, left, right } = self;
+        let along = |across: f64| side.pick(from, to) - side.sign() * across * (to - from);
+        let x = match form {
+            Form::Flat => along(share),
+            Form::Cell => return from,
+            Form::Straight => {
+                let (near, far) = side.pick((left, right), (right, left));
+                along(across_straight(share, near.share_with(far), far.share_with(near)))
+            }
+            Form::Power => self.power_law().place(share, side),
+        };
+        clamped(x, from, to)
+    }
+}
