@@ -207,7 +207,7 @@ pub fn count_work<T>(
     call: impl FnOnce(&dyn Fn(f64) -> f64) -> T,
 ) -> (T, Work) {
     thread_local!(static STEPS: Cell<u64> = const { Cell::new(0) });
-    ars_engine::for_binding::set_pause_hook(|steps| STEPS.set(STEPS.get() + steps as u64));
+    ars_engine::seam::binding::set_pause_hook(|steps| STEPS.set(STEPS.get() + steps as u64));
     let (before, evaluations) = (STEPS.get(), Cell::new(0));
     let outcome = call(&|x| (evaluations.set(evaluations.get() + 1), h(x)).1);
     (outcome, Work { evaluations: evaluations.get(), steps: STEPS.get() - before })

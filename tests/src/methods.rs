@@ -1,7 +1,7 @@
 //! The methods as values, so that one test can loop over them.
 
 use ars::generic::{Builder, Target};
-use ars_engine::seam::{Function, HullState};
+use ars_engine::seam::log_concave::{Function, HullState};
 
 /// A way to build the envelope.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +42,7 @@ macro_rules! with_method {
 
 /// A builder by finite differences, which the default features never choose.
 pub fn by_differences<F: FnMut(f64) -> f64>(h: F) -> Builder<ByDifferences<F>> {
-    ars_engine::seam::builder(ByDifferences(h))
+    ars_engine::seam::log_concave::builder(ByDifferences(h))
 }
 
 /// The target behind [`by_differences`].

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use ars::generic::{self, LogMass, Shape, Target};
 use ars::{DiscreteFrozen, DiscreteSampler, Error};
-use ars_engine::seam::Support;
+use ars_engine::seam::binding::Support;
 use ars_tests::{Generator, property, seeded};
 use rand::RngExt;
 

@@ -1,7 +1,7 @@
 //! Formulas that are right where their mass is, and rounding noise far from it.
 
 use ars::{Error, SliceTuner, WarmStart};
-use ars_engine::seam::{Horizon, Support};
+use ars_engine::seam::chains::{Horizon, Support};
 use ars_tests::checks::{assert_share, follows};
 use ars_tests::noisy::{self, FAMILIES, Noisy};
 use ars_tests::property::cases;

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use ars::{ChainPart, Error, WarmStart};
-use ars_engine::seam::{Horizon, Support};
+use ars_engine::seam::chains::{Horizon, Support};
 use ars_tests::checks::{assert_follows, assert_rare, assert_share};
 use ars_tests::guarded::{self, Guarded, Kind, floored_mean, no_zeros, stand_in};
 use ars_tests::methods::{METHODS, Method};

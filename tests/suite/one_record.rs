@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use ars::Error;
-use ars_engine::seam::Support;
+use ars_engine::seam::binding::Support;
 use ars_tests::checks::assert_share;
 use ars_tests::seeded;
 

@@ -4,7 +4,9 @@
 
 use std::marker::PhantomData;
 
-use ars_engine::seam::{Envelope, Floats, Grid, Line, Method, Segment, Side, higher, lower};
+use ars_engine::seam::any_shape::{
+    Envelope, Floats, Grid, Line, Method, Segment, Side, higher, lower,
+};
 
 use crate::survey::{
     self, Bend, Edge, Interval, Note, Notes, Stencil, Surveyed, UpperLines, has_room,

@@ -3,8 +3,7 @@
 //! held on every pilot.
 
 use ars_engine::WarmStart;
-use ars_engine::for_binding::Member;
-use ars_engine::seam::{Grid, Starts, Workspace};
+use ars_engine::seam::any_shape::{Grid, Member, Starts, Workspace};
 
 use crate::bounds::InflectingChords;
 use crate::start::FIRST_SCAN;

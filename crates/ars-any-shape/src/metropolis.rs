@@ -4,7 +4,7 @@
 //! where the envelope is too low. Nothing that shapes the envelope may look at the current value.
 
 use ars_engine::Error;
-use ars_engine::seam::{
+use ars_engine::seam::any_shape::{
     Adapting, Envelope, Floats, Function, Hull, Line, Method, Settings, Stake, Starts, Strategy,
     Workspace, open_unit,
 };

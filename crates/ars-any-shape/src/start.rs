@@ -1,6 +1,6 @@
 //! Making the first bounds: a survey, and then a scan.
 
-use ars_engine::seam::{Grid, Starts, Workspace, first_guess, no_mass};
+use ars_engine::seam::any_shape::{Grid, Starts, Workspace, first_guess, no_mass};
 use ars_engine::{Error, WarmStart};
 
 use crate::bounds::InflectingChords;

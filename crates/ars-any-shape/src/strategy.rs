@@ -1,7 +1,8 @@
 //! What a sampler asks of any shape: its first bounds, finer scans, and mending after a late find.
 
-use ars_engine::for_binding::Member;
-use ars_engine::seam::{Grid, HIDDEN_NOISE, LARGEST_SCAN, Starts, Strategy, Workspace};
+use ars_engine::seam::any_shape::{
+    Grid, HIDDEN_NOISE, LARGEST_SCAN, Member, Starts, Strategy, Workspace,
+};
 use ars_engine::{Error, WarmStart};
 use ordered_float::OrderedFloat;
 

@@ -1,4 +1,4 @@
-use ars_engine::seam::{
+use ars_engine::seam::log_concave::{
     Concave, Evaluator, Floats, Guide, Point, Points, STEP_SHARE, Side, Slope, Slopes, Workspace,
 };
 use ars_engine::{Error, WarmStart};

@@ -9,7 +9,7 @@ mod tangents;
 mod differences;
 
 use ars_engine::ManyBuilder;
-use ars_engine::seam::{Function, HullState, IndexedFunction, builder, many_builder};
+use ars_engine::seam::log_concave::{Function, HullState, IndexedFunction, builder, many_builder};
 pub use ars_engine::{ChainPart, Error, Integral, SliceTuner, Stats, WarmStart};
 
 /// The methods, for the front door. No compatibility promise.

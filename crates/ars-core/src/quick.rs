@@ -1,7 +1,7 @@
 //! The steps of a warm draw by Gilks and Wild (1992), written out for k = 2. The engine takes them for
 //! one target, or for many together.
 
-use ars_engine::seam::{
+use ars_engine::seam::log_concave::{
     BoundsAt, Pieces, Point, QuickPiece, QuickPoint as Tangent, SLACK, Side, Slope, Steps, Support,
     clamped, cutoff, higher, is_tight, lower, may_be_floor, slack,
 };

@@ -3,7 +3,7 @@
 //! A concave function is below each of its tangents. So on both sides of a point, the envelope is
 //! the tangent there.
 
-use ars_engine::seam::{
+use ars_engine::seam::log_concave::{
     Concave, Evaluator, Floats, Guess, Guide, InStep, Point, Points, QuickDraw, Side, Slope,
     Slopes, Workspace, draw_one, in_step,
 };

@@ -5,7 +5,7 @@
 
 use std::marker::PhantomData;
 
-use ars_engine::seam::{
+use ars_engine::seam::log_concave::{
     Concave, Evaluator, Floats, Grid, Guess, Guide, InStep, Point, Points, QuickDraw, Side, Slope,
     Slopes, Workspace, draw_one,
 };

@@ -12,7 +12,7 @@ use std::marker::PhantomData;
 
 use ars_any_shape::seam::{InflectingChords, metropolis_step};
 use ars_engine::ManyBuilder;
-use ars_engine::seam::{
+use ars_engine::seam::log_concave::{
     Function, HullState, IndexedFunction, Settings, TakesAnyShape, TakesMetropolis, builder,
     many_builder,
 };
@@ -24,12 +24,13 @@ pub use integers::{
 };
 use rand::Rng;
 
-/// The methods, for the package `adaptive-rejection`. No compatibility promise.
+/// The methods, for the package `adaptive-rejection` and the Python binding. No compatibility promise.
 #[doc(hidden)]
 pub mod seam {
     pub use ars_any_shape::seam::{InflectingChords, metropolis_step};
 
     pub use crate::chords::Chords;
+    pub use crate::integers::Masses;
 
     pub const ANY_SHAPE: crate::AnyShape = crate::AnyShape;
 }

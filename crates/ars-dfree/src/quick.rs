@@ -1,7 +1,7 @@
 //! The steps of a warm draw by Gilks (1992), written out for a first envelope on three points. The
 //! engine takes them for one target, or for many together.
 
-use ars_engine::seam::{
+use ars_engine::seam::log_concave::{
     BoundsAt, InStep, Pieces, Point, QuickPiece, QuickPoint, SLACK, Side, Slope, Steps, Support,
     higher, in_step, is_tight, lower, may_be_floor,
 };

@@ -2,8 +2,8 @@
 
 use ars::generic::{self, LogMass, Shape};
 use ars::{Error, Stats, view};
-use ars_engine::for_binding::History;
-use ars_engine::seam::Support;
+use ars_dfree::seam::Masses;
+use ars_engine::seam::binding::{BindingState, History, Support};
 
 use crate::batch::each;
 use crate::generator::Generator;
@@ -100,7 +100,10 @@ macro_rules! shared_methods {
     };
 }
 
-impl<T: generic::Target + Clone + Send + 'static> Draws<f64> for generic::Sampler<T> {
+impl<T> Draws<f64> for generic::Sampler<T>
+where
+    T: generic::Target<State: BindingState<T>> + Clone + Send + 'static,
+{
     shared_methods!(f64);
 
     fn fill_within(
@@ -137,7 +140,7 @@ impl<T: generic::Target + Clone + Send + 'static> Draws<f64> for generic::Sample
 impl<F, S> Draws<i64> for ars::DiscreteSampler<F, S>
 where
     F: LogMass + Clone + Send + 'static,
-    S: Shape + Clone + Send + 'static,
+    S: Shape<State<F>: BindingState<Masses<F, S>>> + Clone + Send + 'static,
 {
     shared_methods!(i64);
 

@@ -1,7 +1,7 @@
 //! The CDF and the quantiles of a density and of integers, behind one trait.
 
 use ars::{DiscreteIntegral, Integral};
-use ars_engine::for_binding::pause;
+use ars_engine::seam::binding::pause;
 
 /// `is_upper` asks for the mass above a place, and not that at or below it.
 pub trait Cumulative<V>: Send {

@@ -54,8 +54,8 @@ mod _core {
 
     #[pymodule_init]
     fn init(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
-        ars_engine::for_binding::set_pause_hook(super::callback::after_steps);
-        ars_engine::for_binding::set_overflow_hook(super::overflow::watch);
+        ars_engine::seam::binding::set_pause_hook(super::callback::after_steps);
+        ars_engine::seam::binding::set_overflow_hook(super::overflow::watch);
         #[cfg(target_os = "linux")]
         super::allocator::read_environment();
         Ok(())

@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use ars_engine::for_binding::Overflow;
+use ars_engine::seam::binding::Overflow;
 use pyo3::prelude::*;
 
 use crate::interpreter::{bridge, discard};

@@ -3,7 +3,7 @@
 //! Each is a run of little-endian 64-bit words: its three counts, and a flag for whether it has a fit. A
 //! fit is seven floats, the horizon's home, and for each side two floats, a flag, and any law's five floats.
 
-use ars_engine::seam::SavedTuner;
+use ars_engine::seam::binding::SavedTuner;
 
 pub fn pack(tuners: impl Iterator<Item = SavedTuner>) -> Vec<u8> {
     let mut bytes = Vec::new();

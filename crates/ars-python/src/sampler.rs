@@ -1,7 +1,7 @@
 //! Samplers for many draws.
 
 use ars::{AnyShape, DiscreteBuilder, Error, LogConcave, Tabulated};
-use ars_engine::seam::builder;
+use ars_engine::seam::binding::builder;
 use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 

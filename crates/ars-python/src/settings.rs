@@ -4,7 +4,7 @@ use std::ops::Bound as End;
 
 use ars::generic::{Builder, Shape};
 use ars::{DiscreteBuilder, Stats};
-use ars_engine::seam::{Strategy, builder};
+use ars_engine::seam::binding::{Strategy, builder};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyTuple};

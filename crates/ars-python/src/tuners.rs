@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ars::SliceTuner;
-use ars_engine::seam::SavedTuner;
+use ars_engine::seam::binding::SavedTuner;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 

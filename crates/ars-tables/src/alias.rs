@@ -3,7 +3,7 @@
 //! The shapes are dealt into slots of equal mass, two to a slot. A word picks a slot and a height in
 //! it, whose distance from the slot's threshold is uniform, and so gives the place too.
 
-use ars_engine::seam::clamped;
+use ars_engine::seam::tables::clamped;
 use rand::Rng;
 
 use crate::bin::Form;

@@ -1,6 +1,6 @@
 //! The formulas for the stretch between two rows.
 
-use ars_engine::seam::{Side, Support, across_straight, clamped, higher, lower};
+use ars_engine::seam::tables::{Side, Support, across_straight, clamped, higher, lower};
 
 use crate::power_law::{PowerLaw, ln_ratio};
 use crate::wide::Wide;

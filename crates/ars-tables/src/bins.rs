@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ars_engine::for_binding::pause;
-use ars_engine::seam::Support;
+use ars_engine::seam::tables::{Support, pause};
 
 use crate::bin::Bin;
 use crate::columns::{Columns, Kind};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ars_engine::seam::Support;
+use ars_engine::seam::tables::Support;
 
 use crate::bin::{Bin, Form};
 use crate::wide::Wide;

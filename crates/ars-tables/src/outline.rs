@@ -1,6 +1,6 @@
 //! A table as the pieces of an envelope, from which pictures take their range.
 
-use ars_engine::seam::{Envelope, Piece, Side, Support};
+use ars_engine::seam::tables::{Envelope, Piece, Side, Support};
 
 use crate::bin::Bin;
 use crate::table::Table;

@@ -1,6 +1,6 @@
 //! A power law between two rows. As a density of ln x it is exponential, and for the power −1 flat.
 
-use ars_engine::seam::{Side, clamped};
+use ars_engine::seam::tables::{Side, clamped};
 
 use crate::wide::Wide;
 

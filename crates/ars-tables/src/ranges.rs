@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use ars_engine::Error;
-use ars_engine::seam::{Side, Support, clamped, empty_range, higher, lower, open_unit};
+use ars_engine::seam::tables::{Side, Support, clamped, empty_range, higher, lower, open_unit};
 use rand::Rng;
 
 use crate::table::Table;

@@ -1,7 +1,7 @@
 //! From the user's columns to ones in increasing order, with the checks that name a row at fault.
 
 use ars_engine::Error;
-use ars_engine::seam::{FARTHEST, invalid_table};
+use ars_engine::seam::tables::{FARTHEST, invalid_table};
 
 use crate::columns::{Columns, Kind};
 

@@ -1,6 +1,6 @@
 //! A bin as rectangles, which take next to no arithmetic to draw from, and the caps that they leave.
 
-use ars_engine::seam::{NonConstant, Side, Support, open_unit};
+use ars_engine::seam::tables::{NonConstant, Side, Support, open_unit};
 use rand::Rng;
 
 use crate::bin::{Bin, Form};

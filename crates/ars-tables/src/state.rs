@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use ars_engine::for_binding::pause;
-use ars_engine::seam::{
-    Envelope, FrozenState, Settings, State, Support, empty_table, rounding_allowance, stats,
+use ars_engine::seam::tables::{
+    BindingState, Envelope, FrozenState, Settings, State, Support, empty_table, pause,
+    rounding_allowance, stats,
 };
 use ars_engine::{Error, Integral, SliceTuner, Stats, WarmStart};
 use rand::Rng;
@@ -184,11 +184,6 @@ impl<T: HoldsTable> State<T> for TableState {
         Ok(self.table.height(x).ln())
     }
 
-    fn peek_all(&self, _: &mut T, places: &[f64]) -> Result<Vec<f64>, Error> {
-        let shown = |&x: &f64| if x.is_nan() { x } else { self.table.height_shown(x).ln() };
-        Ok(places.iter().inspect(|_| pause(1)).map(shown).collect())
-    }
-
     fn stats(&self) -> Stats {
         let draws = self.draws + self.draws_within;
         stats(0, draws, draws, self.points)
@@ -216,6 +211,13 @@ impl<T: HoldsTable> State<T> for TableState {
 
     fn declared(&self) -> Support {
         self.table.support
+    }
+}
+
+impl<T> BindingState<T> for TableState {
+    fn peek_all(&self, _: &mut T, places: &[f64]) -> Result<Vec<f64>, Error> {
+        let shown = |&x: &f64| if x.is_nan() { x } else { self.table.height_shown(x).ln() };
+        Ok(places.iter().inspect(|_| pause(1)).map(shown).collect())
     }
 }
 

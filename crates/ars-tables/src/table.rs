@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ars_engine::seam::{Parts, Side, Sums, Support, clamped, empty_table, open_unit};
+use ars_engine::seam::tables::{Parts, Side, Sums, Support, clamped, empty_table, open_unit};
 use ars_engine::{Error, Integral};
 use rand::Rng;
 

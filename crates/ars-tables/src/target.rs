@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use ars_engine::seam::builder;
+use ars_engine::seam::tables::builder;
 use ars_engine::{Builder, Error, Target};
 
 use crate::columns::Columns;

@@ -1,7 +1,7 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use ars_engine::seam::{
+use ars_engine::seam::front_door::{
     NonConstant, bound_violated, invalid_density, invalid_parameter, open_unit, rounding_allowance,
     stalled, stats,
 };

@@ -1,7 +1,9 @@
 //! The entry points whose method is chosen by feature.
 
 use ars_engine::Target;
-use ars_engine::seam::{Function, HullState, Strategy, TakesDerivative, builder_by_feature};
+use ars_engine::seam::front_door::{
+    Function, HullState, Strategy, TakesDerivative, builder_by_feature,
+};
 
 #[cfg(feature = "tangent")]
 pub(crate) type MethodWithDerivative = ars_core::seam::Tangents;
@@ -140,7 +142,7 @@ mod any_shape {
     use ars_dfree::AnyShape;
     use ars_dfree::seam::{ANY_SHAPE, InflectingChords, metropolis_step};
     use ars_engine::Error;
-    use ars_engine::seam::{Settings, TakesAnyShape, TakesMetropolis};
+    use ars_engine::seam::front_door::{Settings, TakesAnyShape, TakesMetropolis};
     use rand::Rng;
 
     use super::{Closures, Derivative};

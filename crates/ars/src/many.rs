@@ -1,6 +1,6 @@
 //! The entry points for many targets, whose method is chosen by feature.
 
-use ars_engine::seam::{IndexedFunction, TakesDerivative, many_builder};
+use ars_engine::seam::front_door::{IndexedFunction, TakesDerivative, many_builder};
 use ars_engine::{ManyBuilder, Targets};
 
 use crate::front_door::{MethodWithDerivative, MethodWithoutDerivative, NoDerivative};

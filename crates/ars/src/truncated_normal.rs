@@ -1,6 +1,6 @@
 use std::ops::RangeBounds;
 
-use ars_engine::seam::{NonConstant, Support, invalid_parameter, open_unit};
+use ars_engine::seam::front_door::{NonConstant, Support, invalid_parameter, open_unit};
 use rand::Rng;
 use rand::distr::Distribution;
 use rand_distr::{Exp1, StandardNormal};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ars_engine::seam::{Envelope, Stake, invalid_parameter};
+use ars_engine::seam::front_door::{Envelope, Stake, invalid_parameter};
 use ordered_float::OrderedFloat;
 
 use crate::Error;

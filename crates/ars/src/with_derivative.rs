@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use ars_engine::seam::{Function, HullState, builder_by_feature};
+use ars_engine::seam::front_door::{Function, HullState, builder_by_feature};
 use ars_engine::{Builder, Target};
 
 use crate::front_door::MethodWithDerivative;
@@ -57,7 +57,9 @@ mod any_shape {
 
     use ars_dfree::AnyShape;
     use ars_dfree::seam::{InflectingChords, metropolis_step};
-    use ars_engine::seam::{Function, HullState, Settings, TakesAnyShape, TakesMetropolis};
+    use ars_engine::seam::front_door::{
+        Function, HullState, Settings, TakesAnyShape, TakesMetropolis,
+    };
     use ars_engine::{Error, Target};
     use rand::Rng;
 

@@ -1,4 +1,4 @@
-use ars_engine::seam::{Line, Support, higher, lower};
+use ars_engine::seam::any_shape::{Line, Support, higher, lower};
 
 use crate::survey::{Interval, Notes, Surveyed, UpperLines, rounding_in};
 

@@ -2,7 +2,7 @@
 //!
 //! A narrow mode may show only as a peak with next to no mass, so such a peak is climbed first.
 
-use ars_engine::seam::{Grid, HIDDEN_NOISE, Point, Side, Stake, Support};
+use ars_engine::seam::any_shape::{Grid, HIDDEN_NOISE, Point, Side, Stake, Support};
 use ordered_float::OrderedFloat;
 
 use super::band::Band;

@@ -1,6 +1,6 @@
 //! How much mass a find has moved.
 
-use ars_engine::seam::{Grid, Hull, Misplaced, Point};
+use ars_engine::seam::any_shape::{Grid, Hull, Misplaced, Point};
 
 use crate::survey::{Survey, Surveyed, rounding_in};
 

@@ -10,9 +10,9 @@ mod misplaced;
 mod places;
 
 use ars_engine::Error;
-use ars_engine::seam::{ALWAYS_NEW, Grid, LARGEST_SCAN, NOISY_MASS, Support, unresolved};
+use ars_engine::seam::any_shape::{Grid, LARGEST_SCAN, Support, unresolved};
 
-use crate::survey::{Resolution, Survey, Surveyed};
+use crate::survey::{NOISY_MASS, Resolution, Survey, Surveyed};
 use finds::Finds;
 use places::Plan;
 
@@ -31,6 +31,10 @@ const NOTHING_NEW: f64 = 1e-7;
 const INTEGERS_PER_PLACE: f64 = 16.0;
 /// The golden ratio, less 1. Its multiples shift each scan's places off those of the others.
 const SHIFT: f64 = 0.618_033_988_749_895;
+
+const ALWAYS_NEW: &str = "each finer scan shows more of it, so it oscillates or is noisy, or has \
+    very many narrow features; smooth it, or leave that place out with `.support(..)`; or raise \
+    `scan`; or give its values as a table";
 
 impl<M: Surveyed> Survey<'_, '_, M> {
     /// Scans at `count` places and at the `hints`, resolves what that finds, and scans again at twice

@@ -1,7 +1,7 @@
 //! Where a scan looks. The widest step between these places is the narrowest feature that the
 //! manual promises to see, so exactness rests on the constants here.
 
-use ars_engine::seam::{FARTHEST, Grid, Side, Support};
+use ars_engine::seam::any_shape::{FARTHEST, Grid, Side, Support};
 
 use crate::survey::{Notes, Spread, Survey, Surveyed};
 

@@ -2,7 +2,7 @@
 //! *doubt*, between its bounds. The masses are logs, and are good to about 20%, which is enough to
 //! choose where points go.
 
-use ars_engine::seam::{Grid, higher, lower};
+use ars_engine::seam::any_shape::{Grid, higher, lower};
 
 use super::{Edge, Interval, Notes, Stencil, Surveyed, has_room};
 

@@ -1,6 +1,6 @@
 //! The envelope and the squeeze of a surveyed target.
 
-use ars_engine::seam::{Envelope, is_open};
+use ars_engine::seam::any_shape::{Envelope, is_open};
 
 use super::{Interval, Notes, Stencil, Surveyed, valued};
 

@@ -1,7 +1,7 @@
 //! An *edge* is an interval with density at one end only: a tail, or the way to a bound, a zero or
 //! a pole.
 
-use ars_engine::seam::{Grid, Line, Point, Side, higher};
+use ars_engine::seam::any_shape::{Grid, Line, Point, Side, higher};
 
 use super::Notes;
 use super::stencil::{Chord, Noisy, behind};

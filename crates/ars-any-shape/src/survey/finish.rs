@@ -1,7 +1,7 @@
 //! Ending a survey: judging its invalid values, and any mass beyond the last float.
 
 use ars_engine::Error;
-use ars_engine::seam::{
+use ars_engine::seam::any_shape::{
     FARTHEST, Grid, NEAR_OVERFLOW, OUT_OF_RANGE, Point, Side, Stake, improper, is_near_underflow,
     rising_tail,
 };

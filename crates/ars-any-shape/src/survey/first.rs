@@ -1,7 +1,7 @@
 //! Finding a first point with density.
 
 use ars_engine::Error;
-use ars_engine::seam::{Grid, first_guess, is_overflow, no_mass, trial_places};
+use ars_engine::seam::any_shape::{Grid, first_guess, is_overflow, no_mass, trial_places};
 use ordered_float::OrderedFloat;
 
 use super::{Batch, Survey, Surveyed};

@@ -1,6 +1,6 @@
 //! When a survey has cause to look for the horizon.
 
-use ars_engine::seam::{Side, Stake};
+use ars_engine::seam::any_shape::{Side, Stake};
 
 use super::passes::FIRST_CHECK;
 use super::{Survey, Surveyed};

@@ -1,4 +1,4 @@
-use ars_engine::seam::{Envelope, Line, Piece, crossing, higher, lower};
+use ars_engine::seam::any_shape::{Envelope, Line, Piece, crossing, higher, lower};
 
 use super::stencil::{Extension, Stencil};
 

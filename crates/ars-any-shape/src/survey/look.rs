@@ -1,7 +1,7 @@
 //! A brief look for other mass, for a coarse survey, which has no scan.
 
 use ars_engine::Error;
-use ars_engine::seam::{Grid, Side};
+use ars_engine::seam::any_shape::{Grid, Side};
 
 use super::{Spread, Survey, Surveyed};
 

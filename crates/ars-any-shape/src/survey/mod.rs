@@ -24,7 +24,7 @@ mod sweep;
 mod weigh;
 
 use ars_engine::Error;
-use ars_engine::seam::{
+use ars_engine::seam::any_shape::{
     Grid, Line, Point, Points, Side, Strategy, Support, TOO_FINE, Workspace, is_overflow, is_round,
     unresolved,
 };
@@ -37,7 +37,7 @@ use edge::CLOSEST;
 pub(crate) use edge::{Edge, has_room};
 pub(crate) use lines::UpperLines;
 pub(crate) use look::look;
-pub(crate) use noise::rounding_in;
+pub(crate) use noise::{NOISY_MASS, rounding_in};
 pub(crate) use resolution::Resolution;
 pub(crate) use split::inside;
 pub(crate) use stencil::{Bend, Stencil};

@@ -2,7 +2,7 @@
 //! the places do. Noise keeps them apart however close the places are.
 
 use ars_engine::Error;
-use ars_engine::seam::{Grid, HIDDEN_NOISE, NOISY_MASS, Stake, Support, measure_jump, unresolved};
+use ars_engine::seam::any_shape::{Grid, HIDDEN_NOISE, Stake, Support, measure_jump, unresolved};
 use ordered_float::OrderedFloat;
 
 use super::horizon::MANY_POINTS;
@@ -24,6 +24,10 @@ const FEWEST_INTEGERS: f64 = 64.0;
 const POINTS_PER_JUMP: f64 = 16.0;
 /// A closure that shifts x may round it by this share, which is some thousands of floats.
 pub(super) const ROUNDED_X: f64 = 1e-12;
+
+pub(crate) const NOISY_MASS: &str = "its formula has rounding noise there, where the mass is; use a stable \
+    formula, in 64-bit floats, and centre any large terms that cancel; if those jumps are the \
+    target's own, give it as a table, or raise `max_points`";
 
 /// How far the closure's rounding of x can move a value in the interval before `index`. Beside a
 /// pole it is far more than the noise elsewhere.

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use ars_engine::Error;
-use ars_engine::seam::{FARTHEST, Grid, NOT_FALLING, Side, Support, improper, is_open};
+use ars_engine::seam::any_shape::{FARTHEST, Grid, NOT_FALLING, Side, Support, improper, is_open};
 use ordered_float::OrderedFloat;
 
 use super::claim::{Claim, Kind};

@@ -1,6 +1,6 @@
 //! Poles: how the density rises toward a place that floats cannot close in on.
 
-use ars_engine::seam::{Floats, Grid, Side};
+use ars_engine::seam::any_shape::{Floats, Grid, Side};
 
 use super::noise::ROUNDED_X;
 use super::{Edge, Notes, Survey, Surveyed, has_room, valued};

@@ -1,6 +1,6 @@
 //! An interval's *stencil*: the chords around it, and which way the target bends at its points.
 
-use ars_engine::seam::{Line, Point, Side, higher, lower};
+use ars_engine::seam::any_shape::{Line, Point, Side, higher, lower};
 
 use super::{Note, Notes, valued};
 

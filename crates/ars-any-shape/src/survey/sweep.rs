@@ -6,8 +6,7 @@
 
 use std::vec::IntoIter;
 
-use ars_engine::for_binding::pause;
-use ars_engine::seam::Point;
+use ars_engine::seam::any_shape::{Point, pause};
 
 use super::{Batch, Note, Resolution, STENCIL_REACH, Survey, Surveyed};
 

@@ -1,7 +1,6 @@
 //! Adding up the claims: how much mass there is, and where.
 
-use ars_engine::for_binding::pause;
-use ars_engine::seam::{Grid, Point, Segment, higher};
+use ars_engine::seam::any_shape::{Grid, Point, Segment, higher, pause};
 
 use super::claim::Claim;
 use super::{Note, Survey, Surveyed};

@@ -3,7 +3,7 @@
 use std::ops::{Bound, RangeBounds};
 
 use ars_engine::Error;
-use ars_engine::seam::{Support, on_integers};
+use ars_engine::seam::integers::{Support, on_integers};
 use rand::Rng;
 
 use crate::Tabulated;

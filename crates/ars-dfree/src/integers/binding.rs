@@ -1,14 +1,15 @@
 //! A sampler's methods that exist only for the Python binding. Most are as for a density.
 
 use ars_engine::Error;
-use ars_engine::for_binding::History;
+use ars_engine::seam::integers::{BindingState, History};
 
 use super::axis::Axis;
+use super::masses::Masses;
 use super::{DiscreteSampler, LogMass, Shape};
 
 /// No compatibility promise.
 #[doc(hidden)]
-impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
+impl<F: LogMass, S: Shape<State<F>: BindingState<Masses<F, S>>>> DiscreteSampler<F, S> {
     /// The log-masses of many integers in one call, for showing to a user.
     pub fn peek_all(&mut self, integers: &[i64]) -> Result<Vec<f64>, Error> {
         let axis = *self.axis();

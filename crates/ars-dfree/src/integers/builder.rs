@@ -2,7 +2,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::RangeBounds;
 
-use ars_engine::seam::{LARGEST_CAP, POINTS_LIMIT, Settings, State, Support};
+use ars_engine::seam::integers::{LARGEST_CAP, POINTS_LIMIT, Settings, State, Support};
 use ars_engine::{Error, Sampler, WarmStart};
 use rand::Rng;
 use smallvec::SmallVec;

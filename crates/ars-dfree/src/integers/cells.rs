@@ -1,4 +1,4 @@
-use ars_engine::seam::{Envelope, Grid, Points, Segment};
+use ars_engine::seam::integers::{Envelope, Grid, Points, Segment};
 use smallvec::SmallVec;
 
 /// A line steeper than this gives its highest cell a flat piece, which saves most of its overhang.

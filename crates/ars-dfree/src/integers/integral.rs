@@ -1,4 +1,4 @@
-use ars_engine::seam::Side;
+use ars_engine::seam::integers::Side;
 use ars_engine::{Error, Integral};
 
 use super::axis::Axis;

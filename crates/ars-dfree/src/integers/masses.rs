@@ -2,13 +2,13 @@ use std::marker::PhantomData;
 
 use ars_any_shape::seam::InflectingChords;
 use ars_engine::Target;
-use ars_engine::for_binding::Member;
-use ars_engine::seam::{Function, HullState, Side, State, Strategy};
+use ars_engine::seam::integers::{Cache, Function, HullState, Member, Side, State, Strategy};
 use ars_tables::seam::HoldsTable;
 
 use super::axis::Axis;
 use super::cells::Cells;
 use super::memory::Memory;
+use super::within::FarRanges;
 
 use crate::chords::Chords;
 
@@ -91,7 +91,7 @@ impl LogMass for Erased<'_> {
 /// Only this library implements it.
 pub trait Shape: Sized {
     #[doc(hidden)]
-    type State<F: LogMass>: State<Masses<F, Self>>;
+    type State<F: LogMass>: State<Masses<F, Self>> + FarRanges;
     /// These two are as on the `Strategy` of the shape's method.
     #[doc(hidden)]
     const SCANS: bool = false;
@@ -134,10 +134,6 @@ impl<F: LogMass, S> Function for Masses<F, S> {
         self.memory().call_all(places, values);
     }
 
-    fn call_again(&mut self, x: f64) -> f64 {
-        self.memory().call_again(x)
-    }
-
     fn is_vectorized(&self) -> bool {
         self.0.function.is_vectorized()
     }
@@ -150,12 +146,22 @@ impl<F: LogMass, S> Function for Masses<F, S> {
         self.0.function.member()
     }
 
-    fn forget_beyond(&mut self, x: f64, side: Side) {
-        self.memory().forget_beyond(x, side);
+    fn cache(&mut self) -> Option<&mut dyn Cache> {
+        Some(self)
+    }
+}
+
+impl<F: LogMass, S> Cache for Masses<F, S> {
+    fn call_again(&mut self, x: f64) -> f64 {
+        self.memory().call_again(x)
     }
 
     fn remembered(&self) -> Vec<(f64, f64)> {
         Memory::<dyn LogMass>::remembered(&self.0)
+    }
+
+    fn forget_beyond(&mut self, x: f64, side: Side) {
+        self.memory().forget_beyond(x, side);
     }
 }
 

@@ -1,7 +1,7 @@
 //! The values that a mass function has given, kept so that none is asked for twice.
 
 use ars_engine::Error;
-use ars_engine::seam::{BEYOND_INTEGERS, OUT_OF_RANGE, Side, improper, rising_tail};
+use ars_engine::seam::integers::{BEYOND_INTEGERS, OUT_OF_RANGE, Side, improper, rising_tail};
 use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 

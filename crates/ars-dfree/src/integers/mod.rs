@@ -18,6 +18,6 @@ mod within;
 
 pub use builder::{DiscreteBuilder, log_mass};
 pub use integral::DiscreteIntegral;
-pub use masses::{LogMass, Shape};
+pub use masses::{LogMass, Masses, Shape};
 pub use sampler::{DiscreteFrozen, DiscreteSampler};
 pub use weights::from_weights;

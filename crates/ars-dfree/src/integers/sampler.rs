@@ -1,6 +1,6 @@
 use std::fmt;
 
-use ars_engine::seam::{Envelope, Settings, buffer, stats};
+use ars_engine::seam::integers::{Envelope, Settings, buffer, stats};
 use ars_engine::{Error, Frozen, Sampler, Stats};
 use rand::Rng;
 use rand::distr::Distribution;

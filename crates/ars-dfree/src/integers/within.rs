@@ -2,8 +2,11 @@
 
 use std::ops::RangeBounds;
 
-use ars_engine::seam::{POINTS_LIMIT, Settings, Support, empty_range, on_integers};
+use ars_engine::seam::integers::{
+    Function, HullState, POINTS_LIMIT, Settings, Strategy, Support, empty_range, on_integers,
+};
 use ars_engine::{Error, Sampler, WarmStart};
+use ars_tables::seam::TableState;
 use rand::Rng;
 
 use super::axis::Axis;
@@ -37,6 +40,38 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     }
 }
 
+/// What [`draw_alone`] needs of a sampler's state. A table has no range that far out, so the defaults
+/// suit it.
+pub trait FarRanges {
+    fn check_way_to(&self, _: &mut dyn Function, _x: f64) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn take_in(
+        &mut self,
+        _: &mut dyn Function,
+        _: Result<(f64, f64), &Error>,
+    ) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+impl FarRanges for TableState {}
+
+impl<M: Strategy> FarRanges for HullState<M> {
+    fn check_way_to(&self, target: &mut dyn Function, x: f64) -> Result<(), Error> {
+        self.check_way_to(target, x)
+    }
+
+    fn take_in(
+        &mut self,
+        target: &mut dyn Function,
+        seen: Result<(f64, f64), &Error>,
+    ) -> Result<(), Error> {
+        self.take_in(target, seen)
+    }
+}
+
 /// The engine's sampler of places, with its closure's type erased so that this file is compiled once.
 trait Places<R: ?Sized> {
     fn memory(&mut self) -> &mut Memory<dyn LogMass + '_>;
@@ -67,11 +102,13 @@ impl<F: LogMass, S: Shape, R: Rng + ?Sized> Places<R> for Sampler<Masses<F, S>> 
     }
 
     fn check_way_to(&mut self, x: f64) -> Result<(), Error> {
-        self.check_way_to(x)
+        let (state, target) = self.state_and_target();
+        state.check_way_to(target, x)
     }
 
     fn take_in(&mut self, seen: Result<(f64, f64), &Error>) -> Result<(), Error> {
-        self.take_in(seen)
+        let (state, target) = self.state_and_target();
+        state.take_in(target, seen)
     }
 }
 

@@ -1,12 +1,35 @@
-//! A sampler's methods that exist only for the Python binding.
+//! What only the Python binding asks of a sampler. No compatibility promise.
+//!
+//! Python makes a seed's draws from a copy of the sampler as it was set up, so that they repeat. The
+//! sampler must still count those draws, since a feature that it finds later may have biased them.
 
-use super::{Sampler, State, Target};
+use super::{Sampler, Target};
 use crate::Error;
 use crate::binding::History;
 
-/// No compatibility promise.
+/// The methods of [`Sampler`] below, on its state. A table has no bounds to repair, so the defaults
+/// suit it.
 #[doc(hidden)]
-impl<T: Target> Sampler<T> {
+pub trait BindingState<T> {
+    fn peek_all(&self, target: &mut T, places: &[f64]) -> Result<Vec<f64>, Error>;
+
+    fn revision(&self) -> u32 {
+        0
+    }
+
+    fn history(&self) -> History {
+        History::default()
+    }
+
+    fn answer_for(&mut self, _draws: u64) {}
+
+    fn scan_for_copies(&mut self, _: &mut T) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+#[doc(hidden)]
+impl<T: Target<State: BindingState<T>>> Sampler<T> {
     /// The log-density at many places in one call, for showing to a user. At a bound it is taken
     /// from just inside, and NaN is kept unless there is next to no mass there.
     pub fn peek_all(&mut self, places: &[f64]) -> Result<Vec<f64>, Error> {

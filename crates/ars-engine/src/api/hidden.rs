@@ -23,6 +23,10 @@ impl<T: Target> Sampler<T> {
         &mut self.target
     }
 
+    pub fn state_and_target(&mut self) -> (&mut T::State, &mut T) {
+        (&mut self.state, &mut self.target)
+    }
+
     #[inline]
     pub fn fill_with<R: Rng + ?Sized, V>(
         &mut self,
@@ -46,17 +50,6 @@ impl<T: Target> Sampler<T> {
     /// The log-density at `x`. It is not counted, and changes no later draw.
     pub fn peek(&mut self, x: f64) -> Result<f64, Error> {
         self.state.peek(&mut self.target, x)
-    }
-
-    /// Refuses a place with rounding noise on the way to it. The walk changes no later draw.
-    pub fn check_way_to(&mut self, x: f64) -> Result<(), Error> {
-        self.state.check_way_to(&mut self.target, x)
-    }
-
-    /// Learns from a draw that another sampler of this target has made: its place and log-mass, or
-    /// its error. Gives the verdict on the target, if that leads to one.
-    pub fn take_in(&mut self, seen: Result<(f64, f64), &Error>) -> Result<(), Error> {
-        self.state.take_in(&mut self.target, seen)
     }
 
     pub fn fault(&self) -> Option<Error> {

@@ -6,7 +6,7 @@
 //!
 //! Uses every other folder.
 
-mod binding;
+pub(crate) mod binding;
 pub(crate) mod builder;
 mod frozen;
 pub(crate) mod hidden;

@@ -9,7 +9,7 @@ use rand::Rng;
 use super::Stats;
 use super::settings::Settings;
 use crate::Error;
-use crate::binding::History;
+
 use crate::density::Support;
 use crate::integral::Integral;
 use crate::place::WarmStart;
@@ -70,8 +70,6 @@ pub trait State<T>: Clone + Send + Sync + 'static {
 
     fn peek(&self, target: &mut T, x: f64) -> Result<f64, Error>;
 
-    fn peek_all(&self, target: &mut T, places: &[f64]) -> Result<Vec<f64>, Error>;
-
     fn stats(&self) -> Stats;
 
     fn points(&self) -> Vec<f64>;
@@ -86,31 +84,9 @@ pub trait State<T>: Clone + Send + Sync + 'static {
 
     fn declared(&self) -> Support;
 
-    // The rest are about what evaluations show late, so a table takes their defaults.
-    fn check_way_to(&self, _: &mut T, _x: f64) -> Result<(), Error> {
-        Ok(())
-    }
-
-    fn take_in(&mut self, _: &mut T, _seen: Result<(f64, f64), &Error>) -> Result<(), Error> {
-        Ok(())
-    }
-
-    fn revision(&self) -> u32 {
-        0
-    }
-
+    /// The fatal error, if an evaluation has shown one.
     fn fault(&self) -> Option<Error> {
         None
-    }
-
-    fn history(&self) -> History {
-        History::default()
-    }
-
-    fn answer_for(&mut self, _draws: u64) {}
-
-    fn scan_for_copies(&mut self, _: &mut T) -> Result<(), Error> {
-        Ok(())
     }
 }
 

@@ -26,11 +26,6 @@ pub trait Function {
         }
     }
 
-    /// The value at `x`, from the closure itself and not from memory.
-    fn call_again(&mut self, x: f64) -> f64 {
-        self.call(x).0
-    }
-
     /// Whether a call costs about as much for many places as for one.
     fn is_vectorized(&self) -> bool {
         false
@@ -41,18 +36,28 @@ pub trait Function {
         false
     }
 
-    /// The (place, value) pairs that a mass function remembers, in order.
-    fn remembered(&self) -> Vec<(f64, f64)> {
-        Vec::new()
+    /// The values that it keeps, if it is a mass function.
+    fn cache(&mut self) -> Option<&mut dyn Cache> {
+        None
     }
-
-    /// Drops the remembered values beyond a horizon at `x`.
-    fn forget_beyond(&mut self, _x: f64, _: Side) {}
 
     /// For Python's `draw_many`: the family that this target belongs to, if any.
     fn member(&self) -> Option<Member> {
         None
     }
+}
+
+/// The values that a mass function keeps, so that no integer is evaluated twice.
+#[doc(hidden)]
+pub trait Cache {
+    /// The value at `x`, from the closure itself.
+    fn call_again(&mut self, x: f64) -> f64;
+
+    /// The (place, value) pairs that are kept, in order.
+    fn remembered(&self) -> Vec<(f64, f64)>;
+
+    /// Drops the values beyond a horizon at `x`.
+    fn forget_beyond(&mut self, x: f64, side: Side);
 }
 
 /// A call of the closure, with what it gave.
@@ -90,7 +95,9 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(crate) fn forget_beyond(&mut self, x: f64, side: Side) {
-        self.function.forget_beyond(x, side);
+        if let Some(cache) = self.function.cache() {
+            cache.forget_beyond(x, side);
+        }
     }
 
     /// The log-density at `x`, if that is beyond a horizon.
@@ -123,13 +130,19 @@ impl<'a> Evaluator<'a> {
         self.evaluate(x).map_or(f64::NAN, |value| value.0)
     }
 
-    /// As `value_at`, from the closure itself and not from memory.
+    /// As `value_at`, but not from a cache.
     pub(crate) fn value_anew(&mut self, x: f64) -> f64 {
-        self.by_law(x).unwrap_or_else(|| {
-            self.count += 1;
-            let value = self.function.call_again(x);
-            self.check(x, value, 0.0).map_or(f64::NAN, |checked| checked.0)
-        })
+        self.by_law(x).unwrap_or_else(|| self.call_again(x).1)
+    }
+
+    /// The closure's own value at `x`, not from a cache; and the log-density, or NaN for an odd value.
+    fn call_again(&mut self, x: f64) -> (f64, f64) {
+        self.count += 1;
+        let value = match self.function.cache() {
+            Some(cache) => cache.call_again(x),
+            None => self.function.call(x).0,
+        };
+        (value, self.check(x, value, 0.0).map_or(f64::NAN, |checked| checked.0))
     }
 
     /// The closure's own values at these places, which are in order and distinct. Each has yet to
@@ -184,8 +197,8 @@ impl<'a> Evaluator<'a> {
         self.function.member()
     }
 
-    pub(crate) fn remembered(&self) -> Vec<(f64, f64)> {
-        self.function.remembered()
+    pub(crate) fn remembered(&mut self) -> Vec<(f64, f64)> {
+        self.function.cache().map_or(Vec::new(), |cache| cache.remembered())
     }
 
     /// An error if the log-density at `x` now differs from the earlier value `h` by more than
@@ -195,9 +208,8 @@ impl<'a> Evaluator<'a> {
         if self.by_law(x).is_some() {
             return None;
         }
-        self.count += 1;
-        let value = self.function.call_again(x);
-        let is_same = self.check(x, value, 0.0).is_ok_and(|now| (now.0 - h).abs() <= noise);
+        let (value, now) = self.call_again(x);
+        let is_same = (now - h).abs() <= noise;
         let reason = "it gave another value there when the sampler was built, so the target has \
                       changed; it must stay fixed, so build a new sampler, or use `draw`";
         (!is_same).then(|| invalid_density(Some(x), value, reason))

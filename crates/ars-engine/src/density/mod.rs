@@ -12,9 +12,10 @@ mod support;
 
 pub(crate) use cliff::CLIFFS_PER_CHECK;
 pub use cliff::Cliff;
+pub use function::{Cache, Evaluator, Function};
 pub(crate) use function::{Call, LARGEST_LOG, in_logs};
-pub use function::{Evaluator, Function};
-pub use horizon::{Horizon, Law, SavedHorizon, are_rare, measure_jump};
+pub(crate) use horizon::are_rare;
+pub use horizon::{Horizon, Law, SavedHorizon, measure_jump};
 pub(crate) use odd::{Bulk, TRUSTED_DEPTH};
 pub use odd::{LARGEST_PEAK, NEAR_OVERFLOW, Stake};
 pub use side::Side;

@@ -109,20 +109,10 @@ pub const TOO_FINE: &str = "it oscillates or is noisy there, or has more feature
     with `.support(..)`; or raise `max_points`";
 
 #[doc(hidden)]
-pub const ALWAYS_NEW: &str = "each finer scan shows more of it, so it oscillates or is noisy, or has \
-    very many narrow features; smooth it, or leave that place out with `.support(..)`; or raise \
-    `scan`; or give its values as a table";
-
-#[doc(hidden)]
 pub const NOISY_TAIL: &str = "its formula is rounding noise beyond there, before its tail has fallen \
     far enough to be left out or continued; use a stable formula, or a proper prior that falls \
     sooner; or put a bound before there with `.support(..)`; if the mass is beyond the noise, give a \
     `.start(..)` on it";
-
-#[doc(hidden)]
-pub const NOISY_MASS: &str = "its formula has rounding noise there, where the mass is; use a stable \
-    formula, in 64-bit floats, and centre any large terms that cancel; if those jumps are the \
-    target's own, give it as a table, or raise `max_points`";
 
 #[cold]
 #[doc(hidden)]
@@ -189,22 +179,6 @@ pub fn in_chain(mut error: Error, moving: ChainPart) -> Error {
         };
     }
     in_part(error, moving)
-}
-
-/// Puts the error of a block's move at this `place` of the coordinate with this `index`.
-#[cold]
-#[doc(hidden)]
-pub fn at_coordinate(mut error: Error, index: usize, place: f64) -> Error {
-    match &mut error {
-        Error::InvalidDensity { x, coordinate, .. } => {
-            (*x, *coordinate) = (Some(place), Some(index))
-        }
-        Error::Unresolved { x, part, .. } => {
-            (*x, *part) = (place, Some(ChainPart::Coordinate(index)))
-        }
-        _ => {}
-    }
-    error
 }
 
 fn in_part(mut error: Error, moving: ChainPart) -> Error {

@@ -3,9 +3,9 @@
 mod make;
 
 pub use make::{
-    ALWAYS_NEW, BEYOND_INTEGERS, NOISY_MASS, NOISY_TAIL, NOT_FALLING, SWAMPED, TOO_FINE,
-    at_coordinate, bound_violated, empty_range, empty_table, improper, in_chain, invalid_density,
-    invalid_parameter, invalid_table, is_overflow, on_integers, rising_tail, stalled, unresolved,
+    BEYOND_INTEGERS, NOISY_TAIL, NOT_FALLING, SWAMPED, TOO_FINE, bound_violated, empty_range,
+    empty_table, improper, in_chain, invalid_density, invalid_parameter, invalid_table,
+    is_overflow, on_integers, rising_tail, stalled, unresolved,
 };
 pub(crate) use make::{
     NEEDS_ANY_SHAPE, NOT_A_NUMBER, OVERFLOWED, for_target, in_gibbs_loop, underflow,

@@ -24,8 +24,9 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
     pub fn new(work: &'w mut Workspace<'a, M>) -> Self {
         let peak = work.hull.points.peak();
         let ln_width = work.hull.envelope().ln_mass_over(peak);
+        let remembered = work.target.remembered();
         let log = |(x, value)| Some((x, work.target.check(x, value, 0.0).ok()?.0));
-        let remembered = work.target.remembered().into_iter().filter_map(log);
+        let remembered = remembered.into_iter().filter_map(log);
         let points = work.hull.points.iter().map(|point| (point.x, point.h));
         let mut known: Vec<(f64, f64)> =
             points.chain(remembered).map(|(x, h)| (x, h - peak - ln_width)).collect();

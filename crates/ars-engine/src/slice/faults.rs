@@ -1,7 +1,7 @@
 //! What a slice step makes of an odd value, a cliff, and a tail that runs on beyond the floats.
 
 use crate::Error;
-use crate::density::{CLIFFS_PER_CHECK, FARTHEST, Side, Stake, Support};
+use crate::density::{CLIFFS_PER_CHECK, FARTHEST, Side, Stake, Support, are_rare};
 use crate::error::{NOT_A_NUMBER, OVERFLOWED, improper, invalid_density, unresolved};
 
 /// Halvings that find where a path leaves the numbers. They stop at this share of the way there.
@@ -44,8 +44,8 @@ pub fn is_at_bound(support: Support, x: f64) -> bool {
 }
 
 /// Passes over the odd `value` at `t` on a path, unless such values cut off mass that matters. `rise` is
-/// the log-density on the path, less that at 0, and `x` is for the message. `is_rare` counts a step that
-/// loses a little mass, and says whether such steps are still few.
+/// the log-density on the path, less that at 0, and `x` is for the message. A step that loses a little
+/// mass is counted in `doubtful`, and is refused unless such steps are rare among all the `steps`.
 #[cold]
 #[doc(hidden)]
 pub fn judge_odd_value(
@@ -53,7 +53,7 @@ pub fn judge_odd_value(
     t: f64,
     x: Option<f64>,
     value: f64,
-    is_rare: impl FnOnce() -> bool,
+    (doubtful, steps): (&mut u64, u64),
 ) -> Result<(), Error> {
     let (mut inside, mut outside, mut beside) = (0.0, t, 0.0);
     for _ in 0..BISECTIONS.0 {
@@ -70,7 +70,9 @@ pub fn judge_odd_value(
     }
     let share =
         ln_share_cut_off(&mut |distance| rise(inside + distance) - beside, inside - outside);
-    if share < MOST_CUT_OFF[0] || share < MOST_CUT_OFF[1] && is_rare() {
+    let is_doubtful = (MOST_CUT_OFF[0]..MOST_CUT_OFF[1]).contains(&share);
+    *doubtful = doubtful.saturating_add(is_doubtful.into());
+    if share < MOST_CUT_OFF[0] || is_doubtful && are_rare(*doubtful, steps as f64) {
         return Ok(());
     }
     Err(invalid_density(x, value, if value.is_nan() { NOT_A_NUMBER } else { OVERFLOWED }))

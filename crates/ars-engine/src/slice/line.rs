@@ -6,7 +6,7 @@ use super::shape::Shape;
 use super::tuner::Counts;
 use super::{Unbound, check_tail, is_at_bound, judge_odd_value};
 use crate::Error;
-use crate::density::{Cliff, Function, Horizon, Side, Support, are_rare, in_logs};
+use crate::density::{Cliff, Function, Horizon, Side, Support, in_logs};
 use crate::error::invalid_density;
 
 pub(super) struct Line<'a> {
@@ -135,10 +135,7 @@ impl<'a> Line<'a> {
         if !(rise < f64::INFINITY || self.passes_over_odd_values || is_at_bound(self.support, x)) {
             let Counts { steps, mut doubtful } = *self.counts;
             let mut along = |offset| self.visit(self.unbound.shift(self.current.0, offset), offset);
-            judge_odd_value(&mut along, offset, Some(x), rise, || {
-                doubtful = doubtful.saturating_add(1);
-                are_rare(doubtful, steps as f64)
-            })?;
+            judge_odd_value(&mut along, offset, Some(x), rise, (&mut doubtful, steps))?;
             self.counts.doubtful = doubtful;
         }
         Ok(rise)

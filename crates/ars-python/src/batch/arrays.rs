@@ -1,6 +1,6 @@
 //! Calling the user's functions of places and indices.
 
-use ars_engine::for_binding::Overflow;
+use ars_engine::seam::binding::Overflow;
 use numpy::{PyArray1, PyArrayMethods, PyUntypedArray};
 use pyo3::prelude::*;
 

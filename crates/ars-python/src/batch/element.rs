@@ -7,8 +7,9 @@ use ars::generic::LogMass;
 use ars::{AnyShape, DiscreteBuilder, Error, LogConcave, WarmStart};
 use ars_core::seam::Tangents;
 use ars_dfree::seam::{Chords, InflectingChords};
-use ars_engine::for_binding::Member;
-use ars_engine::seam::{Function, HullState, Settings, Strategy, Support, builder};
+use ars_engine::seam::binding::{
+    Function, HullState, Member, Settings, Strategy, Support, builder,
+};
 use rand::SeedableRng;
 
 use super::{Begun, Shared, pool};

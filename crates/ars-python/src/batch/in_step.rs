@@ -8,8 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use ars::WarmStart;
 use ars_core::seam::Tangents;
 use ars_dfree::seam::Chords;
-use ars_engine::for_binding::{ArrayFunction, Block, Request};
-use ars_engine::seam::{Guide, InStep, Support};
+use ars_engine::seam::binding::{ArrayFunction, Block, Guide, InStep, Request, Support};
 use pyo3::prelude::*;
 use rand::Rng;
 

@@ -15,7 +15,7 @@ use std::rc::Rc;
 
 use ars::WarmStart;
 use ars_any_shape::seam::FIRST_FULL_LEVEL;
-use ars_engine::for_binding::{HandedOver, Member};
+use ars_engine::seam::binding::{HandedOver, Member};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use rand::Rng;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use ars::Error;
-use ars_engine::seam::Support;
+use ars_engine::seam::binding::Support;
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use rand::{Rng, SeedableRng};

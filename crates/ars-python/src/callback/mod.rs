@@ -14,7 +14,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 
 use ars::generic::LogMass;
-use ars_engine::seam::{Function, HullState, Strategy};
+use ars_engine::seam::binding::{Function, HullState, Strategy};
 use pyo3::prelude::*;
 
 use crate::errors::exception;

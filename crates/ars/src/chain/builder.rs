@@ -1,7 +1,7 @@
 use std::fmt;
 use std::ops::RangeBounds;
 
-use ars_engine::seam::{Support, in_chain, invalid_density, invalid_parameter};
+use ars_engine::seam::chains::{Support, in_chain, invalid_density, invalid_parameter};
 
 use super::layout::{LARGEST_BLOCK, Layout};
 use super::{AnyShapeBlock, Block, Chain, ConcaveBlock, Coordinate, State};

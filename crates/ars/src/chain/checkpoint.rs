@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ars_engine::seam::{SavedHorizon, Unbound, invalid_parameter};
+use ars_engine::seam::chains::{SavedHorizon, Unbound, invalid_parameter};
 
 use super::any_shape::{Mix, SavedWitness, Witness};
 use super::frame::{Axis, Frame, Tails, Triangle};
@@ -47,31 +47,31 @@ pub struct Checkpoint {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Progress {
     /// Where the chain is.
-    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::text"))]
+    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
     pub state: Vec<f64>,
     /// The evaluations, updates and moves so far.
     pub counts: [u64; 3],
     /// Each coordinate's warm start, as its centre and sd.
-    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::text"))]
+    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
     pub places: Vec<(f64, f64)>,
     /// Each block's directions; `None` to begin afresh.
-    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::text"))]
+    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
     pub directions: Vec<Option<Directions>>,
     /// Each block's axes.
-    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::text"))]
+    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
     pub scales: Vec<Vec<Scale>>,
     /// Each block's slice steps for a jump, and its turn. A log-concave one has no use for them.
-    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::text"))]
+    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
     pub mixes: Vec<(f64, f64)>,
     /// Each coordinate's horizon; empty to begin afresh.
-    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::text"))]
+    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
     pub horizons: Vec<SavedHorizon>,
     /// The sweeps that have ended beyond a horizon.
     pub sweeps_beyond: u64,
     /// Whether a chain of any shape has seen its target change.
     pub has_changed: bool,
     /// Its witness, if it is keeping the log-density at its state.
-    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::text"))]
+    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
     pub witness: Option<SavedWitness>,
 }
 
@@ -231,7 +231,7 @@ impl fmt::Debug for Checkpoint {
 
 #[cfg(feature = "serde")]
 mod stored {
-    use ars_engine::seam::Stored;
+    use ars_engine::seam::chains::Stored;
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     use super::{Checkpoint, Layout, Progress};

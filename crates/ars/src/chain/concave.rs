@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ars_engine::seam::Support;
+use ars_engine::seam::chains::Support;
 use rand::Rng;
 
 use super::coordinate::exact_step;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ars_engine::seam::in_chain;
+use ars_engine::seam::chains::in_chain;
 use rand::Rng;
 
 use super::state::{Joint, State};

@@ -1,6 +1,6 @@
 //! How many independent draws a chain's are worth.
 
-use ars_engine::seam::invalid_parameter;
+use ars_engine::seam::chains::invalid_parameter;
 use ordered_float::OrderedFloat;
 
 use crate::Error;

@@ -1,7 +1,7 @@
 //! How far each coordinate's values are believed. A block of any shape walks a coordinate's horizon
 //! before it steps farther than it has been, and the joint density goes on beyond a horizon by its law.
 
-use ars_engine::seam::{Horizon, Law, SavedHorizon, Side, Support, in_chain};
+use ars_engine::seam::chains::{Horizon, Law, SavedHorizon, Side, Support, in_chain};
 
 use super::state::Joint;
 use crate::{ChainPart, Error};

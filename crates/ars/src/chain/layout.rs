@@ -1,6 +1,6 @@
 //! A chain's settings: which coordinates have bounds, and how each moves.
 
-use ars_engine::seam::{Support, invalid_parameter};
+use ars_engine::seam::chains::{Support, invalid_parameter};
 
 use crate::Error;
 
@@ -12,7 +12,7 @@ pub(super) const LARGEST_BLOCK: usize = 4_096;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Layout {
     /// A coordinate with its two bounds. The last for a coordinate counts.
-    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::text"))]
+    #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
     pub supports: Vec<(usize, f64, f64)>,
     /// The coordinates of each block.
     pub blocks: Vec<Vec<usize>>,

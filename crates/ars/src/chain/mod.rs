@@ -18,7 +18,7 @@ mod state;
 
 use std::fmt;
 
-use ars_engine::seam::{in_chain, stats};
+use ars_engine::seam::chains::{in_chain, stats};
 use rand::Rng;
 
 use crate::{ChainPart, Error, Stats};

@@ -1,6 +1,6 @@
 //! Where a chain is, and the work that it has done.
 
-use ars_engine::seam::Support;
+use ars_engine::seam::chains::Support;
 
 use super::horizons::Horizons;
 

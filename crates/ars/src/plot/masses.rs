@@ -1,4 +1,4 @@
-use ars_engine::seam::{invalid_density, invalid_parameter};
+use ars_engine::seam::front_door::{invalid_density, invalid_parameter};
 
 use super::axis::Axis;
 use super::curve::Curve;

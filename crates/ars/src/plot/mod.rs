@@ -20,7 +20,7 @@ mod figure;
 #[cfg(feature = "dfree")]
 mod masses;
 
-use ars_engine::seam::invalid_parameter;
+use ars_engine::seam::front_door::invalid_parameter;
 use ordered_float::OrderedFloat;
 
 use crate::generic::{Sampler, Target};

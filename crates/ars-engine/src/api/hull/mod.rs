@@ -4,7 +4,9 @@
 //! This file has the sampler's loops, and `state` the rest of what a sampler does. `once` makes one
 //! draw with no sampler, and `frozen` draws through `&self`.
 
+mod binding;
 mod frozen;
+mod integers;
 mod once;
 mod state;
 

@@ -10,11 +10,9 @@ use crate::Error;
 use crate::api::settings::Settings;
 use crate::api::stats::stats;
 use crate::api::{State, Stats};
-use crate::binding::History;
-use crate::bounds::Grid;
-use crate::density::{Function, Stake, Support};
+use crate::density::{Function, Support};
 use crate::integral::{Integral, integrate};
-use crate::place::{Find, Strategy, WarmStart, Workspace};
+use crate::place::{Strategy, WarmStart};
 use crate::slice::SliceTuner;
 
 /// A frozen sampler has this many points. About one draw in 5,000 then needs an evaluation.
@@ -36,29 +34,6 @@ impl<M: Strategy> HullState<M> {
             M::scan_for(work, FROZEN_DRAWS)
         })?;
         Ok(FrozenHull::new(self.record, self.draws))
-    }
-
-    fn walk_to(&self, target: &mut dyn Function, x: f64) -> Result<(), Error> {
-        let mut hull = self.record.hull.emptied();
-        Workspace::new(&mut hull, target, 0).look_for_horizon(x);
-        hull.horizon_from(&[]).law_over(x).map_or(Ok(()), |law| Err(law.refusal()))
-    }
-
-    fn learn_from(
-        &mut self,
-        target: &mut dyn Function,
-        seen: Result<(f64, f64), &Error>,
-    ) -> Result<(), Error> {
-        let earlier = self.draws;
-        match seen {
-            Ok((x, h)) => {
-                let find = [Find { x, h, width: M::Grid::CELL }];
-                self.work_on(target, earlier, |work, _| work.take_in(&find))
-            }
-            Err(error) => self.without_tiling(|state, _| {
-                state.record.judge_refusal(target, error, state.handed_out(earlier))
-            }),
-        }
     }
 
     fn places(&self) -> Vec<f64> {
@@ -137,36 +112,6 @@ impl<T: Function, M: Strategy> State<T> for HullState<M> {
         Ok(self.record.hull.evaluator(target).evaluate(x)?.0)
     }
 
-    fn peek_all(&self, target: &mut T, places: &[f64]) -> Result<Vec<f64>, Error> {
-        self.record.check()?;
-        let hull = &self.record.hull;
-        let mut target = hull.evaluator(target);
-        let (support, peak) = (hull.points.declared, hull.points.peak());
-        let inside = |&x: &f64| match x {
-            _ if x.is_infinite() || M::Grid::CELL > 0.0 => x,
-            _ if x == support.low => x.next_up(),
-            _ if x == support.high => x.next_down(),
-            _ => x,
-        };
-        let places: Vec<f64> = places.iter().map(inside).collect();
-        let values = target.call_any(&support, &places);
-        let shown =
-            |(x, value): (f64, f64)| match if target.is_density { value.ln() } else { value } {
-                _ if x.is_nan() => x,
-                h if h.is_nan() && !Stake::matters(hull.upper(x) - peak) => f64::NEG_INFINITY,
-                h => h,
-            };
-        Ok(places.into_iter().zip(values).map(shown).collect())
-    }
-
-    fn check_way_to(&self, target: &mut T, x: f64) -> Result<(), Error> {
-        self.walk_to(target, x)
-    }
-
-    fn take_in(&mut self, target: &mut T, seen: Result<(f64, f64), &Error>) -> Result<(), Error> {
-        self.learn_from(target, seen)
-    }
-
     fn stats(&self) -> Stats {
         let (draws, proposals) =
             (self.draws + self.within.0, self.draws + self.rejections + self.within.1);
@@ -197,24 +142,7 @@ impl<T: Function, M: Strategy> State<T> for HullState<M> {
         self.record.hull.points.declared
     }
 
-    fn revision(&self) -> u32 {
-        self.record.hull.points.revision
-    }
-
     fn fault(&self) -> Option<Error> {
         self.record.check().err()
-    }
-
-    fn history(&self) -> History {
-        History { draws: self.draws + self.drawn_by_copies, large_finds: self.record.large_finds }
-    }
-
-    fn answer_for(&mut self, draws: u64) {
-        self.drawn_by_copies = draws.saturating_sub(self.draws);
-    }
-
-    fn scan_for_copies(&mut self, target: &mut T) -> Result<(), Error> {
-        self.scanned_for_copies = self.drawn_by_copies;
-        if M::SCANS { self.scan_for(target, self.draws) } else { Ok(()) }
     }
 }

@@ -1,6 +1,6 @@
 //! Noticing a target whose mass runs on beyond the floats, where no chain can follow it.
 
-use ars_engine::seam::{Side, check_tail, improper, in_chain};
+use ars_engine::seam::chains::{Side, check_tail, improper, in_chain};
 
 use super::walker::{Path, Walker};
 use crate::chain::frame::Frame;

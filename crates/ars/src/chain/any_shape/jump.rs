@@ -7,7 +7,7 @@
 
 use std::f64::consts::TAU;
 
-use ars_engine::seam::{around, level};
+use ars_engine::seam::chains::{around, level};
 use rand::{Rng, RngExt};
 use rand_distr::{ChiSquared, StandardNormal};
 

@@ -11,7 +11,7 @@ mod slice;
 mod walker;
 mod witness;
 
-use ars_engine::seam::{FARTHEST, LARGEST_PEAK, SWAMPED, first_guess, stalled};
+use ars_engine::seam::chains::{FARTHEST, LARGEST_PEAK, SWAMPED, first_guess, stalled};
 use rand::Rng;
 
 use super::frame::{Axis, Frame, Window};

@@ -1,6 +1,6 @@
 //! Slice steps along a path from the state.
 
-use ars_engine::seam::{Slice, around, level, shrink, step_out_and_shrink};
+use ars_engine::seam::chains::{Slice, around, level, shrink, step_out_and_shrink};
 use rand::{Rng, RngExt};
 
 use super::escape::check_escape;

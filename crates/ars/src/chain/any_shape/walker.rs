@@ -1,13 +1,12 @@
 //! The target on the axes' scales, at trial places along a path from the state.
 
-use ars_engine::seam::{
-    Cliff, FARTHEST, are_rare, at_coordinate, invalid_density, is_at_bound, is_cliff_due,
-    judge_odd_value,
+use ars_engine::seam::chains::{
+    Cliff, FARTHEST, invalid_density, is_at_bound, is_cliff_due, judge_odd_value,
 };
 
-use crate::Error;
 use crate::chain::frame::Axis;
 use crate::chain::state::{Joint, State};
+use crate::{ChainPart, Error};
 
 /// The place at t is offset from the state by the two vectors, weighted by `weights(t)`. Both
 /// weights are 0 at t = 0.
@@ -129,12 +128,9 @@ impl<'a, 'f> Walker<'a, 'f> {
 
     #[cold]
     fn judge(&mut self, path: &Path<'_>, t: f64, odd: f64) -> Result<(), Error> {
-        let (sweeps, mut doubtful) =
-            (self.state.sweeps() as f64, self.state.horizons.sweeps_beyond);
-        let outcome = judge_odd_value(&mut |t| self.visit(path, t), t, None, odd, || {
-            doubtful = doubtful.saturating_add(1);
-            are_rare(doubtful, sweeps)
-        });
+        let (sweeps, mut doubtful) = (self.state.sweeps(), self.state.horizons.sweeps_beyond);
+        let outcome =
+            judge_odd_value(&mut |t| self.visit(path, t), t, None, odd, (&mut doubtful, sweeps));
         self.state.horizons.sweeps_beyond = doubtful;
         outcome
     }
@@ -192,4 +188,18 @@ impl<'a, 'f> Walker<'a, 'f> {
             self.value = self.trial_value;
         }
     }
+}
+
+/// Puts the error of a block's move at this `place` of the coordinate with this `index`.
+fn at_coordinate(mut error: Error, index: usize, place: f64) -> Error {
+    match &mut error {
+        Error::InvalidDensity { x, coordinate, .. } => {
+            (*x, *coordinate) = (Some(place), Some(index))
+        }
+        Error::Unresolved { x, part, .. } => {
+            (*x, *part) = (place, Some(ChainPart::Coordinate(index)))
+        }
+        _ => {}
+    }
+    error
 }

@@ -1,6 +1,6 @@
 //! Noticing that the target has changed, when the log-density at the state is kept between sweeps.
 
-use ars_engine::seam::{HIDDEN_NOISE, Support};
+use ars_engine::seam::chains::{HIDDEN_NOISE, Support};
 
 use crate::chain::state::{Joint, State};
 

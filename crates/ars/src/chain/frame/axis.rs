@@ -1,6 +1,6 @@
 //! One coordinate of a block, with the scale on which it moves.
 
-use ars_engine::seam::{Support, Unbound};
+use ars_engine::seam::chains::{Support, Unbound};
 use ordered_float::OrderedFloat;
 
 use super::tails::Tails;

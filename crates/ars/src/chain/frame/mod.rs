@@ -9,7 +9,7 @@ mod tails;
 mod triangle;
 mod window;
 
-use ars_engine::seam::Support;
+use ars_engine::seam::chains::Support;
 use ordered_float::OrderedFloat;
 
 pub use axis::Axis;

@@ -2,7 +2,7 @@
 //!
 //! The factorisation is a dozen lines, where a linear algebra crate would outweigh this library.
 
-use ars_engine::for_binding::pause;
+use ars_engine::seam::chains::pause;
 
 /// Adding vectors of this length counts as one step of work.
 const SHORT: usize = 32;
