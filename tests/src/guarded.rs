@@ -8,7 +8,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use statrs::function::erf::erfc;
 
-use crate::catalogue::sigmoid;
+use crate::catalogue::{sigmoid, softplus};
 use crate::checks::Quadrature;
 use crate::formulas::slope_of;
 use crate::{Generator, seeded};
@@ -94,11 +94,6 @@ fn mass_of(h: &impl Fn(f64) -> f64, mut x: f64) -> Range<f64> {
         })
     };
     end(-1.0)..end(1.0)
-}
-
-/// ln(1 + eˣ), with no overflow.
-pub fn softplus(x: f64) -> f64 {
-    x.max(0.0) + (-x.abs()).exp().ln_1p()
 }
 
 /// ln(1 − Φ(z)), with no cancelling and no underflow.

@@ -196,10 +196,12 @@ pub fn metropolis_step<R: Rng + ?Sized>(
         work.look_for_horizon(current);
     }
     let current_value = work.target.by_law(current).unwrap_or(current_value);
-    let around = work.hull.points.interval_before(work.hull.points.index_of(current));
-    let unseen = current_value + (current - around.low).min(around.high - current).ln();
+    let ln_mass_unseen = || {
+        let around = work.hull.points.interval_before(work.hull.points.index_of(current));
+        current_value + (current - around.low).min(around.high - current).ln()
+    };
     if current_value > envelope[1] + FLOOR_DEPTH
-        && unseen > work.hull.envelope().ln_mass() + FLOOR_DEPTH
+        && ln_mass_unseen() > work.hull.envelope().ln_mass() + FLOOR_DEPTH
     {
         return Err(not_found());
     }

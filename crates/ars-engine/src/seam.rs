@@ -32,7 +32,8 @@ pub mod any_shape {
     };
     pub use crate::concave::Slopes;
     pub use crate::density::{
-        FARTHEST, Function, NEAR_OVERFLOW, OUT_OF_RANGE, Side, Stake, Support, measure_jump,
+        AtDistance, CLOSEST, FARTHEST, Function, NEAR_OVERFLOW, OUT_OF_RANGE, Side, Stake, Support,
+        measure_jump,
     };
     pub use crate::draw::Adapting;
     pub use crate::error::{NOT_FALLING, TOO_FINE, improper, is_overflow, rising_tail, unresolved};
@@ -52,7 +53,7 @@ pub mod integers {
     pub use crate::api::{HullState, State};
     pub use crate::binding::{History, Member};
     pub use crate::bounds::{Grid, Points, Segment};
-    pub use crate::density::{Cache, Function, OUT_OF_RANGE, Side, Support};
+    pub use crate::density::{AtDistance, Cache, Function, OUT_OF_RANGE, Side, Support};
     pub use crate::error::{BEYOND_INTEGERS, empty_range, improper, on_integers, rising_tail};
     pub use crate::place::Strategy;
     pub use envelope::Envelope;

@@ -1,13 +1,10 @@
 //! An *edge* is an interval with density at one end only: a tail, or the way to a bound, a zero or
 //! a pole.
 
-use ars_engine::seam::any_shape::{Grid, Line, Point, Side, higher};
+use ars_engine::seam::any_shape::{CLOSEST, Grid, Line, Point, Side, higher};
 
 use super::Notes;
 use super::stencil::{Chord, Noisy, behind};
-
-/// Points are kept this far apart, so that slopes do not overflow.
-pub(super) const CLOSEST: f64 = 1e-300;
 
 /// Whether a new point fits between two places.
 #[inline]

@@ -25,15 +25,14 @@ mod weigh;
 
 use ars_engine::Error;
 use ars_engine::seam::any_shape::{
-    Grid, Line, Point, Points, Side, Strategy, Support, TOO_FINE, Workspace, is_overflow, is_round,
-    unresolved,
+    CLOSEST, Grid, Line, Point, Points, Side, Strategy, Support, TOO_FINE, Workspace, is_overflow,
+    is_round, unresolved,
 };
 use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 
 use claim::Claim;
 pub(crate) use cover::{cover, lower_ends, upper};
-use edge::CLOSEST;
 pub(crate) use edge::{Edge, has_room};
 pub(crate) use lines::UpperLines;
 pub(crate) use look::look;

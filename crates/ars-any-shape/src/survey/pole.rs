@@ -1,6 +1,6 @@
 //! Poles: how the density rises toward a place that floats cannot close in on.
 
-use ars_engine::seam::any_shape::{Floats, Grid, Side};
+use ars_engine::seam::any_shape::{AtDistance, Floats, Grid, Side};
 
 use super::noise::ROUNDED_X;
 use super::{Edge, Notes, Survey, Surveyed, has_room, valued};
@@ -96,7 +96,7 @@ impl Edge {
 
 /// The power of the law through two (distance, log-density) pairs.
 fn power_between(a: (f64, f64), b: (f64, f64)) -> f64 {
-    (a.1 - b.1) / (b.0.ln() - a.0.ln())
+    -AtDistance::new(a.0, a.1).power_to(AtDistance::new(b.0, b.1))
 }
 
 impl<M: Surveyed> Survey<'_, '_, M> {

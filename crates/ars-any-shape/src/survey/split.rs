@@ -1,9 +1,8 @@
 //! Where the next point of an interval goes. Each rule crosses many orders of magnitude in few
 //! steps.
 
-use ars_engine::seam::any_shape::{FARTHEST, Grid, Side, Slopes, Support};
+use ars_engine::seam::any_shape::{CLOSEST, FARTHEST, Grid, Side, Slopes, Support};
 
-use super::edge::CLOSEST;
 use super::{Edge, Notes, valued};
 
 /// An interval this many times as wide as its neighbour is split at their geometric mean.

@@ -1,7 +1,9 @@
 //! The values that a mass function has given, kept so that none is asked for twice.
 
 use ars_engine::Error;
-use ars_engine::seam::integers::{BEYOND_INTEGERS, OUT_OF_RANGE, Side, improper, rising_tail};
+use ars_engine::seam::integers::{
+    AtDistance, BEYOND_INTEGERS, OUT_OF_RANGE, Side, improper, rising_tail,
+};
 use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 
@@ -158,15 +160,16 @@ impl Memory<dyn LogMass + '_> {
                 && places.iter().all(|&k| self.axis.contains(k.into()))
                 && let Some((mode, peak, width)) = self.bulk()
             {
-                let [far, near] = places.map(|k| self.log_mass(k));
-                let power = (near - far) / (TAIL_PLACES[0] / TAIL_PLACES[1]).ln();
-                let beyond = far + TAIL_PLACES[0].ln() - (power - 1.0).max(1e-3).ln();
+                let [far, near] =
+                    [0, 1].map(|at| AtDistance::new(TAIL_PLACES[at], self.log_mass(places[at])));
+                let power = near.power_to(far);
+                let beyond = far.ln_mass_beyond((power + 1.0).min(-1e-3));
                 let is_piled_at_the_end = mode as f64 * side.sign() > TAIL_PLACES[0]
                     && self.log_mass(side.pick(i64::MIN, i64::MAX)) >= peak + OUT_OF_RANGE;
-                if is_piled_at_the_end && power < 0.0 {
-                    return Err(rising_tail(places[0] as f64, far, side == Side::Right));
+                if is_piled_at_the_end && power > 0.0 {
+                    return Err(rising_tail(places[0] as f64, far.h, side == Side::Right));
                 } else if is_piled_at_the_end || beyond > peak + width.ln() + OUT_OF_RANGE {
-                    return Err(improper(places[0] as f64, far, BEYOND_INTEGERS));
+                    return Err(improper(places[0] as f64, far.h, BEYOND_INTEGERS));
                 }
             }
         }

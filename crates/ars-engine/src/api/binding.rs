@@ -7,7 +7,7 @@ use super::{Sampler, Target};
 use crate::Error;
 use crate::binding::History;
 
-/// The methods of [`Sampler`] below, on its state. A table has no bounds to repair, so the defaults
+/// The methods of [`Sampler`] below, on its state. A table has no bounds to mend, so the defaults
 /// suit it.
 #[doc(hidden)]
 pub trait BindingState<T> {

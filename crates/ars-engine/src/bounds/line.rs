@@ -2,7 +2,8 @@
 
 use envelope::{Piece, clamped, higher, lower};
 
-use super::noise::{FALL_NOISE, HIDDEN_NOISE, rounding_allowance};
+use super::noise::{HIDDEN_NOISE, rounding_allowance};
+use crate::density::FALL_NOISE;
 
 /// A line that rises by more than this makes a *long climb*. The relative error tolerated in its
 /// low point then exceeds the hidden noise, so the line is lifted by a share of its rise.

@@ -18,9 +18,6 @@ pub(crate) const NO_MASS_DEPTH: f64 = 1e3;
 /// The largest noise from cancelled terms that is tolerated, as from terms up to about 1e12.
 /// Exactness rests on this: draws are right only to within it.
 pub const HIDDEN_NOISE: f64 = 1e-3;
-/// The error tolerated in a log-density, as a share of its fall from the peak. It matters only far
-/// below the peak. Exactness rests on this.
-pub(crate) const FALL_NOISE: f64 = 1e-6;
 
 /// How far a log-density may be from the concave function behind it. Small breaches of concavity
 /// raise it.

@@ -3,11 +3,10 @@
 use super::squeeze::chord_at;
 use crate::Error;
 use crate::bounds::noise::{
-    BENEFIT_OF_DOUBT, FALL_NOISE, HIDDEN_NOISE, NO_MASS_DEPTH, Noise, UNRESOLVED_NOISE,
-    rounding_allowance,
+    BENEFIT_OF_DOUBT, HIDDEN_NOISE, NO_MASS_DEPTH, Noise, UNRESOLVED_NOISE, rounding_allowance,
 };
 use crate::bounds::{Point, Points};
-use crate::density::Side;
+use crate::density::{FALL_NOISE, Side};
 use crate::error::NEEDS_ANY_SHAPE;
 
 /// A triple whose gaps differ by more than this factor shows little, so a wider one is tried too.

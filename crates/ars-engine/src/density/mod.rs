@@ -7,6 +7,7 @@ mod cliff;
 mod function;
 mod horizon;
 mod odd;
+mod power_law;
 mod side;
 mod support;
 
@@ -16,7 +17,8 @@ pub use function::{Cache, Evaluator, Function};
 pub(crate) use function::{Call, LARGEST_LOG, in_logs};
 pub(crate) use horizon::are_rare;
 pub use horizon::{Horizon, Law, SavedHorizon, measure_jump};
-pub(crate) use odd::{Bulk, TRUSTED_DEPTH};
+pub(crate) use odd::{Bulk, FALL_NOISE, TRUSTED_DEPTH};
 pub use odd::{LARGEST_PEAK, NEAR_OVERFLOW, Stake};
+pub use power_law::AtDistance;
 pub use side::Side;
-pub use support::{FARTHEST, OUT_OF_RANGE, Support};
+pub use support::{CLOSEST, FARTHEST, OUT_OF_RANGE, Support};

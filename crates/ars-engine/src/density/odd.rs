@@ -9,6 +9,9 @@ const NEGLIGIBLE_DEPTH: f64 = 20.0;
 /// No bound on the mass rests on a value that is this far below the highest one seen, since a clamp
 /// may have raised it. That leaves room for the true peak to be higher. Exactness rests on this.
 pub(crate) const TRUSTED_DEPTH: f64 = NEGLIGIBLE_DEPTH - 4.0;
+/// The error tolerated in a log-density, as a share of its fall from the peak. A closure in `f32` has
+/// about that. It matters only far below the peak. Exactness rests on this.
+pub(crate) const FALL_NOISE: f64 = 1e-6;
 /// Beyond this many widths from the mode, a low density can hold mass by being spread out.
 const NEAR_WIDTHS: f64 = 64.0;
 /// A rising log-density above this is about to overflow, at least in the density's own form.

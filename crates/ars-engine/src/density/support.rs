@@ -4,6 +4,9 @@ use crate::Error;
 
 /// The search stops here, so that distances between points, and tails beyond them, stay finite.
 pub const FARTHEST: f64 = 1e300;
+/// Points are kept this far from each other and from a bound. Any nearer, slopes overflow and the
+/// terms of a formula underflow.
+pub const CLOSEST: f64 = 1e-300;
 /// The log of the share of the mass that may lie beyond the largest number, and so is never drawn:
 /// 1e−9. Exactness rests on this.
 pub const OUT_OF_RANGE: f64 = -20.7;

@@ -8,7 +8,7 @@ use super::part::{Form, Part};
 use super::quadrature::Quadrature;
 use super::{NEGLIGIBLE, tolerance};
 use crate::bounds::{Grid, Segment};
-use crate::density::{FARTHEST, Side, Stake, Support};
+use crate::density::{AtDistance, FARTHEST, Side, Support};
 use crate::place::Strategy;
 
 /// The ratio of one step's distance to the next. One panel can follow a power law across it.
@@ -74,9 +74,8 @@ pub(super) fn cut_off<M: Strategy>(
             let first = walk.steps.len();
             walk.steps.extend(places.into_iter().zip(logs));
             // These steps can go farther than any point, into a formula's noise.
-            let is_new_mass = |&&(x, h): &&(f64, f64)| {
-                h.is_finite() && Stake::matters(quadrature.stake(x, h, (x - walk.origin).abs()))
-            };
+            let is_new_mass =
+                |&&(x, h): &&(f64, f64)| quadrature.is_new_mass(x, h, (x - walk.origin).abs());
             if let Some(&(x, _)) = walk.steps[first..].iter().rfind(is_new_mass)
                 && quadrature.finds_horizon(&[x])
             {
@@ -182,7 +181,8 @@ impl Walk {
         if self.is_tail {
             self.best_fit(quadrature).is_some_and(|fit| fit.excess <= 1.0)
         } else {
-            self.steps.last().is_some_and(|&step| self.logs::<M::Grid>(step).1.exp() < NEGLIGIBLE)
+            let last = self.steps.last().map(|&step| self.at_distance::<M::Grid>(step));
+            last.is_some_and(|last| last.ln_mass_per_e().exp() < NEGLIGIBLE)
         }
     }
 
@@ -199,10 +199,9 @@ impl Walk {
         }
     }
 
-    /// The logs of a place's distance, and of the mass for each factor of e there.
-    fn logs<G: Grid>(&self, (x, h): (f64, f64)) -> (f64, f64) {
-        let ln_distance = (x + 0.5 * G::CELL - self.origin).abs().ln();
-        (ln_distance, h + ln_distance)
+    /// A (place, log-density), by its distance from the origin.
+    fn at_distance<G: Grid>(&self, (x, h): (f64, f64)) -> AtDistance {
+        AtDistance::new((x + 0.5 * G::CELL - self.origin).abs(), h)
     }
 
     /// The first fit that is close enough, or else the closest, where rounding sets the limit.
@@ -221,21 +220,23 @@ impl Walk {
     }
 
     fn fit<M: Strategy>(&self, quadrature: &Quadrature<'_, '_, M>, step: usize) -> Fit {
-        let (x, logs) = (self.steps[step].0, |place: &(f64, f64)| self.logs::<M::Grid>(*place));
-        let (first, ahead) = (logs(&self.steps[step]), &self.steps[step + 1..]);
+        let (x, at) =
+            (self.steps[step].0, |place: &(f64, f64)| self.at_distance::<M::Grid>(*place));
+        let (first, ahead) = (at(&self.steps[step]), &self.steps[step + 1..]);
+        let first_level = first.ln_mass_per_e();
         let (tests, later) = ahead.split_at(ahead.len().min(2 * BASELINE));
-        let measured = tests.get(BASELINE - 1).or(tests.last()).map(logs);
-        let exponent = measured.map_or(1.0, |far| (far.1 - first.1) / (far.0 - first.0));
+        let measured = tests.get(BASELINE - 1).or(tests.last()).map(at);
+        let exponent = measured.map_or(1.0, |far| first.exponent_to(far));
         let is_proper = exponent.is_finite() && exponent != 0.0 && (exponent < 0.0) == self.is_tail;
         let law = |ln_distance: f64| match is_proper {
-            true => first.1 + exponent * (ln_distance - first.0),
+            true => first_level + exponent * (ln_distance - first.ln_distance),
             false => f64::NEG_INFINITY,
         };
         let mass = (law((x - self.origin).abs().ln())).exp() / exponent.abs();
         let mass = if is_proper { mass } else { 0.0 };
 
         let miss = |place: &(f64, f64), least: f64, excuse: f64| {
-            let (ln_distance, level) = logs(place);
+            let (ln_distance, level) = (at(place).ln_distance, at(place).ln_mass_per_e());
             let gap = (level - law(ln_distance)).abs();
             let share = if gap < 1.0 { gap } else { 1.0 } - excuse;
             level.max(law(ln_distance)).max(least).exp() * share
@@ -243,8 +244,10 @@ impl Walk {
         // An error in the power grows all the way to the end, which is far if the power is small.
         let reach = if is_proper { 1.0 / exponent.abs().min(1.0) } else { 1.0 };
         let error = match tests.len() > BASELINE {
-            true => tests.iter().map(|place| miss(place, first.1, 0.0)).fold(0.0, f64::max) * reach,
-            false => first.1.exp() * reach,
+            true => {
+                tests.iter().map(|place| miss(place, first_level, 0.0)).fold(0.0, f64::max) * reach
+            }
+            false => first_level.exp() * reach,
         };
         let end = if self.is_tail { self.side.sign() * f64::INFINITY } else { self.origin };
         let known = quadrature.known_on(x.min(end), x.max(end)).iter();

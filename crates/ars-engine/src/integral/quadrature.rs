@@ -59,9 +59,15 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
     }
 
     /// As `Hull::stake`, for a shifted log-density.
-    pub fn stake(&self, x: f64, h: f64, width: f64) -> f64 {
+    fn stake(&self, x: f64, h: f64, width: f64) -> f64 {
         let level = self.peak + self.ln_width;
         self.work.hull.stake(Find { x, h: h + self.ln_width + self.peak, width }) - level
+    }
+
+    /// Whether the log-density `h`, across this `width` at `x`, is mass that matters and that the bounds
+    /// lack. Far out in a tail that may be rounding noise, so the caller looks for a horizon.
+    pub fn is_new_mass(&self, x: f64, h: f64, width: f64) -> bool {
+        h.is_finite() && Stake::matters(self.stake(x, h, width))
     }
 
     /// Has the sampler judge the value with the most mass at stake, if that matters, as it would a

@@ -1,7 +1,9 @@
 //! What a slice step makes of an odd value, a cliff, and a tail that runs on beyond the floats.
 
 use crate::Error;
-use crate::density::{CLIFFS_PER_CHECK, FARTHEST, Side, Stake, Support, are_rare};
+use crate::density::{
+    AtDistance, CLIFFS_PER_CHECK, CLOSEST, FARTHEST, Side, Stake, Support, are_rare,
+};
 use crate::error::{NOT_A_NUMBER, OVERFLOWED, improper, invalid_density, unresolved};
 
 /// Halvings that find where a path leaves the numbers. They stop at this share of the way there.
@@ -15,8 +17,7 @@ const PLAIN_FALL: f64 = 17.0;
 /// The path's mass is summed at distances from the odd values that grow by this factor, at this many
 /// places at most, and until the log-density has fallen by this from its highest.
 const SUMMING: (f64, u32, f64) = (2.0, 48, 5.0);
-/// Nearer than this to a bound, terms of a formula underflow. Samplers do not go there.
-const CLOSEST: f64 = 1e-300;
+
 /// After this many steps, a chain's cliffs are checked this many times less often. The period must be a
 /// power of 2.
 const EARLY_STEPS: u64 = 4_096;
@@ -121,12 +122,9 @@ pub fn check_tail(
     if !places.iter().all(|place| support.contains(place.0)) {
         return Ok(());
     }
-    let [(value, last), (_, before)] = places.map(|(x, distance)| {
-        let value = h(x);
-        (value, value + distance.ln())
-    });
-    let fall = (before - last) / STRIDE.ln() * e_folds;
-    if !(fall < LEAST_FALL && value.is_finite() && Stake::matters(last - here)) {
+    let [last, before] = places.map(|(x, distance)| AtDistance::new(distance, h(x)));
+    let fall = last.exponent_to(before) * if bound.is_finite() { e_folds } else { -e_folds };
+    if !(fall < LEAST_FALL && last.h.is_finite() && Stake::matters(last.ln_mass_per_e() - here)) {
         Ok(())
     } else if fall > SLIGHTEST_FALL {
         let reason = "it integrates, but over 0.1% of its mass is nearer to the bound, or farther out, \
@@ -137,6 +135,6 @@ pub fn check_tail(
         let reason = "it has mass without end there; if a very low number stands for no density, \
                       return -inf in its place; otherwise check the signs, or add a proper prior; or \
                       declare the bounds with `.support(..)`";
-        Err(improper(places[0].0, value, reason))
+        Err(improper(places[0].0, last.h, reason))
     }
 }

@@ -84,7 +84,7 @@ impl<F> Chain<F> {
             counts: [*evaluations, *updates, *moves],
             places: vec![(0.0, 0.0); theta.len()],
             horizons: horizons.saved(),
-            sweeps_beyond: horizons.sweeps_beyond,
+            sweeps_beyond: horizons.doubtful_steps,
             ..Progress::default()
         };
         let mut keep = |index: usize, warm: &WarmStart| progress.places[index] = warm.saved();
@@ -114,7 +114,7 @@ impl<F> Chain<F> {
         let Progress { counts, places, directions, scales, mixes, .. } = progress;
         let state = &mut self.state;
         state.horizons.restore(&progress.horizons, &state.supports)?;
-        state.horizons.sweeps_beyond = progress.sweeps_beyond;
+        state.horizons.doubtful_steps = progress.sweeps_beyond;
         counts.iter().all(|&count| count < LARGEST_COUNT).then_some(())?;
         [state.evaluations, state.updates, state.moves] = *counts;
         let warm = |index: usize| places.get(index).map(|&(centre, sd)| WarmStart::at(centre, sd));

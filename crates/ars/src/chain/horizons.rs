@@ -14,13 +14,13 @@ pub(super) struct Horizons {
     /// Room for a state with its coordinates moved back to their horizons.
     drawn_back: Vec<f64>,
     /// The sweeps that have ended beyond a horizon, and the steps that have lost a little mass to odd values.
-    pub sweeps_beyond: u64,
+    pub doubtful_steps: u64,
 }
 
 impl Horizons {
     pub fn new(start: &[f64], supports: &[Support]) -> Self {
         let each = start.iter().zip(supports).map(|(&x, &support)| Horizon::new(x, support, 0.0));
-        Self { each: each.collect(), laws: Vec::new(), drawn_back: Vec::new(), sweeps_beyond: 0 }
+        Self { each: each.collect(), laws: Vec::new(), drawn_back: Vec::new(), doubtful_steps: 0 }
     }
 
     pub fn of(&self, index: usize) -> &Horizon {
@@ -51,8 +51,8 @@ impl Horizons {
     pub fn check(&mut self, theta: &[f64], sweeps: f64) -> Result<(), Error> {
         let beyond = self.laws.iter().find(|law| law.2.covers(theta[law.0], law.1));
         let Some((index, _, law)) = beyond else { return Ok(()) };
-        self.sweeps_beyond = self.sweeps_beyond.saturating_add(1);
-        law.check_visits(self.sweeps_beyond, sweeps)
+        self.doubtful_steps = self.doubtful_steps.saturating_add(1);
+        law.check_visits(self.doubtful_steps, sweeps)
             .map_err(|error| in_chain(error, ChainPart::Coordinate(*index)))
     }
 

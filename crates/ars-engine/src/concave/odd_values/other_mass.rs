@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 
 use ordered_float::OrderedFloat;
 
-use super::{judge_odd_values, record_anywhere, set_aside};
+use super::{judge_odd_values, set_aside};
 use crate::Error;
 use crate::bounds::{Grid, Look, Point};
 use crate::concave::Guide;
-use crate::concave::search::search;
+use crate::concave::search::search_from_peak;
 use crate::density::{Bulk, Side};
 use crate::place::{WarmStart, Workspace};
 
@@ -66,9 +66,7 @@ pub fn leave_floor<M: Guide>(
     earlier: WarmStart,
 ) -> Result<bool, Error> {
     let Some(x) = work.place_above_floor(earlier) else { return Ok(false) };
-    record_anywhere(work, x);
-    work.hull.fit();
-    search(work, usize::MAX)?;
+    search_from_peak(work, x)?;
     judge_odd_values(work)?;
     work.hull.fit();
     work.require_envelope().map(|()| true)

@@ -9,6 +9,7 @@ mod gap;
 mod parabola;
 mod step;
 
+use super::odd_values::record_anywhere;
 use crate::Error;
 use crate::concave::Guide;
 use crate::place::Workspace;
@@ -25,6 +26,13 @@ const MOST_WHILE_SWAMPED: usize = 400;
 /// There must be a point already.
 pub(super) fn search<M: Guide>(work: &mut Workspace<'_, M>, enough: usize) -> Result<(), Error> {
     if add_points(work, enough)? { drop_far_lines(work, enough) } else { Ok(()) }
+}
+
+/// Adds a point at `x`, which is far above the others, and searches until the envelope is tight there.
+pub(super) fn search_from_peak<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> Result<(), Error> {
+    record_anywhere(work, x);
+    work.hull.fit();
+    search(work, usize::MAX)
 }
 
 /// As `search`, but it keeps the far lines. Says whether the envelope has become tight.

@@ -4,10 +4,8 @@ use super::first_point::find_first;
 use crate::Error;
 use crate::bounds::{Hull, Method, Point};
 use crate::concave::Guide;
-use crate::concave::odd_values::{
-    check_widely, judge_odd_values, leave_floor, record, record_anywhere,
-};
-use crate::concave::search::search;
+use crate::concave::odd_values::{check_widely, judge_odd_values, leave_floor, record};
+use crate::concave::search::{search, search_from_peak};
 use crate::density::{Side, TRUSTED_DEPTH};
 use crate::place::{Starts, WarmStart, Workspace, is_near_underflow, no_mass};
 
@@ -45,9 +43,7 @@ pub fn start_cold<M: Guide>(
     if !starts.is_strict {
         search(work, usize::MAX)?;
         if let Some(seen) = seen.filter(|seen| seen.h > work.hull.points.peak() + TRUSTED_DEPTH) {
-            record_anywhere(work, seen.x);
-            work.hull.fit();
-            search(work, usize::MAX)?;
+            search_from_peak(work, seen.x)?;
         }
     }
     work.hull.points.is_searching = false;

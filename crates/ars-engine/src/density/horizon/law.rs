@@ -1,7 +1,7 @@
 //! The power law that stands in for the target beyond a horizon.
 
 use crate::Error;
-use crate::density::Side;
+use crate::density::{AtDistance, Side};
 use crate::error::{NOISY_TAIL, unresolved};
 
 /// The power is measured between places this many times as far from the origin as each other. The
@@ -87,7 +87,8 @@ impl Law {
 
     /// The log of the mass beyond `x`, which the law covers.
     pub fn ln_mass_beyond(&self, x: f64) -> f64 {
-        self.h + self.rise_to(x) + (x - self.origin).abs().ln() - (self.power + 1.0).abs().ln()
+        AtDistance::new((x - self.origin).abs(), self.h + self.rise_to(x))
+            .ln_mass_beyond(self.power + 1.0)
     }
 
     /// Refuses a target whose mass, of log `ln_total`, rests too much on the law. If the law is not

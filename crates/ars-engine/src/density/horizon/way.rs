@@ -5,7 +5,7 @@ use std::iter::once;
 
 use super::Law;
 use super::jump::{SMALLEST, measure_jump};
-use crate::density::{FARTHEST, Side, Support};
+use crate::density::{FALL_NOISE, FARTHEST, Side, Support};
 
 /// The first place is this many units from home, where a unit is 1 or the room to a nearer bound.
 const FIRST: f64 = 8.0;
@@ -33,8 +33,7 @@ const FEWEST_PLACES: f64 = 64.0;
 const CALM: f64 = 1e-4;
 /// A *loud* place has more noise than this, which no bounds tolerate.
 pub(in crate::density) const LOUD: f64 = 2e-3;
-/// Noise of this share of the fall from the highest place is not counted. A closure in `f32` has it.
-const FALL_NOISE: f64 = 1e-6;
+
 /// A slope is measured over this share of the distance.
 const SLOPE_STEP: f64 = 0.01;
 /// Noise may be only a floor under the density. That is tested where the log-density is this far

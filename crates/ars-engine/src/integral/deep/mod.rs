@@ -14,7 +14,7 @@ use super::quadrature::Quadrature;
 use super::{DEEPEST_TAIL, NEGLIGIBLE};
 use crate::Error;
 use crate::bounds::Grid;
-use crate::density::{FARTHEST, Side, Stake};
+use crate::density::{FARTHEST, Side};
 use crate::place::Strategy;
 
 /// The deep tail begins where this share of the mass is left.
@@ -39,8 +39,7 @@ pub(super) fn deepen<M: Strategy>(
         let (places, widths): (Vec<f64>, Vec<f64>) = cells.unzip();
         let logs = quadrature.evaluate(&places);
         for ((&x, &h), &width) in places.iter().zip(&logs).zip(&widths) {
-            let is_new_mass = h.is_finite() && Stake::matters(quadrature.stake(x, h, width));
-            if is_new_mass && quadrature.finds_horizon(&[x]) {
+            if quadrature.is_new_mass(x, h, width) && quadrature.finds_horizon(&[x]) {
                 return Ok(());
             }
         }

@@ -128,10 +128,10 @@ impl<'a, 'f> Walker<'a, 'f> {
 
     #[cold]
     fn judge(&mut self, path: &Path<'_>, t: f64, odd: f64) -> Result<(), Error> {
-        let (sweeps, mut doubtful) = (self.state.sweeps(), self.state.horizons.sweeps_beyond);
+        let (sweeps, mut doubtful) = (self.state.sweeps(), self.state.horizons.doubtful_steps);
         let outcome =
             judge_odd_value(&mut |t| self.visit(path, t), t, None, odd, (&mut doubtful, sweeps));
-        self.state.horizons.sweeps_beyond = doubtful;
+        self.state.horizons.doubtful_steps = doubtful;
         outcome
     }
 
