@@ -92,7 +92,7 @@ impl<G: Grid> Method for InflectingChords<G> {
         is_last_float::<G>(edge.near.x, edge.far) && level <= edge.last_height(points)
     }
 
-    /// The mass in an edge that has no float inside goes to the float at its end that has density.
+    /// If an edge has no float inside it, a proposal there becomes the end that has density.
     fn locate(points: &Notes, x: f64) -> (f64, usize) {
         let (x, index) = (G::snap(x), points.index_of(G::snap(x)));
         let is_point = points.get(index).is_some_and(|point| point.x == x);

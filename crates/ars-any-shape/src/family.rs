@@ -1,6 +1,6 @@
 //! Only for Python's `draw_many`: one draw from each of many related targets. A full survey of each
-//! would be too dear, so a few *pilots* get one, and the rest get the coarsest survey whose bounds
-//! held on every pilot.
+//! would cost too much, so only a few *pilots* get one. The rest get the coarsest survey whose
+//! bounds held on every pilot.
 
 use ars_engine::WarmStart;
 use ars_engine::seam::any_shape::{Grid, Member, Starts, Workspace};
@@ -19,8 +19,8 @@ const COARSEST: Resolution = Resolution {
     edge: -8.0,
     tail: -18.0,
 };
-/// The *levels* of survey, from the coarsest to a sampler's. Each has its share of the way from
-/// `COARSEST` to `FINE`, and the places in its scan.
+/// The *levels* of survey, from the coarsest to a sampler's. Each is given as its share of the way
+/// from `COARSEST` to `FINE`, and the number of places in its scan.
 const LEVELS: [(f64, usize); 6] =
     [(0.0, 0), (0.2, 0), (0.4, 0), (0.5, 64), (1.0, FIRST_SCAN[1]), (1.0, FIRST_SCAN[0])];
 /// The level of a pilot.
@@ -35,9 +35,9 @@ impl<G: Grid> InflectingChords<G> {
         (COARSEST.toward(Self::FINE, share), scan)
     }
 
-    /// Tries the coarser surveys on this pilot, whose own is done, and raises the family's level
-    /// above any that fails. A survey fails if a million draws could show the mass outside its
-    /// bounds.
+    /// Tries each coarser survey on a pilot whose full survey is done, and raises the family's
+    /// level above any that fails. A survey fails if the mass outside its bounds could show in a
+    /// million draws.
     pub(crate) fn try_levels(work: &mut Workspace<'_, Self>, starts: Starts<'_>, family: &Member) {
         let fine = std::mem::replace(work.hull, work.hull.emptied());
         let mut coarse = Vec::new();

@@ -14,8 +14,8 @@ use crate::survey::{
     self, Bend, Edge, Note, Notes, Resolution, Stencil, Survey, Surveyed, UpperLines,
 };
 
-/// The resolution with no starts. It lets most steps move, and seldom leaves the chain stuck in a
-/// tail.
+/// The survey's resolution when there are under three starts. It lets most steps move, and seldom
+/// leaves the chain stuck in a tail.
 const COARSE: Resolution = Resolution {
     mass: -1.0,
     doubt: -1.8,
@@ -24,18 +24,18 @@ const COARSE: Resolution = Resolution {
     edge: -3.0,
     tail: -7.0,
 };
-/// The resolution with starts. It splits only an interval whose bound has 12 times the target's
-/// mass, which proposals would be slow to mend.
+/// The survey's resolution when starts show where the mass is. It splits only an interval whose
+/// bound has 12 times the target's mass, which rejected proposals would be slow to tighten.
 const SPARSE: Resolution =
     Resolution { mass: 2.5, doubt: 2.5, inflected: 2.5, unsettled: 2.5, edge: 2.5, tail: 2.5 };
 /// This many starts are taken to show where all the mass is.
 const ENOUGH_STARTS: usize = 3;
-/// A current value whose log-density is this far above the envelope would seldom be left, so the
-/// way to it is checked for noise.
+/// If the current value's log-density is this far above the envelope, the chain would seldom leave
+/// it. So the way to it is checked for rounding noise.
 const SUSPECT_EXCESS: f64 = 7.0;
 
-/// An envelope is on a floor if the log of its mass is this far below that around the current value.
-/// A pole between two floats seems to have less than that.
+/// The envelope is taken to be on a floor if the log of its mass is this far below that of the mass
+/// around the current value. A pole between two floats makes a smaller difference than this.
 const FLOOR_DEPTH: f64 = 40.0;
 
 /// The paper's envelope: Gilks's chords, or an interval's own chord where that is higher. It is a
@@ -48,7 +48,8 @@ impl Surveyed for ProposalChords {
         if stencil.extensions.iter().any(Option::is_some) && !stencil.bends(Bend::Up) {
             return UpperLines::under(stencil, stencil.extensions);
         }
-        // A chord down to a floor would leave the mass beside it with no proposals.
+        // A chord down to a floor would give the mass beside it next to no proposals, so the
+        // envelope is flat there.
         let ([left, right], is_floor) =
             (stencil.lifted(), |fall: f64| !Stake::matters(-fall.abs()));
         UpperLines::through(
@@ -57,7 +58,8 @@ impl Surveyed for ProposalChords {
         )
     }
 
-    /// Not a true lower bound. It shows the survey where the target may be far below the envelope.
+    /// This is not a true lower bound. It only shows the survey where the target may be far below
+    /// the envelope.
     fn lower_ends(stencil: &Stencil) -> [f64; 2] {
         let best = |end: usize| stencil.extensions[1 - end].map_or(f64::INFINITY, |e| e.low);
         [0, 1].map(|end| stencil.ends[end].h.min(best(end)))
@@ -156,7 +158,8 @@ pub fn metropolis_step<R: Rng + ?Sized>(
     current: f64,
     rng: &mut R,
 ) -> Result<Option<f64>, Error> {
-    // A step keeps nothing, so a small cap would save no memory, and would only stop it moving.
+    // A step keeps no points, so a small cap would save no memory. It would only stop the step from
+    // moving, so the cap is raised.
     let max_points = settings.check::<ProposalChords>()? + ProposalChords::MAX_POINTS;
     let support = settings.support;
     let no_density = || {
@@ -190,7 +193,8 @@ pub fn metropolis_step<R: Rng + ?Sized>(
     let mut draw = Adapting::new(&mut work);
     let (proposal, value) = (draw.draw(rng)?, draw.last_value);
 
-    // The paper's ratio, written as how far the target sticks out above the envelope at each place.
+    // The paper's acceptance ratio is exp(e(proposal) − e(current)), where e is how far the
+    // log-density is above the envelope, or 0 if it is not.
     let envelope = [proposal, current].map(|x| work.hull.envelope().ln_density(x));
     if current_value > envelope[1] + SUSPECT_EXCESS {
         work.look_for_horizon(current);

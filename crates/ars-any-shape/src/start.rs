@@ -14,10 +14,10 @@ pub(crate) const FIRST_SCAN: [usize; 2] = [4_096, 512];
 const LOOSEST: f64 = 2.5;
 
 impl<G: Grid> InflectingChords<G> {
-    /// A sampler's resolution. No interval has over 1/128 of the mass, or 1e−5 between its bounds,
-    /// which makes about 0.2% in all. Inflections are followed down to 1e−7, and cusps and jumps to
-    /// 1e−9. Integer arithmetic overflows far out, so tails on the integers are left sooner.
-    /// Exactness rests on this.
+    /// A sampler's resolution. No interval has over 1/128 of the mass, or over 1e−5 between its
+    /// bounds, which leaves about 0.2% between them in all. Inflections are followed down to 1e−7
+    /// of the mass, and cusps and jumps to 1e−9. On the integers tails are left sooner, since
+    /// integer arithmetic overflows far out. Exactness rests on this.
     pub(crate) const FINE: Resolution = Resolution {
         mass: -4.85,
         doubt: -11.5,
@@ -41,7 +41,8 @@ impl<G: Grid> InflectingChords<G> {
         if survey.underflows() {
             return Err(no_mass(work));
         }
-        // Steps before a cliff can look like features without end, and the cliff's error has the remedy.
+        // Rounding before a cliff can look like endless features. The cliff's own error then has
+        // the right advice, so it is preferred.
         if let Err(Error::Unresolved { .. }) = outcome {
             survey.work.check_cliffs()?;
         }
@@ -74,16 +75,16 @@ impl<G: Grid> InflectingChords<G> {
             look(survey)?;
             survey.resolve_with_poles(resolution)?;
         }
-        // The first nine tenths of the cap may show features, and the last tenth is room to resolve
-        // them.
+        // Points are added up to nine tenths of the cap first, which leaves room to resolve any
+        // features that they show.
         for wanted in [starts.min_points.min(survey.work.max_points / 10 * 9), starts.min_points] {
             if survey.points().len() < wanted {
                 survey.split_heaviest(wanted);
                 survey.resolve_with_poles(Self::FINE)?;
             }
         }
-        // The scan takes any starts that there was no room for, and the place where the search would
-        // have begun with none, so that a start at a far mode does not hide a near one.
+        // The scan also evaluates any starts that there was no room for, and the default first
+        // guess. So a start on a far mode does not hide a near one.
         let guess = G::snap(first_guess(survey.points().support).0);
         survey.scan(scan, &[starts.places, &[guess]].concat(), resolution).map(drop)
     }

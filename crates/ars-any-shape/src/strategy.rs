@@ -1,4 +1,5 @@
-//! What a sampler asks of any shape: its first bounds, finer scans, and mending after a late find.
+//! The [`Strategy`] for any shape: the first bounds, finer scans as draws mount up, and mending the
+//! bounds after a late find.
 
 use ars_engine::seam::any_shape::{
     Grid, HIDDEN_NOISE, LARGEST_SCAN, Member, Starts, Strategy, Workspace,
@@ -17,12 +18,14 @@ const SCAN_PER_ROOT_DRAW: f64 = 12.0;
 /// Each such scan has this many times the places of the last, so that all the earlier ones add only
 /// half as many.
 const SCAN_GROWTH: usize = 3;
-/// Draws add no point beyond this many, since each one moves the rest along.
+/// Draws stop adding points once there are this many, since each insertion moves all the later
+/// points.
 const MOST_FROM_DRAWS: usize = 8_192;
 
 impl<G: Grid> InflectingChords<G> {
-    /// Does a `job` on bounds that draws may have come from, and notes any mass that they left out.
-    /// That calls for another scan, since there may be more. If the job gives false, it is undone.
+    /// Runs a `job` on bounds that draws may have come from, and records any mass that those bounds
+    /// had left out. Such mass calls for another scan, since there may be more. If the job gives
+    /// false, its changes are undone.
     fn revise(
         work: &mut Workspace<'_, Self>,
         job: impl FnOnce(&mut Survey<'_, '_, Self>) -> Result<bool, Error>,
@@ -72,8 +75,8 @@ impl<G: Grid> Strategy for InflectingChords<G> {
         starts: Starts<'_>,
         warm: &mut WarmStart,
     ) -> Result<(), Error> {
-        // The horizon's home is set before the warm start joins the hints. This target's formula
-        // may be noise where the last one had its mass.
+        // Home is set before the warm start joins the hints, since this target's formula may be
+        // noise where the last target had its mass.
         work.hull.horizon_from(starts.places);
         let mut hints = starts.places.to_vec();
         let support = work.hull.points.declared;
@@ -108,7 +111,7 @@ impl<G: Grid> Strategy for InflectingChords<G> {
         }
         let rounding = rounding_in(&hull.points, index);
         let (low, high) = (hull.lower(x) - rounding, hull.upper_as_built(x) + rounding);
-        // A quarter of the points are left for mending.
+        // The last quarter of the cap on points is kept for mending the bounds.
         let has_room = hull.points.len() < MOST_FROM_DRAWS.min(work.max_points / 4 * 3);
         let value = work.target.evaluate(x);
         let h = value.as_ref().map_or(f64::NEG_INFINITY, |value| value.0);
@@ -131,11 +134,13 @@ impl<G: Grid> Strategy for InflectingChords<G> {
             survey.work.hull.note_loosened();
             survey.resolve_with_poles(Self::FINE).map(|()| true)
         })?;
-        // Unless the old bounds were right to within noise, the draw starts again from the new ones.
+        // If the old bounds were wrong by more than noise, this proposal is rejected, and the draw
+        // starts again from the new bounds.
         Ok(if is_slight { h } else { f64::NEG_INFINITY })
     }
 
-    /// A point that was within the bounds can still show a bend that has to be followed up.
+    /// A point that was within the bounds can still show a new inflection, which the survey must
+    /// then resolve.
     fn tighten(work: &mut Workspace<'_, Self>) -> Result<(), Error> {
         Self::revise(work, |survey| survey.resolve_with_poles(Self::FINE).map(|()| true))
     }

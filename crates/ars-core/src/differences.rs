@@ -5,10 +5,11 @@ use ars_engine::{Error, WarmStart};
 
 use crate::tangents::{slopes_of_pair, surround};
 
-/// The spacing at a point is the wider gap beside it, but at most this many times the narrower.
+/// The spacing at a point is the wider of the two gaps beside it, capped at this many times the
+/// narrower.
 const WIDEST_SPACING: f64 = 8.0;
-/// A point's bound may also use the flanks of this many points behind it, so that a cluster of
-/// points does not loosen it.
+/// A point's bound may also use the finite differences of this many points behind it, so that a
+/// cluster of points does not loosen it.
 const FLANKS_BEHIND: usize = 3;
 
 /// Tangents on finite differences, at three evaluations a point.
@@ -18,8 +19,8 @@ const FLANKS_BEHIND: usize = 3;
 #[derive(Clone, Debug)]
 pub struct Differences;
 
-/// A point's *flanks*: the target one step to each side, or −∞ where there is no density or no
-/// room.
+/// A point's *flanks*: the two values that its finite differences use, one step to each side. A
+/// flank is −∞ where there is no density or no room.
 type Flanks = [Point; 2];
 
 impl Concave for Differences {
@@ -47,8 +48,9 @@ impl Concave for Differences {
         Ok(Point { x, h, local: flanks })
     }
 
-    /// The rate on this side of a point is from its own difference. If that is missing or too short
-    /// to trust, it is the lowest rate from a neighbour's flank or from the points behind.
+    /// The rate on this side of a point comes from its own difference on the other side. If that is
+    /// missing or too short to trust, the lowest rate from a neighbour's flank or from the points
+    /// behind is used.
     fn rate(points: &Points<Flanks>, index: usize, side: Side) -> f64 {
         let behind = side.opposite();
         let neighbour = points.next_place(index, behind);

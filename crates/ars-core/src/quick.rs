@@ -8,7 +8,8 @@ use ars_engine::seam::log_concave::{
 
 use crate::tangents::{RADIUS, Tangents, WANTED, slope_at};
 
-/// A tent is used if each tangent falls by this from its point to the bound.
+/// Within bounds, a tent is used if each tangent falls by at least this between its point and the
+/// bound. Most of its proposals are then inside.
 const TENT_FALL: f64 = 0.5;
 
 impl Steps<2> for Tangents {
@@ -34,8 +35,8 @@ impl Steps<2> for Tangents {
         (pieces, is_sound(left, right, pieces.mass()))
     }
 
-    /// A *tent*: a rising and a falling tangent that go on for ever. Each side's mass is in proportion
-    /// to its scale, so it needs no heights.
+    /// A *tent*: a rising and a falling tangent that go on for ever. Both sides start from the
+    /// apex, so their masses are in proportion to 1 ÷ |slope|, and no height need be looked up.
     #[inline(always)]
     fn open_envelope(points: &[Tangent]) -> (Pieces<2>, bool) {
         let (left, right) = (&points[0], &points[1]);
@@ -44,7 +45,8 @@ impl Steps<2> for Tangents {
             QuickPiece::endless(apex, left.local, Side::Left),
             QuickPiece::endless(apex, right.local, Side::Right),
         ]);
-        // 1 + r + r³ stands for eʳ, until no tent is tight.
+        // The apex is r above the higher point. 1 + r + r³ is near enough to eʳ for any r at which
+        // a tent can be tight.
         let r = apex.h - higher(left.h, right.h);
         let falls = (left.local > 0.0) & (right.local < 0.0);
         (tent, falls & is_sound(left, right, (1.0 + r + r * r * r) * tent.mass()))
@@ -66,7 +68,7 @@ impl Steps<2> for Tangents {
     #[inline(always)]
     fn bounds_at(x: f64, points: &[Tangent]) -> BoundsAt {
         let mut upper = f64::INFINITY;
-        // The first two tangents alone are the envelope itself.
+        // The first two tangents are the envelope itself, so they could reject no proposal.
         if points.len() > WANTED.len() {
             let cutoff = cutoff(points);
             for point in points {
@@ -98,7 +100,8 @@ fn is_concave(a: &Tangent, b: &Tangent) -> bool {
     !(b.h > height(a, b.x)) & !(a.h > height(b, a.x))
 }
 
-/// Whether the points are concave, and an envelope is tight with this `mass` ÷ the higher one's density.
+/// Whether two points can make the envelope: they are concave, it is tight, and they are not on a
+/// floor. `mass` is the envelope's mass ÷ the higher point's density.
 #[inline(always)]
 fn is_sound(left: &Tangent, right: &Tangent, mass: f64) -> bool {
     is_concave(left, right)

@@ -13,8 +13,8 @@ use rand::Rng;
 /// Tangents one sd each side of a normal's mode need the fewest evaluations (Gilks and Wild, Table
 /// 1).
 pub(crate) const RADIUS: f64 = 1.0;
-/// For the left and the right point, in scales from the centre: the range in which an existing point
-/// will do, and where a new one goes otherwise.
+/// For the left and the right point: the range in which an existing point can be reused, and where
+/// a new one goes otherwise. Both are in scales from the centre.
 pub(crate) const WANTED: [([f64; 2], f64); 2] = [([-2.8, -0.25], -RADIUS), ([0.25, 2.8], RADIUS)];
 
 /// The envelope is the minimum of the tangents. Each point keeps its slope.
@@ -74,7 +74,7 @@ impl Guide for Tangents {
         draw_one::<Self, _, R>(quick, warm, rng)
     }
 
-    // Inlining it would compile its loops in each user's crate.
+    // This is not inlined, or the loops over many targets would be compiled in each user's crate.
     #[inline(never)]
     fn in_step() -> Option<Box<dyn InStep>> {
         Some(in_step::<Self, _>())

@@ -16,8 +16,8 @@ use crate::quick::chords_in_step;
 
 /// With a third point at the mode, points this many sds each side need the fewest evaluations.
 pub(crate) const RADIUS: f64 = 1.2;
-/// For the left, the middle and the right point, in scales from the centre: the range in which an
-/// existing point will do, and where a new one goes otherwise.
+/// For the left, the middle and the right point: the range in which an existing point can be
+/// reused, and where a new one goes otherwise. Both are in scales from the centre.
 pub(crate) const WANTED: [([f64; 2], f64); 3] =
     [([-2.0, -0.6], -RADIUS), ([-0.6, 0.6], 0.0), ([0.6, 2.0], RADIUS)];
 

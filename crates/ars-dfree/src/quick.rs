@@ -54,7 +54,8 @@ impl Steps<4> for Chords {
     }
 }
 
-/// It is not generic, so that the loops are compiled here and not in each user's crate.
+/// The driver for many draws in step. It is not generic, so its loops are compiled here and not in
+/// each user's crate.
 #[inline(never)]
 pub(crate) fn chords_in_step() -> Box<dyn InStep> {
     in_step::<Chords, _>()

@@ -1,5 +1,6 @@
-//! What exists only for the Python binding: hooks for Ctrl-C and overflows, the families of `draw_many`, and the
-//! history that a seed's copies of a sampler need. No compatibility promise. Uses no other module.
+//! What exists only for the Python binding: hooks for Ctrl-C and for overflows, the state that
+//! related targets share in `draw_many`, and a sampler's count of its copies' draws. No
+//! compatibility promise. Uses no other module.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -26,7 +27,8 @@ pub fn pause(steps: usize) {
 pub struct Overflow {
     /// Its cause and its remedy.
     pub reason: &'static str,
-    /// A hash of what reported it, which tells two with the same remedy apart.
+    /// A hash of the function that reported the overflow. It tells apart two overflows that have
+    /// the same `reason`.
     pub source: isize,
 }
 
@@ -40,25 +42,27 @@ pub fn set_overflow_hook(hook: OverflowHook) {
     _ = OVERFLOW_HOOK.set(hook);
 }
 
-/// What the hook sees of this evaluation. With no hook, it is not made.
+/// Runs the `evaluation` under the overflow hook, and gives any overflow in it. With no hook, as in
+/// Rust, the evaluation is skipped.
 pub(crate) fn overflow_in(evaluation: &mut dyn FnMut()) -> Option<Overflow> {
     OVERFLOW_HOOK.get()?(evaluation)
 }
 
-/// What a target shares with the related ones that are drawn from in the same call.
+/// A target's link to its *family*: the related targets that one call of `draw_many` draws from.
 #[derive(Clone, Debug)]
 pub struct Member {
-    /// How fine a survey they need, as far as is known. Any of them may raise it.
+    /// The level of survey that the family needs, as far as is known. Any member may raise it.
     pub level: Rc<Cell<usize>>,
-    /// Whether this one is surveyed in full, to test the coarser surveys on.
+    /// Whether this target is a *pilot*: one that gets a full survey, against which the coarser
+    /// surveys are tested.
     pub is_pilot: bool,
 }
 
-/// What a sampler and its copies have done, as far as late finds are concerned.
+/// The counts that decide whether a feature found late has biased a sampler's draws.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct History {
-    /// Its draws, with those of the copies that it answers for.
+    /// The sampler's draws, with those of its copies.
     pub draws: u64,
-    /// How often it has found mass that could show in a million draws.
+    /// How often the sampler has found missed mass that could show in a million draws.
     pub large_finds: u32,
 }

@@ -5,9 +5,9 @@ use std::convert::Infallible;
 use rand::{Rng, TryRng};
 use rand_distr::{Distribution, Exp1};
 
-/// No sound generator needs this many words for one proposal or one truncated normal.
+/// A working generator never needs this many words for one proposal or one truncated normal.
 const PATIENCE: u64 = 1_024;
-/// 2⁶⁴ ÷ the golden ratio, whose multiples spread evenly over the words.
+/// 2⁶⁴ ÷ the golden ratio. Its multiples are spread evenly over the 64-bit words.
 const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// A draw from the density e⁻ˣ, by rand_distr's ziggurat, which takes no logarithm.
@@ -17,7 +17,8 @@ pub fn exponential<R: Rng + ?Sized>(rng: &mut R) -> f64 {
     Exp1.sample(&mut NonConstant::new(rng))
 }
 
-/// A generator for rejection loops that cannot return an error, or that are not ours to cap.
+/// Wraps a generator for rejection loops that cannot return an error, or that are in another crate
+/// and so cannot be capped.
 ///
 /// Past the first 1,024 words it mixes in a fixed sequence. A uniform word stays uniform, so
 /// exactness is untouched, but a constant generator can no longer keep a loop spinning.

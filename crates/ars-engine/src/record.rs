@@ -1,5 +1,6 @@
-//! What a sampler knows of its target. All work on any of its bounds goes through [`Record::work_on`],
-//! whether it is for a draw, a scan, a range, the integral or a frozen sampler.
+//! What a sampler has learned of its target, shared by all its hulls. All work on any of them goes
+//! through [`Record::work_on`], whether it is for a draw, a scan, a range, the integral or a frozen
+//! sampler.
 //!
 //! Uses `density`, `bounds` and `place`.
 
@@ -11,7 +12,8 @@ use crate::bounds::noise::HIDDEN_NOISE;
 use crate::density::{Function, Support};
 use crate::place::{Find, Misplaced, Starts, Strategy, Workspace};
 
-/// The places of this many finds are kept for new windows. Each costs those an evaluation.
+/// The most finds whose places are kept as hints for new windows. Each costs such a window one
+/// evaluation.
 const MOST_FOUND: usize = 4_096;
 
 /// The draws that a hull has handed out, which a later find may show to be biased.
@@ -34,7 +36,8 @@ impl Drawn {
 
 #[derive(Clone)]
 pub(crate) struct Record<M: Strategy> {
-    /// The sampler's own bounds. They are some 2 kB, which would be copied whenever a sampler moves.
+    /// The sampler's own hull. It is boxed, since its 2 kB would otherwise be copied whenever a
+    /// sampler moves.
     pub hull: Box<Hull<M>>,
     pub max_points: usize,
     pub scan: Option<usize>,
@@ -43,12 +46,14 @@ pub(crate) struct Record<M: Strategy> {
     pub large_finds: u32,
     /// Finds that the sampler's other hulls have yet to take in.
     pub news: Vec<Find>,
-    /// The places of the finds that they have taken in, in order.
+    /// The places of the finds that have been taken in, in order.
     found: Vec<f64>,
-    /// Two of the first points, as (place, log-density), which show if the target changes.
+    /// Two of the first points, as (place, log-density). After an error they are evaluated again,
+    /// to see whether the target has changed.
     witnesses: [(f64, f64); 2],
     fault: Option<Error>,
-    /// Set during `work_on`. It stays set if a panic unwinds that.
+    /// True during `work_on`. It stays true after a panic there, which marks the sampler as cut
+    /// short.
     is_at_work: bool,
 }
 
@@ -64,7 +69,8 @@ impl<M: Strategy> Record<M> {
         let mut work = Workspace::new(&mut hull, target, max_points);
         M::start(&mut work, starts)?;
         let (evaluations, points) = (work.target.count, &hull.points);
-        // The peak alone would stay put if only the scale changed.
+        // A second point is kept beside the peak, whose value would not change if only the target's
+        // scale did.
         let peak = points.highest();
         let other = if peak > points.len() / 2 { peak / 2 } else { peak.midpoint(points.len()) };
         Ok(Self {
@@ -81,8 +87,8 @@ impl<M: Strategy> Record<M> {
         })
     }
 
-    /// The *verdict*, if there is one: an error that shows the target to be invalid, and that every
-    /// later call gives.
+    /// Gives the sampler's *fatal error*, if it has one. That is an error which shows the target to
+    /// be invalid, so every later call gives it too.
     #[inline]
     pub fn check(&self) -> Result<(), Error> {
         match &self.fault {
@@ -92,9 +98,9 @@ impl<M: Strategy> Record<M> {
         }
     }
 
-    /// Does a `job` on the sampler's own hull, or on `others` for the same target. Gives the job's
+    /// Runs a `job` on the sampler's own hull, or on `others` if that is given. Gives the job's
     /// value, and the mass that it has found outside the bounds. That mass is an error if it biases
-    /// the `earlier` draws, and any error becomes the verdict.
+    /// the `earlier` draws. Any error becomes the fatal error.
     #[inline(always)]
     pub fn work_on<T>(
         &mut self,
@@ -118,7 +124,7 @@ impl<M: Strategy> Record<M> {
         outcome.map_err(|error| self.fail(target, error))
     }
 
-    /// Takes the `news`, and keeps their places.
+    /// Takes the finds that other hulls have yet to take in, and keeps their places in `found`.
     pub fn take_news(&mut self) -> Vec<Find> {
         for find in &self.news {
             let index = self.found.partition_point(|&x| x < find.x);
@@ -133,8 +139,8 @@ impl<M: Strategy> Record<M> {
         &self.found
     }
 
-    /// Judges an `error` from setting up on one range. It is a verdict on the whole target if it breaks
-    /// the promise of concavity, or if the sampler's own bounds find the same fault at its place.
+    /// Decides whether an `error` from setting up on one range is fatal for the whole sampler. It
+    /// is if it violates concavity, or if the sampler's own hull finds that the same fault matters.
     #[cold]
     pub fn judge_refusal(
         &mut self,
@@ -153,8 +159,8 @@ impl<M: Strategy> Record<M> {
         }
     }
 
-    /// Makes `error` the verdict, and returns it. If the target turns out to have changed, the
-    /// verdict says that instead.
+    /// Stores `error` as the fatal error, and returns it. If the target turns out to have changed
+    /// since the sampler was built, the error says that instead.
     #[cold]
     pub fn fail(&mut self, target: &mut dyn Function, mut error: Error) -> Error {
         self.hull.fit();
@@ -162,7 +168,7 @@ impl<M: Strategy> Record<M> {
         if matches!(error, Error::Stalled { .. }) && self.hull.is_fitted() {
             return error;
         }
-        // The verdict is kept first, since the closure may panic below.
+        // The error is stored first, since the closure may panic below.
         self.fault = Some(error.clone());
         if matches!(
             error,

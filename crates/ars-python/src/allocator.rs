@@ -10,7 +10,7 @@ const HUGE_PAGE: usize = 2 << 20;
 
 static IS_WANTED: AtomicBool = AtomicBool::new(true);
 
-/// Follows the variable with which NumPy's huge pages are turned off.
+/// Reads the environment variable with which NumPy's huge pages are turned off, and follows it.
 pub fn read_environment() {
     let value = std::env::var("NUMPY_MADVISE_HUGEPAGE");
     IS_WANTED.store(!value.is_ok_and(|value| value.trim().parse() == Ok(0)), Relaxed);

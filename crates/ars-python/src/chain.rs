@@ -41,7 +41,7 @@ macro_rules! pickled {
 }
 
 pickled!(read_layout, write_layout, Layout { supports, blocks, metropolis, any_shape });
-// A pickle has no witness, since each run begins by evaluating the state.
+// A pickle leaves out `Progress::witness`, since each run begins by evaluating the state.
 pickled!(
     read_progress,
     write_progress,
@@ -103,7 +103,8 @@ impl Chain {
         Ok(Self(Turns::new((chain, false), None)))
     }
 
-    /// The target is not called, since a pickle may not have restored it yet.
+    /// A chain from the entries of a pickle. The target is not called, since the pickle may not
+    /// have restored it yet.
     #[staticmethod]
     fn resume(saved: &Bound<'_, PyAny>) -> PyResult<Self> {
         let checkpoint = Checkpoint::from_parts(read_layout(saved)?, read_progress(saved)?);
@@ -122,7 +123,8 @@ impl Chain {
         Ok(saved)
     }
 
-    /// Warms up, and then writes one state after another. However it ends, `rows[0]` counts those.
+    /// Warms up, and then writes one state after another. Even after an error or Ctrl-C, `rows[0]`
+    /// has the number of states written.
     fn run(
         &self,
         target: &Bound<'_, Target>,

@@ -15,9 +15,11 @@ const MOST_DOTS: u64 = 200;
 /// A sampler by any method.
 pub trait Draws<V>: Send {
     fn sample(&mut self, rng: &mut Generator) -> Result<V, Error>;
-    /// In one call, so that a late find can make all of `out` again. Ctrl-C stops it.
+    /// Fills `out` in one call, so that all of it can be made again after a late find. Ctrl-C stops
+    /// it.
     fn fill(&mut self, rng: &mut Generator, out: &mut [V]) -> Result<(), Error>;
-    /// The same, between `ends` that each have one value, or one for each draw.
+    /// As `fill`, within ranges. Each of the two `ends` has one value for all the draws, or one for
+    /// each.
     fn fill_within(
         &mut self,
         rng: &mut Generator,
@@ -33,7 +35,7 @@ pub trait Draws<V>: Send {
     /// The squeeze, the target and the envelope, as logs.
     fn curves(&mut self, x: V) -> [f64; 3];
     fn log_densities(&mut self, places: &[V]) -> Result<Vec<f64>, Error>;
-    /// `None` for an end that is not a number of this kind.
+    /// The two ends of the support. On the integers, an open end is `None`.
     fn support(&self) -> [Option<V>; 2];
     fn integrate(&mut self) -> Result<Box<dyn Cumulative<V>>, Error>;
     fn revision(&self) -> u32;

@@ -13,12 +13,12 @@ use rand::{Rng, SeedableRng};
 use crate::interpreter::{bridge, call};
 
 /// A generator seeded by four words from `rng`, which is whatever `numpy.random.default_rng` takes.
-/// That is not held afterwards, so a callback may use it too.
+/// `rng` is not locked afterwards, so the user's function may draw from it too.
 pub fn generator(rng: &Bound<'_, PyAny>) -> PyResult<Generator> {
     generator_and_kind(rng).map(|made| made.0)
 }
 
-/// The same, and whether `rng` is a seed, as against something with a state that moves on.
+/// As `generator`, and whether `rng` was a seed rather than a generator whose state moves on.
 pub fn generator_and_kind(rng: &Bound<'_, PyAny>) -> PyResult<(Generator, bool)> {
     static NUMPY_GENERATOR: PyOnceLock<Py<PyType>> = PyOnceLock::new();
     let py = rng.py();

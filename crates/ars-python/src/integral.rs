@@ -39,7 +39,8 @@ impl Cumulative<i64> for DiscreteIntegral {
             .collect()
     }
 
-    /// They are floats, as SciPy's are, so that they can be NaN and infinite.
+    /// Quantiles are floats even on the integers, as SciPy's are, so that they can be NaN or
+    /// infinite.
     fn quantiles(&self, probabilities: &[f64], is_upper: bool, out: &mut [f64]) {
         for (&p, x) in probabilities.iter().zip(out).inspect(|_| pause(1)) {
             *x = match if is_upper { self.inverse_sf(p) } else { self.quantile(p) } {

@@ -11,9 +11,9 @@ use pyo3::{ffi, intern};
 
 /// Calls a Python function. All Python code is run through here.
 ///
-/// Before Python 3.14, an interpreter that is ending stops a daemon thread by unwinding its stack,
-/// which aborts the process at the first Rust frame that does not expect it. This frame does, and
-/// parks the thread for good, as Python 3.14 does itself.
+/// Before Python 3.14, an interpreter that is exiting stops a daemon thread by unwinding its stack.
+/// That aborts the process at the first Rust frame that does not expect unwinding. This frame
+/// expects it, and parks the thread for good, as Python 3.14 does itself.
 #[allow(unsafe_code, reason = "PyO3 declares that this function never unwinds")]
 pub fn call<'py>(
     function: &Bound<'py, PyAny>,
@@ -63,8 +63,9 @@ pub fn bridge<'py>(
     call(&module(py)?.getattr(name)?, &arguments)
 }
 
-/// Whether Python code may switch to another job on this thread. If so, none may run from inside
-/// `detach`, since that would upset PyO3's count of how the thread is attached.
+/// Whether Python code may switch to another greenlet on this thread. If so, no Python code may run
+/// from inside `detach`, since a switch there would upset PyO3's count of how the thread is
+/// attached.
 pub fn has_greenlets(py: Python<'_>) -> bool {
     let is_imported = || py.import("sys")?.getattr("modules")?.contains("greenlet");
     is_imported().unwrap_or(true)

@@ -1,10 +1,9 @@
-//! The compiled part of the Python package. It is private. It takes the usual arguments as they
-//! come, and has the Python layer check and convert any others.
+//! The compiled part of the Python package, which is private. It reads arguments of the usual types
+//! itself, and has the Python layer check and convert any others.
 //!
 //! `interpreter` is the one way to run Python code, `target` owns the user's functions, and
-//! `callback` calls them. `draws`, `generator`, `prepare`, `settings`, `integral`, `overflow`,
-//! `tuners`, `packed`, `turns`, `warm` and `errors` serve the entry points, which are in the other
-//! modules. `allocator` is for large tables.
+//! `callback` calls them. The entry points are in `sampler`, `single`, `batch` and `chain`.
+//! `allocator` is for large tables, and the other modules serve the entry points.
 #![allow(missing_debug_implementations, reason = "no Rust code uses these types")]
 
 #[cfg(target_os = "linux")]

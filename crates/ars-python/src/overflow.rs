@@ -1,7 +1,8 @@
 //! Telling an overflow to −∞ from a constraint, by the flags that NumPy and SciPy raise.
 //!
-//! The engine makes one evaluation within [`watch`]. Whatever calls the user's function asks first
-//! whether it [`is_watched`], and gives its [`answer`] last, so no other job on the thread sees either.
+//! The engine makes one evaluation within [`watch`]. The code that calls the user's function asks
+//! whether it [`is_watched`] just before the call, and gives its [`answer`] just after. Neither
+//! flag is set while Python code runs, so another greenlet on the thread cannot see them.
 
 use std::cell::Cell;
 

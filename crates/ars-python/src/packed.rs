@@ -1,7 +1,8 @@
 //! Slice tuners as bytes, which pickle far faster than tuples. This is a stored format.
 //!
-//! Each is a run of little-endian 64-bit words: its three counts, and a flag for whether it has a fit. A
-//! fit is seven floats, the horizon's home, and for each side two floats, a flag, and any law's five floats.
+//! Each tuner is a run of little-endian 64-bit words: its three counts, a flag for whether it has a
+//! fit, and then any fit. A fit is seven floats and the horizon's home. Then each side has two
+//! floats, a flag for whether it has a law, and any law's five floats.
 
 use ars_engine::seam::binding::SavedTuner;
 

@@ -1,5 +1,5 @@
-//! The arguments of a single step. Looking at a target closely takes several times as long as a warm
-//! draw, so the usual ones are told quickly.
+//! Preparing the arguments of a single draw or step. Inspecting a target in Python takes several
+//! times as long as a warm draw, so the usual kinds are recognised here.
 
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -10,8 +10,8 @@ use crate::interpreter::{bridge, module};
 use crate::settings::{Number, Settings};
 use crate::target::{Function, Target};
 
-/// The target and the settings: as they are if they are of the usual types, and otherwise as
-/// `_bridge.prepare` makes them for the argument with this `name`.
+/// The target and the settings. Those of the usual types are taken as they are. Others are
+/// converted by `_bridge.prepare`, whose messages call the function by this `name`.
 pub fn prepare<'py, X: Number>(
     name: &str,
     function: &Bound<'py, PyAny>,
@@ -33,8 +33,8 @@ pub fn prepare<'py, X: Number>(
     Ok((target.cast_into()?, settings))
 }
 
-/// The function, if it can be called as it is. A draw that takes many values looks at any but a plain
-/// function more closely, since it may take arrays.
+/// The function, if it can be called with no inspection in Python. A draw that takes many values
+/// has anything but a plain function inspected, since that may take arrays.
 fn usual<X: Number>(
     name: &str,
     function: &Bound<'_, PyAny>,
@@ -57,8 +57,9 @@ fn usual<X: Number>(
     }
 }
 
-/// Whether it is a `partial`, a bound method or both, of a plain function that is not named as a density.
-/// These are often made anew for each draw, so this runs no Python code.
+/// Whether `function` is a plain function within a `partial`, a bound method or both, and is not
+/// named as a density. Such wrappers are often made anew for each draw, so this test runs no Python
+/// code.
 #[pyfunction]
 pub fn wraps_a_function(function: &Bound<'_, PyAny>) -> PyResult<bool> {
     static PARTIAL: PyOnceLock<Py<PyType>> = PyOnceLock::new();

@@ -1,4 +1,5 @@
-//! A sampler that has been set up, with its integral and the copy that a seed's draws begin from.
+//! A sampler that has been set up, with its integral. Draws from a seed are made by a copy of the
+//! sampler as it was set up, so that the same seed always gives the same draws.
 
 use ars::{Error, Stats};
 
@@ -9,11 +10,12 @@ use crate::settings::Counts;
 
 pub struct Ready<V> {
     pub sampler: Box<dyn Draws<V>>,
-    /// The sampler as it was set up, or when it had last found mass that a copy must not lack.
+    /// What a seed's copy is made from: the sampler as it was set up, or as it was after its last
+    /// large find.
     first: Box<dyn Draws<V>>,
     /// The evaluations, proposals and draws of the copies that have been dropped.
     dropped: [u64; 3],
-    /// With the sampler's revision and large finds when it was made.
+    /// The integral, with the sampler's revision and count of large finds when that was made.
     integral: Option<([u32; 2], Box<dyn Cumulative<V>>)>,
 }
 
@@ -27,7 +29,8 @@ impl<V> Ready<V> {
         Self { first: sampler.copy(), sampler, dropped: [0; 3], integral: None }
     }
 
-    /// It is made when it is first used, and again if the sampler has found mass since.
+    /// The integral. It is made when it is first used, and again if the sampler has found mass
+    /// since.
     pub fn integral(&mut self) -> Result<&mut dyn Cumulative<V>, Error> {
         let mends = |sampler: &dyn Draws<V>| [sampler.revision(), sampler.history().large_finds];
         let current = match self.integral.take() {
@@ -42,7 +45,7 @@ impl<V> Ready<V> {
         (own.evaluations + evaluations, own.proposals + proposals, own.draws + draws, own.points)
     }
 
-    /// Lets `draw` use the sampler, or a new copy of the first if its generator `is_from_seed`.
+    /// Runs `draw` on the sampler; or on a new copy of `first`, if the generator `is_from_seed`.
     #[inline]
     pub fn draw<T>(
         &mut self,
@@ -55,7 +58,8 @@ impl<V> Ready<V> {
         let mut copy = self.copy_first();
         let outcome = draw(&mut *copy);
         self.keep_better(copy);
-        // The copy has scanned only as a new sampler would, so that its draws are always the same.
+        // The copy has scanned only as much as a new sampler would, so that its draws repeat. The
+        // sampler itself now scans for all the draws so far.
         outcome.and_then(|drawn| Ok(self.sampler.scan_for_copies().map(|()| drawn)?))
     }
 
@@ -72,7 +76,8 @@ impl<V> Ready<V> {
         sampler.has_failed() || sampler.history().large_finds > self.first.history().large_finds
     }
 
-    /// Of the sampler and a `copy` that has drawn, keeps the one that knows more or has adapted longer.
+    /// Keeps either the sampler or a `copy` that has just drawn: the one that has found more mass,
+    /// or else has made more draws.
     fn keep_better(&mut self, mut copy: Box<dyn Draws<V>>) {
         self.sampler.answer_for(copy.history().draws);
         if self.knows_more_than_first(&*copy) || copy.stats().draws > self.sampler.stats().draws {

@@ -14,7 +14,7 @@ use crate::settings::{Counts, Settings, with_method};
 use crate::target::Target;
 use crate::turns::Turns;
 
-/// Fewer draws than this are not worth letting go of the interpreter for.
+/// Fewer draws than this are not worth releasing the GIL for.
 const WORTH_DETACHING: usize = 1 << 14;
 
 fn build_real(target: &Target, settings: &Settings<f64>) -> Result<Box<dyn Draws<f64>>, Error> {
@@ -46,10 +46,11 @@ fn detached_if_long<T: Send>(
     if draws < WORTH_DETACHING || may_switch() { work() } else { py.detach(work) }
 }
 
-/// A Python class cannot be generic.
+/// Defines a sampler's class for one type of value, since a Python class cannot be generic.
 macro_rules! sampler_class {
     ($name:ident, $value:ty, $build:ident) => {
-        /// It is set up when it is first used. Python holds the target, and passes it to each method.
+        /// A sampler, which is set up when it is first used. Python holds the target, and passes it
+        /// to each method.
         #[pyclass(frozen)]
         pub struct $name {
             settings: Settings<$value>,
@@ -57,8 +58,9 @@ macro_rules! sampler_class {
         }
 
         impl $name {
-            /// An exception from the target may cut an update short, so it drops the sampler. An
-            /// error of the library's is a verdict on the target, and stays with it.
+            /// Runs `work` on the sampler, after setting it up if need be. An exception from the
+            /// target may leave the sampler half updated, so it is then dropped. An error from the
+            /// library is about the target itself, so the sampler keeps it.
             fn when_ready<T>(
                 &self,
                 target: &Bound<'_, Target>,
@@ -181,7 +183,7 @@ macro_rules! sampler_class {
                 })
             }
 
-            /// Normalised.
+            /// The normalised log-densities at these places.
             fn log_densities<'py>(
                 &self,
                 target: &Bound<'py, Target>,

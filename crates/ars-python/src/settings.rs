@@ -12,7 +12,8 @@ use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyTuple};
 use crate::callback::{Integer, Real};
 use crate::target::Target;
 
-/// A float or an integer, from those of Python's types that need no check and run no code.
+/// A float or an integer that can be read from one of Python's usual types, with no check and no
+/// Python code.
 pub trait Number: Sized + Copy {
     fn usual(object: &Bound<'_, PyAny>) -> Option<Self>;
 }
@@ -32,7 +33,8 @@ impl Number for i64 {
     }
 }
 
-/// A bound on the side where `open` stands for none.
+/// One bound of a support, if it is of a usual type. `open` is the infinity that stands for no
+/// bound on that side.
 pub fn usual_end<X: Number>(object: &Bound<'_, PyAny>, open: f64) -> Option<End<X>> {
     let is_open = object.is_none() || object.cast::<PyFloat>().is_ok_and(|x| x.value() == open);
     if is_open { Some(End::Unbounded) } else { X::usual(object).map(End::Included) }
@@ -48,8 +50,8 @@ pub struct Settings<X> {
 }
 
 impl<X: Number> Settings<X> {
-    /// From `(support, start, min_points, max_points, scan, any_shape)`, if each is of a usual type.
-    /// `_arguments.settings` makes them so.
+    /// The settings from `(support, start, min_points, max_points, scan, any_shape)`, if each is of
+    /// a usual type. `_arguments.settings` converts any others.
     pub fn usual(settings: &Bound<'_, PyAny>) -> Option<Self> {
         let [support, start, min_points, max_points, scan, any_shape] = items(settings)?;
         let support = if support.is_none() {
@@ -96,7 +98,8 @@ impl<'py, X: Number> FromPyObject<'_, 'py> for Settings<X> {
     }
 }
 
-/// The two kinds of builder have the same methods, but no trait.
+/// Applies the settings to a builder. It is a macro because the builders for floats and for
+/// integers share methods but no trait.
 macro_rules! apply {
     ($settings:expr, $builder:expr) => {{
         let (settings, mut builder) = ($settings, $builder);

@@ -19,12 +19,13 @@ pub enum Argument<'a> {
     Vector(&'a [f64]),
 }
 
-/// A function, and if it is compiled, what `_compiled.py` has read from that very object.
+/// A user's function. If it is compiled, the second field is what `_compiled.py` has read from that
+/// same object.
 #[derive(FromPyObject)]
 pub struct Function(pub Py<PyAny>, pub Option<Compiled>);
 
-/// A C function that returns a double: its place in `_compiled.SIGNATURES`, its address, and the
-/// user data for it. It is valid for as long as the `Function` that holds it.
+/// A C function that returns a double: its index in `_compiled.SIGNATURES`, its address, and its
+/// user data. It is valid for as long as the `Function` that holds it lives.
 #[derive(FromPyObject)]
 pub struct Compiled(usize, usize, usize);
 
@@ -34,20 +35,22 @@ pub struct Target {
     pub derivative: Option<Function>,
     /// Whether the value is a density or a mass, and not its log.
     pub is_plain: bool,
-    /// Whether the user has said that it takes only arrays.
+    /// Whether the user has said that the function takes only arrays.
     pub needs_arrays: bool,
-    /// Whether it is thought to take arrays as well as numbers, and whether that has been checked.
+    /// Whether the function is thought to take arrays as well as numbers, and whether that has been
+    /// checked.
     pub tries_arrays: AtomicBool,
     pub is_checked: AtomicBool,
-    /// Whether it has been seen to need NumPy's scalars in place of Python's.
+    /// Whether the function has been seen to need NumPy's scalars in place of Python's.
     pub needs_numpy: AtomicBool,
-    /// A sampler takes this in place of the functions.
+    /// A table, which a sampler uses in place of the functions.
     pub table: Option<Tabulated>,
 }
 
 #[pymethods]
 impl Target {
-    /// `vectorized` is `None` to try arrays, whose values are checked unless it `is_trusted`.
+    /// If `vectorized` is `None`, arrays are tried. Their values are checked against single calls,
+    /// unless the function `is_trusted`.
     #[new]
     pub fn new(
         value: Function,

@@ -46,7 +46,7 @@ impl Tuners {
         self.all().len()
     }
 
-    /// The steps that the first has left in its warm-up.
+    /// How many steps the first tuner has left in its warm-up.
     fn warm_up_left(&self) -> u64 {
         let counts = self.all().first().map(|tuner| tuner.saved().0);
         counts.map_or(0, |[warm_up, steps, _]| warm_up.saturating_sub(steps))

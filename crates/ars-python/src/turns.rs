@@ -11,7 +11,7 @@ use crate::interpreter::bridge;
 /// A waiting thread looks this often for its turn, and for Ctrl-C.
 const WAIT: Duration = Duration::from_micros(50);
 
-/// The forks that have led to this process.
+/// How many forks have led to this process.
 static FORKS: AtomicUsize = AtomicUsize::new(0);
 
 /// Python calls this in the child of a fork, which has none of its parent's other threads.
@@ -22,9 +22,9 @@ pub fn note_fork() {
 
 /// Lets one call at a time use a sampler or a chain. Other threads wait their turn.
 pub struct Turns<T> {
-    /// No Python code runs while it is locked, so a fork never finds it so.
+    /// No Python code runs while this mutex is locked, so it is never locked at a fork.
     turn: Mutex<Turn<T>>,
-    /// Makes a value in place of one that a fork has left behind with its thread.
+    /// Makes a new value in the child of a fork, if another thread was using the old one.
     anew: Option<fn() -> T>,
 }
 
@@ -48,7 +48,7 @@ impl<T> Turns<T> {
         self.turn.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Reads the value, unless it is in use. That may run no Python code.
+    /// Calls `read` on the value, unless it is in use. `read` must run no Python code.
     pub fn if_idle<V>(&self, read: impl FnOnce(&T) -> V) -> Option<V> {
         match &*self.lock() {
             Turn::Idle(value) => Some(read(value)),

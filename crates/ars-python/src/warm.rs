@@ -29,7 +29,7 @@ impl Place {
     }
 }
 
-/// Both are 0 until the first draw.
+/// A warm start's centre and sd, which are both 0 until the first draw.
 pub fn centre_and_sd(warm: WarmStart) -> (f64, f64) {
     warm.place().unwrap_or_default()
 }

@@ -1,7 +1,9 @@
 //! Walker's alias method (1977) on a small table's shapes, by Vose's construction (1991).
 //!
-//! The shapes are dealt into slots of equal mass, two to a slot. A word picks a slot and a height in
-//! it, whose distance from the slot's threshold is uniform, and so gives the place too.
+//! The shapes are dealt into slots of equal mass, at most two to a slot, with a *threshold* height
+//! between the two. A word picks a slot and a height in it. The height's side of the threshold
+//! picks the shape. Its distance from the threshold is uniform, and so gives the place within the
+//! shape too.
 
 use ars_engine::seam::tables::clamped;
 use rand::Rng;
@@ -18,14 +20,14 @@ const USUAL_PARTS: usize = 2_048;
 /// One bin is cut into at most this many parts, which leave about 1% of its mass in caps.
 const MOST_PARTS: usize = 128;
 
-/// How the height over a slot's threshold gives a place.
+/// The formula that turns a height, measured from a slot's threshold, into a place.
 #[derive(Clone, Copy, Debug)]
 enum Way {
-    /// A start, plus a stretch times the height.
+    /// start + stretch × height.
     Rectangle,
-    /// A start, plus a stretch times the root of the height's size.
+    /// start + stretch × √|height|.
     Triangle,
-    /// No formula: the shape with this index draws with new words.
+    /// There is no formula, so the shape with this index is drawn from with new words.
     Shape(u16),
 }
 
@@ -40,7 +42,8 @@ struct Slot {
     stretches: [f64; 2],
 }
 
-/// The way, the start and the stretch for a shape whose heights `reach` this far, if it has a formula.
+/// The formula, the start and the stretch for a shape whose heights run from 0 to `reach`; `None`
+/// if it has no formula.
 fn formula(shape: Shape, reach: f64, [low, high]: [f64; 2]) -> Option<(Way, f64, f64)> {
     let Shape::Whole(bin) = shape else { return None };
     let [from, to] = [bin.from, bin.to].map(|x| clamped(x, low, high));
@@ -103,7 +106,7 @@ impl Alias {
     #[inline(always)]
     fn pick(&self, word: u64) -> Result<f64, u16> {
         let product = u128::from(word) * self.slots.len() as u128;
-        // The slot always exists, but a possible panic would put a call in the loop of
+        // The slot always exists. But indexing could panic, which would put a call in the loop of
         // `fill_by_formulas`.
         let slot = self.slots.get((product >> 64) as usize).ok_or(u16::MAX)?;
         let height = (product as u64 >> 1) as i64 - slot.threshold;
@@ -158,7 +161,8 @@ impl Alias {
     }
 }
 
-/// For each slot, its threshold and the indices of the `shares` above and below that.
+/// Vose's construction. Gives each slot's threshold, and the indices of the `shares` above and
+/// below that.
 fn deal(shares: Vec<f64>) -> Vec<(f64, [usize; 2])> {
     let count = shares.len();
     let mut undealt: Vec<f64> = shares.into_iter().map(|share| share * count as f64).collect();
@@ -173,7 +177,7 @@ fn deal(shares: Vec<f64>) -> Vec<(f64, [usize; 2])> {
             small.extend(large.pop());
         }
     }
-    // What is left fills a slot, apart from rounding.
+    // Each share that is left fills a whole slot, apart from rounding.
     slots.extend(small.into_iter().chain(large).map(|index| (1.0, [index; 2])));
     slots
 }

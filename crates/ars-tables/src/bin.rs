@@ -1,4 +1,4 @@
-//! The formulas for the stretch between two rows.
+//! The formulas for a *bin*: the stretch between two rows.
 
 use ars_engine::seam::tables::{Side, Support, across_straight, clamped, higher, lower};
 
@@ -38,7 +38,7 @@ impl Bin {
         PowerLaw::new([self.from, self.to], [self.left, self.right])
     }
 
-    /// Whether all its draws are `from`.
+    /// Whether every draw from the bin is `from`.
     pub fn is_point(self) -> bool {
         self.from == self.to || self.form == Form::Cell
     }
@@ -52,7 +52,7 @@ impl Bin {
         }
     }
 
-    /// The density at `x`, which is in the bin. That must have a width.
+    /// The density at `x`, which must be in the bin. The bin must have a width.
     #[inline(always)]
     pub fn height(self, x: f64) -> Wide {
         let Self { from, to, form, left, right } = self;
@@ -81,8 +81,8 @@ impl Bin {
         Self { from, to, left, right, ..self }
     }
 
-    /// The draw for a uniform `share`. Unlike `place`, it need not rise with that to the last digit,
-    /// which halves the work.
+    /// The draw for a uniform `share`. It takes half the work of `place`, because it need not be
+    /// monotone in the share to the last digit.
     #[inline(always)]
     pub fn draw(self, share: f64) -> f64 {
         let Self { from, to, form, left, right } = self;
@@ -98,7 +98,7 @@ impl Bin {
         clamped(x, from, to)
     }
 
-    /// The place with this `share` of the mass on this side. It moves one way as the share rises.
+    /// The place with this `share` of the mass on this side. It is monotone in the share.
     #[inline(always)]
     pub fn place(self, share: f64, side: Side) -> f64 {
         let Self { from, to, form, left, right } = self;

@@ -1,4 +1,5 @@
-//! The bins that meet a support. They count from the first, and the two outer ones are cut to it.
+//! The bins that meet a support. Their indices count from the first of them, and the two outer ones
+//! are cut to the support.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,10 +10,11 @@ use crate::bin::Bin;
 use crate::columns::{Columns, Kind};
 use crate::wide::Wide;
 
-/// Bins or draws that one loop takes at a time. They fit the nearest cache.
+/// How many bins or draws one loop takes at a time. That many fit the first-level cache.
 pub(crate) const BATCH: usize = 128;
 
-/// Runs `$body` with the constant `$name` for the kind, so that its loop has no choice to make.
+/// Runs `$body` with the table's kind as a constant named `$name`, so that a loop in it has no
+/// branch on the kind.
 macro_rules! with_constant {
     ($name:ident = $kind:expr, $body:expr) => {
         with_constant!($name = $kind, $body; Curve LogLog Histogram Cdf Weights)
@@ -88,8 +90,8 @@ impl Bins {
 
     /// As `draw`, for a batch of indices and shares.
     pub fn draw_each(&self, indices: &[usize], shares: &[f64], draws: &mut [f64]) {
-        // The rows are fetched first, so that they wait for memory together, and so that the
-        // formula can take several at a time.
+        // All the rows are fetched first, so that their cache misses overlap and the formula can be
+        // vectorised.
         let mut fetched = [[[0.0; 2]; 2]; BATCH];
         with_constant!(KIND = self.columns.kind, {
             for (rows, index) in fetched.iter_mut().zip(indices) {

@@ -32,7 +32,7 @@ impl Kind {
     }
 }
 
-/// Columns that have been checked.
+/// A table's columns, after their checks.
 #[derive(Debug)]
 pub(crate) struct Columns {
     pub kind: Kind,

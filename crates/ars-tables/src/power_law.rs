@@ -11,10 +11,11 @@ pub(crate) struct PowerLaw {
     ends: [f64; 2],
     /// The width in ln x.
     length: f64,
-    /// The density of ln x at the left end, and how many times that it is at the right.
+    /// The density of ln x at the left end, and the ratio of that at the right end to it.
     first: Wide,
     factor: Wide,
-    /// The log of the `factor` as that was rounded, so that near the power −1 the two still agree.
+    /// ln `factor`, taken after `factor` was rounded, so that the two agree even for a power near
+    /// −1.
     growth: f64,
 }
 

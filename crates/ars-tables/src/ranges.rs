@@ -11,8 +11,9 @@ use rand::Rng;
 use crate::table::Table;
 use crate::wide::Wide;
 
-/// A place that rounds onto a bound is drawn again this often, which evens out a range of a few
-/// floats. It stays in its bin, so that the bin keeps its mass, and in the end is moved inside.
+/// A place that rounds onto a bound is drawn again, up to this many times, which keeps a range of a
+/// few floats even. Each try is in the same bin, so that the bin keeps its mass. If all fail, the
+/// bin's median is moved inside.
 const MOST_TRIES: usize = 32;
 
 #[derive(Clone, Debug)]
@@ -20,7 +21,7 @@ pub(crate) struct Ranges {
     table: Arc<Table>,
     /// Node i is the sum of nodes 2i and 2i + 1. The second half of the nodes are the bins' masses.
     tree: Arc<Vec<Wide>>,
-    /// The last range, if it has mass.
+    /// The last range that was drawn from; `None` if it had no mass.
     range: Option<Support>,
     /// The nodes that make up that range, each with the running sum of their masses.
     nodes: Vec<(usize, Wide)>,
@@ -53,8 +54,8 @@ impl Ranges {
             .unwrap_or_else(|| clamped(bin.place(0.5, Side::Left), low, high)))
     }
 
-    /// Finds the nodes of a range: its two outer bins, which it may cut, and between them at most
-    /// two of each size.
+    /// Finds the nodes that make up a range. Those are its two outer bins, which it may cut, and
+    /// between them at most two nodes from each level of the tree.
     fn cover(&mut self, range: Support) -> Result<(), Error> {
         range.check()?;
         let Self { table, tree, nodes, inside, .. } = self;
@@ -91,7 +92,8 @@ impl Ranges {
         Ok(())
     }
 
-    /// The bin at which this `share` of the range's mass is reached, in the nodes' order. It has mass.
+    /// The bin in which this `share` of the range's mass is reached, counting in the order of
+    /// `nodes`. That bin always has mass.
     fn choose(&self, share: f64) -> usize {
         let total = self.nodes[self.nodes.len() - 1].1;
         let rank = self.nodes.partition_point(|node| node.1.over(total) <= share);

@@ -1,4 +1,4 @@
-//! From the user's columns to ones in increasing order, with the checks that name a row at fault.
+//! Reading the user's columns into increasing order, with checks that name the row at fault.
 
 use ars_engine::Error;
 use ars_engine::seam::tables::{FARTHEST, invalid_table};
@@ -41,7 +41,7 @@ pub(crate) fn cdf(x: &[f64], p: &[f64]) -> Result<Columns, Error> {
     let reason = "a CDF never falls as x rises; sum the masses from the least x up, or take a \
                   survival function from its total";
     check_order("p", p, is_descending, reason)?;
-    // A first p above 0 is a step from a row of 0 at the same place.
+    // A first p above 0 is a point mass, so a row with p = 0 is added at the same place.
     let least = if is_descending { x.last().zip(p.last()) } else { x.first().zip(p.first()) };
     let added = least.filter(|(_, p)| **p > 0.0).map(|(&x, _)| [x, 0.0]);
     let places = ascending(added.map(|row| row[0]), x, is_descending);
@@ -103,8 +103,8 @@ fn check_places(column: &'static str, places: &[f64]) -> Result<bool, Error> {
     }
     let reason = "it must be a number within ±1e300; leave the row out";
     check_each(column, places, |x| x.abs() < FARTHEST, reason)?;
-    // The direction is that of most steps, so that the error names the one row that is out of
-    // place.
+    // The direction is taken to be that of most steps, so that the error names the one row that is
+    // out of place.
     let steps = || places.windows(2).map(|pair| pair[1] - pair[0]);
     let is_descending =
         steps().filter(|&step| step < 0.0).count() > steps().filter(|&step| step > 0.0).count();
@@ -123,7 +123,7 @@ fn check_each(
     is_valid: impl Fn(f64) -> bool,
     reason: &'static str,
 ) -> Result<(), Error> {
-    // A pass that does not stop early takes several values at a time.
+    // The first pass does not stop early, so that it can be vectorised.
     if values.iter().fold(true, |are_valid, &value| are_valid & is_valid(value)) {
         return Ok(());
     }

@@ -1,4 +1,5 @@
-//! A bin as rectangles, which take next to no arithmetic to draw from, and the caps that they leave.
+//! A bin cut into shapes for the alias table: rectangles, which are quick to draw from, and the
+//! *caps* that are left above them.
 
 use ars_engine::seam::tables::{NonConstant, Side, Support, open_unit};
 use rand::Rng;
@@ -6,7 +7,8 @@ use rand::Rng;
 use crate::bin::{Bin, Form};
 use crate::wide::Wide;
 
-/// A cap fills at least this share of the box around it.
+/// A curved cap is drawn by rejection from the box around it, so it must fill at least this share
+/// of that box.
 const LEAST_FILL: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +31,7 @@ impl Shape {
         }
     }
 
-    /// A cap may reject the place that two uniforms give.
+    /// A draw from two uniforms; `None` if a cap has rejected it.
     #[cold]
     fn try_draw(&self, [across, down]: [f64; 2]) -> Option<f64> {
         match *self {
@@ -42,8 +44,8 @@ impl Shape {
     }
 }
 
-/// Gives each shape of a bin that has mass, with the shape's mass. A sloping bin is first cut into
-/// this many `parts`, so that its caps have little.
+/// Calls `add` with each shape of a bin, and that shape's mass. A sloping bin is first cut into
+/// this many `parts`, so that its caps have little of the mass.
 pub(crate) fn split(bin: Bin, parts: usize, add: &mut impl FnMut(Shape, Wide)) {
     if matches!(bin.form, Form::Flat | Form::Cell) {
         return add(Shape::Whole(bin), bin.mass());
@@ -74,13 +76,13 @@ fn split_once(bin: Bin, add: &mut impl FnMut(Shape, Wide)) {
     add(cap, mass * Wide::of((1.0 - floor / mean).max(0.0)));
 }
 
-/// The part that is under the lower end.
+/// The rectangle under the bin's lower end.
 #[inline]
 fn rectangle(bin: Bin) -> Bin {
     Bin { form: Form::Flat, left: ends(bin)[0] * bin.width(), ..bin }
 }
 
-/// The lower height and the higher.
+/// The heights at the bin's two ends, the lower first.
 #[inline]
 fn ends(Bin { left, right, .. }: Bin) -> [Wide; 2] {
     if left.over(right) < 1.0 { [left, right] } else { [right, left] }

@@ -15,16 +15,18 @@ use crate::outline::outline;
 use crate::ranges::Ranges;
 use crate::table::Table;
 
-/// An alias table is made after this many draws, which take about as long as making it. `fill`
-/// pauses as often.
+/// An alias table is made after this many draws, which take about as long as making it. `fill` also
+/// calls `pause` this often.
 const RUN: usize = 1 << 14;
-/// If all a call's draws have one range, that gets sums of its own, given at least this many draws.
+/// If at least this many draws of one call all have the same range, that range gets running sums of
+/// its own.
 const FEWEST_FOR_SUMS: usize = 256;
-/// That range must also have at most this many bins for each draw. A draw by the tree takes about
-/// as long as summing so many.
+/// Such a range must also have at most this many bins for each draw. One draw by the tree takes
+/// about as long as summing that many bins.
 const BINS_PER_DRAW: usize = 32;
 
-/// A table as a density, or as masses on the integers.
+/// A target that holds a table: the table itself as a density, or its weights as masses on the
+/// integers.
 #[doc(hidden)]
 pub trait HoldsTable {
     fn table(&self) -> Option<&Tabulated>;
@@ -35,9 +37,10 @@ pub trait HoldsTable {
 pub struct TableState {
     table: Arc<Table>,
     alias: Option<Arc<Alias>>,
-    /// Made for the first draw within a range.
+    /// The tree for draws within ranges, which is made for the first such draw.
     ranges: Option<Ranges>,
-    /// `ranges` before any use, which clones share so that its tree is summed only once.
+    /// An unused copy of `ranges`. Clones of the sampler share it, so that the tree is summed only
+    /// once.
     new_ranges: Arc<OnceLock<Ranges>>,
     points: usize,
     draws: u64,
@@ -64,7 +67,8 @@ impl TableState {
         self.alias = self.alias.take().or_else(|| Alias::new(&self.table).map(Arc::new));
     }
 
-    /// The table cut to the one range of `count` draws, if they have one that repays that.
+    /// The table cut to a range, if all `count` draws have that same range and are enough to repay
+    /// its sums.
     fn cut_to_one_range(&self, range_at: impl Fn(usize) -> Support, count: usize) -> Option<Table> {
         let range = (count >= FEWEST_FOR_SUMS).then(|| range_at(0))?;
         // In one or two bins there is no search to save.
@@ -108,7 +112,8 @@ impl<T: HoldsTable> State<T> for TableState {
         Ok(table_of(target, settings)?.draw(rng))
     }
 
-    /// An independent draw is a valid step, and sees the point masses that a slice would not.
+    /// An independent draw is a valid Markov step, and it can land on a point mass, which a slice
+    /// step could not.
     fn slice_step<R: Rng + ?Sized>(
         target: &mut T,
         settings: &Settings,

@@ -18,7 +18,8 @@ pub(crate) struct Table {
     pub total: Wide,
     /// From the start of the first bin to the end of the last.
     pub support: Support,
-    /// The least and the greatest draw. An end of the support is one only if it is a point mass.
+    /// The least and the greatest possible draw. An end of the support can be drawn only if it is a
+    /// point mass.
     pub inside: [f64; 2],
 }
 
@@ -85,8 +86,8 @@ impl Table {
         }
     }
 
-    /// As `height`, but from just inside at an end of the support, unless that ends an integer's
-    /// cell.
+    /// As `height`, for showing to a user. At an end of the support it is taken from just inside,
+    /// except on the integers.
     pub fn height_shown(&self, x: f64) -> Wide {
         let Support { low, high } = self.support;
         let is_end = (x == low || x == high) && !self.bins.are_cells();
@@ -137,7 +138,8 @@ fn summed(bins: &Bins, side: Side) -> Option<(Arc<Sums>, Wide)> {
         }
         Sums::of(masses)
     }
-    // A mass that no float holds spoils the plain sums. They are then taken in units of the total.
+    // If some mass is too large or too small for a float, the plain sums fail. They are then made
+    // again, in units of the total.
     if let Some((sums, total)) = by(bins, side, |mass| mass.plain().unwrap_or(f64::NAN)) {
         return Some((Arc::new(sums), Wide::of(total)));
     }

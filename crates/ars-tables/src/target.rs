@@ -72,7 +72,8 @@ pub fn from_histogram(counts: &[f64], edges: &[f64]) -> Builder<Tabulated> {
 /// `DiscreteSampler<Tabulated, Tabulated>`. A clone shares the rows.
 #[derive(Clone)]
 pub struct Tabulated {
-    /// A fault waits here, since builders report theirs when they are finished.
+    /// An error from reading the columns is kept here, since a builder reports errors only when it
+    /// is finished.
     columns: Result<Arc<Columns>, Error>,
 }
 

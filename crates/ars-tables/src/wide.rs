@@ -1,5 +1,5 @@
-//! Numbers from 0 up that neither overflow nor underflow. A table's heights and widths may each span
-//! all the floats, so their products need more.
+//! Numbers from 0 up that neither overflow nor underflow. A table's heights and widths may each
+//! span all the floats, so their products need a wider range.
 #![expect(clippy::suspicious_arithmetic_impl, reason = "a product adds the exponents")]
 
 use std::f64::consts::LN_2;
@@ -8,7 +8,8 @@ use std::ops::{Add, Div, Mul, Range};
 
 use libm::{frexp, scalbn};
 
-/// A result in this range has kept its digits. Testing for it is quicker than for a normal float.
+/// A result in this range has lost no digits to overflow or underflow. Testing for that is quicker
+/// than testing for a normal float.
 const PLAIN: Range<f64> = 1e-300..1e300;
 
 /// `value` × 2^`exponent`. The exponent is 0 wherever a normal float would do, so usual tables take
@@ -92,7 +93,8 @@ impl Wide {
         if plain.is_normal() || value == 0.0 { Self::of(plain) } else { Self { value, exponent } }
     }
 
-    /// The `plain` result if it is right, and otherwise that of the operation on the `split` numbers.
+    /// The result of an operation on two numbers. It is `plain` if that has kept its digits, and is
+    /// otherwise worked out by `split` from their values and exponents.
     #[inline(always)]
     fn combine(self, other: Self, plain: f64, split: fn(Split, Split) -> Split) -> Self {
         #[cold]

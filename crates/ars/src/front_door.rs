@@ -97,7 +97,8 @@ impl<F> TakesDerivative for Closures<F, NoDerivative> {
     }
 }
 
-/// What stands in the derivative's place in [`Closures`]. Its type chooses the method.
+/// The type in the derivative's place in [`Closures`]: a closure, [`NoDerivative`] or `AnyShape`.
+/// It chooses the method.
 pub trait Derivative {
     type Method: Strategy;
 

@@ -12,7 +12,8 @@ use crate::Error;
 const UNIFORM_AROUND_MEAN: f64 = 2.0;
 /// In a tail, a uniform proposal is the faster below this many means of the exponential one.
 const UNIFORM_IN_TAIL: f64 = 1.6;
-/// Beyond this many sds, the best rate equals the distance itself to the last bit.
+/// Beyond this many sds, the best rate for the exponential proposal equals that distance to the
+/// last bit.
 const FAR_TAIL: f64 = 1e9;
 /// No draw lands more sds than this from the highest place in the interval.
 const REACH: f64 = 40.0;
@@ -44,8 +45,8 @@ pub struct TruncatedNormal {
 enum Proposal {
     /// The whole normal, for a wide interval around the mean. The bounds are in sds.
     Normal { mean: f64, sd: f64, low: f64, high: f64 },
-    /// For a narrow interval, `width` sds wide. Its highest place is `tail` sds from the mean, and
-    /// its bound `start` is `from` sds from that place.
+    /// For a narrow interval, `width` sds wide. The density is highest at a place `tail` sds from
+    /// the mean, and the bound `start` is `from` sds from that place.
     Uniform { start: f64, signed_sd: f64, from: f64, width: f64, tail: f64 },
     /// For a tail that starts at `bound`, with the exponential's mean in sds.
     Exponential { bound: f64, signed_sd: f64, mean: f64, width: f64 },
@@ -102,7 +103,8 @@ impl Proposal {
         }
     }
 
-    /// One try. Places are measured from the interval, so that a far mean costs no precision.
+    /// Makes one proposal, and gives it if it is accepted. Places are measured from the interval,
+    /// so that a far mean costs no precision.
     #[inline(always)]
     fn try_once<R: Rng>(&self, support: Support, rng: &mut R) -> Option<f64> {
         // An exponential variate exceeds t with probability exp(−t), and needs no logarithm.
@@ -121,7 +123,8 @@ impl Proposal {
             }
             Self::Exponential { bound, signed_sd, mean, width } => {
                 let z = mean * Distribution::<f64>::sample(&Exp1, rng);
-                // The best rate λ has λ − tail = 1/λ, which is where the ratio peaks.
+                // The best rate λ has λ − tail = 1/λ. So target ÷ proposal peaks at z = 1/λ, which
+                // is the exponential's `mean`.
                 let is_accepted = z <= width && survives(rng, 0.5 * (z - mean) * (z - mean));
                 is_accepted.then_some(bound + signed_sd * z)
             }

@@ -14,12 +14,13 @@ pub(crate) const CELLS: u32 = 400;
 pub(crate) const DEPTH: f64 = 7.0;
 /// The envelope's mass that may lie beyond the first range tried.
 const TAIL: f64 = 1e-5;
-/// Bounds on the log of the mass that are this close, as after any survey, show where the mass is.
+/// If the bounds on the log of the mass are this close, as they are after any survey, the envelope
+/// shows where the mass is.
 pub(crate) const TIGHT: f64 = 0.1;
-/// A picture then leaves out this share of the mass at each end.
+/// A picture of such an envelope leaves out this share of the mass at each end.
 const SHOWN: f64 = 2e-4;
-/// A mode's *core* leaves out this share of its mass at each end. A heavy tail is cut `TAIL_REACH`
-/// cores beyond that.
+/// A mode's *core* is what remains without this share of its mass at each end. A heavy tail is cut
+/// `TAIL_REACH` times the core's width beyond the core.
 const CORE: f64 = 0.05;
 const TAIL_REACH: f64 = 1.5;
 /// Modes are apart if the log-density between them is this far below both.
@@ -27,7 +28,8 @@ const VALLEY: f64 = 1.0;
 /// Each zoom narrows the range up to 200 times, so this many cross all the floats.
 const MAX_ZOOMS: u32 = 300;
 
-/// The range that shows every mode with any mass, and places on what may be too narrow for a pixel.
+/// The range that shows every mode with any mass, and the places of spikes that may be narrower
+/// than a pixel.
 fn range_and_spikes(envelope: &Envelope) -> ([f64; 2], Vec<f64>) {
     let quantile = |share: f64| envelope.quantile(share.min(1.0)).unwrap_or(0.0);
     let modes = modes(envelope).into_iter().filter(|mode| mode.end - mode.start > SHOWN);
@@ -43,7 +45,8 @@ fn range_and_spikes(envelope: &Envelope) -> ([f64; 2], Vec<f64>) {
     }
     let pixel = (high - low) / f64::from(CELLS);
     let medians = cores.iter().filter(|core| core[2] - core[0] < 8.0 * pixel).map(|core| core[1]);
-    // A line on a continuum has no valley beside it, so it shows only as a top.
+    // A spectral line on a continuum has no valley beside it, so it is found as a local maximum of
+    // the envelope.
     let middles: Vec<f64> = envelope
         .pieces()
         .map(|piece| piece.interval().start.midpoint(piece.interval().end))
@@ -56,10 +59,11 @@ fn range_and_spikes(envelope: &Envelope) -> ([f64; 2], Vec<f64>) {
     ([low, high], medians.chain(tops).collect())
 }
 
-/// Each mode, as the shares of the mass below its two ends.
+/// Each mode, as the range of the CDF that it covers.
 fn modes(envelope: &Envelope) -> Vec<Range<f64>> {
     let (mut valleys, mut end) = (vec![0.0], f64::NEG_INFINITY);
-    // The highest level since the last valley, and the lowest place since that.
+    // `top` is the highest log-density since the last valley, and `bottom` is the lowest (place,
+    // log-density) since that top.
     let (mut top, mut bottom) = (f64::NEG_INFINITY, (0.0, f64::INFINITY));
     for piece in envelope.pieces() {
         let Range { start, end: next_end } = piece.interval();
@@ -99,7 +103,8 @@ pub fn target<T: Target>(sampler: &mut Sampler<T>) -> Result<Vec<(f64, f64)>, Er
 fn around_the_mass<T: Target>(sampler: &mut Sampler<T>) -> Result<Vec<(f64, f64)>, Error> {
     let envelope = sampler.envelope();
     let ([low, high], spikes) = range_and_spikes(&envelope);
-    // Values nearer to a pole than a pixel would flatten the rest.
+    // The vertices are in the middles of the pixels, since a value any nearer to a pole would
+    // flatten the rest of the picture.
     let pixel = (high - low) / f64::from(CELLS);
     let middles = (0..CELLS).map(|cell| low + pixel * (f64::from(cell) + 0.5));
     let places = sorted(middles.chain(spikes).chain([low, high]));

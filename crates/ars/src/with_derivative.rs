@@ -34,7 +34,8 @@ pub fn log_density_with_derivative<F: FnMut(f64) -> (f64, f64)>(
 #[derive(Clone, Debug)]
 pub struct WithDerivative<F, S = ()>(F, PhantomData<S>);
 
-/// What the method is given of a closure's value and derivative.
+/// A closure's value and derivative as the method takes them. Without the feature `tangent` the
+/// derivative becomes 0, so that it is not checked.
 #[inline(always)]
 pub(crate) fn for_method((h, slope): (f64, f64)) -> (f64, f64) {
     (h, if cfg!(feature = "tangent") { slope } else { 0.0 })

@@ -14,9 +14,9 @@ const FEW_PIECES: usize = 12;
 #[derive(Clone, Copy, Debug)]
 struct Weighed {
     piece: Piece,
-    /// Mass ÷ exp(reference).
+    /// The piece's mass ÷ exp(`reference`).
     weight: f64,
-    /// The weights up to and including this one.
+    /// The sum of the weights up to and including this one.
     cumulative: f64,
 }
 
@@ -28,7 +28,7 @@ struct Weighed {
 #[derive(Clone, Debug)]
 pub struct Envelope {
     pieces: SmallVec<[Weighed; INLINE_PIECES]>,
-    /// The log of the unit in which weights are given.
+    /// The log of the unit of mass in which the weights are given.
     reference: f64,
     total: f64,
 }
@@ -157,7 +157,7 @@ impl Envelope {
         self.pieces().map(|piece| piece.top).fold(f64::NEG_INFINITY, higher)
     }
 
-    /// The log of the mass, less `level`.
+    /// ln(mass) − `level`.
     pub fn ln_mass_over(&self, level: f64) -> f64 {
         (self.reference - level) + self.total.ln()
     }
@@ -185,7 +185,8 @@ impl Envelope {
     pub fn place(&self, among: f64, within: f64) -> (f64, f64) {
         let pieces = self.pieces.as_slice();
         let wanted = among * self.total;
-        // Comparisons that do not wait for each other beat a binary search on a few pieces.
+        // On a few pieces, counting is faster than a binary search, since no comparison waits for
+        // another.
         let index = if pieces.len() <= FEW_PIECES {
             pieces.iter().map(|weighed| usize::from(weighed.cumulative <= wanted)).sum()
         } else {

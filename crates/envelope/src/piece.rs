@@ -7,7 +7,8 @@ const FLAT_FALL: f64 = f64::EPSILON / 4.0;
 /// Above this, `1 − exp(−t)` and `ln(1 − t)` lose at most four bits, and are faster than `exp_m1`
 /// and `ln_1p`.
 const PLAIN_FORMULA_ABOVE: f64 = 1.0 / 16.0;
-/// Below this t, exp(−t) is 1 − t to the last bit. That saves an `exp` for pieces whose tops meet.
+/// For |t| below this, exp(−t) is 1 − t to the last bit. That saves an `exp` for pieces whose tops
+/// are nearly equal.
 const LINEAR_DEPTH: f64 = 1e-8;
 /// Widths within this factor of 1 can be multiplied and summed with no risk of overflow.
 const MODERATE: f64 = 1e100;
@@ -21,7 +22,7 @@ pub struct Piece {
     right: f64,
     pub(crate) top: f64,
     slope: f64,
-    /// 1 − density at the low end ÷ density at the high end; 0 when flat.
+    /// 1 − (density at the low end ÷ density at the high end), which is 0 for a flat piece.
     fall: f64,
     /// Mass ÷ exp(top).
     extent: f64,
@@ -175,7 +176,7 @@ impl Piece {
     }
 }
 
-/// 1 − exp(−t): the share of a unit exponential's mass that lies within `t` of its top.
+/// 1 − exp(−t): the share of a unit exponential's mass that lies below `t`.
 #[inline]
 fn share_within(t: f64) -> f64 {
     if t > PLAIN_FORMULA_ABOVE { 1.0 - (-t).exp() } else { -(-t).exp_m1() }

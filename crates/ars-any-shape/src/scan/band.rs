@@ -6,7 +6,7 @@ use crate::survey::{Interval, Notes, Surveyed, UpperLines, rounding_in};
 pub(super) struct Band {
     pub span: Support,
     upper: UpperLines,
-    /// The lower bound runs left from the right end.
+    /// The lower bound, as a line that runs left from the interval's right end.
     lower: Line,
     rounding: f64,
 }
@@ -33,8 +33,8 @@ impl Band {
         Self { span, upper: UpperLines(upper), lower, rounding: rounding_in(points, index) }
     }
 
-    /// The value within the bounds at `x` that is nearest to `h`. At the interval's right end,
-    /// which is a point, that is `h`.
+    /// `h` clamped to the bounds at `x`. At the interval's right end, which is a point already, it
+    /// is `h` itself.
     #[inline(always)]
     pub fn nearest_to(&self, x: f64, h: f64) -> f64 {
         let low = self.lower.h + self.lower.rate * (self.lower.x - x);

@@ -1,6 +1,7 @@
 //! Which of a scan's places become points: those where mass that matters is outside the bounds.
 //!
-//! A narrow mode may show only as a peak with next to no mass, so such a peak is climbed first.
+//! A narrow mode may show only as a local maximum with next to no mass. So each such *peak* is
+//! first climbed, by bisection.
 
 use ars_engine::seam::any_shape::{Grid, HIDDEN_NOISE, Point, Side, Stake, Support};
 use ordered_float::OrderedFloat;
@@ -10,8 +11,7 @@ use crate::survey::{Survey, Surveyed, has_room, inside};
 
 /// A peak is climbed until the log-density on both sides is within this of its top.
 const LEVEL: f64 = 0.5;
-/// The most steps in climbing a peak. They use up the floats around it, except at 0, where those go
-/// on.
+/// The most steps in climbing a peak. That many exhaust the floats around it, except near 0.
 const STEPS_TO_TOP: u32 = 2 * f64::MANTISSA_DIGITS;
 
 /// A place between its two neighbours.
@@ -21,7 +21,7 @@ type Triple = [Point; 3];
 pub(super) struct Finds {
     /// The place of each find, and of its two neighbours in the scan.
     pub places: Vec<f64>,
-    /// How many of those places are for a breach that is small enough to be noise.
+    /// How many of those places belong to a find that is near enough to the bounds to be noise.
     pub slight: usize,
 }
 
@@ -59,7 +59,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         self.climb(peaks, finds);
     }
 
-    /// Notes the middle place as a find, or else as a peak to climb, if it is either.
+    /// Adds the middle place of the `triple` to `finds` if it is outside the bounds, or else to
+    /// `peaks` if it is a new local maximum.
     #[inline(always)]
     fn judge(&self, triple: Triple, band: &Band, finds: &mut Finds, peaks: &mut Vec<Triple>) {
         let [left, Point { x, h, .. }, right] = triple;
@@ -78,14 +79,15 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         }
     }
 
-    /// Whether a point near the middle place is as high already.
+    /// Whether a point between the triple's ends is already as high as its middle.
     fn is_known_peak(&self, [left, top, right]: Triple) -> bool {
         let points = self.points();
         let within = &points[points.index_of(left.x)..points.index_of(right.x.next_up())];
         within.iter().any(|point| point.h >= top.h)
     }
 
-    /// Halves the wider side of every peak, until each is a find, is level, or has no room.
+    /// Bisects the wider side of each peak, until the peak is a find, has a flat top, or has no
+    /// room for another place.
     fn climb(&mut self, mut peaks: Vec<Triple>, finds: &mut Finds) {
         for _ in 0..STEPS_TO_TOP {
             if peaks.is_empty() {
@@ -93,7 +95,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             }
             let mut steps: Vec<(f64, Triple)> =
                 peaks.drain(..).filter_map(|peak| Some((halve::<M::Grid>(peak)?, peak))).collect();
-            // Two equal values side by side are one peak.
+            // Two neighbouring places with equal values are one peak, and would give the same step
+            // twice.
             steps.sort_by_key(|step| OrderedFloat(step.0));
             steps.dedup_by_key(|step| step.0);
             let values = self.log_densities(&steps.iter().map(|step| step.0).collect::<Vec<_>>());

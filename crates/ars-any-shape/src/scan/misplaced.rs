@@ -1,12 +1,12 @@
-//! How much mass a find has moved.
+//! Measuring the mass that earlier bounds had missed.
 
 use ars_engine::seam::any_shape::{Grid, Hull, Misplaced, Point};
 
 use crate::survey::{Survey, Surveyed, rounding_in};
 
 impl<M: Surveyed> Survey<'_, '_, M> {
-    /// The mass at the new points whose values leave the bounds of `before` by more than
-    /// `tolerance`.
+    /// The mass at the new points that is outside the bounds of `before`, by more than `tolerance`
+    /// on the log scale.
     pub fn misplaced(&self, before: &Hull<M>, tolerance: f64) -> Misplaced {
         let (mut misplaced, mut most) = (Misplaced::default(), 0.0);
         let (points, mut old) = (self.points(), before.points.iter().peekable());

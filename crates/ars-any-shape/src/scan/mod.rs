@@ -1,8 +1,8 @@
 //! The scan: comparing the target with its bounds at many places that those did not choose.
 //!
 //! A survey puts points where its bounds show mass, so it cannot find mass that they do not show.
-//! `places` says where the scan looks, `band` what the bounds allow there, `finds` which of those
-//! places become points, and `misplaced` how much mass that has moved.
+//! `places` says where the scan looks, and `band` what the bounds allow there. `finds` picks the
+//! places that become points, and `misplaced` measures the mass that the old bounds had missed.
 
 mod band;
 mod finds;
@@ -18,18 +18,20 @@ use places::Plan;
 
 /// A larger scan is made of interleaved parts of about this many places, which bounds its memory.
 const LARGEST_PART: usize = 1 << 16;
-/// The most scans in a row. A target that still shows something new to one 128 times as fine has
-/// features without end.
+/// The most scans in a row. The last is 128 times as fine as the first, so a target that still
+/// shows it something new is taken to have endless features.
 const MOST_SCANS: u32 = 8;
-/// Tolerable noise is learned within this many scans, so later finds are not put down to it.
+/// Tolerable noise is learned within this many scans. If later scans still find more in a target of
+/// `f32` values, its noise is too large.
 const NOISY_SCANS: u32 = 2;
-/// Finds that move less than this share of the mass are kept, but call for no further scan. An
-/// oscillating tail has ever smaller ones for every scan. Exactness rests on this.
+/// Finds that hold less than this share of the mass are added as points, but call for no further
+/// scan. An oscillating tail would give every scan some ever smaller ones. Exactness rests on this.
 const NOTHING_NEW: f64 = 1e-7;
-/// If scans go on finding more, every integer is evaluated, once there are at most this many for
-/// each of the scan's places.
+/// If scans go on finding more, every integer of the support is evaluated, once there are at most
+/// this many for each place of the scan.
 const INTEGERS_PER_PLACE: f64 = 16.0;
-/// The golden ratio, less 1. Its multiples shift each scan's places off those of the others.
+/// The golden ratio, less 1. Each scan's places are shifted by a multiple of this, so that no two
+/// scans have the same places.
 const SHIFT: f64 = 0.618_033_988_749_895;
 
 const ALWAYS_NEW: &str = "each finer scan shows more of it, so it oscillates or is noisy, or has \
@@ -56,7 +58,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                 self.add_within_cap(&rest)?;
                 return self.resolve(resolution).map(|()| true);
             }
-            // Under a small cap, some of the first finds may show the survey the rest.
+            // If the finds exceed the cap on points, only some are added. The survey may then find
+            // the rest from those.
             let room = self.work.max_points - self.points().len();
             let is_thinned = round == 0 && finds.len() > room;
             if is_thinned {
@@ -74,9 +77,9 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         Err(unresolved(last_find, self.points().len(), ALWAYS_NEW))
     }
 
-    /// Every integer that is not yet a point, if it is time to evaluate them all: the cap has room,
-    /// and they are few beside a scan of `count` places or this scan `is_last`. Masses that are
-    /// uneven throughout need that.
+    /// All the integers that are not points yet, if it is time to evaluate them; masses that are
+    /// uneven throughout need that. It is time if the cap has room for them, and either they are
+    /// few beside a scan of `count` places or this scan `is_last`.
     fn remaining_integers(&self, count: usize, is_last: bool) -> Option<Vec<f64>> {
         let support = self.points().declared;
         let integers = support.width() - 1.0;
@@ -88,7 +91,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         })
     }
 
-    /// Makes the bounds allow for these finds, and says whether they were anything new.
+    /// Mends the bounds to allow for these `finds`, and returns whether they held new mass. If they
+    /// `is_slight`, they are first tried as noise.
     fn follow_up(
         &mut self,
         finds: &[f64],
@@ -106,7 +110,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         Ok(self.misplaced(&before, 0.0).share > NOTHING_NEW)
     }
 
-    /// The new points that one scan calls for, in order, and whether most could be noise.
+    /// Makes one scan. Gives the places that must become points, in order, and whether most of them
+    /// are near enough to the bounds to be noise.
     fn scan_once(&mut self, count: usize, hints: &[f64]) -> (Vec<f64>, bool) {
         self.weigh();
         let (plan, parts) = (Plan::new(self, count), count.div_ceil(LARGEST_PART).max(1));

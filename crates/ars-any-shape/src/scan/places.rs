@@ -5,22 +5,29 @@ use ars_engine::seam::any_shape::{FARTHEST, Grid, Side, Support};
 
 use crate::survey::{Notes, Spread, Survey, Surveyed};
 
-/// On an open side, even steps go out until this share of the mass is left.
+/// Toward a side with no bound, evenly spaced places go out until this share of the mass is left.
 const FAR_SHARE: f64 = 1e-9;
-/// In a heavy tail they stop sooner: at the first number times the distance where the second share
-/// is left.
-const HEAVY_TAIL: (f64, f64) = (4.0, 1e-3);
-/// Steps that grow with the distance are short for this many of the target's widths.
+/// In a heavy tail the even places stop sooner: at this many times the distance from the median to
+/// the `HEAVY_TAIL_SHARE` quantile.
+const HEAVY_TAIL_REACH: f64 = 4.0;
+/// The share of the mass beyond that quantile.
+const HEAVY_TAIL_SHARE: f64 = 1e-3;
+/// Beyond the even steps, steps grow with the distance. They grow slowly out to this many of the
+/// target's widths.
 const NEAR_WIDTHS: f64 = 1e3;
-/// Long steps go on to this many widths, which in a first scan puts them under a tenth apart.
+/// Steps that grow faster go on to this many widths. In a first scan, each is then under a tenth
+/// farther out than the last.
 const FAR_WIDTHS: f64 = 1e13;
-/// On the integers, long steps stop at this distance, since `k * k` would soon overflow, and panic.
+/// On the integers the steps stop at this distance, since `k * k` in the closure would soon
+/// overflow, and panic.
 const FAR_INTEGERS: f64 = 1e9;
-/// The way to a bound is followed until this share of it is left.
+/// Places approach a bound until they are this share of its distance from the median.
 const NEAREST_TO_BOUND: f64 = 1e-40;
-/// Every integer near the mass is evaluated if there are at most the first number for each of the
-/// scan's places, and at most the second more than those.
-const EVERY_INTEGER: (f64, f64) = (25.0, 1e5);
+/// Every integer near the mass is evaluated, if there are at most this many for each of the scan's
+/// places.
+const INTEGERS_PER_PLACE: f64 = 25.0;
+/// Those integers may also outnumber the scan's places by at most this many.
+const EXTRA_INTEGERS: f64 = 1e5;
 
 /// `count` places between two distances from `anchor`, in the direction of `sign`.
 struct Run {
@@ -28,7 +35,7 @@ struct Run {
     sign: f64,
     distances: [f64; 2],
     count: f64,
-    /// Whether the steps grow with the distance, or are even.
+    /// Whether the places are spaced geometrically, and not evenly.
     is_geometric: bool,
 }
 
@@ -46,7 +53,7 @@ impl Plan {
         let (points, is_integer) = (survey.points(), M::Grid::CELL > 0.0);
         let (support, whole) = (points.support, count as f64);
         let mut plan = Self { runs: Vec::new(), among_points: 0 };
-        let most_integers = (EVERY_INTEGER.0 * whole).min(whole + EVERY_INTEGER.1);
+        let most_integers = (INTEGERS_PER_PLACE * whole).min(whole + EXTRA_INTEGERS);
         if count == 0 {
             return plan;
         } else if is_integer && support.width() <= most_integers {
@@ -58,9 +65,14 @@ impl Plan {
         plan.among_points = (points.len() / 2).max((count / 8.0) as usize);
 
         let Spread { centre, width } = survey.spread();
-        let [far_left, left, right, far_right] =
-            survey.quantiles([FAR_SHARE, HEAVY_TAIL.1, 1.0 - HEAVY_TAIL.1, 1.0 - FAR_SHARE]);
-        let (left, right) = (HEAVY_TAIL.0 * (centre - left), HEAVY_TAIL.0 * (right - centre));
+        let [far_left, left, right, far_right] = survey.quantiles([
+            FAR_SHARE,
+            HEAVY_TAIL_SHARE,
+            1.0 - HEAVY_TAIL_SHARE,
+            1.0 - FAR_SHARE,
+        ]);
+        let (left, right) =
+            (HEAVY_TAIL_REACH * (centre - left), HEAVY_TAIL_REACH * (right - centre));
         let reach = [left.min(centre - far_left), right.min(far_right - centre)];
         let around = |reach: [f64; 2]| Support {
             low: support.low.max(centre - reach[0]).max(-FARTHEST),
@@ -68,7 +80,8 @@ impl Plan {
         };
         let bulk = around(reach.map(|reach| reach.max(width)));
         if is_integer {
-            // With no more places than were asked for, a small target gets this many integers.
+            // `least` integers around the median are evaluated even if the mass is narrower. That
+            // stays within the places that were asked for.
             let fits = bulk.width() <= most_integers;
             let least = if fits { 0.75 * whole } else { whole / 8.0 };
             let low = (centre - 0.5 * least).min(support.high - least).max(support.low);
@@ -111,8 +124,8 @@ impl Plan {
         self.runs.push(Run { anchor, sign, distances, count, is_geometric: true });
     }
 
-    /// The `hints`, and one of every `parts` places, in order. Each place is `shift` of the way across
-    /// its step.
+    /// The places of one `part` of the scan, in order: the `hints`, and one in every `parts` of the
+    /// plan's places. Each is moved by `shift` of its step.
     pub fn places<G: Grid>(
         &self,
         points: &Notes,

@@ -1,15 +1,16 @@
-//! An interval's *claim* on a new point: how much mass it holds, and how much of that is in
-//! *doubt*, between its bounds. The masses are logs, and are good to about 20%, which is enough to
-//! choose where points go.
+//! An *estimate* of an interval: how much mass it holds, and how much of that is between its
+//! bounds. Both are logs, and are good to about 20%, which is enough to choose where points go.
 
 use ars_engine::seam::any_shape::{Grid, higher, lower};
 
 use super::{Edge, Interval, Notes, Stencil, Surveyed, has_room};
 
 const NOTHING: f64 = f64::NEG_INFINITY;
-/// Up to this mean gap between the bounds, the mass in doubt is the gap × the mass.
+/// If the mean gap between the logs of the bounds is under this, the mass between them is taken as
+/// the gap × the mass.
 const SMALL_GAP: f64 = 0.5;
-/// Across a longer fall than this, chords can line up by chance, so all the mass is in doubt.
+/// Across a fall of more than this, chords can line up by chance. So all the mass is counted as
+/// being between the bounds.
 const LONG_FALL: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -18,8 +19,8 @@ pub(super) struct Claim {
     /// The mass between the bounds, apart from what noise explains.
     pub doubt: f64,
     pub kind: Kind,
-    /// Whether the claim may rest on points beyond the usual stencil. A new point there does not
-    /// reset it, so it is renewed before the survey ends.
+    /// Whether the estimate may depend on points beyond the usual stencil. A new point there does
+    /// not reset it, so it is worked out again before the survey ends.
     pub looks_far: bool,
     /// The lower bound's values at the two ends.
     pub lower_ends: [f64; 2],
@@ -28,15 +29,15 @@ pub(super) struct Claim {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
     Plain,
-    /// There is one inflection near, and another could hide beside it.
+    /// The log-density has one inflection nearby, and another could hide beside it.
     Inflected,
-    /// One or two points bend against those on both sides, so the bounds may not hold.
+    /// One or two points curve the opposite way to those on both sides, so the bounds may not hold.
     Unsettled,
     /// There are too few points with density here to bound anything.
     Unbounded,
     Edge,
     Empty,
-    /// No other point fits.
+    /// The interval has no room for another point.
     Full,
 }
 
@@ -49,7 +50,7 @@ impl Claim {
         lower_ends: [NOTHING; 2],
     };
 
-    /// The claim of the interval before the point at `index`.
+    /// The estimate for the interval before the point at `index`.
     pub fn before<M: Surveyed>(points: &Notes, index: usize) -> Self {
         let span = points.interval_before(index);
         let is_full = !has_room::<M::Grid>(span.low, span.high);
@@ -78,7 +79,8 @@ impl Claim {
         let top = if share > 0.5 { upper.0[0].at(corner) } else { upper.0[1].at(corner) };
         let mean_upper =
             0.5 * (share * (start - left.h) + (1.0 - share) * (end - left.h) + (top - left.h));
-        // A line carries the noise of both its ends across the interval.
+        // An extended chord is widened by the noise of both its points. That part of the gap is
+        // subtracted, since no new point would remove it.
         let carried = |end: usize| {
             stencil.extensions[end].map_or(0.0, |e| e.line.h + e.line.rate * width - e.low)
         };

@@ -22,7 +22,8 @@ pub(crate) struct Edge {
     /// The side of `near` that the interval is on.
     pub side: Side,
     pub far: f64,
-    /// The rate of the chord behind, extended and lifted by the noise.
+    /// The rate of the chord behind `near`, extended across the edge and raised by the noise;
+    /// `None` if there is no such chord.
     pub extension: Option<f64>,
 }
 

@@ -16,7 +16,8 @@ use super::{Edge, Interval, Survey, Surveyed, valued};
 const SQUARE_OVERFLOWS: f64 = 1e150;
 /// A density with a lower log than this is subnormal, and has lost more than half of its digits.
 const FEW_DIGITS: f64 = -727.0;
-/// A tail's mass is within this many times what its extension shows, for powers from 1⅓ up.
+/// A tail's true mass is at most this many times that under its extended chord, for any tail that
+/// falls at least as fast as x^(−4/3).
 const TAIL_FACTOR: f64 = 4.0;
 
 impl<M: Surveyed> Survey<'_, '_, M> {
@@ -46,7 +47,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         })
     }
 
-    /// The `error` that ended a survey, unless its cause is a tail that rises until it overflows.
+    /// Passes on the `error` that ended a survey, or `Improper` if its cause is a tail that rises
+    /// until it overflows.
     #[cold]
     pub fn name_overflow(&self, error: Error) -> Error {
         let (points, Some(horizon)) = (self.points(), self.work.hull.horizon) else { return error };
@@ -55,7 +57,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         let overflow = |(side, end): (Side, Option<Point>)| {
             let (end, peak) = (end?, points.peak());
             let is_top = end.h >= peak - 2.0 * points.noise(peak);
-            // Toward a bound, only a pole that is steeper than any power is named here.
+            // Toward a bound, only a pole that is steeper than any power counts as such a tail.
             let is_steep = points.is_swamped() && self.has_odd_values();
             (is_top
                 && (is_steep || points.end(side).is_infinite())
@@ -75,8 +77,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             || is_subnormal && Stake::matters(lowest - self.points().peak())
     }
 
-    /// The log of the share of the mass that a `run` of odd points would hold, going by its
-    /// neighbours. The run is given by its first and last index.
+    /// The log of the share of the mass that a `run` of odd points would hold, estimated from the
+    /// points on both sides. The run is given by its first and last index.
     fn ln_share_lost(&self, run: [usize; 2], spread: Spread) -> f64 {
         let points = self.points();
         let length = points.next_place(run[1], Side::Right) - points.next_place(run[0], Side::Left);
@@ -91,7 +93,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             Some(edge.near.h + length.min(falling).min(scale).ln() - self.ln_total)
         };
         let expected = Side::BOTH.into_iter().filter_map(from).fold(f64::NEG_INFINITY, f64::max);
-        // The mass of a pole that is only a few floats wide is accounted for by its power.
+        // The share is capped by the run's length ÷ the target's width. That excuses the top of a
+        // pole, whose mass is already counted by its power law.
         expected.min((length / spread.width).ln())
     }
 
@@ -104,8 +107,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         for index in (0..=points.len()).filter(|_| M::Grid::CELL == 0.0).filter(is_edge) {
             let Interval::Edge(edge) = Interval::before(points, index) else { continue };
             let refuse = |reason| Err(improper(edge.near.x, edge.near.h, reason));
-            // An edge can end with room left, if the closure overflows on the way to the pole. The
-            // pole is then refused only if its power is measured well.
+            // If the closure overflows before the pole, the edge still has room for points. The
+            // pole is then refused only if its power has been measured well.
             if let Some(pole) = edge.pole(points)
                 && (self.claim(index).kind == Kind::Full || pole.error < POWER_TOLERANCE)
                 && pole.power + pole.error > 1.0

@@ -6,7 +6,8 @@ use ordered_float::OrderedFloat;
 
 use super::{Batch, Survey, Surveyed};
 
-/// A vectorized target is tried at this many places at once, so that all take some 15 calls.
+/// A vectorized target is tried at this many places in one call, so that all the trial places take
+/// about 15 calls.
 const TRIALS_IN_AN_ARRAY: usize = 256;
 
 impl<M: Surveyed> Survey<'_, '_, M> {
@@ -20,7 +21,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             return Err(support.invalid());
         }
         let hints = if hints.is_empty() { &[guess] } else { hints };
-        // Half of the points are left for the survey.
+        // The hints are thinned to half of the cap on points, which leaves the other half for the
+        // survey.
         let stride = (2 * hints.len()).div_ceil(self.work.max_points);
         self.add(&hints.iter().copied().step_by(stride).collect::<Batch<f64>>());
         if self.points().peak() > f64::NEG_INFINITY {

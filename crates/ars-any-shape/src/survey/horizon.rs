@@ -1,23 +1,24 @@
-//! When a survey has cause to look for the horizon.
+//! When a survey looks for a horizon.
 
 use ars_engine::seam::any_shape::{Side, Stake};
 
 use super::passes::FIRST_CHECK;
 use super::{Survey, Surveyed};
 
-/// A tail is in a *valley* where the log of its mass for each factor of e is this far below its
-/// highest so far.
+/// A *valley* is where the log of the mass per e has fallen this far below its highest value on the
+/// way from home.
 const VALLEY: f64 = 7.0;
 /// With this many points, a walk to the horizon adds little to the cost.
 pub(super) const MANY_POINTS: usize = 4_096;
 
 impl<M: Surveyed> Survey<'_, '_, M> {
     /// Looks for a horizon before any mass that rises again beyond a valley, since rounding noise
-    /// looks like that. A survey that `is_failing`, or has very many points, looks as far as its
-    /// outermost points. Says whether it has found one.
+    /// looks like that. A survey that `is_failing`, or has very many points, also looks as far as
+    /// its outermost points. Returns whether it has found one.
     pub(super) fn finds_horizon(&mut self, is_failing: bool) -> bool {
         let rises = Side::BOTH.map(|side| self.last_rise(side));
-        // Where a formula also overflows, its noise may be nearer to home than walks begin.
+        // If the formula has also overflowed, its noise may be nearer to home than a walk's first
+        // place, so the walk begins sooner.
         for &x in rises.iter().flatten().filter(|_| !self.odd.is_empty()) {
             self.work.hull.horizon_from(&[]).set_out_before(x);
         }
@@ -48,7 +49,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         rise
     }
 
-    /// Looks for a horizon before each goal, and forgets what was seen beyond any that it finds.
+    /// Walks to each goal, and returns whether that has found a horizon. What was seen beyond the
+    /// horizon is then dropped.
     pub(crate) fn look_toward(&mut self, goals: [Option<f64>; 2]) -> bool {
         let found = goals.into_iter().flatten().filter(|&x| self.work.look_for_horizon(x)).count();
         if found == 0 {
@@ -57,7 +59,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         self.odd.retain(|odd| self.work.target.by_law(odd.0).is_none());
         (self.steps, self.reference) = ([[0; 2]; 2], f64::NAN);
         self.forget_claims();
-        // A start or a window may lie wholly beyond the horizon.
+        // If a start or a window lies wholly beyond the horizon, no point is left. The goals are
+        // then added, with their values from the law.
         if self.outermost()[0].is_none() {
             let beyond = |&x: &f64| self.work.target.by_law(x).is_some();
             let mut places: Vec<f64> = goals.into_iter().flatten().filter(beyond).collect();

@@ -2,7 +2,8 @@ use ars_engine::seam::any_shape::{Envelope, Line, Piece, crossing, higher, lower
 
 use super::stencil::{Extension, Stencil};
 
-/// A corner this close above the line between the two ends is not worth a second piece.
+/// If the two lines' corner is less than this above the line between their ends, one raised piece
+/// covers the interval in place of two.
 const LOW_CORNER: f64 = 5e-4;
 
 /// An upper bound on an interval: the lower of a line from each end.

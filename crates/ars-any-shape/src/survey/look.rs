@@ -1,18 +1,20 @@
-//! A brief look for other mass, for a coarse survey, which has no scan.
+//! A brief search for other mass, which a coarse survey makes in place of a scan.
 
 use ars_engine::Error;
 use ars_engine::seam::any_shape::{Grid, Side};
 
 use super::{Spread, Survey, Surveyed};
 
-/// The nearest place is this many interquartile ranges from the median. It is not a round number,
-/// which is where formulas have their zeros.
+/// The nearest place is this many interquartile ranges from the median. It avoids round numbers,
+/// where formulas tend to have their zeros.
 const NEAREST: f64 = 0.83;
-/// The places on each side, and the ratio of their distances. They reach 600 interquartile ranges.
-const OUTWARD: (i32, f64) = (7, 3.0);
+/// The number of places on each side. The last is 600 interquartile ranges out.
+const PLACES: i32 = 7;
+/// The ratio of their successive distances.
+const RATIO: f64 = 3.0;
 /// A support with two bounds gets a point in each of this many equal parts.
 const PARTS: u32 = 6;
-/// A place is left out if a point is already within this share of the step to the next.
+/// A place is skipped if there is already a point nearer to it than this share of its step.
 const COVERED: f64 = 0.3;
 
 /// Adds points at growing distances from the mass, and across the support.
@@ -28,8 +30,8 @@ pub(crate) fn look<M: Surveyed>(survey: &mut Survey<'_, '_, M>) -> Result<(), Er
         }
     };
     for side in Side::BOTH {
-        for distance in (0..OUTWARD.0).map(|rank| NEAREST * OUTWARD.1.powi(rank) * width) {
-            visit(centre + side.sign() * distance, distance - distance / OUTWARD.1);
+        for distance in (0..PLACES).map(|rank| NEAREST * RATIO.powi(rank) * width) {
+            visit(centre + side.sign() * distance, distance - distance / RATIO);
         }
     }
     let part = support.width() / f64::from(PARTS);

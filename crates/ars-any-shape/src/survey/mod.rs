@@ -1,10 +1,11 @@
 //! The survey: placing points until the shape of any target is resolved, as finely as is asked.
 //!
-//! `first` finds a point with density. `stencil`, `lines` and `edge` describe one interval, `claim`
-//! gives its mass, and `weigh` adds those up. `resolution` says whether an interval needs a point,
-//! `split` where, and `passes` adds those points, or `sweep` if they are few among many. `look` is a
-//! coarse survey's search for other mass. `noise` and `horizon` deal with rounding, `pole` with what
-//! floats cannot reach and `finish` with odd values, and `cover` makes the bounds.
+//! `first` finds a point with density. `stencil`, `lines` and `edge` describe one interval.
+//! `estimate` gives its mass, and `weigh` adds those up. `resolution` says whether an interval
+//! needs a point, and `split` where that goes. `passes` adds the points, or `sweep` does if they
+//! are few among many. `look` is a coarse survey's search for other mass. `noise` and `horizon`
+//! deal with rounding, `pole` with mass that floats cannot reach, and `finish` with odd values.
+//! `cover` makes the bounds.
 
 mod claim;
 mod cover;
@@ -44,7 +45,8 @@ pub(crate) use weigh::Spread;
 
 /// A new point changes the stencils of this many intervals on each side.
 const STENCIL_REACH: usize = 3;
-/// Among more odd values than this in one pass, none is taken for a pole.
+/// Only the last this many odd values are searched for a pole. A pass with more has met a whole
+/// stretch of them.
 const RECENT_ODD: usize = 8;
 
 /// What a survey keeps with each point. A place with no density is a point too, at −∞.
@@ -54,7 +56,8 @@ pub struct Note {
     is_odd: bool,
     /// Whether the value was finite, but is treated as odd because it is the top of a pole.
     pub(crate) is_pole: bool,
-    /// The claim of the interval before the point; `None` if a new point nearby has outdated it.
+    /// The estimate for the interval before the point; `None` if a new point nearby has made it out
+    /// of date.
     claim: Option<Claim>,
     /// The mass of that interval and of the point's own cell, ÷ exp(the survey's reference).
     weight: f64,
@@ -64,7 +67,8 @@ pub(crate) type Notes = Points<Note>;
 /// Points that are yet to be added. A Metropolis step seldom has more than this.
 type Batch<T> = SmallVec<[T; 16]>;
 
-/// A method whose points come from a survey.
+/// A method whose points come from a survey, and which bounds an interval from the chords around
+/// it.
 pub(crate) trait Surveyed: Strategy<Local = Note> {
     /// The upper bound on an interval between two points with density.
     fn upper_lines(stencil: &Stencil) -> UpperLines;
@@ -108,11 +112,11 @@ pub(crate) struct Survey<'w, 'a, M: Surveyed> {
     pub work: &'w mut Workspace<'a, M>,
     /// The invalid values met, which are judged at the end.
     odd: Vec<(f64, Error)>,
-    /// The steps taken outward, and toward a bound, on each side.
+    /// For each side, how many steps have been taken outward, and how many toward a bound.
     steps: [[i32; 2]; 2],
     /// The log of the target's mass, as of the last pass.
     ln_total: f64,
-    /// The level that the points' weights are measured from.
+    /// The log of the unit of mass in which the points' weights are given.
     reference: f64,
 }
 
@@ -159,7 +163,8 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
         Point { x, h, local }
     }
 
-    /// The values at these places, in order, which are not to be points. An odd one counts as −∞.
+    /// The log-densities at these sorted places, without adding them as points. An odd value counts
+    /// as −∞.
     pub fn log_densities(&mut self, places: &[f64]) -> Vec<f64> {
         self.log_densities_noting(places, drop)
     }
@@ -177,7 +182,8 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
         values
     }
 
-    /// A point to use instead, if the last odd value, at `x`, is a formula's 0/0.
+    /// If the last odd value, at `x`, is a formula's 0/0, this gives a point just beside it to use
+    /// instead.
     #[cold]
     fn beside_lone_nan(&mut self, x: f64, within: Support) -> Option<Point<Note>> {
         let room = (x - within.low).min(within.high - x);
@@ -228,7 +234,8 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
     }
 
     /// A pole at the edge of a support that was not declared is +∞ at one float, with no density
-    /// beyond. If the odd value at `x` is one, this adds the zero beside it, which shows how narrow it is.
+    /// beyond. If the odd value at `x` may be such a pole, this adds any zero beside it as a point.
+    /// That shows the odd stretch to be only one float wide.
     #[cold]
     fn fence_pole(&mut self, x: f64) {
         let is_infinite = |odd: &(f64, Error)| odd.0 == x && is_overflow(&odd.1);

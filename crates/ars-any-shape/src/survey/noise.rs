@@ -1,5 +1,6 @@
-//! Telling rounding noise from fine detail. At a kink or a bend, the values on the two sides meet as
-//! the places do. Noise keeps them apart however close the places are.
+//! Telling rounding noise from fine detail. At a kink or a bend, the difference between two values
+//! shrinks to nothing as their places close in. With noise it stays as large, however close the
+//! places are.
 
 use ars_engine::Error;
 use ars_engine::seam::any_shape::{Grid, HIDDEN_NOISE, Stake, Support, measure_jump, unresolved};
@@ -13,16 +14,18 @@ use super::{Notes, Survey, Surveyed, valued};
 const PROBES: usize = 5;
 /// Each measurement halves an interval this often, which leaves next to nothing of a smooth change.
 const HALVINGS: usize = 28;
-/// Less noise than this is ignored. It changes no bend, and may be what is left of a smooth change.
+/// Less noise than this is ignored. It cannot change which way the target seems to curve, and may
+/// be what is left of a smooth change.
 const LEAST_NOISE: f64 = 1e-7;
-/// Beyond this log-density, an `f32` that is 16 units off in its last place is off by 0.002, more
-/// than is tolerated.
+/// For a log-density beyond ± this, an `f32` that is 16 units off in its last place is off by
+/// 0.002, which is more than is tolerated.
 const COARSE_F32: f64 = 1_024.0;
 /// Across fewer integers than this, uneven masses are no sign of noise.
 const FEWEST_INTEGERS: f64 = 64.0;
-/// Closing in on a jump takes more points than this.
+/// A survey takes more than this many points to resolve one jump.
 const POINTS_PER_JUMP: f64 = 16.0;
-/// A closure that shifts x may round it by this share, which is some thousands of floats.
+/// A closure that adds a constant to x may round it by this share of itself, which is some
+/// thousands of floats.
 pub(super) const ROUNDED_X: f64 = 1e-12;
 
 pub(crate) const NOISY_MASS: &str = "its formula has rounding noise there, where the mass is; use a stable \
@@ -34,13 +37,14 @@ pub(crate) const NOISY_MASS: &str = "its formula has rounding noise there, where
 #[inline]
 pub(crate) fn rounding_in(points: &Notes, index: usize) -> f64 {
     let ends = valued(points, index.wrapping_sub(1)).zip(valued(points, index));
-    // A steep fall is no guide to the slope in the rest of the interval.
+    // The change is capped at 1, since a steep fall across the interval says little of the slope
+    // within it.
     ends.map_or(0.0, |(a, b)| (b.h - a.h).abs().min(1.0) * (ROUNDED_X * a.x.abs() / (b.x - a.x)))
 }
 
 impl<M: Surveyed> Survey<'_, '_, M> {
-    /// Refuses a target whose rounding no number of points would resolve. The survey began this round
-    /// with `first_count` points.
+    /// Refuses a target whose rounding noise no number of points would resolve. The survey had
+    /// `first_count` points when `resolve` began.
     pub(super) fn check_rounding(&mut self, first_count: usize) -> Result<(), Error> {
         let count = self.points().len();
         if count >= first_count + DEAR_PASS && self.points().is_swamped() {
@@ -52,14 +56,16 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         }
     }
 
-    /// Whether every value is an `f32`, so large that a long sum has more than the tolerated noise.
+    /// Whether every value that matters is an exact `f32`, and is so large that a long sum in `f32`
+    /// would have more noise than is tolerated.
     pub(crate) fn is_coarse_f32(&self) -> bool {
         let (points, peak) = (self.points(), self.points().peak());
         let mut high = points.iter().filter(|point| Stake::matters(point.h - peak));
         peak.abs() > COARSE_F32 && high.all(|point| f64::from(point.h as f32) == point.h)
     }
 
-    /// Whether each quartile has intolerable jumps, closer together than the cap has points for.
+    /// Whether there are jumps too large to tolerate beside all three quartiles, and so close
+    /// together that the cap on points could not resolve them.
     fn jumps_throughout(&mut self) -> bool {
         let quartiles = self.quantiles([0.25, 0.5, 0.75]);
         let width = (quartiles[2] - quartiles[0]) * POINTS_PER_JUMP / self.work.max_points as f64;
@@ -76,17 +82,17 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         measure_jump(&mut h, span, M::Grid::CELL)
     }
 
-    /// Measures the noise in some of these intervals, and widens the bounds if it is more than they
-    /// allow for, but is tolerable. Says whether it did. `is_breached` says that the target has left
-    /// the bounds there.
+    /// Measures the noise in a few of these `spans`. If it is tolerable, and is more than the
+    /// bounds allow for, they are widened. Returns whether they were. `is_breached` says that the
+    /// target has been outside the bounds in those spans.
     pub fn learn_noise(&mut self, spans: &[Support], is_breached: bool) -> bool {
         let probed = spans.iter().step_by(spans.len().div_ceil(PROBES).max(1));
         let mut jumps = self.jumps_within(probed.copied().collect());
         jumps.sort_unstable_by_key(|&x| OrderedFloat(x));
         let jump = jumps.get(jumps.len() / 2).copied().unwrap_or(0.0);
         let is_noise = (LEAST_NOISE..=2.0 * HIDDEN_NOISE).contains(&jump);
-        // A measurement is seldom the largest noise there is. After a breach, the noise allowed so
-        // far is known to be too little, and is doubled.
+        // A measurement seldom meets the largest noise, so twice as much is allowed. After a
+        // violation the old allowance is known to be too small, so it is at least doubled.
         let allowed = self.points().noise(0.0);
         let noise = if is_breached { jump.max(allowed).min(2.0 * HIDDEN_NOISE) } else { jump };
         let is_learned = is_noise
@@ -98,8 +104,10 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         is_learned
     }
 
-    /// The change in the log-density that remains as each span is halved toward its larger change,
-    /// beyond what the slope explains. It is ∞ if that leads out of the mass, where any noise will do.
+    /// The noise in each span. The span is halved repeatedly toward its larger change, and the
+    /// change that remains, beyond what the slope explains, is the noise. It is ∞ if the halving
+    /// leads out of the mass, where noise does not matter. Each halving evaluates all the spans in
+    /// one call.
     fn jumps_within(&mut self, spans: Vec<Support>) -> Vec<f64> {
         let mut ends_at = |place: &dyn Fn(&Support) -> f64, spans: &[Support]| {
             let mut places: Vec<f64> = spans.iter().map(place).collect();

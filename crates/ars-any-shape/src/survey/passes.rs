@@ -1,4 +1,5 @@
-//! Adding points in passes, wherever an interval's claim is too large a share of the mass.
+//! Adding points in passes, to each interval that has too much mass, or too much between its
+//! bounds.
 
 use std::cmp::Reverse;
 
@@ -11,31 +12,35 @@ use super::split::{interval_to_split, split, step_into_tail, step_to_bound, stri
 use super::weigh::Overview;
 use super::{Batch, Edge, Resolution, Survey, Surveyed, has_room};
 
-/// The survey is *climbing* while the log of some interval's doubt is this far above that of all
-/// the mass seen. Only such intervals are split then.
+/// The survey is *climbing* toward a peak while some interval has e^this times as much mass between
+/// its bounds as all the mass seen. Only such intervals are split then.
 const CLIMBING: f64 = 3.0;
-/// Bounds are close if the log of the share of the interval's mass between them is below this.
+/// An interval's bounds are close if under e^this of its mass is between them.
 const CLOSE: f64 = -2.5;
-/// One pass cuts an interval into at most this many parts, since the total may still be far off.
+/// One pass cuts an interval into at most this many parts, since the estimate of the total mass may
+/// still be far off.
 const MOST_PARTS: f64 = 32.0;
-/// This many unsettled intervals at once may be noise, not features.
+/// This many `Unsettled` intervals in one pass may be noise and not features, so the noise is
+/// measured.
 const NOISY_INTERVALS: usize = 64;
 /// The first check for noise comes at this many points, which a Metropolis step seldom has.
 pub(super) const FIRST_CHECK: usize = 64;
-/// A pass is sparse if it splits under one interval in this many, for a plain and a vectorized target.
+/// A pass is replaced by a sweep if it would split under one interval in this many. The first
+/// number is for a plain target, and the second for a vectorized one.
 const SPARSE: [usize; 2] = [8, 1_024];
-/// An edge at an odd value is split before all else while the log of its share of the mass in doubt
-/// is above this.
+/// An edge beside an odd value is split before any other interval, while over e^this of the mass is
+/// between its bounds.
 const HEAVY_EDGE: f64 = -14.0;
-/// A sweep uses the last pass's total mass. So it waits for a pass that has raised the log of that
-/// by less than this.
+/// A sweep relies on the total mass from the last pass. So one is made only after a pass that has
+/// raised the log of that total by less than this.
 const STEADY: f64 = 0.01;
-/// Finding the mass takes fewer points than this. With more, reading them all makes a pass dear.
+/// With more points than this, reading them all makes each pass costly. Finding the mass takes
+/// fewer.
 pub(super) const DEAR_PASS: usize = 512;
 
 impl<M: Surveyed> Survey<'_, '_, M> {
-    /// Adds points until no interval claims one at this resolution. Each time that they have doubled,
-    /// and at the end, it checks that they are not following rounding noise.
+    /// Adds points until no interval needs one at this resolution. Each time that the points have
+    /// doubled, and at the end, it checks that they are not following rounding noise.
     pub fn resolve(&mut self, resolution: Resolution) -> Result<(), Error> {
         let first_count = self.points().len();
         loop {
@@ -55,7 +60,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         }
     }
 
-    /// Makes passes until there are `enough` points, and says whether it has finished before that.
+    /// Makes passes until the survey is resolved, which gives true, or until there are `enough`
+    /// points, which gives false.
     fn make_passes(&mut self, resolution: Resolution, enough: usize) -> Result<bool, Error> {
         let (mut wanted, mut is_renewed, mut is_probed) = (Batch::<usize>::new(), false, false);
         loop {
@@ -127,21 +133,22 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         }
     }
 
-    /// Whether a pass costs more than the points that it could save: it is a call of a vectorized
-    /// target, or it reads very many points.
+    /// Whether a pass costs more than the points that it could save, because it is a call of a
+    /// vectorized target or it reads very many points.
     fn passes_are_dear(&self) -> bool {
         self.work.target.is_vectorized() || self.points().len() > DEAR_PASS
     }
 
-    /// Whether the interval before `index` is a heavy edge at an odd value. A pole there may outweigh
-    /// all the rest, and make its splits a waste.
+    /// Whether the interval before `index` is an edge beside an odd value, with much mass between
+    /// its bounds. A pole there may outweigh everything else, and then splitting other intervals
+    /// would be wasted.
     fn may_be_pole(&self, index: usize) -> bool {
         self.points()[index - 1..=index].iter().any(|point| point.local.is_odd)
             && self.claim(index).doubt > self.ln_total + HEAVY_EDGE
     }
 
-    /// Whether so few intervals are `wanted` that reading the rest would be most of a pass. A sweep
-    /// evaluates one place at a time, which is dear for a vectorized target.
+    /// Whether so few intervals are `wanted` that a pass would spend most of its time reading the
+    /// others. A sweep evaluates one place at a time, which is costly for a vectorized target.
     fn is_worth_sweeping(&self, wanted: usize) -> bool {
         let (count, share) =
             (self.points().len(), SPARSE[usize::from(self.work.target.is_vectorized())]);
@@ -150,7 +157,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             && count + MOST_PARTS as usize <= self.work.max_points
     }
 
-    /// The interval whose split would tighten the one before `index`: that one, or a neighbour.
+    /// The interval to split in order to tighten the one before `index`: that one itself, or a
+    /// neighbour whose chord makes it loose.
     pub(super) fn loosening(&self, index: usize) -> usize {
         let Claim { mass, doubt, kind, .. } = self.claim(index);
         let is_loose = doubt > mass + CLIMBING && !matches!(kind, Kind::Edge | Kind::Unbounded);
@@ -162,8 +170,9 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         unsettled.map(|&index| self.points().interval_before(index)).collect()
     }
 
-    /// An interval whose bounds are close is cut at once into as many equal parts as its mass needs,
-    /// which saves passes. Any other gets one point.
+    /// Adds to `places` the new points for the interval before `index`. If its bounds are close, it
+    /// is cut at once into as many equal parts as its mass needs, which saves passes. Otherwise it
+    /// gets one point.
     pub(super) fn push_splits(
         &self,
         index: usize,
@@ -175,7 +184,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         let (left, right) = (&points[index - 1], &points[index]);
         let excess = mass - self.ln_total - resolution.mass;
         if excess > 0.0 && !is_climbing && doubt < mass + CLOSE && (left.h - right.h).abs() < 1.0 {
-            // The parts at the high end hold more than the mean.
+            // The parts at the high end hold more than the mean, so a sloping interval gets a few
+            // more.
             let parts =
                 (excess.exp() * (1.05 + 0.5 * (left.h - right.h).abs())).ceil().min(MOST_PARTS);
             let (step, before) = ((right.x - left.x) / parts, places.len());
@@ -233,12 +243,14 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                 }
                 continue;
             }
-            // A heavy tail has more mass than its extension shows.
+            // A heavy tail has more mass than its extended chord shows, so its mass per e counts
+            // too.
             let per_e = edge.near.h + (edge.near.x - overview.highest).abs().ln();
             let mass = if edge.far.is_finite() { claim.doubt } else { claim.doubt.max(per_e) };
             if is_open || claim.kind == Kind::Unbounded || mass > self.ln_total + resolution.tail {
                 let excess = mass - self.ln_total - resolution.tail;
-                // Integer arithmetic may overflow, and panic, far beyond where the mass ends.
+                // Strides on the integers are capped, since the closure's integer arithmetic may
+                // overflow, and panic, far beyond the mass.
                 let longest = if M::Grid::CELL > 0.0 && !is_open {
                     stride_past_the_mass(points, &edge, overview.highest, excess)
                 } else {
@@ -248,7 +260,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                 let (first, to_bound) = (places.len(), steps[1]);
                 let mut x = step_into_tail::<M::Grid>(points, &edge, longest, steps);
                 places.push(x);
-                // The steps to a bound do not depend on the values, so one array can take them all.
+                // The steps toward a bound do not depend on the values, so a vectorized target gets
+                // them all in one call.
                 if steps[1] > to_bound && self.work.target.is_vectorized() {
                     let least = edge.width() * (-excess).exp();
                     while (edge.far - x).abs() > least && has_room::<M::Grid>(x, edge.far) {

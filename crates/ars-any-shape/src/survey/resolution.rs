@@ -3,27 +3,28 @@
 use super::claim::{Claim, Kind};
 use super::{Survey, Surveyed};
 
-/// An edge at an invalid value is split until the log of its share of the mass is below this, a
-/// little past where that stops mattering.
+/// An edge beside an invalid value is split until under e^this of the mass is between its bounds.
+/// That is a little less than matters.
 const ODD_EDGE: f64 = -23.0;
-/// An interval with no chord to extend is split until it is this share of its distance from the
-/// highest point.
+/// An interval with no chord to extend is split until its width is under this share of its distance
+/// from the highest point.
 const LONE_DETAIL: f64 = 1.0 / 16.0;
 
-/// How fine a survey is. Each field is the log of a share of the whole mass: the most that one
-/// interval may have.
+/// How fine a survey is. Each field is a limit for one interval, as the log of a share of the whole
+/// mass. An interval that exceeds a limit is split.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Resolution {
     pub mass: f64,
     /// The mass between an interval's bounds.
     pub doubt: f64,
-    /// The same mass, near an inflection.
+    /// The mass between the bounds, near an inflection.
     pub inflected: f64,
-    /// The same mass, where only one or two points bend against their neighbours.
+    /// The mass between the bounds, where only one or two points curve the opposite way to their
+    /// neighbours.
     pub unsettled: f64,
-    /// The mass under the bound of an edge, on the way to a zero.
+    /// The mass under the upper bound on an edge that leads to a zero.
     pub edge: f64,
-    /// A tail's mass for each factor of e in distance, at the outer point.
+    /// A tail's mass per e, at the outer point.
     pub tail: f64,
 }
 

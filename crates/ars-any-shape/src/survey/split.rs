@@ -5,15 +5,17 @@ use ars_engine::seam::any_shape::{CLOSEST, FARTHEST, Grid, Side, Slopes, Support
 
 use super::{Edge, Notes, valued};
 
-/// An interval this many times as wide as its neighbour is split at their geometric mean.
+/// An interval that is this many times as wide as its neighbour is split at the geometric mean of
+/// the two widths.
 const MUCH_WIDER: f64 = 8.0;
 /// A fall of more than this across an interval may put all its mass against the high end.
 const STEEP: f64 = 30.0;
-/// A parabola is believed for at most this many strides.
+/// A parabola may make a step outward of at most this many strides.
 const LONGEST_LEAP: f64 = 64.0;
 
-/// The interval whose split would tighten the one before `index`. That is itself, unless it is
-/// loosened by the chord of a much wider neighbour that falls steeply away.
+/// The interval to split in order to tighten the one before `index`. That is the interval itself,
+/// unless a much wider neighbour falls steeply away from it. That neighbour's chord is then what
+/// makes it loose.
 pub(super) fn interval_to_split(points: &Notes, index: usize) -> usize {
     let width = points[index].x - points[index - 1].x;
     let is_wall = |near: usize, side: Side| {
@@ -58,8 +60,8 @@ pub(super) fn split<G: Grid>(points: &Notes, index: usize) -> f64 {
     inside::<G>(x, span)
 }
 
-/// Halfway from the point at `index` to the next on this side, or nearer if the last few splits have
-/// all closed in on it.
+/// A place between the point at `index` and the next on this `side`. It is halfway, or nearer to
+/// `index` if the last few splits have all moved toward that point.
 fn close_in(points: &Notes, index: usize, side: Side) -> f64 {
     let distance = |count: usize| {
         points.get(side.step(index, count)).map_or(0.0, |point| (point.x - points[index].x).abs())
@@ -67,7 +69,8 @@ fn close_in(points: &Notes, index: usize, side: Side) -> f64 {
     let [first, second, third] = [1, 2, 3].map(distance);
     let is_closing = second > 1.99 * first && third > 1.99 * second;
     let ratio = if is_closing { (first / second).max(second / third) } else { 1.0 };
-    // A zero close behind shows that the last split fell short of an edge, and more would crawl.
+    // A zero close behind this one shows that the last split moved only a little toward the edge of
+    // the mass. The step is then kept long, or progress would be slow.
     let behind = points.get(side.opposite().step(index, 1));
     let behind = behind.filter(|point| point.h == f64::NEG_INFINITY);
     let shortfall = behind.map(|point| (point.x - points[index].x).abs() / first);
@@ -76,8 +79,8 @@ fn close_in(points: &Notes, index: usize, side: Side) -> f64 {
     points[index].x + side.sign() * first * (0.5 * ratio)
 }
 
-/// The next place in a tail: a stride outward, or a step toward a bound, that grows ever faster.
-/// No stride is over `longest`, and `steps` counts those of each kind.
+/// The next place in a tail: a stride outward, or a step toward a bound. Both kinds grow ever
+/// faster, and `steps` counts how many of each have been taken. No stride is over `longest`.
 pub(super) fn step_into_tail<G: Grid>(
     points: &Notes,
     edge: &Edge,
@@ -102,8 +105,8 @@ pub(super) fn step_into_tail<G: Grid>(
     between::<G>(x, near, edge.far)
 }
 
-/// A stride that passes the mass: twice the distance at which a power-law tail's remaining mass has
-/// fallen by the factor exp(`excess`).
+/// A stride that is sure to pass the mass: twice the distance at which the remaining mass of a
+/// power-law tail has fallen by the factor exp(`excess`).
 pub(super) fn stride_past_the_mass(points: &Notes, edge: &Edge, centre: f64, excess: f64) -> f64 {
     let fall = edge.tail(points, centre).power - 1.0;
     if fall > 0.0 {
@@ -123,7 +126,8 @@ fn between<G: Grid>(x: f64, a: f64, b: f64) -> f64 {
     inside::<G>(x.clamp(-FARTHEST, FARTHEST), Support { low: a.min(b), high: a.max(b) })
 }
 
-/// How far to this side of a point a parabola through it has passed its mode and fallen by 1.
+/// The distance from the point at `index`, toward this `side`, at which a local parabola has passed
+/// its mode and fallen by 1.
 fn past_the_mode(points: &Notes, index: usize, side: Side) -> Option<f64> {
     let parabola = Slopes::of_chords(points, index).parabola()?;
     let to_mode = (parabola.mode - points[index].x) * side.sign();

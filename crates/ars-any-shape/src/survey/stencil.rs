@@ -1,4 +1,5 @@
-//! An interval's *stencil*: the chords around it, and which way the target bends at its points.
+//! An interval's *stencil*: the chords around it, and which way the log-density curves at the
+//! points near it.
 
 use ars_engine::seam::any_shape::{Line, Point, Side, higher, lower};
 
@@ -7,13 +8,14 @@ use super::{Note, Notes, valued};
 /// A chord is extended to at most this many times its length, so that it multiplies little noise.
 /// Exactness rests on this.
 const LEVERAGE: f64 = 16.0;
-/// A longer chord is sought among this many points. A cluster seldom has more.
+/// A chord that is long enough is sought among this many points behind an end. A cluster seldom has
+/// more.
 const FARTHEST_BEHIND: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Bend {
     Down,
-    /// No bend beyond what noise explains.
+    /// No curvature beyond what noise explains.
     Straight,
     Up,
 }
@@ -25,10 +27,10 @@ pub(crate) struct Extension {
     pub line: Line,
     /// The chord's value at the interval's other end, lowered by the noise.
     pub low: f64,
-    /// The bend at this end, and at the point behind it.
+    /// Which way the log-density curves at this end, and at the point behind it.
     pub bend: Bend,
     pub bend_behind: Option<Bend>,
-    /// Whether a point was passed over, as too close to give a chord.
+    /// Whether a point was skipped, because it was too close to give a chord that can be extended.
     pub skips: bool,
 }
 
@@ -58,8 +60,9 @@ impl Extension {
         })
     }
 
-    /// Whether neither this end nor the point behind it bends in this direction. The extension is
-    /// then a bound by itself.
+    /// Whether the log-density curves this way neither at this end nor at the point behind it. The
+    /// extension is then a bound by itself: an upper one if it never curves up, and a lower one if
+    /// never down.
     #[inline(always)]
     pub fn never_bends(&self, bend: Bend) -> bool {
         self.bend != bend && self.bend_behind.is_some_and(|behind| behind != bend)
@@ -108,7 +111,7 @@ impl Stencil {
         [self.ends[0].h + self.noise[0], self.ends[1].h + self.noise[1]]
     }
 
-    /// How many inflections the bends at the four nearest points show.
+    /// How many inflections there are among the four nearest points.
     #[inline(always)]
     pub fn inflections(&self) -> u32 {
         let (mut last, mut turns) = (Bend::Straight, 0);
@@ -137,7 +140,8 @@ impl Stencil {
     }
 }
 
-/// The nearest point behind `index` whose chord can be extended by `reach`, or else the farthest.
+/// The index of the nearest point behind `index` whose chord is long enough to be extended by
+/// `reach`; or else of the farthest one tried.
 #[inline(always)]
 pub(super) fn behind(
     points: &[Point<Note>],
@@ -178,7 +182,8 @@ impl Noisy {
 pub(super) struct Chord {
     pub rate: f64,
     pub noise: f64,
-    /// A closure that shifts x rounds it, which moves the value by x times the slope.
+    /// The error in the rate from a closure that rounds x, which moves each value by up to ε × x ×
+    /// the slope.
     through_x: f64,
 }
 

@@ -1,8 +1,8 @@
 //! Splitting a few intervals among very many, without reading all the points for each split.
 //!
-//! A pass adds one point to an interval, so closing in on a jump takes some forty of them. A sweep goes
-//! once from left to right, and finishes each interval as it comes to it. The points that are well
-//! ahead of it wait in a list of their own, so that a new point moves only a few others along.
+//! A pass adds one point to an interval, so resolving a jump takes some forty passes. A *sweep*
+//! goes once from left to right, and finishes each interval as it comes to it. The points well
+//! ahead of it wait in a separate list, so that inserting a point moves only a few others.
 
 use std::vec::IntoIter;
 
@@ -10,7 +10,7 @@ use ars_engine::seam::any_shape::{Point, pause};
 
 use super::{Batch, Note, Resolution, STENCIL_REACH, Survey, Surveyed};
 
-/// The points that are kept ahead of the interval in hand, for its stencil.
+/// The number of points that are kept in place ahead of the current interval, for its stencil.
 const AHEAD: usize = 16;
 
 /// A sweep in progress. It puts the waiting points back when it is dropped, even if the target
@@ -27,8 +27,9 @@ impl<M: Surveyed> Drop for Sweep<'_, '_, '_, M> {
 }
 
 impl<M: Surveyed> Survey<'_, '_, M> {
-    /// Resolves the intervals from the one before `first` on, by the total of the last pass. It stops at
-    /// `enough` points, or on finding so much mass that the total is out of date.
+    /// Resolves the intervals from the one before `first` onward, using the total mass from the
+    /// last pass. It stops at `enough` points, or on finding so much mass that this total is out of
+    /// date.
     pub(super) fn sweep(
         &mut self,
         first: usize,

@@ -1,4 +1,4 @@
-//! Adding up the claims: how much mass there is, and where.
+//! Adding up the intervals' estimates: how much mass there is, and where.
 
 use ars_engine::seam::any_shape::{Grid, Point, Segment, higher, pause};
 
@@ -9,7 +9,8 @@ use super::{Note, Survey, Surveyed};
 /// from their reference.
 const DRIFT: f64 = 25.0;
 
-/// What a pass needs to know of the whole.
+/// What a pass needs to know of all the intervals: the highest point's place, the most mass between
+/// any one's bounds, and the right tail's estimate.
 pub(crate) struct Overview {
     pub highest: f64,
     pub most_doubt: f64,
@@ -24,14 +25,14 @@ pub(crate) struct Spread {
 }
 
 impl<M: Surveyed> Survey<'_, '_, M> {
-    /// The claim of the interval before the point at `index`, as of the last pass.
+    /// The estimate for the interval before the point at `index`, as of the last pass.
     #[inline]
     pub(super) fn claim(&self, index: usize) -> Claim {
         let known = self.points().get(index).and_then(|point| point.local.claim);
         known.unwrap_or_else(|| Claim::before::<M>(self.points(), index))
     }
 
-    /// Brings the claims and the total up to date.
+    /// Brings the estimates and the total mass up to date.
     pub fn weigh(&mut self) -> Overview {
         let (points, cell) = (&mut self.work.hull.points, M::Grid::CELL.ln());
         pause(points.len());
@@ -73,8 +74,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         Overview { highest: highest.x, most_doubt, last }
     }
 
-    /// For each of these `shares`, which are in order: the interval that has that much of the mass
-    /// below it, as of the last pass, and the share of its own mass that completes it.
+    /// For each of the sorted `shares`: the ends of the interval that holds that quantile, as of
+    /// the last pass, and the share of the interval's own mass that is below it.
     fn locate<const N: usize>(&self, shares: [f64; N]) -> [([Point; 2], f64); N] {
         let (points, mut index, mut below) = (self.points(), 0, 0.0);
         let total: f64 = points.iter().map(|point| point.local.weight).sum();
@@ -82,7 +83,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             while index + 1 < points.len() && below + points[index].local.weight < share * total {
                 (below, index) = (below + points[index].local.weight, index + 1);
             }
-            // On the integers, a weight ends with that of the point's own cell.
+            // On the integers, a point's weight is that of the interval before it and then of its
+            // own cell, so `within` can exceed 1.
             let within = (share * total - below) / (self.claim(index).mass - self.reference).exp();
             ([index.saturating_sub(1), index].map(|end| points[end].bare()), within.min(1.0))
         })

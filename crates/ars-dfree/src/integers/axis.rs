@@ -1,4 +1,4 @@
-//! Between the caller's integers and the engine's floats.
+//! Converting between the caller's integers and the engine's floats.
 
 use std::ops::{Bound, RangeBounds};
 
@@ -10,11 +10,13 @@ use crate::Tabulated;
 
 /// Up to here, every integer is a float.
 const EXACT: f64 = (1u64 << 53) as f64;
-/// An end of the support this far from the origin is no bound, but only where `i64` runs out.
+/// An end of the support that is this far from the origin is not a real bound, but only where `i64`
+/// runs out.
 const NO_BOUND: f64 = (1u64 << 62) as f64;
-/// Floats place a draw finely enough within this many of the target's widths from the origin.
+/// Within this many of the target's widths from the origin, floats are fine enough to place a draw.
 pub(super) const NEAR_WIDTHS: f64 = (1 << 26) as f64;
-/// A draw's bits below this share of the target's width are random, as no piece resolves them.
+/// The bits of a draw below this share of the target's width are filled at random, since the
+/// envelope cannot resolve them.
 const GRAIN: f64 = 1.0 / (1u64 << 40) as f64;
 
 /// The support, and the integer that the float 0 stands for.
@@ -28,9 +30,9 @@ pub(super) struct Axis {
     /// Whether the target is a table of weights. Its rows count from 0, so the origin must not
     /// move.
     is_pinned: bool,
-    /// A power of 2: how many integers one place stands for, at the least.
+    /// The least number of integers that one place stands for. It is a power of 2.
     grain: u64,
-    /// Places nearer to 0 than this are integers as they are.
+    /// A place nearer to 0 than this stands for just one integer, so its draw needs no random bits.
     exact_within: f64,
 }
 
@@ -43,7 +45,8 @@ impl Axis {
         };
         let (mut low, mut high) =
             (end(range.start_bound(), 1, i64::MIN), end(range.end_bound(), -1, i64::MAX));
-        // A support that misses the table is left for the table to refuse.
+        // The support is cut to the table's rows. One that misses them all is left as it is, so
+        // that the table gives the error.
         if let Some(last) = table.map(|table| table.weights().len() as i128 - 1)
             && low.0.max(0) <= high.0.min(last)
         {
@@ -74,8 +77,9 @@ impl Axis {
         self.exact_within = if self.grain > 1 { 0.0 } else { EXACT };
     }
 
-    /// The open interval that holds the support's places. A survey walks toward a bound, so it is
-    /// not told of the ends of `i64`, where formulas are noise.
+    /// The open interval that holds the support's places. If the target `is_surveyed`, the ends of
+    /// `i64` become infinite. A survey would otherwise walk toward them as bounds, and formulas are
+    /// noise there.
     pub fn support(&self, is_surveyed: bool) -> Result<Support, Error> {
         let [low, high] = self.ends;
         if low > high {
@@ -97,7 +101,8 @@ impl Axis {
         let distance = low.max(-high);
         let least_width = (distance / NEAR_WIDTHS).max((self.grain - 1) as f64 * NEAR_WIDTHS);
         let is_fine = distance < 0.5 * EXACT && last.abs_diff(first) as f64 + 1.0 >= least_width;
-        // The last `i64` is no bound, and would hide that the support has none.
+        // A range that runs to the end of `i64` is open on that side. As a finite bound, that end
+        // would hide a tail that does not fall.
         let low = if first == i64::MIN { f64::NEG_INFINITY } else { low };
         let high = if last == i64::MAX { f64::INFINITY } else { high };
         (is_fine || self.is_pinned).then_some(Support { low, high })
@@ -113,8 +118,8 @@ impl Axis {
         if k < self.origin { -distance } else { distance }
     }
 
-    /// The integer whose cell holds `x`, if that is in the support. Rounding down can put a place on
-    /// a bound, and a survey may step beyond an end that it was not told of.
+    /// The integer whose cell holds `x`; `None` if that is outside the support. That can happen
+    /// when a place is rounded down onto a bound, or when a survey steps past the end of `i64`.
     #[inline]
     pub fn cell(&self, x: f64) -> Option<i64> {
         let k = self.integer(x);
@@ -150,8 +155,8 @@ impl Axis {
         }
     }
 
-    /// [`draw`](Self::draw) as a closure. A sampler's loops are compiled for each type of closure, so
-    /// it is made here, where its type does not depend on the target's.
+    /// [`draw`](Self::draw) as a closure. A sampler's loops are compiled once for each type of
+    /// closure. So this one is made here, where its type does not depend on the target's.
     pub fn any_cells<R: Rng + ?Sized>(self) -> impl Fn(f64, &mut R) -> i64 {
         move |x, rng| self.draw(x, rng)
     }
@@ -168,7 +173,7 @@ impl Axis {
 
     /// The quickest conversion, for a table's places, which are whole numbers from 0 up.
     pub fn whole_cells<R: ?Sized>(self) -> Option<impl Fn(f64, &mut R) -> i64> {
-        // From here up the floats are 1 apart, so their bits count the integers.
+        // From 2⁵² up the floats are 1 apart, so adding this puts a whole number in the low bits.
         const FIRST: f64 = 0.5 * EXACT;
         self.is_pinned
             .then_some(|x: f64, _: &mut R| ((FIRST + x).to_bits() - FIRST.to_bits()) as i64)

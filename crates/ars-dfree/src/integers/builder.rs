@@ -13,7 +13,8 @@ use super::memory::Memory;
 use super::{DiscreteSampler, LogMass, Shape};
 use crate::{AnyShape, LogConcave, Tabulated};
 
-/// Values kept beyond the cap on points, for the places that are looked at but are not points.
+/// How many values are cached beyond the cap on points, for places that are evaluated but do not
+/// become points.
 const SPARE_VALUES: usize = 4_096;
 
 /// Samples the integers whose masses have the log `h`, up to a constant.
@@ -111,7 +112,7 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
         self
     }
 
-    /// The cap on points and the scan of a sampler that was built with these `settings`.
+    /// Copies the cap on points and the scan from another sampler's `settings`.
     pub(super) fn limited_as(mut self, settings: &Settings) -> Self {
         let others = &mut self.options.others;
         (others.max_points, others.scan) = (settings.max_points, settings.scan);
@@ -147,7 +148,7 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
     }
 }
 
-/// Masses that can build a sampler's state `T`, with their closure's type erased.
+/// Masses that can build a sampler's state `T`. As a trait object, this hides the closure's type.
 trait Builds<T> {
     fn memory(&mut self) -> &mut Memory<dyn LogMass + '_>;
     fn build(&mut self, settings: &Settings) -> Result<T, Error>;
@@ -215,8 +216,8 @@ impl Options {
         Ok(masses.0.axis.draw(outcome?, rng))
     }
 
-    /// The cap on points, unless it is the method's own. Any shape has room for every integer of a
-    /// support that is within the largest cap.
+    /// The cap on points; `None` for the method's default. With any shape it is raised to hold
+    /// every integer of the support, if those are within the largest cap.
     fn cap<S: Shape>(&self) -> Option<usize> {
         let count = usize::try_from(self.axis.ends[1] - self.axis.ends[0] + 1).ok();
         let fits = |count: &usize| (S::MAX_POINTS..=LARGEST_CAP).contains(count);

@@ -1,10 +1,12 @@
 use ars_engine::seam::integers::{Envelope, Grid, Points, Segment};
 use smallvec::SmallVec;
 
-/// A line steeper than this gives its highest cell a flat piece, which saves most of its overhang.
+/// On a line steeper than this, the highest cell gets a flat piece of its own. That removes most of
+/// the mass by which a sloping piece exceeds the flat cells under it.
 const STEEP: f64 = 0.5;
 
-/// The integers. A known one gets a flat piece, and a run of unknown ones a geometric piece.
+/// The integers as a grid. An integer that has been evaluated gets a flat piece, and a run of
+/// others gets one exponential piece.
 #[derive(Clone, Debug)]
 pub struct Cells;
 
@@ -40,9 +42,9 @@ fn flat(from: f64, to: f64, top: f64) -> Segment {
     Segment { from, to, top, slope: 0.0 }
 }
 
-/// From left to right: each point's cell, moved by its noise in the direction of `sign`, and the
-/// cells under each line that are not points. A run's `top` is the line's value at its highest
-/// integer.
+/// Visits, from left to right, each point's own cell and each run of other cells under one of the
+/// `lines`. A point's value is moved by its noise in the direction of `sign`. A run's `top` is the
+/// line's value at its highest integer.
 fn for_each_run<L: Copy>(
     points: &Points<L>,
     lines: &[Segment],

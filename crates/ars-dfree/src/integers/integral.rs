@@ -6,7 +6,8 @@ use super::axis::Axis;
 /// The most rounding error in a CDF.
 const CDF_ROUNDING: f64 = 1e-13;
 
-/// The same as a share of the nearer tail. A long run that is summed by a polynomial has about 2e-12.
+/// The most rounding error as a share of the nearer tail. A long run of integers that is summed by
+/// a polynomial has about 2e−12.
 const TAIL_ROUNDING: f64 = 1e-11;
 
 /// The CDF and the quantiles of a target on the integers. Made by
@@ -61,8 +62,8 @@ impl DiscreteIntegral {
         (p == 0.0 || p == 1.0).then(|| self.axis.ends[usize::from(is_last)] as i64)
     }
 
-    /// The first cell that reaches `p`; or the last before it that has mass, if that falls short only by
-    /// rounding and is the nearer.
+    /// The first cell at which the mass reaches `p`. But if the last cell with mass before it falls
+    /// short only by rounding, and is nearer to `p`, it gives that one.
     fn cell(&self, p: f64, side: Side) -> f64 {
         let mass_at =
             |end: f64| if side == Side::Left { self.places.cdf(end) } else { self.places.sf(end) };

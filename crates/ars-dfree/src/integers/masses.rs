@@ -22,7 +22,7 @@ pub trait LogMass {
     #[doc(hidden)]
     fn at(&mut self, k: i64) -> f64;
 
-    // The other methods are as for a density's `Function`.
+    // This method and the next few are as for a density's `Function`.
     #[doc(hidden)]
     fn at_all(&mut self, integers: &[i64], values: &mut [f64]) {
         values.iter_mut().zip(integers).for_each(|(value, &k)| *value = self.at(k));
@@ -92,7 +92,7 @@ impl LogMass for Erased<'_> {
 pub trait Shape: Sized {
     #[doc(hidden)]
     type State<F: LogMass>: State<Masses<F, Self>> + FarRanges;
-    /// These two are as on the `Strategy` of the shape's method.
+    /// `SCANS` and `MAX_POINTS` repeat those of the `Strategy` of the shape's method.
     #[doc(hidden)]
     const SCANS: bool = false;
     #[doc(hidden)]

@@ -10,15 +10,15 @@ use smallvec::SmallVec;
 use super::LogMass;
 use super::axis::{Axis, NEAR_WIDTHS};
 
-/// The target's width is taken across the integers within this of its peak.
+/// The target's width is measured across the integers whose log-mass is within this of the peak.
 const WIDTH_DEPTH: f64 = 3.0;
-/// A tail is followed to the last integer only if the sampler has had to go beyond this.
+/// A tail is checked out to the end of `i64` only if the sampler has already had to go beyond this.
 const FAR: f64 = 1e15;
 /// The two places at which a far tail's power is measured: nearly 2⁶³, and 64 times less.
 const TAIL_PLACES: [f64; 2] = [9e18, 9e18 / 64.0];
 
-/// The function comes last so that its type can be erased. The code here is then compiled once, and
-/// not for each of a program's closures.
+/// A mass function with its cache. The function is the last field so that its type can be erased.
+/// The code here is then compiled once, and not for each of a program's closures.
 #[derive(Clone)]
 pub(super) struct Memory<F: ?Sized> {
     pub axis: Axis,
@@ -44,7 +44,8 @@ impl Memory<dyn LogMass + '_> {
         }
     }
 
-    /// The new values are merged in at once, since inserting each would take quadratic time.
+    /// The values at many places. The new ones are merged into the cache in one pass, since
+    /// inserting each would take quadratic time.
     pub fn call_all(&mut self, places: &[f64], values: &mut [f64]) {
         let (mut index, mut ranks, mut wanted) = (0, Vec::new(), Vec::new());
         values.fill(self.nothing());
@@ -106,7 +107,7 @@ impl Memory<dyn LogMass + '_> {
         }
     }
 
-    /// The log-mass, neither counted nor kept.
+    /// The log-mass at `k`. The call is not counted, and its value is not cached.
     pub fn peek(&mut self, k: i64) -> f64 {
         let value = self.function.at(k);
         self.log_of(value)
@@ -126,7 +127,8 @@ impl Memory<dyn LogMass + '_> {
         if self.function.is_mass() { 0.0 } else { f64::NEG_INFINITY }
     }
 
-    /// The highest integer seen, its log-mass, and about how many are nearly as high.
+    /// The integer with the highest mass seen, its log-mass, and the width of the range that is
+    /// within `WIDTH_DEPTH` of that.
     fn bulk(&self) -> Option<(i64, f64, f64)> {
         let logs = self.known.iter().map(|&(k, value)| (k, self.log_of(value)));
         let valued = logs.filter(|known| known.1.is_finite());
@@ -138,8 +140,9 @@ impl Memory<dyn LogMass + '_> {
 
     /// Moves the origin to the mass if floats are too coarse there, and gives the new origin.
     ///
-    /// After a draw, `before` must be where the mass was thought to be before the proposals. Whether
-    /// a draw is made again must not depend on them.
+    /// After a draw, `before` must be the (centre, width) that was known before its proposals.
+    /// Moving the origin makes the draw again, and that choice would bias it if it depended on the
+    /// proposals.
     pub fn recentre(&mut self, before: Option<(f64, f64)>) -> Option<i64> {
         let (centre, width) =
             before.or_else(|| self.bulk().map(|(mode, _, width)| (mode as f64, width)))?;

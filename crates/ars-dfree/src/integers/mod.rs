@@ -1,9 +1,10 @@
 //! Sampling integers. The masses are laid out as a density that is flat on each cell k..k + 1, so
 //! the search, the survey, the accept loop and the tiling serve unchanged.
 //!
-//! `cells` turns bounds into steps, `masses` is the closure as a target, with a `memory` of its
-//! values. `axis` goes between floats and integers, and `builder`, `sampler` and `integral` are what
-//! users hold. `within` makes a sampler's draws within ranges, and `binding` is only for Python.
+//! `cells` turns bounds into steps. `masses` is the closure as a target, with a `memory` of its
+//! values, and `weights` is a table as one. `axis` converts between floats and integers. `builder`,
+//! `sampler` and `integral` are what users hold. `within` makes a sampler's draws within ranges,
+//! and `binding` is only for Python.
 
 mod axis;
 mod binding;

@@ -16,7 +16,7 @@ use crate::LogConcave;
 #[derive(Clone)]
 pub struct DiscreteSampler<F: LogMass, S: Shape = LogConcave>(
     pub(super) Sampler<Masses<F, S>>,
-    /// As the builder had them, for a range that is sampled as a target of its own.
+    /// The builder's settings, kept for any range that is sampled as a target of its own.
     pub(super) Settings,
 );
 
@@ -36,7 +36,8 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     /// Fills `draws`. This is the fastest way to draw.
     pub fn fill<R: Rng + ?Sized>(&mut self, rng: &mut R, draws: &mut [i64]) -> Result<(), Error> {
         let axis = *self.axis();
-        // A conversion that cannot need the generator lets the loop keep that in registers.
+        // Where no draw needs random low bits, a conversion with no generator lets the loop keep
+        // the generator in registers.
         let outcome = match (axis.whole_cells(), axis.exact_cells()) {
             (Some(convert), _) => self.0.fill_with(rng, draws, convert),
             (_, Some(convert)) => self.0.fill_with(rng, draws, convert),

@@ -163,7 +163,9 @@ fn draw_all<S: Shape, R: Rng + ?Sized>(
     Ok(())
 }
 
-/// A range that is too narrow for the floats there is a target of its own, with its own origin.
+/// Draws from a range that is too narrow for the floats at its distance from the origin. The range
+/// is sampled as a target of its own, with its own origin, and the sampler then takes in what that
+/// has shown.
 #[cold]
 fn draw_alone<S: Shape, R: Rng + ?Sized>(
     sampler: &mut dyn Places<R>,

@@ -31,7 +31,7 @@ pub trait BindingState<T> {
 #[doc(hidden)]
 impl<T: Target<State: BindingState<T>>> Sampler<T> {
     /// The log-density at many places in one call, for showing to a user. At a bound it is taken
-    /// from just inside, and NaN is kept unless there is next to no mass there.
+    /// from just inside. A NaN is kept, unless there is next to no mass there, when it becomes −∞.
     pub fn peek_all(&mut self, places: &[f64]) -> Result<Vec<f64>, Error> {
         self.state.peek_all(&mut self.target, places)
     }
@@ -45,12 +45,14 @@ impl<T: Target<State: BindingState<T>>> Sampler<T> {
         self.state.history()
     }
 
-    /// Judges late finds as if it had made this many draws so far, as it and its copies have.
+    /// Sets the total of the draws that this sampler and its copies have made. A feature that is
+    /// found later is judged by how many of those it would have biased.
     pub fn answer_for(&mut self, draws: u64) {
         self.state.answer_for(draws);
     }
 
-    /// Scans as finely as all those draws need, now and from now on. That may change later draws.
+    /// Scans as finely as that total of draws needs, now and from now on. That may change later
+    /// draws.
     pub fn scan_for_copies(&mut self) -> Result<(), Error> {
         self.state.scan_for_copies(&mut self.target)
     }

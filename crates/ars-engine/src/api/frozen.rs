@@ -72,7 +72,8 @@ impl<T: Target> Frozen<T> {
 }
 
 pub(super) fn lock<T: ?Sized>(target: &Mutex<T>) -> MutexGuard<'_, T> {
-    // A panic that has left anything half-done has also left an error for every thread.
+    // A poisoned lock can be ignored, since a panic that left anything half done has also stored an
+    // error that every thread will see.
     target.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -1,8 +1,8 @@
 //! What users hold: the builder and its settings, the sampler, the frozen sampler, and statistics.
 //! `many` is the builder for many targets.
 //!
-//! The others hand their work to the `target`'s state, which for a closure is in `hull`. `hidden` has a
-//! sampler's methods for the other crates, and `binding` those that are only for Python.
+//! Those types hand their work to the `target`'s state, which for a closure is in `hull`. `hidden`
+//! has a sampler's methods for the other crates, and `binding` those that are only for Python.
 //!
 //! Uses every other folder.
 

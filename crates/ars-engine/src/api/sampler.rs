@@ -154,8 +154,9 @@ impl<T: Target> Sampler<T> {
     }
 }
 
-// The sampler's loops are compiled for each type of closure that they take. A closure written in a
-// method above would have another type for each target, and these two do not.
+// The sampler's loops are compiled once for each type of closure that they take. A closure written
+// inside a method above would have a new type for each target. These two functions have the same
+// type for all.
 fn as_it_is<R: ?Sized>(x: f64, _: &mut R) -> f64 {
     x
 }

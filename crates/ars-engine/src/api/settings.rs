@@ -26,8 +26,8 @@ pub struct Settings {
     pub min_points: usize,
     pub max_points: Option<usize>,
     pub scan: Option<usize>,
-    /// Whether the features chose the method. Another crate can change those, so chords must then take
-    /// any setting that tangents would.
+    /// Whether the feature flags chose the method. Any crate in a build can change those flags, so
+    /// chords must then accept every setting that tangents would.
     pub(crate) is_by_feature: bool,
 }
 
@@ -107,7 +107,8 @@ impl Settings {
         Err(invalid_parameter("max_points", max_points as f64, requirement))
     }
 
-    /// Whether nothing is set but the support and a few valid hints.
+    /// Whether a quick draw can serve these settings: nothing is set but the support and a few
+    /// valid hints.
     #[inline]
     pub(crate) fn are_plain(&self) -> bool {
         let is_free = !self.is_strict && self.min_points == 0 && self.max_points.is_none();

@@ -23,8 +23,8 @@ pub trait Target: Sized {
     type State: State<Self>;
 }
 
-/// A sampler apart from its target. The methods are as those of `Builder` and `Sampler` that call
-/// them.
+/// A sampler's state, apart from its target. Each method is as the one of `Builder` or `Sampler`
+/// that calls it.
 #[doc(hidden)]
 pub trait State<T>: Clone + Send + Sync + 'static {
     type Frozen: FrozenState<T>;

@@ -9,7 +9,7 @@ use crate::binding::pause;
 use crate::density::{Horizon, Support};
 use crate::error::{SWAMPED, stalled};
 
-/// Building the envelope of so few points is too quick to report to `pause`.
+/// Building an envelope on at most this many points is too quick to be worth reporting to `pause`.
 const FEW_POINTS: usize = 64;
 
 /// The points, with the envelope above them.
@@ -30,8 +30,7 @@ pub struct Hull<M: Method> {
     fitted_points: usize,
     /// Proposals thrown away since the last `fit`.
     discards: usize,
-    /// How many places the last scan had, which found the target within these bounds; 0 for no
-    /// scan.
+    /// The number of places in the last scan that these bounds passed; 0 if there has been none.
     pub scanned: usize,
     /// How far out the target is believed; `None` until a start from cold.
     pub horizon: Option<Horizon>,
@@ -72,12 +71,15 @@ impl<M: Method> Hull<M> {
         self.is_fitted
     }
 
-    /// Whether the envelope lacks enough of the points to be worth building again.
+    /// Whether the points have grown by a sixteenth since the last `fit`, so that the envelope is
+    /// worth rebuilding.
     pub fn lags_much(&self) -> bool {
         !self.is_fitted && self.points.len() >= self.fitted_points + self.fitted_points / 16
     }
 
-    /// Whether the envelope covers more than the points allow: it lags, or it overhangs cells.
+    /// Whether a proposal from the envelope can be above the points' own upper bound. That happens
+    /// when the envelope lacks newer points, and on the integers, where its pieces slope across
+    /// flat cells.
     #[inline]
     pub(crate) fn has_surplus(&self) -> bool {
         !self.is_fitted || M::Grid::CELL > 0.0
@@ -89,7 +91,7 @@ impl<M: Method> Hull<M> {
         &self.envelope
     }
 
-    /// Notes a proposal that newer points ruled out, and says whether it is time to `fit`.
+    /// Counts a proposal that newer points have ruled out, and returns whether it is time to `fit`.
     #[inline]
     pub(crate) fn note_discard(&mut self) -> bool {
         self.discards += 1;
@@ -108,12 +110,12 @@ impl<M: Method> Hull<M> {
             self.fitted_points = self.points.len();
             M::Grid::step_envelope(&self.points, &mut self.envelope);
             self.envelope.weigh();
-            // The lines of a faulty closure can leave no piece with any mass.
+            // A closure that is not a function of x can leave no piece with any mass.
             self.is_fitted = self.envelope.pieces().next().is_some();
         }
     }
 
-    /// Adds new points, given in order, with no test.
+    /// Adds new points, which must be in order. They are not tested against the bounds.
     pub fn insert_all(&mut self, points: &[Point<M::Local>]) {
         self.points.merge(points);
         self.is_fitted = false;
@@ -126,7 +128,8 @@ impl<M: Method> Hull<M> {
         self.is_fitted = false;
     }
 
-    /// Widens the bounds to allow for this much noise in the log-density, and says if that is more.
+    /// Widens the bounds to allow for this much noise in the log-density. Returns whether that is
+    /// more than they allowed before.
     pub fn allow_noise(&mut self, noise: f64) -> bool {
         let is_more = noise > self.points.noise_seen.hidden;
         if is_more {
@@ -136,14 +139,15 @@ impl<M: Method> Hull<M> {
         is_more
     }
 
-    /// The envelope that the points make now.
+    /// The envelope that all the present points make.
     pub(crate) fn current_envelope(&self) -> Envelope {
         let mut copy = self.clone();
         copy.fit();
         copy.envelope
     }
 
-    /// The log at `x` of the envelope that the points make now, whether or not it has been built.
+    /// The upper bound at `x` from all the present points, whether or not the envelope has been
+    /// built from them.
     pub fn upper(&self, x: f64) -> f64 {
         if self.points.admits(x) {
             M::upper(&self.points, self.points.index_of(x), x)
@@ -152,7 +156,8 @@ impl<M: Method> Hull<M> {
         }
     }
 
-    /// The lower of `upper` and the envelope as last built, from which draws come.
+    /// The lower of two upper bounds at `x`: that of the present points, and that of the envelope
+    /// which draws come from.
     pub fn upper_as_built(&self, x: f64) -> f64 {
         let built = self.envelope.ln_density(x + 0.5 * M::Grid::CELL);
         self.upper(x).min(built + rounding_allowance(built.abs().min(f64::MAX)))

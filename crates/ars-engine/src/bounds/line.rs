@@ -5,18 +5,20 @@ use envelope::{Piece, clamped, higher, lower};
 use super::noise::{HIDDEN_NOISE, rounding_allowance};
 use crate::density::FALL_NOISE;
 
-/// A line that rises by more than this makes a *long climb*. The relative error tolerated in its
-/// low point then exceeds the hidden noise, so the line is lifted by a share of its rise.
+/// A line that rises by more than this from its point makes a *long climb*. The point is then so
+/// far below the peak that its tolerated error, `FALL_NOISE` × its depth, exceeds `HIDDEN_NOISE`.
+/// So the line is lifted by that share of its rise.
 const LONG_CLIMB: f64 = HIDDEN_NOISE / FALL_NOISE;
-/// The share by which a long climb is lifted where lines cross, with enough to spare for the
-/// crossing's rounding.
+/// The lift of a long climb, as used to find a crossing. It is a little more than the true lift, to
+/// cover the rounding of the crossing itself.
 const LIFT_AT_CROSSING: f64 = 1.001 * FALL_NOISE;
 /// Stands in for an envelope of +∞. It is above every log-density, and sums with it stay finite.
 const CEILING: f64 = 1e300;
 /// A tail that falls more slowly than this reaches past the largest float.
 const SLOWEST_FALL: f64 = 1e-305;
 
-/// A line that leaves (x, h) and rises at `rate` per unit of distance, in a direction given later.
+/// A half-line that starts at (x, h), and rises by `rate` for each unit of distance. The caller
+/// knows whether it runs left or right.
 #[derive(Clone, Copy, Debug)]
 #[doc(hidden)]
 pub struct Line {
@@ -72,7 +74,8 @@ impl Line {
 /// Where the envelope passes from the line `left`, which runs right, to `right`, which runs left.
 /// For tangents this is Gilks and Wild's z_j.
 ///
-/// Each is a bound on the whole interval, so any answer is exact, and their crossing is best.
+/// Each line is a bound on the whole interval, so draws are exact wherever the envelope changes
+/// over. Their crossing gives the least mass.
 #[inline(always)]
 pub fn crossing(left: Line, right: Line) -> f64 {
     let gap = right.x - left.x;
@@ -99,8 +102,8 @@ fn distance_to_meet(steep: Line, gentle: Line, gap: f64) -> f64 {
 }
 
 /// The crossing beside a *wall*, where the log-density falls by thousands. It uses the lines as
-/// they will be lifted, and rounds toward the steep one. Otherwise that could end far above the
-/// other, and take all the mass.
+/// they will be lifted, and rounds toward the steep line's point. Otherwise the steep piece could
+/// end far above the gentle one, and take all the mass.
 #[cold]
 fn crossing_at_wall(steep: Line, gentle: Line, gap: f64, sign: f64) -> f64 {
     let lifted = |line: Line, distance: f64| {

@@ -21,11 +21,12 @@ pub trait Method: Clone + Debug + Send + Sync + 'static {
     /// make an envelope, it gives false and changes nothing.
     fn cover(points: &Points<Self::Local>, envelope: &mut Envelope) -> bool;
 
-    /// The upper bound at `x`, which is in the support. Here and below, `index` is that of the
-    /// first point at or above `x`.
+    /// The upper bound at `x`, which is in the support. Wherever a method of this trait takes both,
+    /// `index` is that of the first point at or above `x`.
     fn upper(points: &Points<Self::Local>, index: usize, x: f64) -> f64;
 
-    /// The upper bound that leaves a point on this side, if the target is log-concave on the floats.
+    /// The upper bound that runs from the point at `index` toward this side. Only a log-concave
+    /// method on the floats has one.
     fn line(_: &Points<Self::Local>, _index: usize, _: Side) -> Option<Line> {
         None
     }
@@ -40,14 +41,15 @@ pub trait Method: Clone + Debug + Send + Sync + 'static {
         false
     }
 
-    /// The draw that a proposal at `x` stands for, such as its integer, and that place's `index`.
+    /// The draw that a proposal at `x` gives, such as the integer of its cell, and the `index` of
+    /// that place.
     #[inline(always)]
     fn locate(points: &Points<Self::Local>, x: f64) -> (f64, usize) {
         let x = Self::Grid::snap(x);
         (x, points.index_of(x))
     }
 
-    /// The poles that the points close in on, in order.
+    /// The places of the poles that the points have found, in order.
     fn poles(_: &Points<Self::Local>) -> Vec<f64> {
         Vec::new()
     }

@@ -1,6 +1,7 @@
-//! The `points`, and the bounds that they put on a target of any kind: the envelope above and the
-//! squeeze below. A `method` supplies those for each interval, and a `hull` holds them. `line` and
-//! `noise` keep the envelope above the target in spite of rounding, and `grid` serves the integers.
+//! The evaluated `points`, and the bounds that they put on a target of any kind: the envelope above
+//! and the squeeze below. A `method` gives those bounds on each interval, and a `hull` holds the
+//! points with their envelope. `line` and `noise` keep the envelope above the target in spite of
+//! rounding, and `grid` adapts it to the integers.
 //!
 //! Uses `density`.
 

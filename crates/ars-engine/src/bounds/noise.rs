@@ -1,17 +1,19 @@
 //! How much rounding noise the log-density may have, and how the bounds allow for it.
 //!
-//! Noise that follows from the size of a value is always allowed for. Noise from terms that have
-//! cancelled cannot be read off a value. It is learned from small breaches of concavity, and
-//! assumed at its worst wherever a long extension would multiply it.
+//! Noise that is in proportion to a value is always allowed for. *Hidden* noise, from large terms
+//! that have cancelled, does not show in the size of a value. It is learned from small violations
+//! of concavity, and is assumed to be at its worst wherever a long extension would multiply it.
 
 /// A value is taken to be right to a few units in its last place. Exactness rests on this.
 const VALUE_NOISE: f64 = 4.0 * f64::EPSILON;
-/// No target can be sampled where its log-density is this large, as floats there are 1/8 apart.
-/// Such values come from far up a wall, where `exp` or a power multiplies the rounding error.
+/// No mass can be sampled where the log-density is this large in size, as floats there are 1/8
+/// apart. Such values come from far down a wall, where `exp` or a power multiplies the rounding
+/// error.
 const UNRESOLVED: f64 = 1e15;
 /// The relative error allowed in a log-density beyond `UNRESOLVED`.
 pub(crate) const UNRESOLVED_NOISE: f64 = 1e-12;
-/// A long sum or an `exp` can be off by this many times the expected error.
+/// A long sum or an `exp` can be off by this many times the expected error, with no terms having
+/// cancelled.
 pub(crate) const BENEFIT_OF_DOUBT: f64 = 16.0;
 /// A log-density this far below the peak has no mass at all.
 pub(crate) const NO_MASS_DEPTH: f64 = 1e3;

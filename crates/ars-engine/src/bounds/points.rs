@@ -11,7 +11,7 @@ use crate::density::{LARGEST_PEAK, Side, Support};
 /// Points kept with no allocation. On everyday targets, under one Gibbs draw in a thousand needs
 /// more.
 const INLINE_POINTS: usize = 12;
-/// The shortest stride, relative to x: half of a float's digits.
+/// The shortest stride, as a share of |x|. It changes about the last half of a float's digits.
 const SHORTEST_STRIDE: f64 = 1.5e-8;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,13 +30,13 @@ impl<L> Point<L> {
     }
 }
 
-/// How hard one side has been searched for mass beyond the envelope, from least to most.
+/// How thoroughly one side has been searched for mass beyond the envelope, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) enum Look {
     None,
-    /// A few places beyond a steep fall.
+    /// A few places beyond a steep tail have been tried.
     SteepTail,
-    /// A few places beyond a zero.
+    /// A few places beyond a zero have been tried.
     Brief,
     Full,
 }
@@ -52,7 +52,8 @@ pub struct Points<L> {
     /// The declared support, cut back to any place outside the points where the density was zero.
     pub support: Support,
     pub(crate) noise_seen: Noise,
-    /// Log-densities below this are *negligible*. It is −∞ until a search has found the peak.
+    /// Log-densities below this are *negligible*: so far below the peak that a clamp may have
+    /// raised them. It is −∞ until a search has found the peak.
     pub(crate) cutoff: f64,
     /// Counts the times that the bounds have moved outward. An envelope or a tiling from an earlier
     /// revision may be too low.
@@ -97,8 +98,8 @@ impl<L: Copy> Points<L> {
         self.noise_seen.at(h)
     }
 
-    /// Whether a fault in this log-density would be passed over. No line from it may then bound the
-    /// target on its way up to the mass.
+    /// Whether this log-density is so low that a fault in it would be passed over. A line that
+    /// rises from such a point is then not used as a bound.
     #[inline]
     pub fn is_negligible(&self, h: f64) -> bool {
         h < self.cutoff
@@ -127,8 +128,8 @@ impl<L: Copy> Points<L> {
         if self.len() - index > INLINE_POINTS {
             return self.list.insert(index, point);
         }
-        // Copies field by field, and pushes a blank. A wide load of what was just stored in parts
-        // would stall the processor.
+        // A point is copied field by field, and a blank one is pushed. Loading a whole point just
+        // after its fields were stored would stall the processor.
         let Point { x, h, local } = point;
         self.list.push(Point { x: 0.0, h: 0.0, local });
         let list = self.list.as_mut_slice();
@@ -176,7 +177,8 @@ impl<L: Copy> Points<L> {
         self.list.retain(|point| is_kept(point));
     }
 
-    /// Drops the point at `index` and all on this side of it, and gives the highest of them.
+    /// Drops the point at `index` and all the points on this side of it, and gives the highest of
+    /// those.
     pub(crate) fn drop_from(&mut self, index: usize, side: Side) -> Option<Point> {
         self.revision += 1;
         let range = side.pick(0..index + 1, index..self.len());
@@ -213,8 +215,8 @@ impl<L: Copy> Points<L> {
         side.pick(0, self.len() - 1)
     }
 
-    /// The length of a step outward from `x` when nothing suggests one, after this many such
-    /// `steps`. It grows by a factor that doubles each time.
+    /// The length of a step outward from `x`, after this many such `steps`, when there is no better
+    /// guess. It is 2^`steps` times the span of the points.
     #[inline]
     pub fn stride(&self, x: f64, steps: i32) -> f64 {
         let span = self[self.len() - 1].x - self[0].x;

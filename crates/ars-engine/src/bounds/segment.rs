@@ -1,7 +1,7 @@
 use envelope::{Envelope, Piece, higher, lower};
 
-/// A share of the mass below e⁻⁵⁰ is less than one word in 2⁶⁴ could pick, so a tiling leaves it
-/// out. Exactness rests on this.
+/// A tiling leaves out any part of the envelope that has under e⁻⁵⁰ of the mass, since not one
+/// 64-bit word in 2⁶⁴ would pick it. Exactness rests on this.
 const DEEPEST: f64 = 50.0;
 
 /// A straight stretch of a bound on the log-density, anchored at its high end.
@@ -35,7 +35,7 @@ impl Segment {
         envelope.pieces_above((-DEEPEST).exp()).map(|piece| Self::of(piece).clipped())
     }
 
-    /// This segment, less what is more than `DEEPEST` below its top.
+    /// This segment without the part that is more than `DEEPEST` below its top.
     #[inline]
     fn clipped(mut self) -> Self {
         if self.slope.abs() * (self.to - self.from) > DEEPEST {

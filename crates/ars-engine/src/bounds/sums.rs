@@ -1,4 +1,5 @@
-//! Running sums and other sorted numbers, with an index of equal bins that makes a search O(1).
+//! Running sums and other sorted numbers, with a guide table (Chen and Asau 1974) that makes a
+//! search O(1).
 
 use std::mem::replace;
 use std::ops::{Deref, Range};
@@ -7,13 +8,15 @@ use envelope::{clamped, higher, lower};
 
 /// With this many bins for each number, most places fall in a bin that holds none.
 const BINS_PER_NUMBER: usize = 16;
-/// This many bins fit the nearest cache. More numbers than that get one bin each.
+/// A guide table of this many bins fits the first-level cache. A longer list of numbers gets one
+/// bin for each.
 const CACHED_BINS: usize = 4_096;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Sorted {
     numbers: Vec<f64>,
-    /// For each bin, how many numbers are in the bins before it; and last, how many there are.
+    /// For each bin, how many numbers are in the bins before it. A last entry has the count of all
+    /// the numbers.
     guide: Vec<u32>,
     binning: Binning,
 }
@@ -86,7 +89,7 @@ impl Sums {
         Self::of(with_room)
     }
 
-    /// As `new`, reusing the vector if it has room for one more.
+    /// As `new`, but it reuses the vector of `masses`, which should have room for one more.
     pub fn of(mut masses: Vec<f64>) -> Option<(Self, f64)> {
         let (mut rounded, mut lost, mut total) = (0.0f64, 0.0, 0.0);
         // Neumaier's summation, as a million parts would otherwise lose three digits.
@@ -126,16 +129,16 @@ impl Sums {
         self.0.count_below(p).saturating_sub(1)
     }
 
-    /// `count_below` and then `share_of` for many `shares`, each above 0 and at most 1. It takes each
-    /// step for all of them before the next, so that they wait for memory together.
+    /// Does `count_below` and then `share_of` for many `shares`, each above 0 and at most 1. Each
+    /// step is taken for all of them before the next, so that their cache misses overlap.
     pub fn locate_each(&self, shares: &mut [f64], counts: &mut [usize]) {
         let Sorted { numbers: sums, guide, binning } = &self.0;
         let (sums, guide, binning) = (&sums[..], &guide[..], *binning);
         for (count, &p) in counts.iter_mut().zip(&*shares) {
             *count = guide[binning.bin(p)] as usize;
         }
-        // A share is seldom more than two sums into its bin, so two steps with no branch nearly
-        // always find it.
+        // The guide table is seldom more than two sums short, so two steps with no branch nearly
+        // always find the part.
         for (count, &p) in counts.iter_mut().zip(&*shares) {
             let next = *count + usize::from(sums[*count] < p);
             *count = next + usize::from(sums[next] < p) - 1;

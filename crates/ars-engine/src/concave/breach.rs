@@ -9,7 +9,8 @@ use crate::bounds::{Point, Points};
 use crate::density::{FALL_NOISE, Side};
 use crate::error::NEEDS_ANY_SHAPE;
 
-/// A triple whose gaps differ by more than this factor shows little, so a wider one is tried too.
+/// Three points are *lopsided* if one gap is over this many times the other. They then show little
+/// of the curvature, so a farther point is tested too.
 const LOPSIDED: f64 = 8.0;
 
 impl<L: Copy> Points<L> {
@@ -47,7 +48,8 @@ impl<L: Copy> Points<L> {
         if highest > middle.h { self.check_triple(worst, middle, new) } else { Ok(()) }
     }
 
-    /// Tests triples of ever wider spacing. Among dense points, convexity is below the noise.
+    /// Tests triples of ever wider spacing. Between close neighbours, a convex stretch would be
+    /// hidden by the noise.
     pub(crate) fn check_widely(&mut self) -> Result<(), Error> {
         let (last, mut stride) = (self.len() - 1, 2);
         while stride < last {
@@ -78,9 +80,9 @@ impl<L: Copy> Points<L> {
         }
     }
 
-    /// Judges the point `breach`, which is on the wrong side of the `limit` that a line from `a` to
-    /// `b` sets. If noise explains that, the bounds allow for such noise from now on. Otherwise the
-    /// target is not log-concave.
+    /// Judges the point `breach`, which is on the wrong side of the `limit` that the line from `a`
+    /// to `b` sets. If tolerable noise explains that, the bounds allow for such noise from now on.
+    /// Otherwise the target is not log-concave.
     #[cold]
     fn weigh_breach(
         &mut self,
@@ -99,8 +101,8 @@ impl<L: Copy> Points<L> {
         let excess = unexplained - BENEFIT_OF_DOUBT * expected;
         // Two values may be off in opposite directions.
         let most = 2.0 * HIDDEN_NOISE;
-        // Far down a steep side, `exp` or a power multiplies rounding errors. During the search,
-        // any point may turn out to be there.
+        // Far down a wall, `exp` or a power multiplies rounding errors. Until the search has found
+        // the peak, any point may be on one.
         let may_be_wall = self.is_searching || limit < self.peak() - NO_MASS_DEPTH;
         if may_be_wall && excess > most && unexplained <= UNRESOLVED_NOISE * limit.abs() {
             return Ok(());
@@ -119,8 +121,8 @@ impl<L: Copy> Points<L> {
                 part: None,
             });
         }
-        // Allowing for twice the noise seen leaves room for worse, so the bounds seldom have to
-        // move.
+        // The bounds allow for twice the noise that was seen, so that they seldom have to be
+        // widened again.
         let mut noise = self.noise_seen;
         let factor = (2.0 * unexplained / expected).min(BENEFIT_OF_DOUBT);
         if unexplained > noise.at(limit) {
@@ -149,7 +151,7 @@ impl<L: Copy> Points<L> {
         Ok(())
     }
 
-    /// Whether a zero has ended the support on this side sooner than was declared.
+    /// Whether a place with zero density has cut the declared support short on this side.
     #[inline]
     pub(super) fn is_cut(&self, side: Side) -> bool {
         let end = self.end(side);

@@ -6,10 +6,11 @@ use crate::bounds::noise::{BENEFIT_OF_DOUBT, HIDDEN_NOISE, NO_MASS_DEPTH, Noise}
 use crate::bounds::{Point, Points};
 use crate::density::Side;
 
-/// A chord may be extended to this many times its length before the worst tolerated noise is
-/// assumed. Exactness rests on this, until noise has been seen.
+/// A chord is trusted when extended to this many times its length. Farther than that, it is assumed
+/// to have the worst tolerated noise. Exactness rests on this, until noise has been seen.
 const SAFE_LEVERAGE: f64 = 64.0;
-/// `walk` gives each of this many points, and then skips, so that a large cluster costs little.
+/// `walk` gives this many points one by one, and then skips ever more, so that a large cluster
+/// costs little.
 const WALK_ALL: usize = 16;
 
 impl<L: Copy> Points<L> {
@@ -67,11 +68,13 @@ impl<L: Copy> Points<L> {
     ) -> f64 {
         let (to, reach) = (self[index].bare(), self.reach(index, side));
         if side.pick(to.x.next_down(), to.x.next_up()) == self.next_place(index, side) {
-            // No float lies within reach, so no new point could ever pull a steep line down.
+            // No float lies between this point and the next, so no new point could ever lower a
+            // steep line there. The interval's own chord is used.
             let next = self.get(side.step(index, 1));
             let (rise, beyond) =
                 (next.map_or(0.0, |next| next.h - to.h), self.get(side.step(index, 2)));
-            // A line up a wall would be lifted far above the mass at its top, so the one down it serves.
+            // If that chord climbs a wall, lifting it would put it far above the mass at the top.
+            // The line that runs down from the top is used instead.
             let is_wall =
                 rise > NO_MASS_DEPTH && beyond.is_some_and(|beyond| beyond.h > to.h + rise - 1.0);
             return if is_wall { f64::INFINITY } else { (rise / reach).max(f64::MIN) };
@@ -87,8 +90,9 @@ impl<L: Copy> Points<L> {
         lowest
     }
 
-    /// The rate of the line through two points, unless carrying it as far as `reach` would multiply
-    /// hidden noise too much. A falling line matters only until it has fallen by a few units.
+    /// The rate of the chord through two points; `None` if extending it as far as `reach` would
+    /// multiply hidden noise too much. A chord that falls clearly is always trusted, since it has
+    /// no mass far from its point.
     #[inline(always)]
     pub fn trusted_rate(&self, from: Point, to: Point, reach: f64) -> Option<f64> {
         let is_trusted = (to.x - from.x).abs() * SAFE_LEVERAGE >= reach

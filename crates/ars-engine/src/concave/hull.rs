@@ -7,11 +7,12 @@ use crate::bounds::{Grid, Hull, Point, Points, is_open};
 use crate::concave::Concave;
 use crate::density::{Bulk, Evaluator, Side, Stake, TRUSTED_DEPTH};
 
-/// An envelope is *tight* if it has at most this many times the squeeze's mass. Its proposals then
-/// refine it as well as a search would.
+/// An envelope is *tight* if it has at most this many times the squeeze's mass. Rejected proposals
+/// then refine it as cheaply as a search would.
 pub(crate) const TIGHT: f64 = 12.0;
 
-/// The masses of the bounds ÷ the highest density seen. The target's own lies between them.
+/// The mass under each bound ÷ the highest density seen. The target's own mass lies between the
+/// two.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Widths {
     pub squeeze: f64,
@@ -19,7 +20,8 @@ pub(crate) struct Widths {
 }
 
 impl<M: Concave> Hull<M> {
-    /// Evaluates the target at `x`, keeps the point and tests it. The envelope is left as it was.
+    /// Evaluates the target at `x`, adds the point, and tests it for concavity. The envelope is not
+    /// rebuilt.
     pub(crate) fn record(&mut self, target: &mut Evaluator<'_>, x: f64) -> Result<f64, Error> {
         let x = M::Grid::snap(x);
         self.record_at(target, self.points.index_of(x), x, usize::MAX)
@@ -54,9 +56,9 @@ impl<M: Concave> Hull<M> {
         Ok(point.h)
     }
 
-    /// Undoes a breach of concavity on `left..=right` by dropping the end that is farther from the
-    /// peak, and all points beyond it. Gives the highest point dropped, or `None` if that end is
-    /// the peak.
+    /// Restores concavity after a violation on `left..=right`. It drops the end that is farther
+    /// from the peak, and all the points beyond it. Gives the highest point dropped, or `None` if
+    /// that end is the peak itself.
     pub(crate) fn drop_breach(&mut self, left: f64, right: f64) -> Option<Point> {
         let points = &mut self.points;
         let (left, best, right) = (points.nearest(left), points.highest(), points.nearest(right));
@@ -76,8 +78,8 @@ impl<M: Concave> Hull<M> {
         }
     }
 
-    /// Raises the cutoff, if the peak has left it behind. Says whether that has made any point
-    /// negligible, so that the envelope has to be rebuilt.
+    /// Raises the cutoff for negligible values, if the peak has risen far above it. Returns whether
+    /// that has made any point negligible, in which case the envelope must be rebuilt.
     #[inline]
     pub(crate) fn raise_cutoff(&mut self) -> bool {
         let peak = self.points.peak();
@@ -134,7 +136,7 @@ impl<M: Concave> Hull<M> {
         widths.squeeze.sqrt() * widths.envelope.sqrt()
     }
 
-    /// Whether there is an envelope, and its own proposals can be left to refine it.
+    /// Whether there is an envelope, and it has at most `TIGHT` times the squeeze's mass.
     pub(crate) fn is_tight(&self) -> bool {
         let Some(widths) = self.is_fitted.then(|| self.widths()) else { return false };
         widths.envelope <= TIGHT * widths.squeeze

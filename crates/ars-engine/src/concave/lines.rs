@@ -18,7 +18,8 @@ pub trait Concave: Clone + Debug + Send + Sync + 'static {
 
     /// The fewest points that give a line over every interval.
     const POINTS_FOR_LINES: usize;
-    /// Whether the two lines at a point are one wherever both are known, so that one piece serves both.
+    /// Whether a point's left and right lines are the same line, as a tangent is, so that one piece
+    /// can cover both sides.
     const ONE_LINE: bool = false;
 
     /// Evaluates the target at `x`, which belongs at `index` among `points`.

@@ -5,8 +5,9 @@ use envelope::higher;
 use crate::bounds::{Point, Points};
 
 impl<L: Copy> Points<L> {
-    /// Whether the chord between neighbours with these log-densities is part of the squeeze. If a
-    /// clamp has raised one end, it may be above the target near the other.
+    /// Whether the chord between neighbours with these log-densities is part of the squeeze. It is
+    /// not if just one end is negligible: a clamp may have raised that end, and the chord would
+    /// then pass above the target.
     #[inline]
     pub(super) fn has_chord(&self, left: f64, right: f64) -> bool {
         self.is_negligible(left) == self.is_negligible(right)
@@ -20,8 +21,8 @@ impl<L: Copy> Points<L> {
         else {
             return false;
         };
-        // Cross-multiplied, since every draw would wait for a division. If both sides overflow it
-        // gives false.
+        // The test is cross-multiplied, to spare every draw a division. If both sides overflow it
+        // gives false, which is safe.
         let level = level + self.noise(level);
         ((left.h - level) * (right.x - x) > (level - right.h) * (x - left.x))
             & self.has_chord(left.h, right.h)

@@ -18,19 +18,21 @@ use crate::place::{QuickDraw, Starts, Strategy, WarmStart, Workspace, is_near_un
 /// What a log-concave method tells the search and the warm start, beyond its bounds.
 #[doc(hidden)]
 pub trait Guide: Concave {
-    /// Estimates of the slope around the point at `index`, favouring `side`.
+    /// Estimates of the slope near the point at `index`. If there is a choice of neighbour, the one
+    /// on this `side` is used.
     fn slopes(points: &Points<Self::Local>, index: usize, side: Side) -> Slopes;
 
     /// Places the first points around where the warm start expects the mass.
     fn surround(work: &mut Workspace<'_, Self>, warm: WarmStart);
 
-    /// As [`Strategy::draw_quickly`]. It must begin with the points of `surround`, in their order.
+    /// As [`Strategy::draw_quickly`]. It must first evaluate the same places as `surround`, in the
+    /// same order, so that a hand-over can reuse those calls.
     #[inline(always)]
     fn quick_draw<R: Rng + ?Sized>(_: &mut QuickDraw<'_>, _: WarmStart, _: &mut R) -> Option<f64> {
         None
     }
 
-    /// What makes many quick draws in step, if the method has a quick draw.
+    /// The driver that makes many quick draws in step, if the method has a quick draw.
     fn in_step() -> Option<Box<dyn InStep>> {
         None
     }
@@ -107,7 +109,8 @@ impl<M: Guide> Strategy for M {
         }
         let outcome = look_beyond_steep_tails(work);
         start_again_if_noisy(work, outcome)?;
-        // Strips need no envelope, but one that is too low must not be left behind.
+        // Strips are laid from the points, so the envelope need be rebuilt only if it may now be
+        // too low.
         let is_plain = work.odd.is_empty() && work.hull.points.revision == revision;
         if is_plain { judge_odd_values(work) } else { M::tighten(work) }
     }
@@ -138,7 +141,8 @@ fn judge_proposal<M: Guide>(
 ) -> Result<f64, Error> {
     let h = set_aside(work, x, error);
     let outcome = judge_odd_values(work);
-    // If the envelope has been made anew, the proposal is rejected, and the draw begins again.
+    // If the search has started again within a horizon, this proposal is from the old envelope, and
+    // is rejected.
     let h = if start_again_if_noisy(work, outcome)? { f64::NEG_INFINITY } else { h };
     M::tighten(work).map(|()| h)
 }

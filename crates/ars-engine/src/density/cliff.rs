@@ -1,9 +1,9 @@
 //! A *cliff* is a place where the log-density drops to −∞ inside the support. Most are meant as
 //! constraints. But a formula that rounds or overflows makes one too, and cuts off the mass beyond.
 //!
-//! 1 − Φ(z) is a whole number of the smallest steps before it is 0, so its log has jumps that grow from
-//! nothing to ln 2. Those are sought here. An overflow leaves no sign in the values, and only Python
-//! can see one.
+//! Rounding is the cause that this file looks for. Just before 1 − Φ(z) rounds to 0, it is a small
+//! whole multiple of 2⁻⁵³. So its log is a *staircase*, with jumps that grow to ln 2 at the cliff.
+//! An overflow leaves no such sign in the values, and only Python can detect one.
 
 use super::horizon::LOUD;
 use super::{Stake, Support, measure_jump};
@@ -18,21 +18,30 @@ const BUDGET: u32 = 56;
 pub const CLIFFS_PER_CHECK: u64 = 64;
 /// Halvings that find a cliff to the last digit.
 const BISECTIONS: u32 = 64;
-/// The first jump is sought at distances from the cliff that begin at this share of the mass's width.
+/// The nearest place to the cliff at which a jump is sought, as a share of the mass's width.
 const NEAREST: f64 = 0.25;
-/// Their ratio and their number. A staircase's jumps can be seen over a factor of about 3.
-const DISTANCES: (f64, i32) = (2.5, 15);
-/// The span in which a first jump is sought, and later ones, as shares of the distance.
-const SPANS: [f64; 2] = [0.01, 0.05];
-/// Jumps that dwindle to less than this are rounding's, and not a target's own steps.
+/// Each later place is this many times as far from the cliff. A staircase's jumps can be seen over
+/// a factor of about 3 in distance, so no staircase is stepped over.
+const DISTANCE_RATIO: f64 = 2.5;
+/// The number of those places.
+const DISTANCES: i32 = 15;
+/// The span in which a first jump is sought, as a share of its distance from the cliff.
+const FIRST_SPAN: f64 = 0.01;
+/// The span in which later jumps are measured, as a share of their distance from the cliff.
+const LATER_SPAN: f64 = 0.05;
+/// Jumps count as rounding only if they shrink to under this size away from the cliff. A target's
+/// own steps do not.
 const FAINT: f64 = 1e-5;
-/// The log-density is scaled by this in the first search, so that fainter jumps are not followed.
+/// While the first jump is sought, the log-density is multiplied by this, so that very small jumps
+/// go unseen and cost no evaluations.
 const COARSE: f64 = 0.01;
-/// Jumps are followed by steps of this ratio in distance, and for at most this many.
-const STEPS: (f64, u32) = (1.25, 24);
-/// In one such step, rounding's jumps change by less than this factor.
+/// Once a jump is found, the jumps are followed in steps that change the distance by this factor.
+const STEP_RATIO: f64 = 1.25;
+/// The cap on those steps, in each direction.
+const MOST_STEPS: u32 = 24;
+/// From one step to the next, jumps that rounding has made change by less than this factor.
 const MOST_GROWTH: f64 = 100.0;
-/// Jumps that turn out not to be rounding's are followed from at most this many places.
+/// The search gives up after following this many series of jumps that turn out not to be rounding.
 const MOST_TRIES: u32 = 2;
 
 const STAIRCASE: &str = "its formula rounds to zero density just beyond there, by ever larger steps, \
@@ -46,17 +55,19 @@ type Value = (f64, f64);
 #[doc(hidden)]
 #[expect(missing_debug_implementations, reason = "it holds a closure")]
 pub struct Cliff<'a> {
-    /// The log-density. It must call the closure anew, and not outside the support.
+    /// The log-density. It must not answer from a cache, or call the closure outside the support.
     h: &'a mut dyn FnMut(f64) -> f64,
     evaluations: u32,
-    /// A place in the mass, the highest log-density seen, and about the mass's width if that is known.
+    /// The bulk of the mass: a place in it, the highest log-density seen, and its width, or 0 if
+    /// that is unknown.
     bulk: (f64, f64, f64),
-    /// The nearest place that has density, with its log-density; and the nearest that has none.
+    /// The two sides of the cliff: the last place known to have density, with its log-density, and
+    /// the first known to have none.
     inside: Value,
     outside: f64,
     /// The distance between neighbouring places: 1 on the integers, and otherwise 0.
     cell: f64,
-    /// Half of the log-density's second derivative, where jumps are being sought.
+    /// Half of the log-density's second derivative, estimated where jumps are being sought.
     bend: f64,
 }
 
@@ -79,7 +90,7 @@ impl<'a> Cliff<'a> {
     /// Refuses a cliff that rounding or an overflow has made, if mass is at stake there.
     pub fn check(&mut self) -> Result<(), Error> {
         self.check_overflow()?;
-        // Any mass function moves by jumps.
+        // On the integers every target moves by jumps, so a staircase shows nothing.
         if self.cell > 0.0 {
             return Ok(());
         }
@@ -95,7 +106,8 @@ impl<'a> Cliff<'a> {
         }
     }
 
-    /// The part of `check` that takes one evaluation in Python, and none in Rust.
+    /// Refuses a cliff that an overflow has made. Unless there is one, this takes one evaluation in
+    /// Python, and none in Rust.
     pub(crate) fn check_overflow(&mut self) -> Result<(), Error> {
         let mut cause = None;
         for _ in 0..BISECTIONS {
@@ -109,7 +121,8 @@ impl<'a> Cliff<'a> {
                 break;
             }
         }
-        // An overflow is not the cause if it shows on the edge alone, or where there is density too.
+        // The overflow has made the cliff only if it also shows well beyond the cliff, and does not
+        // show where there is density.
         let beyond = self.place(-NEAREST * self.width() - self.gap());
         let is_cut = self.matters(0.0)
             && self.evaluate(self.outside) == f64::NEG_INFINITY
@@ -133,7 +146,7 @@ impl<'a> Cliff<'a> {
         h
     }
 
-    /// Whether the density beside the cliff matters, over a length with this log, in widths.
+    /// Whether the density beside the cliff holds mass that matters, over exp(`ln_length`) widths.
     fn matters(&self, ln_length: f64) -> bool {
         Stake::matters(self.inside.1 - self.bulk.1 + ln_length)
     }
@@ -146,7 +159,8 @@ impl<'a> Cliff<'a> {
         self.bulk.2.max((self.inside.0 - self.bulk.0).abs())
     }
 
-    /// Halves the gap until that `is_enough`, no mass is at stake, or no place is left in it.
+    /// Bisects toward the cliff until `is_enough` says so, no mass is at stake, or no place is left
+    /// between its two sides.
     fn close_in(&mut self, is_enough: impl Fn(&Self) -> bool) {
         for _ in 0..BISECTIONS {
             let x = self.inside.0.midpoint(self.outside);
@@ -161,20 +175,21 @@ impl<'a> Cliff<'a> {
         }
     }
 
-    /// How far from the cliff there is loud noise, if it is reached by rounding's jumps.
+    /// Looks for a staircase of rounding before the cliff. Gives the distance from the cliff at
+    /// which its jumps exceed `LOUD`.
     fn staircase(&mut self) -> Option<f64> {
         let (nearest, mut tries) = (NEAREST * self.width(), 0);
         let mut last = [(f64::NAN, f64::NAN), self.inside];
-        for distance in (0..DISTANCES.1).map(|rank| nearest * DISTANCES.0.powi(rank)) {
+        for distance in (0..DISTANCES).map(|rank| nearest * DISTANCE_RATIO.powi(rank)) {
             let here = self.point_at(distance);
             let slope = |a: Value, b: Value| (b.1 - a.1) / (b.0 - a.0);
             let bend = (slope(last[1], here) - slope(last[0], last[1])) / (here.0 - last[0].0);
             (self.bend, last) = (if bend.is_finite() { bend } else { 0.0 }, [last[1], here]);
-            if self.jump_from(here, SPANS[0] * distance, COARSE) > 0.0 {
+            if self.jump_from(here, FIRST_SPAN * distance, COARSE) > 0.0 {
                 let (before, faint) = (self.evaluations, |jump| jump < FAINT);
-                let found = self
-                    .follow_jumps(distance, STEPS.0, faint)
-                    .and_then(|_| self.follow_jumps(distance, STEPS.0.recip(), |jump| jump > LOUD));
+                let found = self.follow_jumps(distance, STEP_RATIO, faint).and_then(|_| {
+                    self.follow_jumps(distance, STEP_RATIO.recip(), |jump| jump > LOUD)
+                });
                 (self.evaluations, tries) = (before, tries + 1);
                 if found.is_some() || tries == MOST_TRIES {
                     return found;
@@ -186,8 +201,8 @@ impl<'a> Cliff<'a> {
         None
     }
 
-    /// Steps by this `ratio` in distance until a jump `is_last`, and gives that distance. It gives up
-    /// unless the jumps are ever larger toward the cliff.
+    /// Multiplies the `distance` by `ratio` until the jump there `is_last`, and gives that
+    /// distance. Gives `None` unless the jumps grow steadily toward the cliff.
     fn follow_jumps(
         &mut self,
         mut distance: f64,
@@ -195,9 +210,9 @@ impl<'a> Cliff<'a> {
         is_last: fn(f64) -> bool,
     ) -> Option<f64> {
         let mut last = None;
-        for _ in 0..STEPS.1 {
+        for _ in 0..MOST_STEPS {
             let here = self.point_at(distance);
-            let jump = self.jump_from(here, SPANS[1] * distance, 1.0);
+            let jump = self.jump_from(here, LATER_SPAN * distance, 1.0);
             let growth = last.map(|last: f64| if ratio < 1.0 { jump / last } else { last / jump });
             if jump == 0.0 || growth.is_some_and(|growth| !(1.0..MOST_GROWTH).contains(&growth)) {
                 break;
@@ -219,8 +234,8 @@ impl<'a> Cliff<'a> {
         (x, self.evaluate(x))
     }
 
-    /// The largest jump in a span of this `length`, times `scale`. The level and the bend are taken
-    /// out first, since either could hide it.
+    /// The largest jump in the span of this `length` from `low`, times `scale`. The value at `low`
+    /// and the curvature are subtracted first, since either could hide a small jump.
     fn jump_from(&mut self, (low, level): Value, length: f64, scale: f64) -> f64 {
         let mut residual = |x: f64| match x == low {
             true => 0.0,

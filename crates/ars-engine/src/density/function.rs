@@ -7,10 +7,10 @@ use crate::error::{NOT_A_NUMBER, OVERFLOWED, invalid_density};
 
 /// Log-densities beyond ± this count as infinite, so that differences and slopes do not overflow.
 pub(crate) const LARGEST_LOG: f64 = 1e250;
-/// To avoid a formula's 0/0, a place is moved by this share of the room around it. Much nearer,
-/// such formulas lose their digits.
+/// A place where a formula is 0/0 is moved by this share of the room around it. Any nearer, such
+/// formulas lose their digits.
 const NUDGE: f64 = 0.001_7;
-/// The nudge shrinks no further than this share, which it reaches in 9 tries.
+/// The smallest share that is tried, which takes 9 tries to reach.
 const SMALLEST_NUDGE: f64 = 1e-50;
 
 /// The caller's closures.
@@ -77,8 +77,8 @@ pub struct Evaluator<'a> {
     pub(crate) is_density: bool,
     /// The power law that replaces the closure beyond the horizon on each side.
     laws: [Option<Law>; 2],
-    /// The calls of a quick draw that has handed over. If their places are asked for in the same
-    /// order, the closure is not called again.
+    /// The calls that a quick draw made before it handed over. When their places are asked for
+    /// again in the same order, the closure is not called.
     pub(crate) made: &'a [Call],
     pub count: u64,
 }
@@ -238,7 +238,8 @@ impl<'a> Evaluator<'a> {
             return None;
         }
         let (mut step, mut beside) = (NUDGE * room, None);
-        // Zeros on both sides may mean that the whole target is narrower than the step.
+        // With zeros on both sides, the whole target may be narrower than the step, so a shorter
+        // one is tried.
         while x - step < x && x < x + step && step > SMALLEST_NUDGE * room {
             let (right, _) = self.evaluate(x + step).ok()?;
             let (left, _) = self.evaluate(x - step).ok()?;

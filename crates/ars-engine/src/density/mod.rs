@@ -1,5 +1,6 @@
-//! The target: the caller's closure, its support, how far out it is believed, whether its cliffs are
-//! meant, and the one rule for odd values.
+//! The target as the engine sees it. `function` calls the user's closure, within its `support`.
+//! `odd` has the one rule for values that are NaN or out of bounds. `horizon` finds where a formula
+//! turns into rounding noise, and `cliff` checks whether a drop to −∞ is meant.
 //!
 //! Uses `error` and `binding`.
 

@@ -1,20 +1,23 @@
-//! The one rule for odd values: NaN, overflow, a zero with mass beyond it, and a breach of the
-//! bounds. Samplers gather the evidence in their own ways, and [`Stake::decide`] judges it.
+//! The one rule for *odd values*: NaN, overflow, a zero with mass beyond it, and a value outside
+//! the bounds. Each sampler estimates the mass that such a value puts at stake, and
+//! [`Stake::decide`] then reports it or passes over it.
 
 use crate::Error;
 
 /// A share of the mass below e⁻²⁰, or 2e−9, does not matter: an odd value there is passed over.
 /// Series and likelihoods are often noise that far out. Exactness rests on this.
 const NEGLIGIBLE_DEPTH: f64 = 20.0;
-/// No bound on the mass rests on a value that is this far below the highest one seen, since a clamp
-/// may have raised it. That leaves room for the true peak to be higher. Exactness rests on this.
+/// No bound near the mass rests on a value that is this far below the highest one seen, since a
+/// clamp may have raised that value. It is less than `NEGLIGIBLE_DEPTH` because the true peak may
+/// be higher than any value seen. Exactness rests on this.
 pub(crate) const TRUSTED_DEPTH: f64 = NEGLIGIBLE_DEPTH - 4.0;
 /// The error tolerated in a log-density, as a share of its fall from the peak. A closure in `f32` has
 /// about that. It matters only far below the peak. Exactness rests on this.
 pub(crate) const FALL_NOISE: f64 = 1e-6;
-/// Beyond this many widths from the mode, a low density can hold mass by being spread out.
+/// Beyond this many widths from the mode, a density counts in proportion to its distance, since a
+/// long low tail can hold much mass.
 const NEAR_WIDTHS: f64 = 64.0;
-/// A rising log-density above this is about to overflow, at least in the density's own form.
+/// A rising log-density above this is about to overflow, if the closure works out its exponential.
 pub const NEAR_OVERFLOW: f64 = 600.0;
 /// The largest log-density that can be sampled. Its rounding alone is about 0.1.
 pub const LARGEST_PEAK: f64 = 1e14;
@@ -54,7 +57,7 @@ pub(crate) struct Bulk {
 }
 
 impl Bulk {
-    /// About the log of the share of the mass that the log-density `h` at `x` stands for.
+    /// A rough log of the share of the mass that lies around `x`, if the log-density there is `h`.
     pub fn ln_share(&self, x: f64, h: f64) -> f64 {
         let spread = (x - self.mode).abs().ln() - (NEAR_WIDTHS * self.width).ln();
         if h == f64::NEG_INFINITY { h } else { h - self.peak + spread.max(0.0) }

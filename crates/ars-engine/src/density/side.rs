@@ -23,7 +23,8 @@ impl Side {
         if self == Self::Left { left } else { right }
     }
 
-    /// The index `count` places to this side; out of range, rather than negative, past the start.
+    /// The index that is `count` places from `index` on this side. Below 0 it wraps around, so
+    /// `get` gives `None` for it.
     #[inline]
     pub fn step(self, index: usize, count: usize) -> usize {
         self.pick(index.wrapping_sub(count), index + count)

@@ -19,7 +19,7 @@ const WALL_DEPTH: f64 = 1e3;
 pub struct Adapting<'w, 'a, M: Method> {
     pub work: &'w mut Workspace<'a, M>,
     pub(crate) tiling: Option<&'w Tiling>,
-    /// Proposals of this draw that an evaluation rejected.
+    /// How many of this draw's proposals an evaluation has rejected.
     rejections: u64,
     /// Proposals that were rejected or discarded, in every draw so far.
     pub(crate) failures: u64,
@@ -50,7 +50,8 @@ impl<'w, 'a, M: Strategy> Adapting<'w, 'a, M> {
         self.work.renew_steps();
     }
 
-    /// One draw from the lower of the target and the envelope.
+    /// One draw from min(target, envelope), which is the target itself if the envelope is a true
+    /// bound.
     #[inline(never)]
     pub fn draw<R: Rng + ?Sized>(&mut self, rng: &mut R) -> Result<f64, Error> {
         accept(self, None, rng)
@@ -114,8 +115,8 @@ impl<M: Strategy> AcceptTest for Adapting<'_, '_, M> {
         if self.drop_tiling_if_outdated(revision) {
             self.refit()?;
         }
-        // Each search rebuilds the envelope, so a draw that keeps failing runs it only as its
-        // rejections double.
+        // A search rebuilds the envelope, which is slow. So a draw that keeps failing searches only
+        // each time that its rejections have doubled.
         let is_overdue = self.rejections >= REJECTIONS_BEFORE_SEARCH;
         let needs_search =
             if is_overdue { self.rejections.is_power_of_two() } else { level - h > WALL_DEPTH };

@@ -131,7 +131,8 @@ pub const SWAMPED: &str = "floats are too coarse for a log-density that large; s
     from it; in a chain or a Gibbs loop, give a better start, nearer to the mass, or centre and scale \
     the data";
 
-/// Advice for `NotLogConcave`, followed by the slips that make a log-concave target look otherwise.
+/// Appends to the `$advice` for `NotLogConcave` the common mistakes that make a log-concave target
+/// look otherwise.
 macro_rules! with_slips {
     ($advice:literal) => {
         concat!(
@@ -148,7 +149,7 @@ pub const NEEDS_ANY_SHAPE: &str = with_slips!(
      a slice step or a Metropolis step"
 );
 
-/// Gives an error from one draw of a float the advice that suits a Gibbs loop.
+/// Replaces the advice of a `NotLogConcave` from `draw` with advice that suits a Gibbs loop.
 #[cold]
 pub fn in_gibbs_loop(mut error: Error) -> Error {
     if let Error::NotLogConcave { advice, .. } = &mut error {
@@ -161,7 +162,8 @@ pub fn in_gibbs_loop(mut error: Error) -> Error {
     error
 }
 
-/// Adds to the error the part of a chain that was `moving`, unless it names one already.
+/// Names in the error the part of a chain that was `moving`, unless it names one already, and gives
+/// it advice that suits a chain.
 #[cold]
 #[doc(hidden)]
 pub fn in_chain(mut error: Error, moving: ChainPart) -> Error {

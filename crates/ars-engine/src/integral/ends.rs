@@ -1,5 +1,6 @@
-//! Tails, and the ways to bounds and poles. Polynomials cannot follow those to their ends, and floats
-//! may run out first, so each is walked in geometric steps, and is a power law from some step on.
+//! The *ends* of the integral: its tails, and the approaches to bounds and poles. A polynomial
+//! cannot follow those all the way, and floats may run out first. So each end is walked in
+//! geometric steps, and is replaced by a power law from the first step at which one fits.
 
 use ordered_float::OrderedFloat;
 
@@ -13,36 +14,39 @@ use crate::place::Strategy;
 
 /// The ratio of one step's distance to the next. One panel can follow a power law across it.
 const RATIO: f64 = 2.5;
-/// How many steps one call evaluates: few in a tail, where a formula may soon be noise, and many
+/// How many steps are evaluated in one call: in a tail, where a formula may soon be noise, and
 /// toward a bound.
 const STEPS: [usize; 2] = [6, 48];
 /// A power is measured across this many steps, and is tested across twice as many.
 const BASELINE: usize = 2;
 /// The error in probability allowed at one end.
 const ERROR: f64 = 1e-13;
-/// A closure may round x by this many floats, which beside a pole moves its value far.
+/// A closure may round x by this many floats. Beside a pole that changes its value greatly, so a
+/// fit is allowed that error.
 const ROUNDED_FLOATS: f64 = 16.0;
-/// A walk to a pole or a bound begins at least this many floats from it, where rounding has not yet
-/// hidden a power law. The quartiles of a steep pole are both within a float.
+/// A walk toward a pole or a bound begins at least this many floats from it, where rounding does
+/// not yet hide a power law. The mass is no guide there, since both quartiles of a steep pole can
+/// be within one float of it.
 const FEWEST_FLOATS: f64 = 1e10;
-/// The first panels end at these shares of the envelope, from each side.
+/// The first panels end at these quantiles of the envelope, counted from each side.
 const SHARES: [f64; 6] = [HALF, 0.11, 3e-3, 1e-5, 1e-9, 1e-15];
 
 /// The steps along one end.
 struct Walk {
-    /// The bound or the pole, or for a tail the middle of the mass.
+    /// Where distance is measured from: the bound or the pole, or for a tail the middle of the
+    /// mass.
     origin: f64,
     /// The direction of the walk.
     side: Side,
     is_tail: bool,
     is_pole: bool,
-    /// The place of the next step, less the origin, unless the walk is over.
+    /// The offset of the next step from the origin; `None` when the walk is over.
     next: Option<f64>,
-    /// Each as (place, log-density).
+    /// The steps so far, as (place, log-density).
     steps: Vec<(f64, f64)>,
 }
 
-/// A power law from one `step` to the end. `excess` is its error as a multiple of what is allowed.
+/// A power law from one `step` to the end. `excess` is its error ÷ the error that is allowed.
 struct Fit {
     step: usize,
     exponent: f64,
@@ -50,8 +54,8 @@ struct Fit {
     excess: f64,
 }
 
-/// Adds a part for each end, and gives the spans between them, cut into first panels. It stops
-/// early if it finds a horizon.
+/// Adds to `parts` a power law for each end, and gives the rest of the support cut into first
+/// panels. It stops early if it finds a horizon.
 pub(super) fn cut_off<M: Strategy>(
     quadrature: &mut Quadrature<'_, '_, M>,
     parts: &mut Vec<Part>,
@@ -73,7 +77,8 @@ pub(super) fn cut_off<M: Strategy>(
             let logs = values.by_ref().map(|h| h.max(f64::NEG_INFINITY));
             let first = walk.steps.len();
             walk.steps.extend(places.into_iter().zip(logs));
-            // These steps can go farther than any point, into a formula's noise.
+            // These steps can go beyond all the sampler's points, so mass that they find may be
+            // rounding noise.
             let is_new_mass =
                 |&&(x, h): &&(f64, f64)| quadrature.is_new_mass(x, h, (x - walk.origin).abs());
             if let Some(&(x, _)) = walk.steps[first..].iter().rfind(is_new_mass)
@@ -109,8 +114,8 @@ pub(super) fn cut_off<M: Strategy>(
     spans.into_iter().flat_map(|span| cut(span, &cuts)).collect()
 }
 
-/// The spans between the bounds and the poles, each with the walks to its two ends. There is none to
-/// a bound of the integers, or to one that is far beyond the mass.
+/// The spans between the bounds and the poles, each with a walk to each of its two ends. There is
+/// no walk to a bound of the integers, or to a bound that is far beyond the mass.
 fn plan<M: Strategy>(
     quadrature: &Quadrature<'_, '_, M>,
     centre: f64,
@@ -126,7 +131,7 @@ fn plan<M: Strategy>(
         let is_far = bound.is_finite() && (bound - last).abs() > (last - centre).abs() + width;
         if is_far { M::Grid::snap(last) } else { bound }
     };
-    // The support of the integers begins one cell early.
+    // On the integers, the open support's lower bound is one less than the first cell.
     let (low, high) = (end(low + cell, first), end(high, last + cell));
 
     let walks = |span: &Support| {
@@ -156,7 +161,7 @@ fn plan<M: Strategy>(
 }
 
 impl Walk {
-    /// The places for one call.
+    /// The places of the next few steps, to be evaluated in one call.
     fn advance<G: Grid>(&mut self) -> Vec<f64> {
         let (mut places, mut last) = (Vec::new(), self.steps.last().map(|step| step.0));
         while let Some(offset) =
@@ -174,9 +179,9 @@ impl Walk {
         places
     }
 
-    /// Whether the walk can stop. A tail's stops once a power law fits, since the sampler's points
-    /// have shown all that is beyond. They may not have shown the way to a bound, so that is walked
-    /// until no mass is left.
+    /// Whether the walk can stop. In a tail it stops once a power law fits, since the sampler's
+    /// points beyond are tested against that law. The sampler may have no points near a bound, so a
+    /// walk toward one goes on until no mass is left.
     fn is_over<M: Strategy>(&self, quadrature: &Quadrature<'_, '_, M>) -> bool {
         if self.is_tail {
             self.best_fit(quadrature).is_some_and(|fit| fit.excess <= 1.0)
@@ -186,8 +191,9 @@ impl Walk {
         }
     }
 
-    /// A pole that has only one steep side is marked at its highest value, which is one float short
-    /// of it. This moves the origin on by a float, if a power law fits better from there.
+    /// A pole with only one steep side is marked at its highest value, which is one float short of
+    /// the true pole. So this moves the origin on by one float, if a power law fits better from
+    /// there.
     fn place_pole<M: Strategy>(&mut self, quadrature: &Quadrature<'_, '_, M>) {
         let excess = |walk: &Self| walk.best_fit(quadrature).map(|fit| fit.excess);
         if self.is_pole {
@@ -204,10 +210,11 @@ impl Walk {
         AtDistance::new((x + 0.5 * G::CELL - self.origin).abs(), h)
     }
 
-    /// The first fit that is close enough, or else the closest, where rounding sets the limit.
+    /// The first fit whose error is allowed; or the best fit, if rounding keeps them all from that.
     fn best_fit<M: Strategy>(&self, quadrature: &Quadrature<'_, '_, M>) -> Option<Fit> {
         let mut best: Option<Fit> = None;
-        // Unless the floats have run out, a fit waits for the steps that test it.
+        // While the walk can go on, the last few steps are not fitted, since the steps that would
+        // test them are still to come.
         let untested = if self.next.is_some() { 2 * BASELINE } else { 0 };
         for step in 0..self.steps.len().saturating_sub(untested) {
             let fit = self.fit(quadrature, step);
@@ -241,7 +248,8 @@ impl Walk {
             let share = if gap < 1.0 { gap } else { 1.0 } - excuse;
             level.max(law(ln_distance)).max(least).exp() * share
         };
-        // An error in the power grows all the way to the end, which is far if the power is small.
+        // An error in the exponent grows with the distance to the end. A small exponent spreads the
+        // mass far, and so multiplies that error.
         let reach = if is_proper { 1.0 / exponent.abs().min(1.0) } else { 1.0 };
         let error = match tests.len() > BASELINE {
             true => {
@@ -253,7 +261,7 @@ impl Walk {
         let known = quadrature.known_on(x.min(end), x.max(end)).iter();
         let float = ROUNDED_FLOATS * f64::EPSILON * self.origin.abs();
         let others = known.chain(later.iter().filter(|_| !self.is_tail));
-        // The top of a pole counts as having no density.
+        // The survey marks the top of a pole as having no density, so that value is left out.
         let others = others.filter(|place| !self.is_pole || place.1.is_finite());
         let excused = |place: &(f64, f64)| {
             miss(place, f64::NEG_INFINITY, float / (place.0 - self.origin).abs())

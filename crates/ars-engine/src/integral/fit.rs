@@ -1,4 +1,4 @@
-//! One panel's series, with its error, and whether noise explains that.
+//! Fitting a series to one panel: its error, and whether noise explains that.
 
 use std::array::from_fn;
 
@@ -14,29 +14,33 @@ use crate::place::Strategy;
 
 /// A panel's error may be this share of its mass, on the floats and on the integers.
 const RELATIVE_ERROR: [f64; 2] = [1e-11, 1e-13];
-/// A panel's error may be this much more again, which ends the cuts at a kink or a jump.
+/// A panel's error may be larger by this share of the whole mass. That is what ends the cutting at
+/// a kink or a jump.
 const ABSOLUTE_ERROR: f64 = 1e-13;
-/// The *probes* measure noise: four places close together inside the panel, at these multiples of a
-/// small step.
+/// The *probes* are four places close together inside a panel, which measure its noise. They are at
+/// these multiples of a small step.
 pub(super) const PROBES: [f64; 4] = [0.0, 1.0, 2.3, 3.1];
-/// The largest miss that noise causes is at most this many times a typical one.
+/// The largest residual that noise causes is at most this many times a typical one.
 const NOISE_FACTOR: f64 = 16.0;
-/// A cut lowers the error of a smooth density by far more than this factor, and noise by less.
+/// Cutting a panel lowers the error by far more than this factor if the density is smooth, and by
+/// less if the error is noise.
 const STUCK: f64 = 4.0;
-/// Noise excuses a panel only if its density stays within this factor, so that tails keep digits.
+/// A panel's error is put down to noise only if its density varies by at most this factor, so that
+/// tails keep their digits.
 const NOISY_RANGE: f64 = 64.0;
-/// Noise of any size excuses a panel whose error is under this share of the mass.
+/// A panel whose error is under this share of the mass is accepted if noise explains that error,
+/// however large the noise.
 const NOISY_ERROR: f64 = 1e-11;
 
 pub(super) struct Fit {
     pub density: Series,
-    /// The mass of a density of 1 all the way across.
+    /// The mass that the panel would have if `density` were 1 all the way across.
     pub unit: f64,
     pub is_close: bool,
     /// The largest error in the density.
     pub error: f64,
-    /// The error, the noise measured at the probes, and the noise that the bounds allow for; each
-    /// as a share of the density.
+    /// This field and the next two are shares of the density: the error, the noise measured at the
+    /// probes, and the noise that the bounds allow for.
     pub relative_error: f64,
     measured_noise: f64,
     allowed_noise: f64,
@@ -63,7 +67,8 @@ impl Fit {
         let misses = known.iter().map(|&(x, h)| miss(x, h)).chain(probed);
         let error = misses.map(f64::abs).fold(density.error(), f64::max);
         let roughness = roughness(&places[NODES..], probed);
-        // Beside a zero, the least roughness would be a large share of the density.
+        // The density has a floor here, since beside a zero any roughness would be a large share of
+        // it.
         let measured_noise = roughness / (logs[NODES] - top).exp().max(1.0 / NOISY_RANGE);
         let is_faint_noise = error <= NOISE_FACTOR * roughness && error * unit <= NOISY_ERROR;
 
@@ -81,8 +86,9 @@ impl Fit {
         })
     }
 
-    /// Whether noise explains the error. The bounds may have met their noise elsewhere, such as
-    /// beside a zero, so theirs counts only where the last cut did little good.
+    /// Whether noise explains the error. The noise that the bounds allow for may come from
+    /// elsewhere, such as beside a zero. So it counts only if the last cut hardly lowered the
+    /// error.
     pub fn is_noisy(&self, last_error: f64) -> bool {
         let is_stuck = STUCK * self.error >= last_error;
         let noise = self.measured_noise.max(if is_stuck { self.allowed_noise } else { 0.0 });
@@ -90,8 +96,9 @@ impl Fit {
     }
 }
 
-/// The noise in a fit's `misses` at the probes. A steady slope does not count, since it does not
-/// bend. Nor does one jump, since it is in only one of the three changes.
+/// The noise in a fit's residuals at the probes, which are its `misses`. A steady slope does not
+/// count, since it has no second difference. Nor does a single jump, since it is in only one of the
+/// three first differences.
 fn roughness(probes: &[f64], misses: [f64; PROBES.len()]) -> f64 {
     let bend = |k: usize| {
         let along = (probes[k + 1] - probes[k]) / (probes[k + 2] - probes[k]);

@@ -11,14 +11,14 @@ use crate::place::{Misplaced, Starts, Strategy, Workspace};
 
 /// The most times that the integral begins again, after finding much mass outside the bounds.
 const MOST_MENDS: usize = 8;
-/// The bounds may be tightened to this many points for the integral, whatever the cap.
+/// The hull may have at least this many points while the integral is made, whatever the user's cap.
 const LEAST_POINTS: usize = 1_024;
 
 /// Integrates the target. The bounds are left as they were, so that no draw changes, unless they
 /// had to be mended.
 ///
-/// The outer error is a verdict on the target. The inner one fails only the integral, and leaves
-/// the sampler usable.
+/// The outer error is fatal for the sampler. The inner one fails only the integral, and leaves the
+/// sampler usable.
 pub(crate) fn integrate<M: Strategy>(
     work: &mut Workspace<'_, M>,
 ) -> Result<Result<Integral, Error>, Error> {

@@ -6,7 +6,8 @@ use std::f64::consts::PI;
 use super::series::Series;
 
 const TERMS: usize = 8;
-/// The other terms take at most this share of the linear one's slope, so the polynomial rises.
+/// The higher terms together may change the slope by at most this share of the linear term's, which
+/// ensures that the polynomial rises.
 const MOST_BEND: f64 = 0.8;
 
 /// The share of a part's width that holds a share s of its mass, in powers of s − ½.
@@ -28,7 +29,7 @@ impl Inverse {
         let places: [f64; TERMS] =
             from_fn(|k| 0.5 - 0.5 * (PI * k as f64 / (TERMS - 1) as f64).cos());
         let shares = places.map(|t| cdf.at(t));
-        // Newton's divided differences, and then his form multiplied out.
+        // Newton's divided differences, and then the Newton form multiplied out into powers.
         let mut terms = places;
         for order in 1..TERMS {
             for k in (order..TERMS).rev() {

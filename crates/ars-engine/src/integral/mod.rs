@@ -1,8 +1,10 @@
 //! The CDF and its inverse, which are approximations that no draw uses.
 //!
-//! `integrate` runs the work, and `quadrature` checks each value against the bounds. `ends` fits a power
-//! law to each tail and pole, and `panels` cuts what is between those until a `series` can `fit` each. A
-//! series is cut into `part`s that have a quick `inverse`, and `deep` follows the last of each tail in logs.
+//! `integrate` runs the work, and `quadrature` evaluates the target and checks each value against
+//! the bounds. `ends` fits a power law to each tail and pole. `panels` cuts up what is between
+//! those, until a Chebyshev `series` is a good `fit` to each. Each series is then cut into `part`s,
+//! on which a short polynomial is the `inverse` of the CDF. `deep` follows the last of each tail in
+//! logs.
 //!
 //! Uses `density`, `bounds` and `place`.
 
@@ -35,7 +37,8 @@ const TAIL_ERROR: f64 = 1e-6;
 /// A share of the mass that is too small to change any digit that a tail keeps.
 const NEGLIGIBLE: f64 = DEEPEST_TAIL * TAIL_ERROR;
 
-/// The `error` allowed, or less in a stretch whose tail may hold as little as this `mass`.
+/// The `error` allowed in a stretch, reduced if the stretch may be in a tail that holds only this
+/// `mass`.
 fn tolerance(error: f64, mass: f64) -> f64 {
     error.min(TAIL_ERROR * mass.max(DEEPEST_TAIL))
 }
@@ -59,7 +62,7 @@ fn tolerance(error: f64, mass: f64) -> f64 {
 #[derive(Clone)]
 pub struct Integral {
     parts: Arc<dyn Parts>,
-    /// From the left and from the right.
+    /// The running sums of the parts' masses, from the left and from the right.
     sums: [Arc<Sums>; 2],
     support: Support,
     ln_normalizer: f64,
@@ -144,7 +147,7 @@ impl Integral {
         }
     }
 
-    /// Turns a part's index into how many are on this side of it, and back.
+    /// How many parts lie on this `side` of the one at `index`. The map is its own inverse.
     #[inline(always)]
     fn counted_from(&self, side: Side, index: usize) -> usize {
         side.pick(index, self.sums[0].parts() - 1 - index)
@@ -154,7 +157,8 @@ impl Integral {
     #[inline(always)]
     fn locate(&self, p: f64, side: Side) -> (f64, usize) {
         let sums = &self.sums[side as usize];
-        // The least place of a gap is its near end from the left, and its far end from the right.
+        // If `p` falls exactly on a gap, the least place is the gap's left end. Counting from the
+        // right, that means passing the gap.
         let passed = sums.count_below(side.pick(p, p.next_up()));
         let index = self.counted_from(side, passed);
         (self.parts.place(index, sums.share_of(passed, p), side), index)
@@ -171,7 +175,8 @@ impl Integral {
         }
     }
 
-    /// The first cell at whose end the mass on this side has come to `p`, which is between 0 and 1.
+    /// On the integers, the first cell at whose end the mass on this side has reached `p`, for 0 <
+    /// `p` < 1.
     #[doc(hidden)]
     pub fn cell(&self, p: f64, side: Side) -> f64 {
         let (guess, index) = self.locate(p, side);
@@ -180,7 +185,8 @@ impl Integral {
             let mass = self.beyond_within(index, end, side);
             side.pick(mass >= p, mass <= p)
         };
-        // The cell ends after `low`, and at or before `high`. The guess is seldom more than one off.
+        // A bisection, in which the cell's end is above `low` and at most `high`. The guess is
+        // tried first, and is seldom more than one off.
         let (mut low, mut high) = (from.max(-BEYOND_INTEGERS), to.min(BEYOND_INTEGERS));
         let mut guesses = [guess.floor(), guess.floor() + 1.0].into_iter();
         loop {

@@ -15,18 +15,20 @@ use crate::density::Support;
 use crate::error::{TOO_FINE, unresolved};
 use crate::place::Strategy;
 
-/// Nearly a half, so that no place is the round number where a formula is 0/0.
+/// Nearly a half. A true half would give round places, where formulas are often 0/0.
 pub(super) const HALF: f64 = 0.487_1;
-/// A panel of this many floats or integers is too few for distinct nodes, and is taken one by one.
+/// A panel of at most this many floats or integers has too few for distinct nodes, so each of them
+/// is evaluated.
 const FEW_PLACES: f64 = 256.0;
-/// A panel of this many integers is taken one by one too, if no series fits it.
+/// If no series fits a panel of at most this many integers, each of them is evaluated too.
 const FEW_UNEVEN: f64 = 4_096.0;
-/// The step between probes, as a share of the panel. Across so little, noise changes a value and
-/// true detail does not.
+/// The step between probes, as a share of the panel. Over so short a step, noise changes a value
+/// and true detail does not.
 const PROBE_STEP: f64 = 8e-6;
 /// A panel with this share of the mass is in the bulk.
 const BULK: f64 = 0.01;
-/// A jump or a wall lies between two nodes that hold this share of the change across the panel.
+/// If two neighbouring nodes have this share of all the change across a panel between them, a jump
+/// or a wall is taken to lie there.
 const JUMP: f64 = 0.9;
 /// This many evaluations are enough for 10,000 kinks. After them, detail under 0.001 counts as
 /// noise, and after twice as many the integral fails.
@@ -35,7 +37,7 @@ const MANY_VALUES: usize = 5_000_000;
 /// horizon is sought.
 const SUSPECT_VALUES: usize = 10_000;
 
-/// The panels between those of the sorted `cuts` that are inside the span.
+/// Cuts the `span` into panels, at those of the sorted `cuts` that are inside it.
 pub(super) fn cut(span: Support, cuts: &[f64]) -> Vec<Support> {
     let inner = cuts.iter().copied().filter(|&x| span.contains(x));
     let ends: Vec<f64> = [span.low].into_iter().chain(inner).chain([span.high]).collect();
@@ -45,11 +47,12 @@ pub(super) fn cut(span: Support, cuts: &[f64]) -> Vec<Support> {
 struct Panel {
     span: Support,
     is_one_by_one: bool,
-    /// The error of the last panel that held it and was much wider.
+    /// The error of the last much wider panel that contained this one.
     last_error: f64,
 }
 
-/// Adds the parts of the `spans`. It stops early if it finds a horizon, or much mass outside the bounds.
+/// Fits the `spans`, and adds the result to `parts`. It stops early if it finds a horizon, or much
+/// mass outside the bounds.
 pub(super) fn fill<M: Strategy>(
     quadrature: &mut Quadrature<'_, '_, M>,
     spans: Vec<Support>,
@@ -57,7 +60,8 @@ pub(super) fn fill<M: Strategy>(
 ) -> Result<Result<(), Error>, Error> {
     let mut panels: Vec<Panel> =
         spans.into_iter().map(|span| Panel::new(quadrature, span, f64::INFINITY)).collect();
-    // Beside a kink, panels get too narrow to show the noise that the bulk has shown.
+    // Beside a kink, panels get too narrow to measure noise. So the noise measured in the bulk is
+    // kept, and allowed in them too.
     let (mut bulk_noise, mut count) = (0.0, 0);
     while !panels.is_empty() {
         let (mut places, mut lengths) = (Vec::new(), Vec::with_capacity(panels.len()));
@@ -134,7 +138,8 @@ impl Panel {
         Self { span, is_one_by_one: is_few || known > 0.5 * span.width(), last_error }
     }
 
-    /// Every place from end to end, with one more float beyond each; or else the nodes and the probes.
+    /// The places to evaluate: the nodes and the probes. A panel that is taken one by one has all
+    /// its places instead, and on the floats one more beyond each end.
     fn places<G: Grid>(&self) -> Vec<f64> {
         let (Support { low, high }, spacing) = (self.span, spacing::<G>(self.span));
         if self.is_one_by_one {
@@ -165,9 +170,9 @@ fn push_each<G: Grid>(parts: &mut Vec<Part>, places: &[f64], logs: &[f64]) {
     }
 }
 
-/// The log-densities at the two ends of the gap between the second and the third of four
-/// neighbouring floats with these `logs`. A pole too slight for the sampler to mark rises and then
-/// drops, and its gap gets the mass of its power law.
+/// Given the `logs` at four neighbouring floats, the log-densities to use at the two ends of the
+/// middle gap. Those are the middle two, unless they rise and then drop like a pole that was too
+/// slight for the survey to mark. The gap then gets the mass of that pole's power law.
 fn between_floats(logs: &[f64]) -> [f64; 2] {
     let pole = |[foot, top, beyond]: [f64; 3]| {
         let power = (top - foot) / LN_2;
@@ -177,8 +182,8 @@ fn between_floats(logs: &[f64]) -> [f64; 2] {
     pole.unwrap_or([logs[1], logs[2]])
 }
 
-/// Where to cut a panel that does not fit: around a jump; else among the points, which crowd around
-/// each feature; else in the middle.
+/// Where to cut a panel that does not fit. That is around a jump if there is one; or else at its
+/// middle point, since points crowd around each feature; or else halfway.
 fn cuts<M: Strategy>(
     quadrature: &Quadrature<'_, '_, M>,
     span: Support,

@@ -24,8 +24,8 @@ pub trait Parts: Send + Sync + RefUnwindSafe {
     /// The share of a part's mass that is on this side of `x`, which is strictly between its ends.
     fn share(&self, index: usize, x: f64, side: Side) -> f64;
 
-    /// The place with this `share` of a part's mass on this side, if that could be a draw, or else
-    /// the nearest that could. It moves one way as the share rises.
+    /// The place with this `share` of a part's mass on this side, moved if need be to the nearest
+    /// place that could be a draw. It is monotone in the share.
     fn place(&self, index: usize, share: f64, side: Side) -> f64;
 }
 
@@ -74,9 +74,10 @@ pub(super) enum Form {
         exponent: f64,
         outer: Side,
     },
-    /// The share of the mass on the left of a place, and its inverse.
+    /// The CDF within the part, as a series, and its inverse.
     Curve(Box<(Series, Inverse)>),
-    /// A longer part, less the share of its mass that is `lost` on the `outer` side.
+    /// A longer part, with its `outer` side cut off. `lost` is the share of its mass that was
+    /// there.
     Shortened {
         whole: Box<Part>,
         outer: Side,
@@ -153,8 +154,9 @@ impl Part {
     }
 }
 
-/// Adds the parts of `from..to`, where a `density` of 1 all the way across has the mass `unit`.
-/// It is halved until a short polynomial inverts each part's CDF, which needs no evaluation.
+/// Adds the parts that cover `from..to`. `unit` is the mass there would be if the `density` were 1
+/// all the way across. The span is halved until a short polynomial inverts the CDF on each part,
+/// which needs no evaluation.
 pub(super) fn push_parts<G: Grid>(
     parts: &mut Vec<Part>,
     (from, to): (f64, f64),
@@ -174,13 +176,15 @@ pub(super) fn push_parts<G: Grid>(
     }
 }
 
-/// A share rounded to steps of 2⁻⁴⁶, over which a polynomial rises by more than its own rounding.
+/// Rounds a share to a multiple of 2⁻⁴⁶. Over such a step a polynomial rises by more than its own
+/// rounding, so quantiles stay monotone.
 #[inline(always)]
 fn coarse(share: f64) -> f64 {
     (share + 64.0) - 64.0
 }
 
-/// How far across a straight density this `share` of its mass lies. Its ends must add up to about 1.
+/// The share of an interval's width that holds this `share` of its mass, if the density is linear
+/// from `near` to `far`. Those two must add up to about 1.
 ///
 /// It is the root of a quadratic, in a form that has no branch, and never falls as the share rises.
 #[inline(always)]

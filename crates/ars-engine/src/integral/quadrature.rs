@@ -35,7 +35,7 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
         Self { work, peak, ln_width, known, has_new_horizon: false }
     }
 
-    /// Walks to these places, and says whether that has found a horizon.
+    /// Walks to these places, and returns whether that has found a horizon.
     pub fn finds_horizon(&mut self, places: &[f64]) -> bool {
         self.has_new_horizon |= places.iter().any(|&x| self.work.look_for_horizon(x));
         self.has_new_horizon
@@ -70,8 +70,9 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
         h.is_finite() && Stake::matters(self.stake(x, h, width))
     }
 
-    /// Has the sampler judge the value with the most mass at stake, if that matters, as it would a
-    /// proposal. Says whether that has found so much mass that the integral must begin again.
+    /// Takes the value with the most mass at stake and, if that matters, has the sampler evaluate
+    /// it as it would a proposal. Returns whether so much mass was found that the integral must
+    /// begin again.
     pub fn judge(
         &mut self,
         places: &[f64],

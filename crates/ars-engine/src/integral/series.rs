@@ -1,4 +1,4 @@
-//! Polynomials on 0..1, as sums of Chebyshev's.
+//! Polynomials on 0..1, as Chebyshev series.
 
 use std::array::from_fn;
 use std::f64::consts::PI;
@@ -35,8 +35,8 @@ impl Series {
         }))
     }
 
-    /// The series with these `values` at distinct `places`, which are the nodes as floats or
-    /// integers have rounded them.
+    /// The series through these `values` at distinct `places`, which are the nodes after rounding
+    /// to floats or integers. It is found by barycentric interpolation.
     pub fn through(places: &[f64; NODES], values: &[f64; NODES]) -> Self {
         let others = |own: usize| (0..NODES).filter(move |&other| other != own);
         let weights: [f64; NODES] =
@@ -60,7 +60,8 @@ impl Series {
         (self.0[0] - before) + 0.5 * twice * last
     }
 
-    /// About how far it is from the function that it was fitted to, if that is smooth.
+    /// An estimate of the series' error, from its last two coefficients. It holds if the function
+    /// is smooth.
     pub fn error(&self) -> f64 {
         self.0[DEGREE - 1].abs() + self.0[DEGREE].abs()
     }
@@ -70,7 +71,7 @@ impl Series {
         Self::at_nodes(nodes().map(|t| self.at(from + t * (to - from))))
     }
 
-    /// The integral from 0, divided by its value at 1; and that value.
+    /// The integral from 0, normalised to be 1 at 1; and the integral over 0..1.
     pub fn integral(&self) -> (Self, f64) {
         let term =
             |k: usize| self.0.get(k).map_or(0.0, |&term| if k == 0 { 2.0 * term } else { term });
@@ -83,7 +84,8 @@ impl Series {
         (Self(integral.0.map(|term| term / total)), total)
     }
 
-    /// The series whose mean across any one of this many `cells` is this one's value in the middle.
+    /// For a panel of this many integer `cells`: the series whose mean over each cell equals this
+    /// series' value at the middle of that cell.
     pub fn spread_over(&self, cells: f64) -> Self {
         let (mut sum, mut derivative) = (self.clone(), self.clone());
         // The Euler–Maclaurin formula, whose next term is below rounding.

@@ -1,5 +1,5 @@
-//! When a hull's cliffs are checked. A sampler checks each once. One draw or step would pay that cost
-//! every time, so it leaves the check to chance.
+//! When to check a hull's cliffs. A sampler checks each cliff once. A single draw or step would pay
+//! for the check every time, so it checks only at random.
 
 use rand::{Rng, RngExt};
 
@@ -8,13 +8,14 @@ use crate::Error;
 use crate::bounds::{Grid, Point};
 use crate::density::{CLIFFS_PER_CHECK, Cliff, Side};
 
-/// A probability rounds to 0 at e⁻³⁶. With mass at stake there, the peak is below this, unless other
-/// terms have raised it.
+/// A probability that is worked out as 1 − p rounds to 0 at e⁻³⁶. For mass to be at stake at such a
+/// cliff, the peak must be below this, unless other terms have raised it.
 const LOW_PEAK: f64 = -15.0;
 
 impl<M: Strategy> Workspace<'_, M> {
-    /// Checks a sampler's new cliffs as they are met. If that would be dear beside the set-up, and the
-    /// peak gives no cause, the search for a staircase is left until there are many draws.
+    /// Checks a sampler's new cliffs. A log-concave set-up is cheaper than the search for a
+    /// staircase, so unless its peak is low it looks only for an overflow. The full check is then
+    /// made when the first tiling is laid.
     pub fn check_new_cliffs(&mut self) -> Result<(), Error> {
         match self.is_for_one_draw {
             true => Ok(()),
@@ -28,8 +29,8 @@ impl<M: Strategy> Workspace<'_, M> {
         Side::BOTH.into_iter().try_for_each(|side| self.check_cliff(side, true))
     }
 
-    /// Checks a cliff by chance. The first draw of a loop, which `is_first`, always looks for an
-    /// overflow at one.
+    /// Checks one cliff in full, in one of `CLIFFS_PER_CHECK` calls at random. A Gibbs loop's first
+    /// draw, which `is_first`, always looks at least for an overflow.
     #[inline]
     pub fn spot_check_cliffs<R: Rng + ?Sized>(
         &mut self,
@@ -58,19 +59,21 @@ impl<M: Strategy> Workspace<'_, M> {
         points.declared.can_start_at(zero).then(|| (points[index].bare(), zero))
     }
 
-    /// Unless the check `is_full`, it looks only for an overflow.
+    /// Checks the outer cliff on this side. Unless the check `is_full`, it looks only for an
+    /// overflow.
     #[cold]
     fn check_cliff(&mut self, side: Side, is_full: bool) -> Result<(), Error> {
         let Some((inside, zero)) = self.cliff_on(side) else { return Ok(()) };
         let Self { hull, target, .. } = self;
-        // The zeros beyond a horizon are not the closure's.
+        // A zero beyond a horizon comes from the horizon's law, and not from the closure.
         if hull.is_cliff_checked[side as usize] || target.by_law(zero).is_some() {
             return Ok(());
         }
         hull.is_cliff_checked[side as usize] = is_full;
         let (points, support) = (&hull.points, hull.points.declared);
         let best = points[points.highest()].bare();
-        // After a breach the envelope may be of no use.
+        // After a violation of concavity the envelope may be far too wide, so the width is capped
+        // by the span of the points.
         let span = points[points.len() - 1].x - points[0].x;
         let bulk = (best.x, best.h, hull.envelope().mass_over(best.h).min(span));
         let mut h = |x: f64| if support.can_start_at(x) { target.value_anew(x) } else { f64::NAN };

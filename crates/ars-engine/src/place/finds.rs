@@ -1,4 +1,5 @@
-//! Mass that has been found outside some bounds: how much, and where.
+//! *Finds*: values that show mass outside the bounds, after draws may have been made from those
+//! bounds.
 
 use ordered_float::OrderedFloat;
 
@@ -8,11 +9,11 @@ use crate::bounds::noise::HIDDEN_NOISE;
 use crate::bounds::{Grid, Hull, Method};
 use crate::density::Stake;
 
-/// Earlier draws stand if a late find has at most this share of the mass, which no test could see
-/// in a million of them. Exactness rests on this.
+/// Earlier draws are kept if a find has at most this share of the mass, which no test could see in
+/// a million draws. Exactness rests on this.
 const TOLERATED_SHARE: f64 = 1e-6;
-/// Earlier draws also stand if at most this many belonged in the find, which is about what chance
-/// alone could leave out. Exactness rests on this.
+/// Earlier draws are also kept if at most this many of them should have fallen in the find. Chance
+/// alone could leave out about that many. Exactness rests on this.
 const TOLERATED_DRAWS: f64 = 10.0;
 
 /// Mass that was found outside the bounds, after draws may have been made from them.
@@ -25,7 +26,7 @@ pub struct Misplaced {
 }
 
 impl Misplaced {
-    /// Whether this mass is enough to make the draws of the current call again.
+    /// Whether this mass is large enough that the draws of the current call must be made again.
     #[inline]
     pub fn matters(self) -> bool {
         self.share > 0.0 && Stake::matters(self.share.ln())
@@ -49,7 +50,8 @@ impl Misplaced {
     }
 }
 
-/// A log-density `h` that some bounds did not allow for. It stands for this `width` around `x`.
+/// A log-density `h` at `x` that some bounds did not allow for. It is taken to hold across this
+/// `width`.
 #[derive(Clone, Copy, Debug)]
 #[doc(hidden)]
 pub struct Find {
@@ -59,7 +61,8 @@ pub struct Find {
 }
 
 impl<M: Method> Hull<M> {
-    /// The log of the mass that a value puts at stake by being NaN, or outside these bounds.
+    /// The log of the mass that a value puts at stake by being NaN or outside these bounds; −∞ if
+    /// it is within them.
     pub(crate) fn stake(&self, Find { x, h, width }: Find) -> f64 {
         let (lower, upper) = (self.lower(x), self.upper(x));
         let slack = HIDDEN_NOISE + self.points.noise(h.max(f64::MIN));
@@ -70,13 +73,13 @@ impl<M: Method> Hull<M> {
         }
     }
 
-    /// Whether these bounds leave out the find, and that matters to their mass.
+    /// Whether the find is outside these bounds, with enough mass to matter.
     pub(crate) fn lacks(&self, find: Find) -> bool {
         self.points.admits(find.x) && Stake::matters(self.stake(find) - self.envelope().ln_mass())
     }
 
     /// The features that this hull has and the `older` one lacks. Each run of points outside the
-    /// older bounds gives the one with the most mass at stake, if that matters.
+    /// older bounds gives one find, at the point with the most mass at stake, if that mass matters.
     pub fn finds_since(&self, older: &Self) -> Vec<Find> {
         let (points, ln_mass) = (&self.points, self.envelope().ln_mass());
         let staked = points.iter().enumerate().map(|(index, point)| {
@@ -93,7 +96,8 @@ impl<M: Method> Hull<M> {
 }
 
 impl<M: Strategy> Workspace<'_, M> {
-    /// Judges each find that the bounds lack, as if a proposal had fallen there.
+    /// Evaluates the target at each find that the bounds lack, as if a proposal had fallen there.
+    /// That mends the bounds or gives an error.
     pub(crate) fn take_in(&mut self, finds: &[Find]) -> Result<(), Error> {
         for &find in finds {
             if self.hull.lacks(find) {

@@ -6,22 +6,25 @@ use crate::bounds::Method;
 use crate::density::Support;
 use crate::error::underflow;
 
-/// Distances from the first guess, as powers of 2, that are tried first: from near to very far.
+/// The first distances from the guess to be tried, as powers of 2, from near to very far.
 const COARSE_EXPONENTS: [i32; 21] =
     [0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 15, 16, 18, 20, 24, 32, 48, 64, 128, 256, 512];
 /// For these exponents the reciprocal distance is tried too, from the guess and from each bound.
 const INWARD_EXPONENTS: [i32; 6] = [4, 16, 32, 64, 128, 512];
-/// The powers of 2 that are then filled in ever more finely.
+/// The range of distances, as powers of 2, that is then searched ever more finely.
 const FINE_EXPONENTS: std::ops::Range<i32> = -10..30;
 /// Distances from each bound, as powers of 2, that are tried at the first fine level.
 const NEAR_BOUND_EXPONENTS: std::ops::Range<i32> = -48..0;
-/// Each level halves the spacing. The last has steps of 2%, and the total is under 3,400 places.
+/// The fine search has this many levels, each with half the spacing of the last. The finest has
+/// steps of 2%, and there are under 3,400 places in all.
 const FINE_LEVELS: u32 = 6;
-/// The least log of the peak of a target given as a density: e¹⁶ times where it underflows.
-/// Underflow then hides about 1e−7 of the mass at most. Exactness rests on this.
+/// The lowest log of the peak that is allowed for a target given as a density. That peak is e¹⁶
+/// times the smallest normal float, so underflow hides at most about 1e−7 of the mass. Exactness
+/// rests on this.
 pub(crate) const LOWEST_DENSITY_PEAK: f64 = -692.396_418_532_264;
 
-/// A first guess and a scale: as near to 0 as is comfortably inside the support.
+/// A first guess at the mode, which is the place nearest to 0 that is well inside the support; and
+/// a guess at the scale.
 pub fn first_guess(support: Support) -> (f64, f64) {
     let half_width = 0.5 * support.width();
     // Far from 0, a step of 1 is lost in rounding.

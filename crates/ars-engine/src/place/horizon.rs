@@ -8,8 +8,8 @@ use crate::bounds::{Grid, Hull};
 use crate::density::{Evaluator, Function, Horizon, Law, OUT_OF_RANGE, Side, Support};
 use crate::error::{BEYOND_INTEGERS, improper};
 
-/// Where walks to a horizon begin: the place where a search begins with no starts, or the nearest of
-/// these `starts` to that.
+/// Home, where walks to a horizon begin. It is the first guess at the mode, or the nearest of the
+/// `starts` to that guess if there are any.
 pub(crate) fn home(support: Support, starts: &[f64]) -> f64 {
     let guess = first_guess(support.within_reach()).0;
     starts.iter().copied().min_by_key(|x| OrderedFloat((x - guess).abs())).unwrap_or(guess)
@@ -45,7 +45,7 @@ impl<M: Strategy> Hull<M> {
         self.horizon.get_or_insert_with(new)
     }
 
-    /// Refuses a target whose mass, of log `ln_total`, rests too much on what is beyond a horizon.
+    /// Refuses a target if too much of its mass, exp(`ln_total`), is beyond a horizon.
     pub fn check_laws(&self, ln_total: f64) -> Result<(), Error> {
         let Support { low, high } = self.points.declared;
         for (law, side) in self.laws().filter(|(law, side)| law.covers(side.pick(low, high), *side))
@@ -64,8 +64,8 @@ impl<M: Strategy> Hull<M> {
 }
 
 impl<M: Strategy> Workspace<'_, M> {
-    /// Walks as far as `x`, and says whether that has found a horizon. The points beyond it are then
-    /// dropped, which may be all of them.
+    /// Walks as far as `x`, and returns whether that has found a horizon. The points beyond the
+    /// horizon are then dropped, which may leave none.
     #[cold]
     pub fn look_for_horizon(&mut self, x: f64) -> bool {
         let Self { hull, target, .. } = self;

@@ -1,7 +1,9 @@
 //! What every way of placing points shares.
 //!
-//! Each kind of target has a `strategy`, which works in a `workspace`, and may begin with a `quick` draw.
-//! `cliffs`, `finds`, `first_places`, `floor`, `horizon` and `warm_start` serve them all.
+//! Each method has a `strategy` for placing points, which works in a `workspace`, and may first try
+//! a `quick` draw. The other files serve every strategy: `first_places` and `warm_start` say where
+//! to begin, `cliffs`, `floor` and `horizon` apply their checks to a hull, and `finds` weighs mass
+//! that its bounds have missed.
 //!
 //! Uses `density` and `bounds`.
 

@@ -1,8 +1,9 @@
 //! One quick draw's evaluations, and the hand-over to the general code.
 //!
-//! Nearly every warm draw has the same first envelope, so each method has that case written out. It
-//! gives up on anything else, and the general code goes on from the calls made so far. Every proposal
-//! came from a true bound and is decided by the target alone, so the draw stays exact.
+//! The *quick draw* is a warm draw with the usual first envelope, written out for speed. In any
+//! other case it gives up and *hands over* to the general code, which goes on from the calls made
+//! so far. Every proposal came from a true bound and is decided by the target alone, so the draw
+//! stays exact.
 
 use std::ops::{Deref, DerefMut};
 
@@ -14,8 +15,8 @@ use crate::density::{Call, Function, Support, in_logs};
 pub(crate) const QUICK_TRIES: u32 = 16;
 /// The most points of a quick draw.
 pub(crate) const FEW: usize = 8;
-/// The largest log-density, and the largest place in scales, whose rounding is within a quick draw's
-/// `SLACK`. Exactness rests on this.
+/// The limit on |h|, and on |x| ÷ the target's scale, within which rounding stays under a quick
+/// draw's `SLACK`. Exactness rests on this.
 pub(crate) const LARGEST: f64 = 1e12;
 
 /// Whether a quick draw can use a point: its value and its slope are neither odd nor extreme.
@@ -24,7 +25,8 @@ pub(crate) fn is_ordinary(point: &Point<f64>) -> bool {
     (point.h.abs() < LARGEST) & (point.local.abs() < f64::MAX)
 }
 
-/// A list of at most [`FEW`] items. A `SmallVec` here costs a tenth of a draw, as its `push` is a call.
+/// A list of at most [`FEW`] items. A `SmallVec` would add a tenth to the time of a draw, because
+/// its `push` is not inlined.
 #[derive(Debug, Default)]
 pub(crate) struct Few<T> {
     items: [T; FEW],
@@ -62,8 +64,9 @@ pub struct QuickDraw<'a> {
     pub(crate) function: &'a mut dyn Function,
     is_density: bool,
     pub(crate) support: Support,
-    /// The warm start to keep if the draw succeeds. As a result, it would be computed after the accept
-    /// loop, and the next draw would wait for it.
+    /// The warm start to keep if the draw succeeds. It is stored here before the accept loop. As a
+    /// return value the compiler would work it out after that loop, and the next draw would wait
+    /// for it.
     pub(crate) next: WarmStart,
     pub(crate) calls: Few<Call>,
     /// The place and the level of the last proposal that the bounds left undecided.
@@ -84,8 +87,8 @@ impl<'a> QuickDraw<'a> {
         }
     }
 
-    /// The point at `x`, which is in the support, with its slope; `None` for a value that is odd, zero
-    /// or extreme, or for one point too many.
+    /// Evaluates the target at `x`, which is in the support. Gives `None` if the value is odd, −∞
+    /// or extreme, or if there is no room for another point.
     #[inline(always)]
     pub(crate) fn evaluate(&mut self, x: f64) -> Option<Point<f64>> {
         if self.calls.len() >= FEW {
@@ -98,7 +101,8 @@ impl<'a> QuickDraw<'a> {
         Some(Point { x, h, local: slope }).filter(|point| is_ordinary(point) & is_in_range)
     }
 
-    /// As `evaluate`, for a proposal. If the draw now gives up, the general code decides this one first.
+    /// As `evaluate`, and keeps the proposal. If the quick draw now hands over, the general code
+    /// must decide this proposal first.
     #[inline(always)]
     pub(crate) fn evaluate_proposal(&mut self, x: f64, level: f64) -> Option<Point<f64>> {
         self.proposal = Some((x, level));

@@ -13,7 +13,8 @@ pub struct Starts<'a> {
     /// Sorted and distinct.
     pub places: &'a [f64],
     pub is_strict: bool,
-    /// Whether chords may add to strict places that would do for tangents.
+    /// Whether the feature flags chose the method. Strict starts that would suit tangents must then
+    /// work for chords too, so chords may add points to them.
     pub is_by_feature: bool,
     pub min_points: usize,
     pub scan: Option<usize>,
@@ -24,9 +25,10 @@ pub struct Starts<'a> {
 pub trait Strategy: Method {
     /// The cap on points, unless the caller sets one.
     const MAX_POINTS: usize;
-    /// Whether its bounds rest on a scan, and not on a promise of log-concavity.
+    /// Whether the method's bounds rest on a scan, and not on a promise of log-concavity.
     const SCANS: bool = false;
-    /// Whether a tail can go on beyond a horizon as a power law, which is not log-concave.
+    /// Whether the method can continue a tail beyond a horizon as a power law. A log-concave method
+    /// cannot, since a power law is not log-concave.
     const FOLLOWS_LAWS: bool = true;
 
     /// Makes the first envelope with no warm start.
@@ -42,7 +44,7 @@ pub trait Strategy: Method {
         Self::start(work, starts)
     }
 
-    /// The quick draw: a draw with no hull; or `None`, to hand over to `start_warm`.
+    /// Tries a quick draw, which needs no hull. `None` hands over to `start_warm`.
     #[inline(always)]
     fn draw_quickly<R: Rng + ?Sized>(
         _: &mut QuickDraw<'_>,
@@ -71,14 +73,14 @@ pub trait Strategy: Method {
         Ok(u64::MAX)
     }
 
-    /// Before a tiling is laid, makes any check that is worth its cost only for many draws. Given a
-    /// `share` of the mass, it first splits the intervals that have more than that between their
-    /// bounds.
+    /// Makes the checks that are worth their cost only for many draws, before a tiling is laid. If
+    /// a `share` is given, it first splits each interval that has more than that share of the mass
+    /// between its bounds.
     fn prepare_for_tiling(_: &mut Workspace<'_, Self>, _share: Option<f64>) -> Result<(), Error> {
         Ok(())
     }
 
-    /// Readies the envelope for columns to be laid over it.
+    /// Brings the envelope up to date, so that columns can be laid over it.
     fn prepare_for_columns(_: &mut Workspace<'_, Self>) -> Result<(), Error> {
         Ok(())
     }

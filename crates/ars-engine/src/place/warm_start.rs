@@ -41,19 +41,19 @@ impl WarmStart {
         Self { centre: self.centre * by, sd: self.sd * by }
     }
 
-    /// The centre and the sd, if it has been used.
+    /// The centre and the sd; `None` before the first draw.
     #[doc(hidden)]
     pub fn place(&self) -> Option<(f64, f64)> {
         self.is_set().then_some((self.centre, self.sd))
     }
 
-    /// The centre and the sd, or two zeros if they are of no use.
+    /// The centre and the sd for storing, or two zeros if the warm start knows nothing.
     #[doc(hidden)]
     pub fn saved(&self) -> (f64, f64) {
         self.place().filter(|place| place.0.is_finite()).unwrap_or_default()
     }
 
-    /// `None` if no warm start could have saved this.
+    /// The inverse of `saved`; `None` for numbers that it could not have given.
     #[cfg(feature = "serde")]
     pub(crate) fn restored((centre, sd): (f64, f64)) -> Option<Self> {
         Some(Self { centre, sd }).filter(|warm| warm.saved() == (centre, sd))

@@ -10,10 +10,10 @@ const MAX_STEPS: u32 = 1_000;
 #[derive(Debug)]
 pub(crate) struct Odd {
     pub x: f64,
-    /// The highest log-density among the points that were dropped to undo a breach; −∞ for an
-    /// invalid value.
+    /// The highest log-density among the points that were dropped to restore concavity; −∞ if the
+    /// odd value was NaN or +∞.
     pub value: f64,
-    /// What to report if it matters.
+    /// The error to report if mass turns out to be at stake.
     pub error: Error,
 }
 
@@ -26,17 +26,19 @@ pub struct Workspace<'a, M: Method> {
     pub max_points: usize,
     /// Whether the hull serves one draw or step, and is then dropped.
     pub is_for_one_draw: bool,
-    /// The most mass that this work has found outside the bounds.
+    /// The largest mass that has been found outside the bounds during this build or draw.
     pub misplaced: Misplaced,
-    /// The places of such mass, for the sampler's other bounds to take in.
+    /// The places where such mass was found, for the sampler's other hulls to take in.
     pub finds: Vec<Find>,
     /// What remains of the cap on search steps.
     pub(crate) steps_left: u32,
     pub(crate) odd: Vec<Odd>,
-    /// The outermost places of the breaches of concavity that have been set aside.
+    /// The leftmost and the rightmost place among the violations of concavity that have been set
+    /// aside.
     pub(crate) breached: Option<[f64; 2]>,
-    /// The top of an envelope that proposals have come from, or ∞. Its mass stays at stake, however
-    /// far above it the target turns out to rise.
+    /// The top of the envelope that proposals have come from, or ∞ if there have been none. Stakes
+    /// are measured against this even if a far higher peak is found later. Otherwise the old points
+    /// would be dropped as negligible, and the wrong draws made from them would be kept.
     pub(crate) promised_top: f64,
 }
 
@@ -62,7 +64,8 @@ impl<'a, M: Strategy> Workspace<'a, M> {
         self.steps_left = MAX_STEPS;
     }
 
-    /// Keeps the top of the envelope if it has been drawn from, before a breach can change it.
+    /// Sets `promised_top` if the envelope has been drawn from. It is called before a violation can
+    /// change the envelope.
     pub(crate) fn note_promise(&mut self) {
         if self.hull.is_drawn_from && self.promised_top == f64::INFINITY {
             self.promised_top = self.hull.envelope().top();

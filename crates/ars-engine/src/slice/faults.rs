@@ -1,4 +1,4 @@
-//! What a slice step makes of an odd value, a cliff, and a tail that runs on beyond the floats.
+//! How a slice step judges an odd value, a cliff, and a tail that runs on beyond the floats.
 
 use crate::Error;
 use crate::density::{
@@ -6,31 +6,40 @@ use crate::density::{
 };
 use crate::error::{NOT_A_NUMBER, OVERFLOWED, improper, invalid_density, unresolved};
 
-/// Halvings that find where a path leaves the numbers. They stop at this share of the way there.
-const BISECTIONS: (u32, f64) = (60, 1e-8);
-/// The logs of the shares of a path's mass that odd values may cut off: 1e−6 in any step, and 1e−3 in a
-/// rare one, since a long run meets conditionals with far more there than the joint density has.
-/// Exactness rests on this.
-const MOST_CUT_OFF: [f64; 2] = [-13.8, -6.9];
-/// That mass is plainly less where the log-density has fallen by this from the current value.
+/// The cap on halvings that find where the odd values on a path begin.
+const BISECTIONS: u32 = 60;
+/// Those halvings stop once that edge is known to this share of its distance.
+const EDGE_TOLERANCE: f64 = 1e-8;
+/// The log of the share of a path's mass that odd values may cut off in any step: 1e−6. Exactness
+/// rests on this.
+const USUAL_CUT_OFF: f64 = -13.8;
+/// The log of the share that they may cut off in a rare step: 1e−3. A long run meets some
+/// conditionals that have far more mass there than the joint density has. Exactness rests on this.
+const RARE_CUT_OFF: f64 = -6.9;
+/// If the log-density just before the odd values is this far below that at the current value, the
+/// mass that they cut off is clearly under 1e−6.
 const PLAIN_FALL: f64 = 17.0;
-/// The path's mass is summed at distances from the odd values that grow by this factor, at this many
-/// places at most, and until the log-density has fallen by this from its highest.
-const SUMMING: (f64, u32, f64) = (2.0, 48, 5.0);
+/// A path's mass is summed at distances from the odd values that grow by this factor.
+const SUM_RATIO: f64 = 2.0;
+/// The cap on places in that sum.
+const SUM_PLACES: u32 = 48;
+/// The sum ends where the log-density has fallen by this from its highest.
+const SUM_FALL: f64 = 5.0;
 
-/// After this many steps, a chain's cliffs are checked this many times less often. The period must be a
-/// power of 2.
+/// After this many steps, a Markov chain's cliffs are checked `LATE_RARITY` times less often. The
+/// period of the checks must stay a power of 2.
 const EARLY_STEPS: u64 = 4_096;
 const LATE_RARITY: u64 = 8;
 /// A tail's power law is measured over this factor in distance.
 const STRIDE: f64 = 16.0;
-/// Continued across all the floats, that law must lower the log of the mass by this, which leaves
-/// 0.1% beyond.
+/// The least fall in the log of the mass per e, if that law is continued across all the floats. A
+/// fall of 7 leaves 0.1% of the mass beyond them.
 const LEAST_FALL: f64 = 7.0;
-/// A smaller fall than this may be the rounding of none.
+/// A smaller fall than this may be rounding, so the tail is taken to be improper.
 const SLIGHTEST_FALL: f64 = 1e-6;
 
-/// Whether a Markov chain that has made this many `steps` checks any cliff that the next one meets.
+/// Whether a Markov chain that has made this many `steps` should check any cliff that its next step
+/// meets.
 #[inline]
 #[doc(hidden)]
 pub fn is_cliff_due(steps: u64) -> bool {
@@ -57,7 +66,7 @@ pub fn judge_odd_value(
     (doubtful, steps): (&mut u64, u64),
 ) -> Result<(), Error> {
     let (mut inside, mut outside, mut beside) = (0.0, t, 0.0);
-    for _ in 0..BISECTIONS.0 {
+    for _ in 0..BISECTIONS {
         let middle = 0.5 * (inside + outside);
         match rise(middle) {
             rise if rise < f64::INFINITY => (inside, beside) = (middle, rise),
@@ -65,42 +74,43 @@ pub fn judge_odd_value(
         }
         if beside < -PLAIN_FALL {
             return Ok(());
-        } else if (outside - inside).abs() < BISECTIONS.1 * inside.abs() {
+        } else if (outside - inside).abs() < EDGE_TOLERANCE * inside.abs() {
             break;
         }
     }
     let share =
         ln_share_cut_off(&mut |distance| rise(inside + distance) - beside, inside - outside);
-    let is_doubtful = (MOST_CUT_OFF[0]..MOST_CUT_OFF[1]).contains(&share);
+    let is_doubtful = (USUAL_CUT_OFF..RARE_CUT_OFF).contains(&share);
     *doubtful = doubtful.saturating_add(is_doubtful.into());
-    if share < MOST_CUT_OFF[0] || is_doubtful && are_rare(*doubtful, steps as f64) {
+    if share < USUAL_CUT_OFF || is_doubtful && are_rare(*doubtful, steps as f64) {
         return Ok(());
     }
     Err(invalid_density(x, value, if value.is_nan() { NOT_A_NUMBER } else { OVERFLOWED }))
 }
 
-/// The log of the share of the mass beyond an edge, if the density goes on falling there as it does just
-/// before. `rise` is the log-density at a signed distance inward, less that at the edge.
+/// The log of the share of a path's mass that lies beyond an edge, if the density went on falling
+/// there as it does just before. `rise` gives the log-density at a signed distance inward from the
+/// edge, less that at the edge.
 fn ln_share_cut_off(rise: &mut dyn FnMut(f64) -> f64, mut distance: f64) -> f64 {
     let (mut beyond, mut mass, mut top) = (f64::INFINITY, 0.0, 0.0);
-    for _ in 0..SUMMING.1 {
+    for _ in 0..SUM_PLACES {
         let h = rise(distance);
-        if !(top - SUMMING.2..f64::INFINITY).contains(&h) {
+        if !(top - SUM_FALL..f64::INFINITY).contains(&h) {
             break;
         } else if h >= 1.0 {
             beyond = beyond.min(distance.abs() / h);
         }
-        (mass, top) = (mass + h.exp() * distance.abs() * SUMMING.0.ln(), h.max(top));
-        if (beyond / mass).ln() < MOST_CUT_OFF[0] {
+        (mass, top) = (mass + h.exp() * distance.abs() * SUM_RATIO.ln(), h.max(top));
+        if (beyond / mass).ln() < USUAL_CUT_OFF {
             break;
         }
-        distance *= SUMMING.0;
+        distance *= SUM_RATIO;
     }
     (beyond / mass).ln()
 }
 
-/// Refuses a log-density `h`, which is `here` at the current value, if it has mass beyond the last
-/// float on this side of the `support`.
+/// Refuses a target that has mass beyond the last float on this `side` of the `support`. `h` is its
+/// log-density, and `here` is the value of that at the current place.
 #[cold]
 #[doc(hidden)]
 pub fn check_tail(
@@ -111,7 +121,8 @@ pub fn check_tail(
 ) -> Result<(), Error> {
     let bounds = support.within_reach();
     let (bound, sign) = (side.pick(bounds.low, bounds.high), side.sign());
-    // The last place and one before it, each with its distance from the bound or from 0.
+    // Two places near the end, each with its distance from the bound, or from 0 in a tail.
+    // `e_folds` is the log of the range of distances that floats cover there.
     let (places, e_folds) = if bound.is_finite() {
         let last = (bound.abs() * f64::EPSILON).max(f64::MIN_POSITIVE);
         let (gap, reach) = (last.max(CLOSEST), bound.abs().max(1.0).min(bounds.width()));

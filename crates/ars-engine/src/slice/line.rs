@@ -1,4 +1,5 @@
-//! The target of one slice step, at offsets from the current value on the scale with no bounds.
+//! The target as one slice step sees it: at offsets from the current value, on the scale with no
+//! bounds.
 
 use envelope::{higher, lower};
 
@@ -15,9 +16,9 @@ pub(super) struct Line<'a> {
     pub unbound: Unbound,
     pub support: Support,
     horizon: &'a mut Horizon,
-    /// Where the closure's values are believed with no further walk.
+    /// The interval in which the closure's values need no further walk for noise.
     believed: Support,
-    /// Whether each side has been walked anew in this step.
+    /// For each side, whether this step has already walked it and so changed its horizon.
     is_rewalked: [bool; 2],
     passes_over_odd_values: bool,
     /// The current value and the last place tried, each with its log-density.
@@ -75,7 +76,8 @@ impl<'a> Line<'a> {
         if self.believed.contains(x) { self.call(x) } else { self.evaluate_far(x) }
     }
 
-    /// The closure is not called outside the support, or beyond a horizon.
+    /// The log-density at an `x` outside `believed`. The closure is not called outside the support,
+    /// or beyond a horizon.
     #[inline(never)]
     fn evaluate_far(&mut self, x: f64) -> f64 {
         match self.horizon.law_over(x) {
@@ -105,8 +107,8 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// Tries `x` as `visit` does, and says whether it is in the slice, given a test for a rise that
-    /// is too low.
+    /// Tries `x` as `visit` does, and returns whether it is in the slice. `is_too_low` tests a rise
+    /// against the slice's level.
     #[inline(always)]
     pub fn clears(
         &mut self,
@@ -124,8 +126,8 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// The rise to use in place of one that is high or odd, once the way to it has been checked for
-    /// noise.
+    /// Checks a `rise` that is odd or has not been walked to, and gives the rise to use. That
+    /// differs if the walk finds a horizon before `x`.
     #[cold]
     #[inline(never)]
     fn checked_rise(&mut self, x: f64, offset: f64, mut rise: f64) -> Result<f64, Error> {
@@ -141,8 +143,9 @@ impl<'a> Line<'a> {
         Ok(rise)
     }
 
-    /// Walks as far as `x`, and says whether its value may have changed. A horizon before `x` is found
-    /// anew, since it may date from a target that had other noise, or none.
+    /// Walks as far as `x`, and returns whether the value there may have changed. If `x` is beyond
+    /// a known horizon, that side is walked again, since the horizon may date from an earlier
+    /// conditional with other noise.
     #[cold]
     #[inline(never)]
     fn walk_to(&mut self, x: f64) -> bool {

@@ -1,11 +1,13 @@
 //! Slice steps, which leave a target of any shape invariant and need no bounds on it.
 //!
-//! A step sets a level below the density at the current value, and moves to a uniform place where the
-//! density is above it. `ordinary` is Neal's way to do that, `unbound` is the scale that it moves on,
-//! and `faults` judges what it meets. Chains use those three as well.
+//! A step sets a level below the density at the current value, and moves to a uniform place where
+//! the density is above that level. `ordinary` is Neal's way to do that. `unbound` transforms the
+//! bounds away, and `faults` judges the odd values that a step meets. Chains use those three as
+//! well.
 //!
-//! A `step` of one variable sees its target through a `line`. It is mostly a `quantile` step, guided by
-//! the `shape` that a `tuner` has fitted to a `window` of earlier values.
+//! A `step` of one variable evaluates its `target` on that unbounded scale. Most are `quantile`
+//! steps, guided by a `shape`: the centre and sd that a `tuner` has fitted to a `window` of earlier
+//! values.
 //!
 //! Uses `density` and `place`.
 

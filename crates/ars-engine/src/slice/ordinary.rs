@@ -6,22 +6,25 @@ use super::unbound::SMALL;
 use crate::Error;
 use crate::random::exponential;
 
-/// Enough to shrink from the largest float to the smallest.
+/// The cap on shrinks in one step. It is enough to go from the largest float to the smallest.
 pub(super) const MOST_SHRINKS: u32 = 4_000;
-/// A step out, in asinh z. It is about the width of a standard normal's slice.
+/// The length of one step out, on the scale of asinh z. It is about the width of a standard
+/// normal's slice.
 const STRIDE: f64 = 2.5;
 
-/// The target along a line through the current value, on which it is thought to have an sd of 1.
+/// The target along a line through the current value. Distances are in units of the target's
+/// estimated sd.
 #[doc(hidden)]
 pub trait Slice {
-    /// Tries the place at this `distance`, and says whether the log-density rises by what is `needed`.
+    /// Tries the place at this `distance`, and returns whether it is in the slice: whether its
+    /// log-density less the current one is at least `needed`.
     fn clears(&mut self, distance: f64, needed: f64) -> Result<bool, Error>;
 
     /// If the last try ran off the end of the floats, checks that the target falls off before there.
     fn check_escape(&mut self) -> Result<(), Error>;
 }
 
-/// A level, as the log of a share of the density at the current value.
+/// A slice's level, as the log of its ratio to the density at the current value.
 #[inline(always)]
 #[doc(hidden)]
 pub fn level<R: Rng + ?Sized>(rng: &mut R) -> f64 {
@@ -35,8 +38,8 @@ pub fn around<R: Rng + ?Sized>(width: f64, rng: &mut R) -> [f64; 2] {
     [low, low + width]
 }
 
-/// Tries places in an interval around 0, and cuts it at each that fails. Gives the first that `clears`
-/// the level, or `None` at the cap.
+/// Neal's shrinkage. Tries uniform places in an `interval` around 0, and cuts the interval at each
+/// that fails. Gives the first that `clears` the level, or `None` at the cap.
 #[inline(always)]
 #[doc(hidden)]
 pub fn shrink<R: Rng + ?Sized>(
@@ -54,11 +57,11 @@ pub fn shrink<R: Rng + ?Sized>(
     Ok(None)
 }
 
-/// One step from a value that is `z` from the centre, to the place last tried. Gives the change in
-/// asinh z, or `None` at the cap.
+/// One step from a value that is `z` sds from the centre. The new value is the last place that
+/// `slice` has tried. Gives the change in asinh z, or `None` at the cap.
 ///
-/// On that scale the steps out grow geometrically, so a few of them cross any tail, and an sd that is
-/// far too short or too long costs only the log of its error.
+/// The step is made on the scale of asinh z, where steps out grow geometrically. So a few of them
+/// cross any tail, and an sd that is far too short or too long costs only the log of its error.
 #[doc(hidden)]
 pub fn step_out_and_shrink<R: Rng + ?Sized>(
     slice: &mut impl Slice,
@@ -66,10 +69,11 @@ pub fn step_out_and_shrink<R: Rng + ?Sized>(
     rng: &mut R,
 ) -> Result<Option<f64>, Error> {
     let level = level(rng);
-    // e to the asinh z, and its reciprocal.
+    // `up` is exp(asinh z), and `down` is its reciprocal.
     let larger = z.abs() + if z.abs() < 1e8 { (z * z + 1.0).sqrt() } else { z.abs() };
     let (up, down) = if z > 0.0 { (larger, larger.recip()) } else { (larger.recip(), larger) };
-    // The distance to the place t farther in asinh z, and the rise needed there.
+    // For a move of t in asinh z: the distance in sds, and the rise that is needed there, which
+    // includes the Jacobian.
     let trial = |t: f64| {
         let factor = t.exp();
         let gain = if t.abs() < SMALL { t.exp_m1() } else { factor - 1.0 };

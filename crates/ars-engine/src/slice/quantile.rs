@@ -1,8 +1,9 @@
 //! The quantile slice step (Heiner, Johnson, Christensen and Dahl 2024).
 //!
-//! It sets a level under target ÷ q, and shrinks on the scale of q's CDF. Where q is good the first try
-//! is taken, and is an independent draw. Here q is a bell with two ends, whose quantiles need no `ln` or
-//! `exp`: where its CDF is (1 + v) ÷ 2, it is z = v ÷ (1 − c v²) scales from its centre.
+//! It sets a level under target ÷ q, where q approximates the target, and shrinks on the scale of
+//! q's CDF. Where q fits well the first try is accepted, and is an independent draw. Here q is
+//! bell-shaped with a bounded support, and its quantiles need no `ln` or `exp`: at a CDF of (1 + v)
+//! ÷ 2, the place is z = v ÷ (1 − c v²) scales from its centre.
 
 use std::f64::consts::LN_2;
 
@@ -22,13 +23,15 @@ const END: f64 = 1.0 / (1.0 - CURVATURE);
 /// The step stays put once its interval of v is this narrow, before the rounding of v could bias it.
 const NARROWEST: f64 = 1e-12;
 
-/// 1 at the centre of q, and 0 at its ends. The chance of this step must be in proportion to it.
+/// 1 − (z ÷ `END`)², which is 1 at the centre of q and 0 at its ends. The chance of choosing a
+/// quantile step must be in proportion to this.
 #[inline(always)]
 pub(super) fn nearness(z: f64) -> f64 {
     1.0 - z * z * (1.0 / (END * END))
 }
 
-/// One step to the line's last trial, from a value that is `z` scales from the `centre` of q.
+/// One quantile step from a value that is `z` scales from the `centre` of q. The new value is left
+/// in `line.trial`.
 #[inline(always)]
 pub(super) fn step_on_quantiles<R: Rng + ?Sized>(
     line: &mut Line<'_>,
@@ -42,7 +45,8 @@ pub(super) fn step_on_quantiles<R: Rng + ?Sized>(
     for _ in 0..MOST_SHRINKS {
         let trial = interval[0] + (interval[1] - interval[0]) * open_unit(rng.next_u64());
         let (to, weight) = weight_at(trial);
-        // The place is found from the centre, so that it need not wait for v.
+        // The place is worked out from the centre and not from the current value, so the processor
+        // need not wait for `v`.
         let x = line.unbound.shift(centre, scale * to);
         if line.clears(x, scale * (to - z), |rise| is_below_ln(rise, height * weight))? {
             return Ok(());
@@ -56,7 +60,7 @@ pub(super) fn step_on_quantiles<R: Rng + ?Sized>(
     Ok(())
 }
 
-/// The z at `v`, and what the target is divided by there: q ÷ the chance of this step.
+/// For a given `v`: its z, and the weight q ÷ nearness, by which the target is divided there.
 #[inline(always)]
 fn weight_at(v: f64) -> (f64, f64) {
     let denominator = 1.0 - CURVATURE * v * v;
@@ -64,12 +68,13 @@ fn weight_at(v: f64) -> (f64, f64) {
     (z, denominator * denominator / ((2.0 - denominator) * nearness(z).abs()))
 }
 
-/// Whether `x` is below the log of `y`. A float's bits are about its log, so few comparisons need `ln`.
+/// Whether `x` < ln `y`. A float's bits are nearly linear in its log, so few comparisons need to
+/// call `ln`.
 #[inline(always)]
 fn is_below_ln(x: f64, y: f64) -> bool {
-    /// The bits of a normal float fall short of its log by less than twice this.
+    /// The log that a normal float's bits give is too low by between 0 and twice this.
     const ERROR: f64 = 0.03;
-    /// Inlined, it would be worked out every time.
+    /// If this were inlined, the compiler would work it out even when it is not needed.
     #[cold]
     #[inline(never)]
     fn ln(y: f64) -> f64 {

@@ -1,4 +1,4 @@
-//! A fitted centre and sd, and what they become on another support.
+//! The centre and the sd that a tuner has fitted, and how they carry over to another support.
 
 use super::Unbound;
 use crate::density::Support;
@@ -18,8 +18,9 @@ impl Shape {
         Self { support, unbound: Unbound::new(support), centre, sd }
     }
 
-    /// With bounds on the same sides, the mass is taken to move with them. With others it is taken to
-    /// stay where it is, if it can.
+    /// This shape on another `support`. If the new bounds are on the same sides as the old, the
+    /// mass is assumed to have moved with them. Otherwise it is assumed to have stayed, if that is
+    /// still inside.
     pub fn on(self, support: Support) -> Self {
         let (unbound, is_inside) = (Unbound::new(support), |x: &f64| support.can_start_at(*x));
         if let Some(centre) = unbound.carry(self.centre, self.unbound).filter(is_inside) {
@@ -27,7 +28,8 @@ impl Shape {
         }
         let sd = self.sd * (self.unbound.rate(self.centre) / unbound.rate(self.centre));
         if is_inside(&self.centre) && sd.is_normal() {
-            // A distance to a bound that is far under one sd says little of its log's spread.
+            // If the centre is far under one sd from a new bound, converting the sd to a log scale
+            // would make it huge. So it is capped.
             let widest = match (unbound, self.unbound) {
                 (Unbound::Straight, _) => sd,
                 (_, Unbound::Straight) => 1.0,

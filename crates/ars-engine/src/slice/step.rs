@@ -1,5 +1,5 @@
-//! One slice step of one variable: a `quantile` step, or now and then an `ordinary` one, which reaches
-//! what q lacks.
+//! One slice step of one variable. It is a `quantile` step, or now and then an `ordinary` one,
+//! which can reach mass that the quantile step's q lacks.
 //!
 //! The chance of an ordinary step rises toward the ends of q. That leaves the target invariant because
 //! each kind of step samples the target times its own chance.
@@ -18,10 +18,12 @@ use crate::place::LOWEST_DENSITY_PEAK;
 
 /// The chance of an ordinary step at the centre of q, once the tuner is fixed.
 const LEAST_CHANCE: f64 = 0.02;
-/// A step from far down a slope changes the log-density by more than this share of itself.
+/// A step that is climbing from far down a slope changes the log-density by more than this share of
+/// itself. A smaller change at a huge value shows that rounding hides the target's shape.
 const LEAST_CLIMB: f64 = 1e-9;
 
-/// The next value. The `hints` set where a new tuner is centred, and where walks to a horizon begin.
+/// Makes one step, and gives the next value. The `hints` set where a new tuner is centred, and
+/// where walks to a horizon begin.
 #[inline(always)]
 pub(crate) fn slice_step<R: Rng + ?Sized>(
     function: &mut dyn Function,
@@ -66,19 +68,21 @@ pub(crate) fn slice_step<R: Rng + ?Sized>(
     Ok(next)
 }
 
-/// The chance of an ordinary step from `z`, given the `least`.
+/// The chance of choosing an ordinary step at `z`, given the `least` chance, which is that at the
+/// centre.
 #[inline(always)]
 fn chance(z: f64, least: f64) -> f64 {
     1.0 - (1.0 - least) * higher(nearness(z), 0.0)
 }
 
-/// A step to the line's last trial.
+/// One ordinary step. The new value is left in `line.trial`.
 #[inline(never)]
 fn ordinary_step<R: Rng + ?Sized>(mut slice: Weighted<'_, '_>, rng: &mut R) -> Result<(), Error> {
     let sds = slice.z * SCALE_PER_SD;
     let moved = step_out_and_shrink(&mut slice, sds, rng);
     let ((current, before), (next, after)) = (slice.line.current, slice.line.trial);
-    // So low a value may be on a wall, which a step climbs. Otherwise it stands for no density.
+    // A current value below −1e250 is valid if it is on a wall that the step can climb. If the step
+    // fails or stays level, the value is a stand-in for no density.
     if before < -LARGEST_LOG && (moved.is_err() || after == before) {
         Err(no_density(slice.line.support, current))
     } else if moved?.is_none() {
@@ -92,7 +96,8 @@ fn ordinary_step<R: Rng + ?Sized>(mut slice: Weighted<'_, '_>, rng: &mut R) -> R
     }
 }
 
-/// The target times the chance of an ordinary step, in sds from a value at `z`.
+/// The density that an ordinary step samples: the target × the chance of that step. Distances are
+/// in sds from the current value, which is at `z`.
 struct Weighted<'l, 'a> {
     line: &'l mut Line<'a>,
     z: f64,

@@ -7,7 +7,8 @@ use crate::place::home;
 
 /// The warm-up's steps, unless the caller sets them.
 const WARM_UP: usize = 1_000;
-/// The first window has this many steps, and each later one as many as all before it.
+/// The warm-up refits after each *window* of steps. The first window has this many, and each later
+/// one as many as all before it.
 const FIRST_WINDOW: u64 = 16;
 /// The first steps of a warm-up may be far from the mass, so this many pass over odd values.
 const SEARCHING_STEPS: u64 = 64;
@@ -28,14 +29,14 @@ pub struct SliceTuner {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Counts {
     pub steps: u64,
-    /// The steps that have ended beyond a horizon, or have lost a little mass to odd values.
+    /// How many steps have ended beyond a horizon, or have lost a little mass to odd values.
     pub doubtful: u64,
 }
 
 /// What the warm-up has learned, and how far the target has been checked for noise.
 #[derive(Clone, Copy, Debug)]
 struct Fit {
-    /// On the support of the warm-up's last step.
+    /// The centre and the sd, on the support of the warm-up's last step.
     shape: Shape,
     window: Window,
     horizon: Horizon,
@@ -69,9 +70,9 @@ impl SliceTuner {
         self.counts.steps < self.warm_up.min(SEARCHING_STEPS)
     }
 
-    /// The shape for a step on this support, with the horizon and the counts. After the
-    /// warm-up the shape depends on nothing else, or the step would be biased. So one for other bounds
-    /// goes in the `spare` place.
+    /// The shape for a step on this `support`, with the horizon and the counts. After the warm-up
+    /// the shape must depend only on the support, or the step would be biased. So a shape for other
+    /// bounds is put in `spare`, and is not stored in the tuner.
     #[inline(always)]
     pub(super) fn fit_on<'a>(
         &'a mut self,
@@ -94,7 +95,8 @@ impl SliceTuner {
         let is_learning = self.is_learning();
         self.counts.steps = self.counts.steps.saturating_add(1);
         if is_learning && let Some(fit) = &mut self.fit {
-            // The last window takes in any shorter one after it.
+            // If the window after this one would be short, this one runs on to the end of the
+            // warm-up.
             let (steps, left) = (self.counts.steps, self.warm_up - self.counts.steps);
             let ends_window = left == 0 || steps.is_power_of_two() && left >= steps / 2;
             fit.learn(x, ends_window && steps >= FIRST_WINDOW);
@@ -109,8 +111,8 @@ impl Fit {
         Self { shape: Shape::new(support, centre, 1.0), window: Window::default(), horizon }
     }
 
-    /// The shape within bounds that have moved, as when they are other coordinates. Only a tuner that
-    /// `is_learning` keeps it.
+    /// The shape for a `support` whose bounds have moved, as they do when they are other
+    /// coordinates. It is stored only while the tuner `is_learning`.
     #[inline(never)]
     fn follow(&mut self, support: Support, is_learning: bool) -> Shape {
         self.horizon.open_to(support);
@@ -131,15 +133,17 @@ impl Fit {
             if shape.support.can_start_at(centre) && sd.is_normal() {
                 (shape.centre, shape.sd) = (centre, sd);
             } else {
-                // From a centre that is very far away, all the offsets round alike.
+                // The centre was so far away that all the offsets rounded to one value, so the last
+                // value replaces it.
                 shape.centre = x;
             }
         }
     }
 }
 
-/// A tuner as plain numbers: its warm-up, its steps, the doubtful ones, and any fit. That is its
-/// two bounds, its centre and sd, its window's weight, mean and sd; and its horizon.
+/// A tuner as plain numbers. First come its counts: the warm-up's length, the steps and the
+/// doubtful steps. Then comes any fit: [low bound, high bound, centre, sd, the window's weight, its
+/// mean, its sd], and the horizon.
 #[doc(hidden)]
 pub type SavedTuner = ([u64; 3], Option<([f64; 7], SavedHorizon)>);
 
@@ -158,7 +162,7 @@ impl SliceTuner {
         ([self.warm_up, self.counts.steps, self.counts.doubtful], fit)
     }
 
-    /// `None` if no tuner could have saved this.
+    /// The inverse of `saved`; `None` for numbers that it could not have given.
     pub fn restored(([warm_up, steps, doubtful], fit): SavedTuner) -> Option<Self> {
         let blank = Self { warm_up, counts: Counts { steps, doubtful }, fit: None };
         let Some((numbers, horizon)) = fit else { return Some(blank) };

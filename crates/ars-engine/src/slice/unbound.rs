@@ -1,4 +1,5 @@
-//! The scale on which an interval has no bounds: the log of the distance to one, or the logit.
+//! The transform that takes a variable's bounds away: the log of its distance from one bound, or
+//! the logit between two.
 
 use crate::density::Support;
 
@@ -6,8 +7,8 @@ use crate::density::Support;
 /// and `exp`.
 pub(super) const SMALL: f64 = 1e-3;
 
-/// Only differences on this scale are ever worked out, so a value keeps its digits however far away
-/// its bounds are.
+/// The unbounded scale for a support. Only differences on it, *offsets*, are ever worked out, so a
+/// value keeps its digits however far away its bounds are.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[doc(hidden)]
 pub enum Unbound {
@@ -69,7 +70,7 @@ impl Unbound {
         }
     }
 
-    /// The rate at which `x` moves with its offset.
+    /// The Jacobian at `x`: the derivative of x with respect to its offset.
     #[inline]
     pub fn rate(self, x: f64) -> f64 {
         match self {
@@ -79,7 +80,7 @@ impl Unbound {
         }
     }
 
-    /// The log of the factor by which `rate` grows from `from` to `to`, which is `offset` from it.
+    /// ln(`rate(to)` ÷ `rate(from)`), where `to` is `offset` from `from`.
     #[inline(always)]
     pub(super) fn ln_stretch(self, from: f64, to: f64, offset: f64) -> f64 {
         match self {
@@ -89,7 +90,8 @@ impl Unbound {
         }
     }
 
-    /// The value that is placed among these bounds as `x` is among `earlier` ones, if they are alike.
+    /// The value that lies relative to these bounds as `x` does to the `earlier` ones; `None`
+    /// unless both have bounds on the same sides.
     pub(super) fn carry(self, x: f64, earlier: Self) -> Option<f64> {
         match (self, earlier) {
             (Self::Log { bound, sign }, Self::Log { bound: old, sign: old_sign }) => {
@@ -123,11 +125,12 @@ fn ln_ratio(above: f64, below: f64) -> f64 {
 /// The value whose logit is a `distance` from that of `from`, toward the bound `ahead`.
 fn shift_toward(ahead: f64, behind: f64, from: f64, distance: f64) -> f64 {
     let room = ahead - from;
-    // The part of that room that is crossed, against the part that is left.
+    // `odds` is the part of that room which is crossed ÷ the part which is left.
     let growth = distance.exp_m1();
     let odds = growth / (1.0 + room / (from - behind));
     if odds < 1.0 {
-        // This is the room times the odds, which by themselves may underflow.
+        // `growth` × `rate` equals `room` × `odds`, and keeps its digits where `odds` would
+        // underflow.
         let rate = logit_rate(room.abs(), (from - behind).abs()).copysign(room);
         from + growth * rate / (1.0 + odds)
     } else {

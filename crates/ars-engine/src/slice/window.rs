@@ -1,10 +1,11 @@
-//! The centre and the spread of the values in one window of a tuner's warm-up, with none of them kept.
+//! The running mean and sd of the values in one window of a tuner's warm-up.
 
-/// A value this many of the last fit's sds from its centre counts a quarter. So a heavy tail, or the way
-/// to the mass, cannot swamp the rest.
+/// A value this many of the last fit's sds from its centre has a weight of 1/4. Far values weigh
+/// less, so that a heavy tail or the first approach to the mass cannot outweigh the rest.
 const QUARTER_WEIGHT: f64 = 8.0;
-/// A value's weight is its nearness squared, or below this nearness this times its nearness. So a
-/// fit that is far too narrow is soon mended.
+/// A value d sds from the centre has the nearness n = 1 ÷ (1 + d ÷ `QUARTER_WEIGHT`), and the
+/// weight n × max(n, `FAR`). This floor keeps very far values from weighing nothing, so a fit that
+/// is far too narrow soon widens.
 const FAR: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,7 +16,7 @@ pub(super) struct Window {
 }
 
 impl Window {
-    /// Puts the values so far on a scale whose offsets are this `factor` as large.
+    /// Multiplies the offsets so far by `factor`, when the support and so the scale have changed.
     #[inline]
     pub fn rescale(&mut self, factor: f64) {
         let scaled = Self { mean: self.mean * factor, sd: self.sd * factor, ..*self };

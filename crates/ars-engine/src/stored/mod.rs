@@ -26,7 +26,8 @@ impl<T, const VERSION: u32> Stored<T, VERSION> {
         Self { version: Version, data }
     }
 
-    /// What `restore` makes of the data that has been read, or an error that has the format's `name`.
+    /// Builds a value from the data by `restore`. If that fails, the error names the format by its
+    /// `name`.
     pub fn open<V, E: serde::de::Error>(
         self,
         name: &str,
@@ -37,7 +38,8 @@ impl<T, const VERSION: u32> Stored<T, VERSION> {
     }
 }
 
-/// Reading any other number fails at once, before data of another shape can give a worse message.
+/// A version number that can be read only if it is `NUMBER`. So another version fails at once,
+/// before its data can give a more confusing message.
 #[derive(Debug)]
 struct Version<const NUMBER: u32>;
 
@@ -58,7 +60,7 @@ impl<'de, const NUMBER: u32> Deserialize<'de> for Version<NUMBER> {
     }
 }
 
-/// The centre and the sd, which are both 0 if it knows nothing.
+/// A warm start's centre and sd, which are both 0 if it knows nothing.
 type StoredWarmStart = Stored<AsText<(f64, f64)>, 1>;
 
 impl Serialize for WarmStart {

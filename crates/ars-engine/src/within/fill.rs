@@ -20,8 +20,8 @@ use crate::place::{Strategy, Workspace};
 const AT_ONCE: usize = 4_096;
 /// A range gets a window of its own after this many rejections in one draw.
 const MOST_REJECTIONS: u64 = 16;
-/// With any shape, it also gets one when it is asked for this many times in a row, which repays a
-/// scan of it alone.
+/// With any shape, a range also gets a window of its own when it is asked for this many times in a
+/// row. That many draws repay a scan of the range alone.
 const MANY_REPEATS: usize = 256;
 
 const NO_WINDOW: u16 = u16::MAX;
@@ -35,7 +35,8 @@ struct Attempt {
     rejections: u64,
 }
 
-/// A proposal that stands as the draw unless the target is below its level.
+/// A proposal between the bounds that has not been evaluated yet. It is written as the draw, and is
+/// replaced if the target turns out to be below its level.
 #[derive(Clone)]
 struct Undecided {
     attempt: Attempt,
@@ -59,12 +60,13 @@ pub(super) struct Work {
 }
 
 impl<M: Strategy> Windows<M> {
-    /// The proposals made since the last call of this.
+    /// Gives the number of proposals since this was last called.
     pub fn take_proposals(&mut self) -> u64 {
         take(&mut self.work.proposals)
     }
 
-    /// Ends a call. Its draws are handed out, so a later find can no longer make them again.
+    /// Ends a call. Its draws now belong to the user, so they can no longer be made again after a
+    /// find.
     pub fn end_call(&mut self) {
         self.work.calls += 1;
         self.work.served_by.clear();
@@ -127,8 +129,8 @@ impl<M: Strategy> Windows<M> {
         served_by.resize(count, NO_WINDOW);
     }
 
-    /// One proposal for a draw. It stands as the draw, unless this adds it to `undecided` or to
-    /// `again`.
+    /// Makes one proposal for a draw, and gives its place. That is the draw, unless the attempt is
+    /// added to `undecided` or to `again`.
     #[inline(always)]
     fn attempt<R: Rng + ?Sized>(
         &mut self,
@@ -166,7 +168,8 @@ impl<M: Strategy> Windows<M> {
             self.all[window].scanned_for = self.work_on(caller, window, scan).map_err(refusal)?;
         }
         if !range.contains(x) {
-            // The envelope lags, or else rounding has put the proposal on a bound.
+            // A NaN asks for the envelope to be rebuilt. Any other place outside the range has been
+            // rounded onto a bound.
             if x.is_nan() {
                 self.work_on(caller, window, M::tighten).map_err(refusal)?;
             }
@@ -194,8 +197,8 @@ impl<M: Strategy> Windows<M> {
         self.work.again.push(Attempt { index, rejections: rejections + 1 });
     }
 
-    /// Evaluates the undecided proposals. Those evaluated `together`, in one call of a vectorized
-    /// target, add no point.
+    /// Evaluates the undecided proposals. If they are evaluated `together`, in one call of a
+    /// vectorized target, those within the bounds are not added as points.
     fn decide(&mut self, caller: &mut Caller<'_, M>, together: bool) -> Result<(), Failure> {
         let (mut undecided, mut values) = (take(&mut self.work.undecided), Vec::new());
         if together {
@@ -223,7 +226,7 @@ impl<M: Strategy> Windows<M> {
         Ok(())
     }
 
-    /// Does a `job` on a window, and passes on whatever that finds.
+    /// Runs a `job` on a window, and passes its finds on to the other hulls.
     fn work_on<T>(
         &mut self,
         caller: &mut Caller<'_, M>,
@@ -234,7 +237,8 @@ impl<M: Strategy> Windows<M> {
         self.spread_news(caller).map(|()| value)
     }
 
-    /// Has the sampler's own bounds and every window take in the new finds, and any that those lead to.
+    /// Gives the pending finds to the sampler's own hull and to every window, until they lead to no
+    /// more.
     pub fn spread_news(&mut self, caller: &mut Caller<'_, M>) -> Result<(), Error> {
         while !caller.record.news.is_empty() {
             let Caller { record, target, earlier } = caller;
@@ -249,7 +253,8 @@ impl<M: Strategy> Windows<M> {
         Ok(())
     }
 
-    /// Does a `job` on a window. If that finds mass, this call's draws from it are made again.
+    /// Runs a `job` on a window. If that finds missed mass, this call's draws from the window are
+    /// made again.
     fn change<T>(
         &mut self,
         Caller { record, target, .. }: &mut Caller<'_, M>,

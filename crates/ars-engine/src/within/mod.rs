@@ -1,9 +1,9 @@
 //! Draws that each have a range of their own.
 //!
-//! Bounds are resolved by shares of the whole mass, so they say little of a range that holds next to
-//! none. Such a range gets a `window`: bounds on the target cut down to near that range, which then
-//! serve its neighbours too. `windows` finds or makes the one for a range, `pieces` cuts its envelope
-//! to the range, and `fill` makes the draws.
+//! A sampler refines its bounds by shares of the whole mass, so they may not hold on a range that
+//! has next to none. Such a range gets a `window`: a hull of its own on an interval around it,
+//! which then serves nearby ranges too. `windows` finds or makes the window for a range, `pieces`
+//! cuts its envelope to the range, and `fill` makes the draws.
 //!
 //! Uses `density`, `bounds`, `place`, `draw` and `record`.
 

@@ -10,17 +10,20 @@ use crate::bounds::{Grid, Hull, Method, Segment, Sorted, Sums};
 use crate::density::{Side, Support};
 use crate::draw::Proposal;
 
-/// Bounds serve a range if the pieces that it covers average this share of an average piece's mass.
-/// With a survey's 300 pieces that is 2e−5 of the whole, below which a survey no longer tightens
-/// them. Exactness rests on this.
+/// A hull can serve a range if the pieces in that range have, on average, at least this share of
+/// the mean mass of all its pieces. With a survey's 300 pieces that is 2e−5 of the whole mass,
+/// below which a survey does not refine them. Exactness rests on this.
 const LEAST_MASS: f64 = 0.005;
-/// A new window takes in this many times its range's mass on each side, to serve other ranges too.
+/// A new window extends on each side of its range by this many times the range's mass, so that it
+/// can serve other ranges too.
 const MARGIN: f64 = 30.0;
-/// A range's outer pieces are cut if they have over this share of the mass between them. Lighter ones
-/// are left whole, as throwing away what falls outside is quicker.
+/// A range's two outer pieces are cut to it if together they have over this share of the mass of
+/// the pieces between them. Lighter ones are left whole, since it is quicker to reject the
+/// proposals that fall outside.
 const WORTH_CUTTING: f64 = 0.5;
 
-/// The stretch of the axis that a range of places takes up, which for cells begins one later.
+/// The interval of x that an open `range` of places covers. On the integers it begins one later, at
+/// the cell of the first integer inside.
 #[inline]
 pub(super) fn span<M: Method>(range: Support) -> Support {
     Support { low: range.low + M::Grid::CELL, high: range.high }
@@ -35,7 +38,7 @@ pub(super) struct Pieces {
     /// Each piece's right end.
     ends: Sorted,
     sums: Sums,
-    /// The whole mass is exp(`reference`) × `total`, where `total` makes up for rounding.
+    /// The whole mass is exp(`reference`) × `total`. `total` is 1 apart from rounding.
     pub reference: f64,
     total: f64,
 }
@@ -46,10 +49,10 @@ pub(super) struct Slice<'a> {
     span: Support,
     /// The indices of the first and the last piece that the span meets.
     indices: [usize; 2],
-    /// The mass of the pieces between those.
+    /// The mass of the pieces between the first and the last.
     inner: f64,
-    /// The masses of those two pieces within the span, if they are cut. They are not differences of
-    /// sums, so a narrow span keeps its digits.
+    /// The masses of the first and the last piece within the span, if those are cut to it. They are
+    /// worked out directly, and not as differences of sums, so a narrow span keeps its digits.
     cut: Option<[f64; 2]>,
 }
 
@@ -116,16 +119,16 @@ impl Slice<'_> {
         self.cut.map_or(self.inner, |cut| cut[0] + self.inner + cut[1])
     }
 
-    /// Whether the bounds are resolved finely enough for this slice. Each piece may hide about as
-    /// much mass as any other, so the test is on its mass for each piece that it covers.
+    /// Whether the bounds are fine enough to draw from this slice. Any piece may miss about as much
+    /// mass as any other, so the test is on the slice's mass ÷ the number of pieces that it covers.
     #[inline(always)]
     pub fn is_resolved(&self) -> bool {
         let room = self.mass() * (self.whole.pieces.len() as f64 * (1.0 / LEAST_MASS));
         (self.indices[1] + 1 - self.indices[0]) as f64 <= room || self.covered() < room
     }
 
-    /// How many pieces the slice covers, counting parts. A steep piece is taken to be as wide as it
-    /// takes to fall by 1.
+    /// How many pieces the slice covers, with a fraction for each outer one. A steep piece counts
+    /// as whole once the slice spans a fall of 1 in it.
     fn covered(&self) -> f64 {
         let share = |index: usize| {
             let piece = &self.whole.pieces[index];
@@ -140,7 +143,7 @@ impl Slice<'_> {
         }
     }
 
-    /// A draw, or else a proposal that is above its piece's base.
+    /// A draw, or else a proposal that may be above the squeeze and must be tested.
     #[inline(always)]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Proposal> {
         let ([first, last], Pieces { pieces, bases, sums, .. }) = (self.indices, self.whole);
@@ -169,9 +172,9 @@ impl Slice<'_> {
         }
     }
 
-    /// The span for a new window, in which this slice would have much of the mass if the envelope
-    /// is right. A narrow slice counts as a whole piece. `None` if the envelope shows no mass in
-    /// the slice.
+    /// The span for a new window around this slice, with `MARGIN` times its mass on each side,
+    /// going by the envelope. A slice within one piece counts as having that whole piece's mass.
+    /// `None` if the envelope shows no mass in the slice.
     pub fn surroundings(&self) -> Option<Support> {
         let ([first, last], pieces) = (self.indices, &self.whole.pieces);
         let inner = pieces.get(first + 1..last).unwrap_or_default();

@@ -1,4 +1,5 @@
-//! Bounds on the target cut down to an interval, as a sampler with that support would have them.
+//! A *window*: a hull on the target restricted to an interval, as a sampler with that support would
+//! have.
 
 use envelope::{higher, lower};
 use rand::Rng;
@@ -20,19 +21,20 @@ const MOST_DISCARDS: u64 = 32;
 pub(super) struct Window<M: Method> {
     pub hull: Hull<M>,
     pub pieces: Pieces,
-    /// A range that this window was made for, and serves however little of its mass that holds.
+    /// The range that this window was made for, if any. The window serves that range however little
+    /// mass it holds.
     pub own: Option<Support>,
     pub drawn: Drawn,
-    /// The number of the last call that drew from this window, and the draws of all calls before
-    /// that one.
+    /// The serial number of the last call that drew from this window, and the window's draws before
+    /// that call.
     earlier: (u64, Drawn),
     /// How many draws its last scan is good for.
     pub scanned_for: u64,
 }
 
 impl<M: Strategy> Window<M> {
-    /// A window on `hull`, which is first started at the `hints` if it has no points. The outer
-    /// error is the sampler's verdict. The inner one is from that start, and may concern this
+    /// A window on `hull`, which is first started from the `hints` if it has no points. The outer
+    /// error is fatal for the sampler. The inner error is from that start, and may concern this
     /// window alone.
     pub fn new(
         record: &mut Record<M>,
@@ -69,8 +71,8 @@ impl<M: Strategy> Window<M> {
         self.pieces.slice(span::<M>(range))
     }
 
-    /// A proposal from the slice that the bounds have not ruled out. Its level is −∞ if they have
-    /// accepted it, and its place is NaN if the envelope has to be rebuilt first.
+    /// A proposal from the `slice` that the bounds have not rejected. Its level is −∞ if the
+    /// squeeze has accepted it. Its place is NaN if the envelope must be rebuilt first.
     #[inline(always)]
     pub fn propose<R: Rng + ?Sized>(&self, slice: &Slice<'_>, rng: &mut R) -> Proposal {
         let (hull, level) = (&self.hull, f64::NEG_INFINITY);
@@ -79,8 +81,8 @@ impl<M: Strategy> Window<M> {
         Proposal { x, level: test.level }
     }
 
-    /// Does a `job` on the bounds, and brings the pieces up to date. Says too whether it has found
-    /// mass that the draws of this `call` should have had.
+    /// Runs a `job` on the hull, and brings the pieces up to date. Gives the job's value, and
+    /// whether it has found mass that the draws of this `call` have missed.
     pub fn work_on<T>(
         &mut self,
         record: &mut Record<M>,
@@ -104,7 +106,8 @@ impl<M: Strategy> Window<M> {
     }
 }
 
-/// Takes an undecided proposal as the draw for now, so that many can be evaluated in one call.
+/// An accept test that puts off evaluating the target, so that many proposals can be evaluated in
+/// one call. It accepts any proposal between the bounds for now, and keeps its level.
 struct Postponing<'a, M: Method> {
     hull: &'a Hull<M>,
     slice: &'a Slice<'a>,

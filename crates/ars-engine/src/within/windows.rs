@@ -12,16 +12,18 @@ use crate::error::empty_range;
 use crate::place::Strategy;
 use crate::record::{Drawn, Record};
 
-/// The most windows, and the most points in them: some 50 MB. Past either, all but the first window
-/// are dropped.
-const MOST: (usize, usize) = (512, 250_000);
-/// The windows' points are also at most this many times `max_points`, so that setting bounds
-/// memory.
+/// Once there are this many windows, all but the first are dropped.
+const MOST_WINDOWS: usize = 512;
+/// They are also dropped once they have this many points, which is some 50 MB.
+const MOST_POINTS: usize = 250_000;
+/// The windows' points are also capped at this many times `max_points`, so that `max_points` still
+/// limits memory.
 const POINTS_PER_CAP: usize = 12;
-/// The lightest windows that hold a range are tried for it, up to this many.
+/// Of the windows that contain a range, up to this many are tried for it, from the one with the
+/// least mass.
 const MOST_TRIED: usize = 3;
-/// A loose envelope misjudges a new window's span. So up to this many ever narrower ones are tried,
-/// before a range gets its own.
+/// A loose envelope makes a new window too wide. So up to this many ever narrower windows are made
+/// around a range, before it gets one on itself alone.
 const MOST_SHARED: usize = 3;
 /// A window is at least this many floats wide, so that it has room for points.
 const LEAST_FLOATS: f64 = 128.0;
@@ -47,7 +49,8 @@ pub(crate) struct Windows<M: Method> {
     /// How many points all windows but the first have.
     pub(super) points: usize,
     most_points: usize,
-    /// A hull with no points, which keeps the horizon that new windows begin with.
+    /// A hull with no points. It holds the horizon that all new windows share, so that each side is
+    /// walked only once.
     walked: Hull<M>,
     pub(super) work: Work,
 }
@@ -65,7 +68,7 @@ impl<M: Strategy> Windows<M> {
             revision,
             by_mass: vec![(support, 0)],
             points: 0,
-            most_points: MOST.1.min(POINTS_PER_CAP * record.max_points),
+            most_points: MOST_POINTS.min(POINTS_PER_CAP * record.max_points),
             work: Work::default(),
         })
     }
@@ -76,7 +79,7 @@ impl<M: Strategy> Windows<M> {
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.all.len() >= MOST.0 || self.points >= self.most_points
+        self.all.len() >= MOST_WINDOWS || self.points >= self.most_points
     }
 
     pub(super) fn clear(&mut self) {
@@ -93,8 +96,8 @@ impl<M: Strategy> Windows<M> {
         self.by_mass.iter().filter(holds).map(|window| window.1)
     }
 
-    /// Calls `then` on a window that serves `range`, if there is one. If `is_own`, only a window
-    /// made for that range will do.
+    /// Calls `then` with a window that can serve `range`, if there is one. If `is_own`, only a
+    /// window made for that very range will do.
     #[inline(always)]
     pub(super) fn find<T>(
         &self,
@@ -116,7 +119,7 @@ impl<M: Strategy> Windows<M> {
         None
     }
 
-    /// Makes windows until `find` has one.
+    /// Makes new windows until one of them can serve `range`.
     #[cold]
     pub(super) fn open(
         &mut self,
@@ -127,8 +130,8 @@ impl<M: Strategy> Windows<M> {
         let mut parent = self.holding(range).next().unwrap_or(0);
         for _ in 0..if is_own { 0 } else { MOST_SHARED } {
             let Some(around) = self.all[parent].slice(range).surroundings() else { break };
-            // An error that is no verdict may be from outside the range, so the range is then tried
-            // alone.
+            // An error that is not fatal may come from outside the range, so the range is then
+            // tried alone.
             let Ok(Some(window)) = self.add(caller, parent, around)? else { break };
             if self.find(range, false, |_, _| ()).is_some() {
                 return Ok(());
@@ -144,8 +147,9 @@ impl<M: Strategy> Windows<M> {
         Ok(())
     }
 
-    /// The sampler's horizon, walked as far as a window on this `support`. A log-concave window takes
-    /// fewer evaluations than the walk would, and tests each of them.
+    /// The horizon for a new window on this `support`, after a walk to its near end. A log-concave
+    /// window gets no walk: it takes fewer evaluations than a walk would, and tests each for
+    /// concavity.
     fn horizon_for(
         &mut self,
         Caller { record, target, .. }: &mut Caller<'_, M>,
@@ -162,7 +166,8 @@ impl<M: Strategy> Windows<M> {
     }
 
     /// Adds a window on this span of the `parent` window, and gives its index; `None` if the span
-    /// is the whole support. The inner error concerns that span alone.
+    /// is the parent's whole support. The outer error is fatal, and the inner one concerns this
+    /// span alone.
     fn add(
         &mut self,
         caller: &mut Caller<'_, M>,

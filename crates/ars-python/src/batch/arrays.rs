@@ -12,7 +12,8 @@ use crate::target::Function;
 /// A function is given at most this many places in one call, which bounds its own memory.
 const LONGEST_CALL: usize = 1 << 15;
 
-/// Places that targets are waiting on, and what the functions have given there.
+/// One *round* of evaluation: the places that targets are waiting on, and what the functions have
+/// given there.
 pub struct Round<X> {
     pub places: Vec<X>,
     pub indices: Vec<isize>,
@@ -81,7 +82,8 @@ impl Arrays<'_, '_> {
         self.find_overflows(&places, &indices, &mut round.overflows)
     }
 
-    /// A flag does not say which element raised it, so an array that raises one is halved.
+    /// NumPy's flag does not say which element overflowed, so an array that raises it is halved
+    /// until that is known.
     fn find_overflows<X: Value>(
         &self,
         places: &[X],
@@ -125,7 +127,7 @@ impl Arrays<'_, '_> {
         Ok(())
     }
 
-    /// Makes `values` those at these places, from as few calls as are allowed.
+    /// Sets `values` to the function's values at these places, in as few calls as are allowed.
     pub fn call<X: Value>(
         &self,
         function: &Function,
@@ -151,7 +153,7 @@ fn at<T: Copy>(items: &[T], slots: &[usize]) -> Vec<T> {
     slots.iter().map(|&slot| items[slot]).collect()
 }
 
-/// The inverse of `at`, for `slots` that are in another order.
+/// Puts values that were evaluated in `sorted` order back into their `slots`.
 fn spread(sorted: &[f64], slots: &[usize], items: &mut Vec<f64>) {
     items.resize(sorted.len(), 0.0);
     slots.iter().zip(sorted).for_each(|(&slot, &item)| items[slot] = item);
@@ -171,7 +173,7 @@ fn call_python<X: Value>(
         let (places, indices) = arrays();
         bridge(py, "add_note_of_many", (error.value(py), places, indices)).err().unwrap_or(error)
     })?;
-    // A subclass of arrays may hide a mask or a unit.
+    // A subclass of `ndarray` may have a mask or a unit, so only a plain array is read directly.
     let is_plain = returned.get_type().is(py.get_type::<PyUntypedArray>());
     if is_plain
         && let Ok(array) = returned.cast::<PyArray1<f64>>()

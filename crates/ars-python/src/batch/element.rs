@@ -48,7 +48,8 @@ impl<X: Copy, M> Asking<'_, X, M> {
         self.asker.ask_one(self.task.begun.index, x)
     }
 
-    /// A log-concave target is promised never to be in one call twice.
+    /// Evaluates many places of this target. The manual promises that a log-concave target is never
+    /// in one call twice, so its places are asked for one by one.
     fn all(&self, places: &[X], values: &mut [f64]) {
         if !self.task.shared.any_shape {
             places.iter().zip(values).for_each(|(&x, value)| *value = self.one(x).0);
@@ -58,7 +59,8 @@ impl<X: Copy, M> Asking<'_, X, M> {
     }
 }
 
-/// The two kinds of builder have the same methods, but no trait.
+/// Applies a task's settings to a builder, and draws. It is a macro because the builders for floats
+/// and for integers share methods but no trait.
 macro_rules! draw {
     ($task:ident, $asker:ident, $builder:expr, $support:expr, $start:expr) => {{
         let target = Asking { task: &$task, asker: $asker, method: PhantomData };

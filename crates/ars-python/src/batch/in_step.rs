@@ -17,16 +17,17 @@ use super::{Batch, Begun, each, keep_warm, pool, warm_of};
 
 /// The most targets in a block. Each block takes some 20 calls, and about 700 bytes for each target.
 const LARGEST_BLOCK: usize = 12_000;
-/// Each round of proposals takes a call. The few targets that are left after this many share their calls
-/// with the others that are handed over, which keeps a block within 30.
+/// The proposals made in step before a target is handed over. Each round of them takes a call,
+/// while targets that are handed over share their calls. This keeps a block within 30 calls.
 const MOST_TRIES: u32 = 9;
-/// Among many new warm starts, one in this many is found from cold, to be lent to the others.
+/// Among many targets with new warm starts, one in this many is started from cold, and lends its
+/// warm start to the others.
 const BORROWERS: usize = 8;
-/// The fewest and the most that are found so in a block.
+/// The fewest and the most targets in a block that are started from cold for that.
 const LENDERS: (usize, usize) = (8, 32);
 
-/// What the draws of a block need. New memory would cost as much as the draws, so each method's is kept
-/// for the next call.
+/// The buffers for the draws of a block. Allocating them would cost as much as the draws, so each
+/// method's are kept for the next call.
 struct Workspace {
     in_step: Box<dyn InStep>,
     warm: Vec<WarmStart>,
@@ -109,7 +110,8 @@ impl Batch<'_, '_, f64> {
         self.finish(rest, pool::MOST_STACKS, None, |_| ())
     }
 
-    /// Draws from a few targets that have no warm start, spread evenly, only to lend theirs to all such.
+    /// Draws from a few evenly spread targets that have no warm start. The draws are dropped, and
+    /// the warm starts that they leave are lent to all such targets.
     fn lend_warm_starts(&mut self, start: usize, warm: &mut [WarmStart]) -> PyResult<()> {
         let cold = (start..).zip(&*warm).filter(|(_, warm)| warm.place().is_none());
         let count = cold.clone().count();
@@ -124,7 +126,7 @@ impl Batch<'_, '_, f64> {
     }
 }
 
-/// The user's functions, for the engine. What they raise unwinds to `draw_block`.
+/// The user's functions, as the engine calls them. An exception from them unwinds to `draw_block`.
 struct Unwinding<'a, 'py>(Arrays<'a, 'py>, &'a mut Round<f64>);
 
 impl ArrayFunction for Unwinding<'_, '_> {

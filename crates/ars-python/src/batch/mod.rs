@@ -1,8 +1,9 @@
 //! One draw from each of many targets, which are evaluated together.
 //!
-//! `arrays` calls the user's functions. Log-concave floats are drawn `in_step`. For any other target,
-//! and any that is handed over, `pool` runs the draws side by side, and `element` is one of them. Of targets of any shape, a few
-//! pilots go first, to find how fine a survey the rest need. `slices` runs slice steps in the same way.
+//! `arrays` calls the user's functions. Log-concave targets on the floats are drawn `in_step`. Any
+//! other target, and any that is handed over, is an `element` with a coroutine, and `pool` runs
+//! those side by side. With any shape, a few *pilots* get a full survey first, to find how fine a
+//! survey the rest need. `slices` runs slice steps in the same way.
 
 mod arrays;
 mod element;
@@ -29,8 +30,8 @@ use arrays::Arrays;
 use element::{Task, Value};
 pub use slices::slice_step_many;
 
-/// There are √m pilots, so that a kind of member which they all miss is about as rare as chance
-/// could hide in m draws; but at least this many.
+/// The fewest pilots. Among m targets there are otherwise √m. A kind of target that they all miss
+/// is then so rare that m draws would hardly show its error.
 const LEAST_PILOTS: usize = 32;
 /// With this many targets or fewer, pilots would cost more than they save.
 const TOO_FEW_FOR_PILOTS: usize = 256;
@@ -39,7 +40,7 @@ const SCANS_AT_ONCE: usize = 64;
 /// The golden ratio, less 1. It keeps the pilots out of step with any period in the family.
 const SHIFT: f64 = 0.618_033_988_749_895;
 
-/// Each array has one value for all the targets, or one for each.
+/// The arrays of settings. Each has one value for all the targets, or one for each.
 #[derive(FromPyObject)]
 pub struct Columns<'py, X: numpy::Element>(
     PyReadonlyArray1<'py, X>,
@@ -77,7 +78,8 @@ pub struct Batch<'a, 'py, X> {
     draws: &'a mut [X],
 }
 
-/// A target that needs a coroutine, with what is `left` of its draw in step, if it has had one.
+/// A target that needs a coroutine. If it was handed over from the draws in step, `left` has the
+/// calls made so far.
 pub struct Begun {
     index: usize,
     warm: WarmStart,
@@ -104,7 +106,8 @@ impl<X: Value> Batch<'_, '_, X> {
         let (pilots, level) = (pilots(count), Rc::new(Cell::new(0)));
         let member = |is_pilot: bool| Some(Member { level: Rc::clone(&level), is_pilot });
         self.draw(pilots.iter().copied(), SCANS_AT_ONCE, member(true))?;
-        // A draw that finds its bounds wrong raises the level, and the rest are all made again.
+        // If a draw finds its bounds wrong, it raises the family's level. All the draws but the
+        // pilots' are then made again.
         loop {
             let (used, mut skipped) = (level.get(), pilots.iter().peekable());
             let rest = (0..count).filter(|index| skipped.next_if_eq(&index).is_none());
@@ -173,7 +176,7 @@ fn keep_warm(all: &[Cell<f64>], index: usize, warm: WarmStart) {
     }
 }
 
-/// Their indices, in order: the first, the last, and one from each of some equal runs.
+/// The pilots' indices, in order: the first target, the last, and one from each of some equal runs.
 fn pilots(count: usize) -> Vec<usize> {
     let runs = count.isqrt().max(LEAST_PILOTS);
     let within = |run: usize| (run as f64 + (run as f64 * SHIFT).fract()) / runs as f64;
@@ -184,7 +187,7 @@ fn pilots(count: usize) -> Vec<usize> {
     pilots
 }
 
-/// A Python function cannot be generic.
+/// Defines the entry point for one type of value, since a Python function cannot be generic.
 macro_rules! entry_point {
     ($name:ident, $value:ty, $draw:ident) => {
         #[pyfunction]

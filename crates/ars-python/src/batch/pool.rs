@@ -15,15 +15,17 @@ use super::arrays::{Arrays, Round};
 use super::element::Value;
 use crate::overflow;
 
-/// More stacks make fewer calls, but no longer fit the cache.
+/// The most coroutines at once. More would make fewer calls, but their stacks would no longer fit
+/// the cache.
 pub const MOST_STACKS: usize = 1_024;
-/// A draw touches some 20 kB of it.
+/// The size of a coroutine's stack, of which a draw touches some 20 kB.
 const STACK_SIZE: usize = 256 << 10;
 
 /// Making a stack costs as much as ten draws, so they are kept for the next call.
 static SPARE_STACKS: Mutex<Vec<DefaultStack>> = Mutex::new(Vec::new());
 
-/// What one draw asks for values through. It yields `None` to wait, and its outcome when done.
+/// The handle through which one coroutine asks for values. It yields `None` to wait for them, and
+/// its outcome when it is done.
 pub struct Asker<'a, X, Task, Outcome> {
     round: &'a RefCell<Round<X>>,
     yielder: &'a Yielder<Option<Task>, Option<Outcome>>,

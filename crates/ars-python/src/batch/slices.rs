@@ -16,7 +16,8 @@ use crate::interpreter::Quiet;
 use crate::target::Function;
 use crate::tuners::Tuners;
 
-/// A step does little between evaluations, so its stacks must stay in the cache.
+/// The most coroutines at once. A slice step does little between evaluations, so its stack must
+/// stay in the cache.
 const STACKS: usize = 256;
 
 struct Task {
@@ -24,7 +25,7 @@ struct Task {
     seed: u64,
     support: Support,
     current: f64,
-    /// The log-density there, if it is known.
+    /// The log-density at the current value, if it is known.
     value: Option<f64>,
     tuners: Rc<Tuners>,
 }
@@ -59,7 +60,8 @@ pub fn slice_step_many<'py>(
     let support = |index: usize| Support { low: each(low, index), high: each(high, index) };
     let (_quiet, mut values) = (Quiet::begin(py)?, Vec::new());
     let arrays = Arrays { py, function: &function, derivative: None, is_ordered: false };
-    // Every step begins at its current value, so those are evaluated with no step waiting on them.
+    // Every step begins by evaluating its current value, so all of those are evaluated here in one
+    // call.
     if current.iter().enumerate().all(|(index, &x)| support(index).can_start_at(x)) {
         let indices: Vec<isize> = (0..current.len() as isize).collect();
         arrays.call(&function, current, &indices, &mut values)?;

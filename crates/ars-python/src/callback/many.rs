@@ -14,7 +14,8 @@ use crate::target::Argument;
 /// An array's value may differ from that of one number by this share, as vector instructions round
 /// differently.
 const AGREEMENT: f64 = 1e-9;
-/// On a shorter array than this, such as the two sides of a mode, they may agree by symmetry.
+/// A function is known to take arrays only after a check on one of at least this length. On a
+/// shorter one, such as the two sides of a mode, wrong values may agree by symmetry.
 const CONVINCING: usize = 8;
 
 impl Current {
@@ -54,7 +55,8 @@ impl Current {
         Ok(())
     }
 
-    /// Halves an array that raises, down to the places at fault, and says whether there were any.
+    /// Halves an array on which the function has raised an exception, down to the places at fault.
+    /// Returns whether there were any.
     fn narrow_down<X: Element + Copy>(
         &self,
         py: Python<'_>,

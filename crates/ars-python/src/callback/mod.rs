@@ -1,8 +1,9 @@
 //! Calling the user's functions.
 //!
-//! Samplers are built on the plain functions here, which call the target that [`with_target`] has put
-//! in place on this thread. An exception unwinds straight back to it. `one` makes a call at one
-//! place and has the rule for errors, and `many` makes one on an array. `signals` hears Ctrl-C.
+//! Samplers are built on the plain functions here. Those call the *current* target, which
+//! [`with_target`] has set for this thread, and an exception unwinds straight back to
+//! `with_target`. `one` makes a call at one place, and has the rule for exceptions. `many` makes a
+//! call on an array, and `signals` checks for Ctrl-C.
 
 mod many;
 mod one;
@@ -26,7 +27,8 @@ pub use signals::{after_steps, on_another_thread};
 /// One call from Python, in progress.
 struct Current {
     target: Py<Target>,
-    /// Set at the first evaluation, since most calls of a sampler make none.
+    /// Turns NumPy's warnings off. It is set at the first evaluation, since most calls of a sampler
+    /// make none.
     quiet: OnceCell<Quiet>,
     /// The last exception that counted as NaN, with its place if that is one number.
     passed_over: RefCell<Option<(PyErr, Option<Argument<'static>>)>>,
@@ -34,8 +36,8 @@ struct Current {
 }
 
 thread_local! {
-    /// It is empty whenever Python code runs, since that may draw from another target, or switch to a
-    /// job on the same thread that does, as gevent's do.
+    /// The current target. This is emptied whenever Python code runs, since that code may draw from
+    /// another target, or switch to a greenlet that does.
     static CURRENT: Cell<Option<Rc<Current>>> = const { Cell::new(None) };
 }
 
@@ -48,8 +50,8 @@ impl From<ars::Error> for Failure {
     }
 }
 
-/// Runs `work` with this target in place, and turns whatever stops it into an exception of the entry
-/// point with this name.
+/// Runs `work` with `target` as the current one. An error or an unwind becomes an exception, with
+/// advice for the entry point of this name.
 pub fn with_target<T, E: Into<Failure>>(
     target: &Bound<'_, Target>,
     entry_point: &str,
@@ -77,7 +79,8 @@ pub fn with_target<T, E: Into<Failure>>(
     })
 }
 
-/// Runs Python code other than the target's, if a target is in place. What it raises ends the call.
+/// Runs Python `code` that is not the target's, if there is a current target. An exception from it
+/// ends the call.
 pub fn interject(code: impl FnOnce(Python<'_>) -> PyResult<()>) {
     if let Some(current) = CURRENT.take() {
         Python::attach(code).unwrap_or_else(|error| stop(error));
@@ -97,7 +100,7 @@ fn with_current<T>(work: impl FnOnce(&Current) -> T) -> T {
     outcome
 }
 
-/// The target in place, as a function of one float that the method `M` samples.
+/// The current target, as a function of one float that the method `M` samples.
 #[derive(Clone)]
 pub struct Real<M>(PhantomData<M>);
 
@@ -141,7 +144,7 @@ pub fn at_real(x: f64) -> f64 {
     value_at(Argument::Real(x))
 }
 
-/// The target in place, as a function of one integer.
+/// The current target, as a function of one integer.
 #[derive(Clone)]
 pub struct Integer {
     pub takes_arrays: bool,

@@ -95,7 +95,8 @@ impl Current {
         }
     }
 
-    /// The exception behind a NaN that has turned out to matter, or else `raised` as it is.
+    /// If the `error` is about a NaN that stood for an exception, gives that exception. Otherwise
+    /// it gives `raised`.
     #[cold]
     pub(super) fn explain(&self, py: Python<'_>, error: &ars::Error, raised: PyErr) -> PyErr {
         let place = self.passed_over.borrow().as_ref().map(|last| last.1);
@@ -109,7 +110,8 @@ impl Current {
             Argument::Integer(_) => Argument::Integer(x as i64),
             _ => Argument::Real(x),
         });
-        // Keeping every exception would keep all their frames, so an earlier one is raised anew.
+        // Only the last exception is kept, since each holds its frames. So the function is called
+        // again to raise an earlier one.
         if let Some(argument) = at_fault.filter(|_| at_fault != place) {
             self.forget_exception(py);
             self.evaluate(&self.target.get().value, argument);
@@ -126,7 +128,7 @@ fn is(py: Python<'_>, question: &str, error: &PyErr) -> bool {
     answer.unwrap_or_else(|interruption| stop(interruption))
 }
 
-/// Says where the target was being evaluated.
+/// Adds a note to the exception that says where the target was being evaluated.
 pub(super) fn with_note<'py>(
     py: Python<'py>,
     error: PyErr,

@@ -1,5 +1,5 @@
-//! Hearing Ctrl-C. Only Python code checks for signals itself, so the engine's loops and calls of a
-//! compiled function do it here.
+//! Checking for Ctrl-C. Python checks for signals only while its own code runs, so the engine's
+//! loops and calls of a compiled function check here.
 
 use std::cell::Cell;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -13,7 +13,8 @@ use super::{interject, stop};
 const STEPS_BETWEEN_CHECKS: usize = 1 << 16;
 /// The first check comes after this many calls, which a warm draw seldom makes.
 const FIRST_CALLS: u32 = 8;
-/// The calls between checks double, up to this many, while they take less than this.
+/// The number of calls between checks doubles, up to this count, for as long as those calls take
+/// less than this time.
 const BETWEEN_CHECKS: (u32, Duration) = (256, Duration::from_millis(20));
 
 /// Spaces the checks by the time that the target's calls take.
@@ -38,14 +39,15 @@ impl Listener {
     }
 }
 
-/// The engine's pause hook. A coroutine has no target in place, so no handler runs on its stack.
+/// The engine's pause hook. A coroutine has no current target, so no signal handler ever runs on
+/// its small stack.
 pub fn after_steps(steps: usize) {
     thread_local!(static STEPS: Cell<usize> = const { Cell::new(0) });
     STEPS.set(STEPS.get() + steps);
     if STEPS.get() >= STEPS_BETWEEN_CHECKS {
         STEPS.set(0);
         interject(|py| {
-            // Other threads get a turn, as they would during Python code.
+            // Releasing the GIL gives other threads a turn, as they would get during Python code.
             py.detach(|| ());
             py.check_signals()
         });

@@ -70,7 +70,7 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
     /// [Metropolis steps](crate::generic::Builder::metropolis).
     #[cfg(feature = "dfree")]
     pub fn metropolis(mut self, indices: impl IntoIterator<Item = usize>) -> Self {
-        /// Ends an endless iterator.
+        /// The cap is only to end an endless iterator.
         const MOST_COORDINATES: usize = 1 << 24;
         self.layout.metropolis.extend(indices.into_iter().take(MOST_COORDINATES));
         self

@@ -10,12 +10,14 @@ use super::state::State;
 use super::{Block, Chain, ChainBuilder, Layout};
 use crate::{Error, WarmStart};
 
-/// No chain counts this far, and a count that is below it cannot overflow.
+/// No chain's counts reach this, so a stored count that does is damaged. One below it cannot
+/// overflow.
 const LARGEST_COUNT: u64 = 1 << 62;
 
-/// A block's centre, and the columns of its factor, each from the diagonal down.
+/// A block's centre, and the columns of its Cholesky factor, each from the diagonal down.
 type Directions = (Vec<f64>, Vec<Vec<f64>>);
-/// An axis: its coordinate, whether its bounds are taken away, its middle, and its two knees.
+/// A `BlockAxis` as plain numbers: its coordinate's index, whether its bounds are transformed away,
+/// its `middle`, and the two knees of its tails.
 type Scale = (usize, bool, f64, [f64; 2]);
 
 /// A chain's state, and all that it has learned. Made by [`Chain::checkpoint`].
@@ -60,17 +62,20 @@ pub struct Progress {
     /// Each block's axes.
     #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
     pub scales: Vec<Vec<Scale>>,
-    /// Each block's slice steps for a jump, and its turn. A log-concave one has no use for them.
+    /// Each block's `Mix`: the slice steps that it takes for each jump, and where it is in its
+    /// cycle of directions. A log-concave block has zeros.
     #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
     pub mixes: Vec<(f64, f64)>,
     /// Each coordinate's horizon; empty to begin afresh.
     #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
     pub horizons: Vec<SavedHorizon>,
-    /// The sweeps that have ended beyond a horizon.
+    /// How many steps have been doubtful: sweeps that have ended beyond a horizon, and steps that
+    /// have lost a little mass to odd values.
     pub sweeps_beyond: u64,
     /// Whether a chain of any shape has seen its target change.
     pub has_changed: bool,
-    /// Its witness, if it is keeping the log-density at its state.
+    /// The earlier state that a chain of any shape evaluates again to see whether its target has
+    /// changed; `None` unless it is reusing the log-density at its state.
     #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
     pub witness: Option<SavedWitness>,
 }
@@ -109,7 +114,7 @@ impl<F> Chain<F> {
         Checkpoint { layout: self.layout.clone(), progress }
     }
 
-    /// Takes a checkpoint's progress, unless it does not fit this chain.
+    /// Sets the chain to a checkpoint's `progress`; `None` if that does not fit this chain.
     fn take(&mut self, progress: &Progress) -> Option<()> {
         let Progress { counts, places, directions, scales, mixes, .. } = progress;
         let state = &mut self.state;
@@ -249,7 +254,8 @@ mod stored {
             let stored = Stored::<(Layout, Progress), VERSION>::deserialize(deserializer)?;
             stored.open("Checkpoint", |(layout, progress)| {
                 let saved = Self { layout, progress };
-                // Old pickles may lack parts, or have useless warm starts, but this format may not.
+                // `restore` accepts old pickles that lack parts or have unusable warm starts. This
+                // format never does, so the checkpoint must survive a round trip.
                 let (ours, again) =
                     (&saved.progress, saved.restore(()).ok()?.checkpoint().progress);
                 let is_whole = (&again.places, &again.directions, again.horizons.len())

@@ -10,11 +10,11 @@ use super::frame::{Axis, Frame, Window};
 use super::state::{Joint, State};
 use crate::{Error, WarmStart};
 
-/// A direction moves a later coordinate only if that coordinate's conditional sd is at least this
-/// share of its size. Its rounding would otherwise look like a breach of concavity.
+/// A direction may move a later coordinate only if that coordinate's conditional sd is at least
+/// this share of its value. Otherwise its rounding would look like a violation of concavity.
 const CARRIED_WIDTH: f64 = 1e-11;
-/// If some coordinate is too narrow for that, those with an sd under this share of their size are
-/// put first.
+/// If some coordinate is too narrow to be moved in that way, those with an sd under this share of
+/// their value are put first in the block.
 const LEADING_WIDTH: f64 = 1e-8;
 
 #[derive(Clone)]
@@ -22,7 +22,7 @@ pub(super) struct ConcaveBlock {
     /// The block's frame. Its axes are straight, since the target is known to be log-concave only
     /// along straight lines.
     pub frame: Frame,
-    /// For each direction, where the whitened state's mass was.
+    /// A warm start for each direction, on the whitened scale.
     pub warm: Vec<WarmStart>,
     whitened: Vec<f64>,
 }
@@ -62,7 +62,8 @@ impl ConcaveBlock {
         Ok(())
     }
 
-    /// Takes new directions from a window, unless it shows none that would work.
+    /// Fits new directions to a `window` of states. If no usable fit comes of it, the old
+    /// directions stay.
     pub fn learn(&mut self, window: Window, theta: &[f64]) {
         let Some(frame) = self.frame.fitted(self.frame.axes.clone(), &window) else { return };
         self.frame = frame;
@@ -81,8 +82,9 @@ impl ConcaveBlock {
         self.frame.factor.column(row)[0] > CARRIED_WIDTH * self.frame.centre[row].abs()
     }
 
-    /// Puts the narrow coordinates first. No other direction moves the first coordinate, and its
-    /// own moves all the rest, so it loses nothing there.
+    /// Reorders the block so that the narrow coordinates come first. The first coordinate is moved
+    /// only by its own direction, which moves all the others too. So it needs no other direction to
+    /// carry it, and keeps its correlations.
     fn lead_with_narrow_coordinates(&mut self, mut window: Window, theta: &[f64]) {
         let Frame { axes, centre, factor } = &self.frame;
         let mut order: Vec<usize> = (0..axes.len()).collect();
@@ -97,8 +99,8 @@ impl ConcaveBlock {
     }
 }
 
-/// The line through the state along one direction. A place on it is the value of its first
-/// coordinate, which is therefore never rounded.
+/// The line through the state along one direction. A place on it is given by the value of its first
+/// coordinate, so that coordinate is never rounded.
 struct Line<'a> {
     axes: &'a [Axis],
     rates: &'a [f64],
@@ -119,7 +121,8 @@ impl Line<'_> {
         low.min(current.next_down())..high.max(current.next_up())
     }
 
-    /// Puts the trial at `x`, and says whether that is inside the bounds, rounding included.
+    /// Sets the state's trial to the place `x` on the line. Returns whether every coordinate is
+    /// then inside its bounds, after rounding.
     fn set_trial(&self, state: &mut State, x: f64) -> bool {
         let first = self.axes[0].index;
         let distance = (x - state.theta[first]) / self.rates[0];

@@ -60,8 +60,9 @@ fn effective_size(mut series: Vec<f64>) -> Option<f64> {
         products.sum::<f64>() / series.len() as f64
     };
     let (count, variance) = (series.len() as f64, covariance(&series, 0));
-    // Each value of the series stands for `width` draws. The sum and its bound `last` outlive the
-    // averaging, or a chance run of tiny positive terms would be summed again with a looser bound.
+    // Each value of the series is the mean of `width` draws. `sum` and its monotone bound `last`
+    // are kept when pairs are averaged. Otherwise a chance run of tiny positive terms would be
+    // summed again, with a looser bound.
     let (mut sum, mut last, mut width, mut first_lag) = (-variance, f64::INFINITY, 1.0, 0);
     while series.len() > 1 {
         for lag in (first_lag..LONGEST_LAG).step_by(2) {

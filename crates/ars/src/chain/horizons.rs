@@ -1,5 +1,6 @@
-//! How far each coordinate's values are believed. A block of any shape walks a coordinate's horizon
-//! before it steps farther than it has been, and the joint density goes on beyond a horizon by its law.
+//! A horizon for each coordinate of a chain. Before a block of any shape moves a coordinate farther
+//! than it has been, it walks that way to look for rounding noise. Beyond a horizon, the joint
+//! density is continued by that horizon's power law.
 
 use ars_engine::seam::chains::{Horizon, Law, SavedHorizon, Side, Support, in_chain};
 
@@ -11,9 +12,10 @@ pub(super) struct Horizons {
     each: Vec<Horizon>,
     /// The horizons that have been found, with their coordinates.
     laws: Vec<(usize, Side, Law)>,
-    /// Room for a state with its coordinates moved back to their horizons.
+    /// A buffer for a state whose coordinates are moved back to their horizons.
     drawn_back: Vec<f64>,
-    /// The sweeps that have ended beyond a horizon, and the steps that have lost a little mass to odd values.
+    /// How many sweeps have ended beyond a horizon, plus how many steps have lost a little mass to
+    /// odd values.
     pub doubtful_steps: u64,
 }
 

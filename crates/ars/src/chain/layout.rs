@@ -18,7 +18,8 @@ pub struct Layout {
     pub blocks: Vec<Vec<usize>>,
     /// The coordinates that need not be log-concave.
     pub metropolis: Vec<usize>,
-    /// Whether all move as one block, which replaces those two.
+    /// Whether all the coordinates move as one block of any shape, which overrides `blocks` and
+    /// `metropolis`.
     pub any_shape: bool,
 }
 

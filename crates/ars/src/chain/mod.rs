@@ -1,9 +1,9 @@
 //! A Markov chain from a joint log-density.
 //!
-//! A sweep moves the `state` by parts. Each is a `coordinate`, a `concave` block or an `any_shape`
-//! block, and a block moves in a `frame` that the warm-up learns. `builder` makes it from a `layout`,
-//! `horizons` keeps it out of rounding noise, `checkpoint` takes it apart for storing,
-//! and `effective` judges its draws.
+//! A sweep updates the `state` in parts. Each part is a single `coordinate`, a `concave` block or
+//! an `any_shape` block. A block moves in a `frame` of directions that the warm-up learns.
+//! `builder` makes the chain from its `layout`, and `horizons` keeps it out of rounding noise.
+//! `checkpoint` takes it apart for storing, and `effective` gives the effective size of its draws.
 
 mod any_shape;
 mod builder;
@@ -91,7 +91,8 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
         }
         let mut done = 0;
         while done < sweeps {
-            // Each window is half as long as all before it, and the last takes what is left.
+            // The warm-up refits after each window of sweeps. Each window is half as long as all
+            // before it, and the last takes what is left.
             let (length, left) = (SHORTEST_WINDOW.max(done / 2), sweeps - done);
             let end = done + if left / 2 < length { left } else { length };
             let mut windows: Vec<Window> = self.blocks.iter().map(|_| Window::default()).collect();
@@ -132,7 +133,7 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
         Ok(&self.state.theta)
     }
 
-    /// One sweep. In a warm-up it has a window for each block.
+    /// Makes one sweep. In a warm-up, each block adds its states to its own window in `windows`.
     fn move_parts<R: Rng + ?Sized>(
         &mut self,
         rng: &mut R,

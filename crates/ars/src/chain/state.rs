@@ -9,7 +9,7 @@ pub(super) type Joint<'a> = dyn FnMut(&[f64]) -> f64 + 'a;
 #[derive(Clone)]
 pub(super) struct State {
     pub theta: Vec<f64>,
-    /// Where the closure is evaluated. Between updates it equals `theta`.
+    /// The state at which the closure is evaluated. Between updates it equals `theta`.
     pub trial: Vec<f64>,
     pub supports: Vec<Support>,
     pub horizons: Horizons,
@@ -31,7 +31,7 @@ impl State {
         }
     }
 
-    /// Undoes whatever an update that failed or panicked has left.
+    /// Resets the trial, which an update that failed or panicked may have left changed.
     pub fn begin_sweep(&mut self) {
         self.trial.copy_from_slice(&self.theta);
     }

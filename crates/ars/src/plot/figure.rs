@@ -8,8 +8,8 @@ use plotters::prelude::*;
 use super::axis::Axis;
 use super::curve::Curve;
 
-/// Pixels are whole numbers to plotters, so it draws this many times larger and the SVG scales
-/// down.
+/// plotters takes whole pixels, so the picture is drawn this many times larger and the SVG scales
+/// it down.
 const ZOOM: u32 = 4;
 /// A picture's size in pixels. Two fit side by side on a page.
 const SIZE: (u32, u32) = (420, 320);

@@ -42,8 +42,8 @@ pub fn masses<F: LogMass, S: Shape>(
     let (mut bars, mut dots) = (Vec::new(), Vec::new());
     for first in (0..=(high - low) / width).map(|bar| low + bar * width) {
         let (mut sum, mut counted) = (0.0, 0);
-        // Each value stands for a run of integers. The runs lengthen, as a mass may pile against a
-        // bound. A point may be an atom, so it is a run by itself.
+        // Each value stands for a run of integers. The runs start short and lengthen, since mass
+        // may be piled against a bound. A point may be a spike, so it gets a run to itself.
         while counted < width {
             let run = (counted / 16 + 1).min(width / MOST_VALUES + 1).min(width - counted);
             let next = points.get(points.partition_point(|&k| i128::from(k) < first + counted));
@@ -71,7 +71,8 @@ pub fn masses<F: LogMass, S: Shape>(
         ]);
         dots.push((middle, sum));
     }
-    // The range holds nearly all the mass, and its sum is more exact than a loose envelope's.
+    // The masses are normalised by their sum over the range. That holds nearly all the mass, and is
+    // more exact than a loose envelope's.
     let shown: f64 = dots.iter().map(|dot| dot.1).sum();
     dots.iter_mut().for_each(|dot| dot.1 /= shown.max(f64::MIN_POSITIVE));
 

@@ -122,8 +122,8 @@ pub fn histogram<T: Target>(
         target.normalise();
     }
 
-    // Draws that miss the target should show, so the range covers them too, apart from those that
-    // a heavy tail should have beyond it.
+    // The range covers the draws too, so that any which miss the target show. It leaves out only as
+    // many as a heavy tail should have beyond it.
     let mut sorted = draws.to_vec();
     sorted.sort_unstable_by_key(|&x| OrderedFloat(x));
     let envelope = sampler.envelope();

@@ -1,4 +1,5 @@
-//! A hull that threads share. It changes only by handing over to a mended one.
+//! A hull that threads share. It never changes: after a late find, a mended copy takes over from
+//! it.
 
 use std::mem::forget;
 use std::sync::{Mutex, OnceLock};
@@ -16,7 +17,8 @@ use crate::place::{Misplaced, Strategy, Workspace};
 use crate::random::NonConstant;
 use crate::record::{Drawn, Record};
 
-/// Old bounds are kept, as other threads may be using them, so they are mended only this often.
+/// The cap on mended copies. Each old hull is kept, since other threads may be using it, so this
+/// bounds memory.
 const MAX_MENDS: u32 = 16;
 
 #[expect(missing_debug_implementations, reason = "`Frozen` shows what is of use")]
@@ -63,7 +65,7 @@ impl<T: Function, M: Strategy> FrozenState<T> for FrozenHull<M> {
     }
 }
 
-/// What the target's evaluations have shown.
+/// The part of a frozen sampler that evaluations can change. It is kept behind a lock.
 #[derive(Clone)]
 struct Watch<M: Strategy> {
     record: Record<M>,
@@ -97,7 +99,8 @@ impl<M: Strategy> Watch<M> {
         Ok(if latest.successor.get().is_some() { f64::NEG_INFINITY } else { h })
     }
 
-    /// Does a `job` on a copy of the `latest` bounds, which takes over from them if it is mended.
+    /// Runs a `job` on a copy of the `latest` hull. If the job mends the copy, that becomes the
+    /// hull's successor.
     fn work_on<T>(
         &mut self,
         target: &mut dyn Function,
@@ -120,8 +123,8 @@ impl<M: Strategy> Watch<M> {
     }
 }
 
-/// Fails the bounds if a panic drops it. Most draws do not read the record, and would not see that
-/// it was cut short.
+/// Stores `CutShort` as the hull's successor if it is dropped by a panic. Most draws do not lock
+/// the record, so they would not see the panic there.
 struct FailsOnPanic<'a, M: Method>(&'a Fixed<M>);
 
 impl<M: Method> Drop for FailsOnPanic<'_, M> {
@@ -199,7 +202,8 @@ impl<M: Strategy> AcceptTest for Shared<'_, M> {
         if !self.fixed.hull.points.admits(x) {
             return Ok(false);
         }
-        // Successors are set under the lock, so the latest bounds have none until it is released.
+        // A successor is set only under this lock, so `latest` stays the latest until the lock is
+        // released.
         let mut target = lock(self.target);
         let latest = self.fixed.latest()?;
         let h = lock(self.watch).evaluate(&mut *target, latest, x)?;

@@ -2,7 +2,8 @@
 //! each method.
 //!
 //! This file has the sampler's loops, and `state` the rest of what a sampler does. `once` makes one
-//! draw with no sampler, and `frozen` draws through `&self`.
+//! draw with no sampler, and `frozen` draws through `&self`. `binding` is only for Python, and
+//! `integers` only for those.
 
 mod binding;
 mod frozen;
@@ -24,7 +25,7 @@ use crate::place::{Strategy, Workspace};
 use crate::record::{Drawn, Record};
 use crate::within::{Caller, Windows};
 
-/// `fill` pauses after at most this many draws: a few milliseconds of work.
+/// `fill` calls `pause` after at most this many draws, which is a few milliseconds of work.
 const LONGEST_RUN: u64 = 1 << 20;
 
 #[derive(Clone)]
@@ -32,10 +33,10 @@ const LONGEST_RUN: u64 = 1 << 20;
 #[expect(missing_debug_implementations, reason = "`Sampler` shows what is of use")]
 pub struct HullState<M: Strategy> {
     record: Record<M>,
-    /// Draws from the tiling make no test, so there is none once the record has a verdict.
+    /// Draws from the tiling do not check for a fatal error, so this is `None` once there is one.
     tiling: Option<Tiling>,
-    /// The slots, the points and their revision that columns were last laid for, so that they are
-    /// not laid twice.
+    /// The slots, the count of points and their revision when columns were last laid. The same
+    /// columns are not laid twice.
     columns_basis: (usize, usize, u32),
     schedule: Schedule,
     /// How many draws the last scan is good for.
@@ -45,11 +46,13 @@ pub struct HullState<M: Strategy> {
     is_spoiled: bool,
     /// The bounds for draws within ranges.
     windows: Option<Box<Windows<M>>>,
-    /// The draws within ranges, and their proposals. Tilings and scans do not count them.
+    /// The numbers of draws within ranges and of their proposals. These do not count toward the
+    /// next tiling or scan.
     within: (u64, u64),
     rejections: u64,
     draws: u64,
-    /// The draws of Python's copies, which its verdicts count, and those that its scans do too.
+    /// The draws that Python has made from copies of this sampler. They count when a late find is
+    /// judged. `scanned_for_copies` is how many of them count toward the scans too.
     drawn_by_copies: u64,
     scanned_for_copies: u64,
 }
@@ -155,8 +158,9 @@ impl<M: Strategy> HullState<M> {
         Drawn::anywhere(own + self.drawn_by_copies)
     }
 
-    /// Takes the tiling away for the length of a `job`. It is put back only if the job ends with no
-    /// panic and no verdict, and has not moved the bounds outward.
+    /// Runs a `job` with the tiling taken out of the state, so that a panic leaves none to draw
+    /// from. It is put back unless the job has stored a fatal error or has moved the bounds
+    /// outward.
     #[inline(always)]
     fn without_tiling<T>(&mut self, job: impl FnOnce(&mut Self, Option<&Tiling>) -> T) -> T {
         let (revision, tiling) = (self.record.hull.points.revision, self.tiling.take());
@@ -169,8 +173,8 @@ impl<M: Strategy> HullState<M> {
         outcome
     }
 
-    /// Does a `job` on the bounds, after `earlier` draws have been handed out, and passes on to the
-    /// windows whatever it finds.
+    /// Runs a `job` on the hull, and passes its finds on to the windows. `earlier` counts the draws
+    /// that the user already has.
     #[inline(always)]
     fn work_on<T>(
         &mut self,

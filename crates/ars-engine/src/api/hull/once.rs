@@ -44,8 +44,8 @@ pub(in crate::api) fn draw_once<M: Strategy, R: Rng + ?Sized>(
     draw_from_hull::<M, R>(quick.function, settings, warm, rng, &quick.calls, first)
 }
 
-/// The general draw. It reuses any `calls` that a quick draw has made, and decides that draw's last
-/// proposal `first`.
+/// One draw by the general code. After a quick draw has handed over, it reuses that draw's `calls`,
+/// and decides its last proposal `first`.
 #[inline(never)]
 pub(in crate::api) fn draw_from_hull<M: Strategy, R: Rng + ?Sized>(
     target: &mut dyn Function,
@@ -68,8 +68,9 @@ pub(in crate::api) fn draw_from_hull<M: Strategy, R: Rng + ?Sized>(
     work.spot_check_cliffs(is_first, rng).map(|()| x)
 }
 
-/// For Python's `draw_many`: evaluates the draw even if the squeeze has accepted it. Across many
-/// related targets, that scans for a feature which their coarse surveys all miss.
+/// For Python's `draw_many`: makes a draw, and evaluates the target there even if the squeeze has
+/// accepted it. Over many related targets, those values act as a scan for any feature that all
+/// their coarse surveys miss.
 fn draw_and_check<M: Strategy, R: Rng + ?Sized>(
     work: &mut Workspace<'_, M>,
     rng: &mut R,

@@ -13,12 +13,12 @@ use crate::draw::Proposal;
 use crate::error::{for_target, in_gibbs_loop, invalid_parameter};
 use crate::place::{QUICK_TRIES, Strategy, WarmStart};
 
-/// The targets in a block. With fewer, the last proposals have too few to share their cost, and more
-/// gain nothing.
+/// The number of targets in a block. With fewer, the last rounds of proposals have too few targets
+/// to share their cost. More gain nothing.
 const BLOCK: usize = 256;
 /// Fewer targets than this are quicker one by one.
 const FEWEST_IN_STEP: usize = 16;
-/// A new warm start is borrowed from this many targets before its block.
+/// A new warm start is set from those of this many targets before its block.
 const LENDERS: usize = 8;
 
 /// A user's closure, with its loop over arrays.
@@ -70,7 +70,8 @@ fn draw_blocks<M: Guide, R: Rng + ?Sized>(
     rng: &mut R,
 ) -> Result<(), Error> {
     let (mut settings, mut listed, mut handed_over) = (Settings::new(), Vec::new(), Vec::new());
-    // This holds proposals too, which the caller must not see after an error.
+    // Draws go into this buffer first, since it also holds rejected proposals, which the caller
+    // must not see after an error.
     let mut unchecked = [0.0; BLOCK];
     for (start, draws) in (first..).step_by(BLOCK).zip(draws[first..].chunks_mut(BLOCK)) {
         let (earlier, warm) = warm[..start + draws.len()].split_at_mut(start);

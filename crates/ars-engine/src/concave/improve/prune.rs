@@ -9,12 +9,13 @@ use crate::concave::Guide;
 use crate::error::invalid_parameter;
 use crate::place::Workspace;
 
-/// Points added before pruning, so that some well-placed ones are there to be kept.
+/// This many points are added before pruning, so that there are well-placed ones to keep.
 const EXTRA_CHOICES: usize = 12;
-/// With at most this many points, every one is a candidate for removal. With more, ever fewer are,
-/// since trying each costs a whole envelope.
+/// With at most this many points, each is tried for removal. With more, ever fewer are tried, since
+/// each try builds a whole envelope.
 const COMPARE_ALL: usize = 64;
-/// The fewest candidates. Among so many, spread evenly, one can be removed and leave an envelope.
+/// The fewest points that are tried for removal. Among this many, spread evenly, at least one can
+/// go without leaving a tail open.
 const MIN_CANDIDATES: usize = 4;
 
 /// Drops points down to the cap, each time the one that adds least mass to the envelope.

@@ -11,10 +11,11 @@ use crate::concave::odd_values::{judge_odd_values, record};
 use crate::concave::search::search;
 use crate::place::Workspace;
 
-/// An interval's *claim* on a new point is the mass between its bounds, plus this share of its
-/// whole mass. So a straight target, whose bounds meet, is still covered evenly.
+/// An interval's priority for a new point is the mass between its bounds, plus this share of its
+/// whole mass. The second term spreads points evenly over an exponential target, whose bounds meet.
 const MASS_CLAIM: f64 = 1e-6;
-/// A pass may add no point, because it only cuts the support. Refining gives up after this many.
+/// A pass adds no point if all its places have zero density. Refining gives up after this many such
+/// passes.
 const MAX_IDLE_PASSES: u32 = 200;
 
 /// Refines to `wanted` points, or as many as the floats have room for.
@@ -40,7 +41,7 @@ pub fn refine<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<()
     Ok(())
 }
 
-/// The claim of the interval before `index` on a new point, and where that would go.
+/// The priority of the interval before `index`, and the place where its new point would go.
 fn claim<M: Guide>(work: &Workspace<'_, M>, index: usize) -> Option<(f64, f64)> {
     let (points, envelope) = (&work.hull.points, work.hull.envelope());
     let interval = points.interval_before(index);

@@ -13,10 +13,10 @@ use crate::place::Workspace;
 
 /// Where the log-density falls steeply, a new point goes where it has fallen by this much.
 const STEP_DOWN: f64 = 1.5;
-/// Bounds that are farther apart than this, on the log scale, have all the mass between them.
+/// Where the bounds are this far apart on the log scale, all the mass is taken to be between them.
 const WIDEST_GAP: f64 = 2.0;
-/// A tail counts this many times its mass, since a point in it may show a steep fall, beyond which
-/// other mass is then sought.
+/// A tail's mass counts this many times. A new point there may show that the tail is steep, and
+/// only then is other mass sought beyond it.
 const TAIL_WEIGHT: f64 = 2.0;
 
 /// Adds a point to each interval and tail with more than about this `share` of the mass between
@@ -38,7 +38,8 @@ pub fn split_loose<M: Guide>(work: &mut Workspace<'_, M>, share: f64) {
     }
 }
 
-/// Roughly the mass between the bounds, as `width` × exp(`level`), and where to split it.
+/// The mass between the bounds on an interval, which is about `width` × exp(`level`), and the
+/// `place` at which to split it.
 struct Slack {
     level: f64,
     width: f64,

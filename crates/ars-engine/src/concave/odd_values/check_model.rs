@@ -10,16 +10,18 @@ use crate::concave::search::search;
 use crate::density::Side;
 use crate::place::Workspace;
 
-/// With fewer points than this, too few would be left for the bulk, and there is no check.
+/// `min_points` below this asks for no check, since too few points would be left where the mass is.
 pub const POINTS_FOR_CHECK: usize = 32;
-/// A look for other mass that moves the mode is repeated from there, up to this many in all.
+/// If a search for other mass moves the mode, it is repeated from the new mode, up to this many
+/// times in all.
 const MAX_LOOKS: u32 = 4;
 
 /// Refines to `wanted` points, and looks for the faults that draws would seldom or never reach.
 #[cold]
 pub fn check_model<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<(), Error> {
     for _ in 0..MAX_LOOKS {
-        // A look for other mass goes by the mode and the width, which a loose envelope misplaces.
+        // The search for other mass is scaled by the mode and the width, so the envelope is refined
+        // first to get those right.
         refine(work, wanted)?;
         let before = work.hull.bulk();
         look_both_ways(work, wanted)?;
@@ -36,7 +38,7 @@ pub fn check_model<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Resu
     if work.hull.is_tight() { Ok(()) } else { Err(work.hull.stalled(wanted as u64)) }
 }
 
-/// Looks for other mass afresh, and moves to any that outweighs what is known.
+/// Searches both sides for other mass, and moves the envelope to any that outweighs the known mass.
 fn look_both_ways<M: Guide>(work: &mut Workspace<'_, M>, cap: usize) -> Result<(), Error> {
     work.hull.points.looked = [Look::None; 2];
     for side in Side::BOTH {

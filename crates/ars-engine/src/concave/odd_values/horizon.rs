@@ -7,9 +7,8 @@ use crate::concave::{Guide, SLACK};
 use crate::density::Side;
 use crate::place::{Starts, WarmStart, Workspace};
 
-/// If some work has failed or met a breach, and there is rounding noise on the way to that place,
-/// this starts again from cold within the horizon, and gives true. Otherwise it passes the work's
-/// `outcome` on.
+/// After a failure or a violation of concavity, walks to the place at fault. If that finds a
+/// horizon, starts again from cold within it, and gives true. Otherwise it passes on the `outcome`.
 #[inline]
 pub fn start_again_if_noisy<M: Guide>(
     work: &mut Workspace<'_, M>,
@@ -42,7 +41,8 @@ fn look_for_noise<M: Guide>(
         return outcome.map(|()| false);
     }
 
-    // Starting from the highest point that is left keeps what the caller's starts have shown.
+    // The highest remaining point is the hint, so that what the caller's starts have shown is not
+    // lost.
     let hint = work.hull.points.get(work.hull.points.highest()).map(|point| point.x);
     let home = Some(work.hull.horizon_from(&[]).home());
     let hint = hint.or(home).filter(|&x| work.hull.points.declared.can_start_at(x));
@@ -56,7 +56,8 @@ fn look_for_noise<M: Guide>(
         work.hull.check_laws(bulk.peak + bulk.width.ln())
     });
     match outcome {
-        // A walk from a start high on a wall can take its rounding for a horizon.
+        // If the caller's start was far down a wall, the walk may have mistaken the rounding there
+        // for a horizon. The error about the start is then the right one.
         Err(refusal @ Error::InvalidStart { .. }) if again.is_err() => Err(refusal),
         Err(breach) if again.is_ok() && work.hull.points.peak() > work.promised_top + SLACK => {
             Err(breach)

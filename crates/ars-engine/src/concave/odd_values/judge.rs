@@ -1,4 +1,4 @@
-//! Gathering the evidence on odd values, once the peak is known.
+//! Deciding on the odd values that were set aside, once the peak is known.
 
 use std::cmp::Reverse;
 
@@ -16,7 +16,8 @@ use crate::place::Workspace;
 
 /// Points that may be added to show that the envelope is negligible at odd values.
 const MAX_EXTRA_POINTS: u32 = 12;
-/// The first extra point goes at most this many widths out, where the target falls steeply.
+/// Each extra point goes at most this many widths beyond the last, where the target should be
+/// falling steeply.
 const STEP_OUT: f64 = 3.0;
 /// A search for other mass can turn up more odd values. This many rounds are enough for any closure
 /// that is a function of x.
@@ -30,7 +31,8 @@ pub fn judge_odd_values<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Err
     if is_plain { Ok(()) } else { judge_with_cliffs(work) }
 }
 
-/// The steps before a cliff can break concavity, and then the cliff's error has the right advice.
+/// Rounding before a cliff can violate concavity. The cliff's own error then has the right advice,
+/// so it is preferred.
 #[cold]
 fn judge_with_cliffs<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     match judge_all(work) {
@@ -54,7 +56,7 @@ fn judge_all<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
         }
         let count = work.hull.points.len();
         for side in Side::BOTH {
-            // A breach, however deep, may be the foot of another mode.
+            // A violation, however far below the peak, may be the edge of another mode.
             if is_breached[side as usize] || look_beyond_zero(work, side) {
                 look_outward(work, side, work.max_points)?;
             }
@@ -69,7 +71,8 @@ fn judge_all<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     decide(work).map(|()| work.odd.clear())
 }
 
-/// Gives the error of an odd value with mass at stake, after trying to show that there is none.
+/// Gives the error of an odd value that has mass at stake. It first adds a few points toward such a
+/// value, in case a tighter envelope shows that there is none.
 fn decide<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     let mut extra_points = 0;
     loop {
@@ -99,7 +102,8 @@ fn decide<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     }
 }
 
-/// A density that overflows with no sign of bending down is more likely improper than too large.
+/// Turns the `error` for an overflow into `Improper`, if the log-density was rising toward it with
+/// no downward curvature.
 fn name_overflow<M: Guide>(hull: &Hull<M>, x: f64, error: Error) -> Error {
     let points = &hull.points;
     let side = if x < points[0].x { Side::Left } else { Side::Right };

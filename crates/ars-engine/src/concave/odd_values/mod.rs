@@ -1,8 +1,9 @@
-//! Gathering the evidence that the one rule for odd values judges.
+//! Odd values of a log-concave target: finding them, and estimating the mass that they put at
+//! stake.
 //!
 //! `record` sets an odd value aside, and `judge` decides on it once the peak is known. `other_mass`
-//! looks where no proposal would go, and `check_model` does all that on request. `horizon` tells a
-//! breach from rounding noise far out.
+//! looks for mass where no proposal would go, and `check_model` does all of that when `min_points`
+//! asks. `horizon` tells a violation of concavity from rounding noise far out.
 
 mod check_model;
 mod horizon;

@@ -12,28 +12,28 @@ use crate::concave::search::search_from_peak;
 use crate::density::{Bulk, Side};
 use crate::place::{WarmStart, Workspace};
 
-/// Where to look for mass beyond a zero, in widths of the target. They are not round numbers, which
-/// is where formulas have their zeros.
+/// The distances beyond a zero at which mass is sought, in widths of the target. They avoid round
+/// numbers, where formulas tend to have their zeros.
 const BEYOND_ZERO: [f64; 5] = [0.63, 1.7, 6.9, 59.0, 3100.0];
 /// A tail is *steep* if its log falls by more than this in one width, as a normal's does 3 sds out.
-/// It may be on its way to a zero.
+/// The target may be nearing a zero there, with more mass beyond.
 const STEEP_FALL: f64 = 7.0;
-/// Beyond a steep tail, only the first this many of those places are tried, since formulas may fail
-/// far out.
+/// Beyond a steep tail, only this many of the distances in `BEYOND_ZERO` are tried, since formulas
+/// may fail far out.
 const PLACES_BEYOND_STEEP_TAIL: usize = 3;
-/// The ratio of successive distances in a search outward. It shows a mode down to a sixth as wide
-/// as the first.
+/// The ratio of successive distances in a search outward. It can find a second mode down to a sixth
+/// as wide as the first.
 const RATIO: f64 = 1.2;
 /// A search outward goes this many widths, and farther while the target is rising.
 const FARTHEST_WIDTHS: f64 = 4e6;
-/// Places toward a bound, each a quarter as far from it as the last.
+/// The number of places tried toward a bound. Each is a quarter as far from the bound as the last.
 const TOWARD_BOUND: usize = 12;
-/// Only this many of the highest hills are climbed, as noise has no end of them.
+/// Only this many of the highest local maxima are refined, since noise has any number of them.
 const MAX_HILLS: usize = 4;
-/// Golden sections for one hill. They narrow it 1e13 times.
+/// The cap on golden-section steps for one local maximum. That many narrow its interval 1e13 times.
 const MAX_SECTIONS: u32 = 64;
-/// A climb stops once the log of a hill's mass is this far above what matters. The margin is for a
-/// peak that is not yet known well.
+/// Refining a local maximum stops once the log of its mass is this far above what matters. The
+/// margin allows for a main peak that is not yet known well.
 const PLAINLY: f64 = 10.0;
 const GOLDEN_SECTION: f64 = 0.382;
 
@@ -45,7 +45,8 @@ pub(super) fn look_beyond_zero<M: Guide>(work: &mut Workspace<'_, M>, side: Side
         return false;
     }
     let (bulk, support, zero) = (work.hull.bulk(), points.declared, points.end(side));
-    // The edge is somewhere between the outer point and the zero.
+    // The true edge may be anywhere between the outer point and the zero, so that point's density
+    // is taken to reach the zero.
     if !bulk.is_near(zero) && !bulk.matters(zero, points[points.outer(side)].h) {
         return false;
     }
@@ -59,7 +60,7 @@ pub(super) fn look_beyond_zero<M: Guide>(work: &mut Workspace<'_, M>, side: Side
     })
 }
 
-/// Moves a first envelope that is on a floor to the mass above it, and says whether it did.
+/// If the first envelope is on a floor, moves it to the mass above that. Returns whether it did.
 #[inline]
 pub fn leave_floor<M: Guide>(
     work: &mut Workspace<'_, M>,
@@ -99,8 +100,8 @@ fn has_mass_beyond_steep_tail<M: Guide>(work: &mut Workspace<'_, M>, side: Side)
     })
 }
 
-/// Looks outward from the mode at growing distances, and climbs any hill on the way. Places with
-/// mass become points, up to the `cap`. Each side is tried once.
+/// Searches outward from the mode at growing distances, and refines any local maximum on the way.
+/// Places with mass become points, up to the `cap`. Each side is searched once.
 pub(super) fn look_outward<M: Guide>(
     work: &mut Workspace<'_, M>,
     side: Side,
@@ -141,7 +142,8 @@ pub(super) fn look_outward<M: Guide>(
         .try_for_each(|hill| climb(work, bulk, cap, [hill[0], hill[1], hill[2]]))
 }
 
-/// Climbs a hill by golden sections, until its mass clearly matters or clearly does not.
+/// Refines a local maximum by golden-section search, until its mass clearly matters or clearly does
+/// not.
 fn climb<M: Guide>(
     work: &mut Workspace<'_, M>,
     bulk: Bulk,
@@ -153,8 +155,8 @@ fn climb<M: Guide>(
         if (a.x - top.x).abs() > (b.x - top.x).abs() {
             (a, b) = (b, a);
         }
-        // A generous bound on how much higher the hill can be, since one end may lie on another
-        // hill.
+        // `rise` bounds how much higher the maximum can be. It is generous, since an end of the
+        // triple may lie on another mode.
         let ratio = ((b.x - top.x) / (a.x - top.x)).abs();
         let rise = 2.0 * ratio * (top.h - a.h.min(b.h));
         let x = top.x + GOLDEN_SECTION * (b.x - top.x);

@@ -17,8 +17,8 @@ pub fn record<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> f64 {
     }
 }
 
-/// As `record`, for any `x` in the declared support. Density beyond a zero that had cut the support
-/// shows that zero to be a hole, which breaks concavity.
+/// As `record`, for any `x` in the declared support. If there is density beyond a zero that had cut
+/// the support short, that zero is a hole, which violates concavity.
 pub fn record_anywhere<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> f64 {
     if !work.hull.points.declared.can_start_at(x) {
         return f64::NEG_INFINITY;
@@ -32,8 +32,8 @@ pub fn record_anywhere<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> f64 {
     h
 }
 
-/// Tries a place just beside `x` if the `error` may be a formula's 0/0. Both chosen places and such
-/// places are often round numbers.
+/// Tries a place just beside `x` if the `error` may be a formula's 0/0, and otherwise sets it
+/// aside. The search often chooses round numbers, and that is where formulas are 0/0.
 #[cold]
 #[inline(never)]
 fn nudge_or_set_aside<M: Guide>(work: &mut Workspace<'_, M>, x: f64, error: Error) -> f64 {
@@ -70,7 +70,8 @@ pub fn set_aside<M: Guide>(work: &mut Workspace<'_, M>, x: f64, error: Error) ->
     h
 }
 
-/// Notes a breach of concavity, and says whether any point could be dropped to undo it.
+/// Sets a violation of concavity aside, and drops the points that cause it. Returns whether any
+/// could be dropped.
 fn set_breach_aside<M: Guide>(work: &mut Workspace<'_, M>, error: Error) -> bool {
     let Error::NotLogConcave { left, right, .. } = error else { return false };
     let [low, high] = work.breached.unwrap_or([left, right]);

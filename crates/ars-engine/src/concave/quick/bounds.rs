@@ -11,7 +11,7 @@ use crate::density::TRUSTED_DEPTH;
 /// its bounds by this, so it need not learn the noise. Exactness rests on this.
 #[doc(hidden)]
 pub const SLACK: f64 = 2.0 * HIDDEN_NOISE;
-/// Any difference from 1, times this, is beyond every log-density.
+/// A factor so large that it takes any nonzero difference from 1 beyond every log-density.
 const OUT_OF_REACH: f64 = 1e300;
 
 /// The squeeze and the envelope at `x`, which the papers call l(x) and u(x).
@@ -24,11 +24,12 @@ pub struct BoundsAt {
 }
 
 impl BoundsAt {
-    /// The bounds from the chords between neighbouring `points`, which are at least `sure` in number.
+    /// The bounds from the chords between neighbouring `points`. The first envelope rested on
+    /// `sure` points, and there are at least that many.
     #[inline(always)]
     pub fn of_chords(x: f64, points: &[QuickPoint], sure: usize) -> Self {
         let mut bounds = Self { x, lower: f64::NEG_INFINITY, upper: f64::INFINITY };
-        // The envelope's own points are never negligible.
+        // The first envelope's points are never negligible, so they need no cutoff.
         if points.len() == sure {
             (1..sure).for_each(|index| bounds.add_chord(&points[index - 1], &points[index], None));
             return bounds;
@@ -40,14 +41,15 @@ impl BoundsAt {
         bounds
     }
 
-    /// The line through two points is under a concave function between them, and above it beyond
-    /// them, where it multiplies their noise. If one is below the `cutoff`, it holds only where it has
-    /// fallen from there.
+    /// Tightens the bounds by the line through `a` and `b`. Between those points it is a lower
+    /// bound. Beyond them it is an upper bound, with slack that grows as it is extended. If a point
+    /// is below the `cutoff`, the line is used only where it has fallen below that point.
     #[inline(always)]
     fn add_chord(&mut self, a: &QuickPoint, b: &QuickPoint, cutoff: Option<f64>) {
         let along = (self.x - a.x) * (b.x - a.x).recip();
         let (line, leverage) = (a.h + along * (b.h - a.h), higher(along, 1.0 - along));
-        // The bound that does not apply is moved out of reach, since a branch could not be predicted.
+        // Whichever bound does not apply at `x` is moved far away, since a branch here could not be
+        // predicted.
         let outside = (leverage - 1.0) * OUT_OF_REACH;
         let slack = cutoff.map_or(SLACK, |cutoff| slack(line, lower(a.h, b.h), cutoff));
         let below = line - higher(outside, slack);
@@ -68,8 +70,9 @@ pub fn cutoff(points: &[QuickPoint]) -> f64 {
     points.iter().fold(f64::MIN, |best, point| higher(point.h, best)) - TRUSTED_DEPTH
 }
 
-/// How far a `line` must be moved to be a bound, given the `lowest` value that it rests on: out of
-/// reach if it rises from a negligible value, which a clamp may have raised; and otherwise `SLACK`.
+/// How far a `line` must be moved to be a bound, given the `lowest` value that it rests on. That is
+/// `SLACK`, unless the line rises from a negligible value, which a clamp may have raised. It is
+/// then moved so far as to have no effect.
 #[inline(always)]
 #[doc(hidden)]
 pub fn slack(line: f64, lowest: f64, cutoff: f64) -> f64 {

@@ -17,7 +17,7 @@ const LARGEST_LOG: f64 = 700.0;
 /// x86-64, `f64::round` is a call.
 pub(super) const ROUNDER: f64 = 1.5 / f64::EPSILON;
 
-/// The heights from 1 up to 2.
+/// The grid's heights from 1 up to 2.
 static OCTAVE: [f64; STEPS] = {
     let (mut heights, mut step) = ([1.0; STEPS], 1);
     while step < STEPS {
@@ -35,13 +35,14 @@ pub(super) struct Height {
 }
 
 impl Height {
-    /// The first height at or above exp(`log`). Above e⁷⁰⁰ it gives that, which no tight envelope has.
+    /// The first height on the grid at or above exp(`log`). It is capped at e⁷⁰⁰, which no tight
+    /// envelope reaches.
     #[inline(always)]
     pub fn above(log: f64) -> Self {
         let log = lower(LARGEST_LOG, higher(-LARGEST_LOG, log));
         let rounded = (log * STEP.recip() + 0.5) + ROUNDER;
         let steps = rounded.to_bits();
-        // The whole octaves are added to the float's exponent.
+        // The whole powers of 2 are added to the float's exponent.
         let octaves = (steps >> STEP_BITS) << (f64::MANTISSA_DIGITS - 1);
         let value = OCTAVE[steps as usize % STEPS].to_bits().wrapping_add(octaves);
         Self { log: (rounded - ROUNDER) * STEP, value: f64::from_bits(value) }

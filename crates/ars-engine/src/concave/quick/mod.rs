@@ -1,7 +1,8 @@
 //! The quick draw. A method supplies its `steps`. `pieces` is the envelope that proposals come from,
 //! `heights` weighs it, and `bounds` decides a proposal from the points.
 //!
-//! Two drivers take the same steps: `one` for one target, and `many` for a block of them together.
+//! Two drivers run the same steps: `one` for a single target, and `many` for a block of targets
+//! together.
 
 mod bounds;
 mod heights;

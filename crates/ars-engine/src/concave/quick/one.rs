@@ -67,7 +67,8 @@ pub fn draw_one<M: Steps<N>, const N: usize, R: Rng + ?Sized>(
     None
 }
 
-/// Adds a point, and keeps them in order. Counting its place takes no branch that depends on it.
+/// Adds a point, and keeps the points in order. Its index is found by counting, so no branch
+/// depends on its place.
 #[inline(always)]
 fn insert(points: &mut Few<QuickPoint>, new: QuickPoint) {
     points.push(new);

@@ -11,12 +11,13 @@ use crate::density::{Side, Support, TRUSTED_DEPTH};
 use crate::place::HIGHEST_STAND_IN;
 use crate::random::exponential;
 
-/// A tail ends where its log has fallen by this, which is more than any finite exponential variate
-/// that is made from 64-bit words. Exactness rests on this.
+/// A tail's piece ends where its log has fallen by this. No exponential variate that is made from
+/// 64-bit words is so large. Exactness rests on this.
 const DEEPEST_FALL: f64 = 64.0;
 
-/// The most mass that an envelope may have ÷ its squeeze's. `is_tight` underrates the squeeze, and a
-/// hand-over costs as much as many proposals, so this is more than the general code allows.
+/// The largest ratio of an envelope's mass to its squeeze's. It is more than the general code
+/// allows, because `is_tight` underrates the squeeze and a hand-over costs as much as many
+/// proposals.
 const LOOSEST: f64 = 2.0 * TIGHT;
 
 /// The random numbers for one proposal.
@@ -37,33 +38,35 @@ impl Variates {
     }
 }
 
-/// Whether an envelope is tight, given its `mass` ÷ the highest point's density. The squeeze's mass is
-/// taken to be `span` ÷ (1 + `fall`), from the points' range in x and in h. NaN is not tight, and nor
-/// is an envelope that rests on a negligible point.
+/// Whether an envelope is tight, given its `mass` ÷ the highest point's density. The squeeze's mass
+/// is estimated as `span` ÷ (1 + `fall`), where those are the ranges of the points in x and in h. A
+/// NaN is not tight, and nor is an envelope that rests on a negligible point.
 #[inline(always)]
 #[doc(hidden)]
 pub fn is_tight(mass: f64, span: f64, fall: f64) -> bool {
     (mass * (1.0 + fall) < LOOSEST * span) & (fall < TRUSTED_DEPTH)
 }
 
-/// Whether a target with this log-density and `slope` may be a level floor, which the general code checks.
+/// Whether a target with this log-density and `slope` may be a flat floor. The quick draw leaves
+/// such a target to the general code.
 #[inline(always)]
 #[doc(hidden)]
 pub fn may_be_floor(h: f64, slope: f64) -> bool {
     (slope == 0.0) & (h < HIGHEST_STAND_IN)
 }
 
-/// A line on an interval. The line that it is given is raised, at each end, to a height that needs no
-/// `exp`.
+/// One piece of a quick draw's envelope: a line on an interval. Both ends of the line are rounded
+/// up to a [`Height`], so that its mass needs no `exp`.
 #[derive(Clone, Copy, Debug)]
 #[doc(hidden)]
 pub struct QuickPiece {
-    /// One end.
+    /// One end of the piece, with the envelope's log there.
     pub(super) from: Point,
     /// The signed changes in x and in the log from there to the other end.
     pub(super) run: f64,
     pub(super) rise: f64,
-    /// In a unit that must be the same for all the pieces of an envelope: exp(`base`), if that is given.
+    /// The piece's mass, in a unit that all the pieces of an envelope share. That is exp(`base`)
+    /// for the constructors that take a `base`.
     pub(super) mass: f64,
 }
 

@@ -1,7 +1,9 @@
 //! The steps of a quick draw. None has a branch, so that a loop over many targets can be vectorised.
 //!
-//! The *first* points predict the mode. The *wanted* points, around that mode, make the envelope, and
-//! are first points where those will do. A first point that is not wanted is a *spare*.
+//! A quick draw's points have three names. The *first* points are evaluated to predict the mode.
+//! The *wanted* points lie around that mode, and make the envelope; a first point is reused as one
+//! if it is near enough. A first point that is not reused is a *spare*, and only helps to decide
+//! proposals.
 
 use super::{BoundsAt, Pieces};
 use crate::bounds::Point;
@@ -26,20 +28,21 @@ pub(super) const NO_POINT: QuickPoint = Point { x: f64::INFINITY, h: f64::NAN, l
 /// A method's own steps, for an envelope of `N` pieces.
 #[doc(hidden)]
 pub trait Steps<const N: usize> {
-    /// Whether a point's slope is of use.
+    /// Whether the method uses the slope at a point.
     const HAS_SLOPES: bool;
-    /// The farthest point, in scales from the centre.
+    /// The distance from the centre to the outer points, in scales.
     const RADIUS: f64;
     /// The first points, in scales from the remembered centre.
     const FIRST: &[f64];
-    /// For each point of the envelope, from the left and in scales from the predicted centre: the
-    /// range in which a first point will do, and where a new one goes otherwise.
+    /// For each wanted point from the left: the range in which a first point can be reused, and
+    /// where a new point goes otherwise. Both are in scales from the predicted centre.
     const WANTED: &[([f64; 2], f64)];
 
     /// The slope from which the mode is predicted.
     fn slope(first: &[QuickPoint]) -> Slope;
 
-    /// The envelope on the wanted `points`, and whether they are concave and it is tight.
+    /// The envelope on the wanted `points`, and whether it can be used: the points are concave, and
+    /// it is tight.
     fn envelope(points: &[QuickPoint], support: Support) -> (Pieces<N>, bool);
 
     /// As `envelope`, on the whole line, for a method that then has a cheaper one.
@@ -57,16 +60,17 @@ pub trait Steps<const N: usize> {
     /// Two slopes, from which the next warm start is made.
     fn slopes(first: &[QuickPoint], points: &[QuickPoint]) -> [Slope; 2];
 
-    /// Both bounds at `x`, from all the `points`. Those are in order, with any `NO_POINT`s last. The upper
-    /// one need not be finite where the envelope is as low.
+    /// Both bounds at `x`, from all the `points`, which are in order with any `NO_POINT`s last. The
+    /// upper bound may be +∞ where it would be no lower than the envelope.
     fn bounds_at(x: f64, points: &[QuickPoint]) -> BoundsAt;
 
-    /// Whether a `new` point is concave with those `points`, whose `bounds` there are given.
+    /// Whether a `new` point is consistent with concavity, given the other `points` and their
+    /// `bounds` at its place.
     fn fits(new: &QuickPoint, points: &[QuickPoint], bounds: &BoundsAt) -> bool;
 }
 
-/// Whether points that are placed by this guess leave a quick draw enough digits. They are then
-/// inside the support. The guess from an unset warm start or a bad support does not.
+/// Whether floats are fine enough for a quick draw at the points that this guess places. If so,
+/// those points are inside the support. It is false for an unset warm start or an invalid support.
 #[inline(always)]
 pub(super) fn has_digits(Guess { centre, scale, .. }: Guess) -> bool {
     (SCALES.0 < scale) & (scale < SCALES.1) & (centre.abs() < LARGEST * scale)

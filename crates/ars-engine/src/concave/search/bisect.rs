@@ -2,13 +2,14 @@
 
 use super::gap::Gap;
 
-/// A neighbouring interval this many times narrower than a gap hints at the target's scale.
+/// If a neighbouring interval is this many times narrower than the gap, its width is taken as a
+/// hint at the target's scale.
 const MUCH_NARROWER: f64 = 8.0;
-/// Plain halvings toward one end before the steps lengthen.
+/// After this many plain halvings toward one end, the steps toward it lengthen.
 const PLAIN_HALVINGS: u32 = 2;
 
-/// Bisects gaps. It keeps each end of the last gap, with the steps for which that end has not
-/// moved.
+/// Bisects gaps. It keeps the two ends of the last gap, each with the number of steps for which it
+/// has not moved.
 #[derive(Debug, Default)]
 pub(super) struct Bisector {
     ends: [(f64, u32); 2],
@@ -28,7 +29,7 @@ impl Bisector {
         let width = gap.width();
         let [(_, near_visits), (_, far_visits)] = self.ends;
         let (from_near, distance) = if behind.min(beyond) * MUCH_NARROWER < width {
-            // Halve the exponent, not the width.
+            // The geometric mean of the two widths halves the difference of their exponents.
             let from_near = behind * MUCH_NARROWER < width;
             (from_near, width.sqrt() * if from_near { behind } else { beyond }.sqrt())
         } else {

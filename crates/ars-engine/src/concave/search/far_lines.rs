@@ -1,5 +1,6 @@
-//! Lines from far below the peak lead a search to the mass. But a clamp may have raised their points,
-//! and they would then cut under the target. So the envelope that is drawn from does without them.
+//! Lines from points far below the peak guide a search to the mass. But a clamp may have raised
+//! those points, and their lines would then pass under the target. So the envelope is rebuilt
+//! without them before any draw.
 
 use envelope::Envelope;
 
@@ -11,15 +12,16 @@ use crate::concave::Guide;
 use crate::concave::odd_values::record;
 use crate::place::Workspace;
 
-/// The old envelope places this many points, which is enough for a kink. The search adds any more.
+/// The old envelope is used to place up to this many new points, which is enough for a kink. The
+/// ordinary search adds any more.
 const MOST_GUIDED: u32 = 4;
-/// Each goes where that envelope is this far below the higher end of its gap.
+/// Each of those points goes where the old envelope is this far below the higher end of its gap.
 const FALL: f64 = 2.0;
 /// Halvings that find that place, however long the gap.
 const BISECTIONS: u32 = 128;
 
-/// Makes a tight envelope into one that rests on no negligible point, unless there is no room for the
-/// points that this takes.
+/// Rebuilds a tight envelope so that it rests on no negligible point. If there is no room for the
+/// points that this takes, the old envelope is kept.
 #[inline]
 pub fn drop_far_lines<M: Guide>(work: &mut Workspace<'_, M>, enough: usize) -> Result<(), Error> {
     let earlier = work.hull.points.cutoff;

@@ -10,7 +10,8 @@ pub(super) enum Far {
     Point,
     /// A bound that the caller gave, or infinity.
     Bound,
-    /// A place where the density was zero or invalid. The real edge is somewhere before it.
+    /// A place where the density was zero or invalid. The true edge of the mass is somewhere before
+    /// it.
     Edge,
 }
 
@@ -41,7 +42,8 @@ impl Gap {
         Self { index, near, side, far_x, far: if is_bound { Far::Bound } else { Far::Edge } }
     }
 
-    /// The gap that most needs a point, and the middle of the envelope's mass there, if known.
+    /// The gap under the envelope's heaviest piece, and that piece's median; or, with no envelope
+    /// yet, the gap that most needs a point.
     pub fn loosest<M: Guide>(hull: &Hull<M>, limits: Support) -> (Self, Option<f64>) {
         let points = &hull.points;
         let Some(piece) = hull.envelope().heaviest().filter(|_| hull.is_fitted()) else {
@@ -49,7 +51,7 @@ impl Gap {
         };
         let median = piece.place(0.5);
         let mut index = points.index_of(median);
-        // If the mass is piled against a point, the piece tells on which side.
+        // If the median has rounded onto a point, the piece shows which side of it the mass is on.
         let interval = piece.interval();
         if points.get(index).is_some_and(|point| point.x == median)
             && interval.end > median

@@ -1,7 +1,8 @@
 //! Adding points until the envelope is tight. Where they go affects only cost, never exactness.
 //!
-//! Each `step` goes into the loosest `gap`, by a `parabola` where one fits, and by `bisect` at worst.
-//! At the end, the envelope is made anew without its `far_lines`.
+//! Each `step` adds a point to the `gap` where the envelope is loosest. It is placed by a
+//! `parabola` if one fits, and by `bisect` at worst. At the end, `far_lines` rebuilds the envelope
+//! without lines from far below the peak.
 
 mod bisect;
 mod far_lines;
@@ -18,8 +19,8 @@ pub(super) use parabola::Parabola;
 pub use parabola::{Slope, Slopes};
 use step::Search;
 
-/// If the peak is so large that rounding hides the shape, the search gives up after this many
-/// points. By then it has found the true peak.
+/// The search gives up after this many points if the peak is so large that rounding hides the
+/// target's shape. By then it would have found any peak nearer to 0.
 const MOST_WHILE_SWAMPED: usize = 400;
 
 /// Adds points until the envelope is tight, it has `enough` points, or the steps run out.
@@ -35,7 +36,8 @@ pub(super) fn search_from_peak<M: Guide>(work: &mut Workspace<'_, M>, x: f64) ->
     search(work, usize::MAX)
 }
 
-/// As `search`, but it keeps the far lines. Says whether the envelope has become tight.
+/// As `search`, but it keeps the lines from negligible points. Returns whether the envelope has
+/// become tight.
 pub(super) fn add_points<M: Guide>(
     work: &mut Workspace<'_, M>,
     enough: usize,

@@ -62,8 +62,9 @@ pub struct Parabola {
 }
 
 impl Parabola {
-    /// The distance in which the parabola falls by 1, from the mode or from a place past it.
-    /// `to_mode` is that place's distance to the mode, and is negative past it.
+    /// The distance in which the parabola falls by 1, starting at its mode or at a given place if
+    /// that is past the mode. `to_mode` is the distance from that place to the mode, and is
+    /// negative past it.
     #[inline]
     pub fn fall_by_one(self, to_mode: f64) -> f64 {
         let sds_past = (-to_mode / self.sd).max(0.0);
@@ -72,7 +73,8 @@ impl Parabola {
 }
 
 impl Slopes {
-    /// From the values alone: the two chords at the point at `index`, checked by the next nearest.
+    /// The slopes of the two chords that meet at the point at `index`, with the next nearest chord
+    /// as a check.
     #[inline]
     pub fn of_chords<L: Copy>(points: &Points<L>, index: usize) -> Self {
         if points.len() < 3 {

@@ -10,12 +10,12 @@ use crate::density::{FARTHEST, Side, Support};
 use crate::error::{NOT_FALLING, improper};
 use crate::place::Workspace;
 
-/// A parabola that no third slope has confirmed may change the length of a step by at most this
-/// factor.
+/// A parabola that no third slope has confirmed may make a step at most this many times longer or
+/// shorter than the default.
 const CAUTION: f64 = 64.0;
-/// A confirmed parabola may leap this many strides outward.
+/// A confirmed parabola may make a step outward of up to this many strides.
 const LONGEST_LEAP: f64 = 1e6;
-/// A step that crosses less than one part in this many of its gap has made little headway.
+/// A step that crosses under 1 ÷ this of its gap has made little progress.
 const CREEP: f64 = 8.0;
 /// The most odd values in one search. That is enough for bisection to step back across all the
 /// floats.
@@ -23,7 +23,7 @@ const MAX_ODD: usize = 32;
 
 #[derive(Debug, Default)]
 pub(super) struct Search {
-    /// The odd values from before this search, which do not limit it.
+    /// How many odd values were set aside before this search. Those do not limit where it may go.
     earlier_odd: usize,
     bisector: Bisector,
     /// Steps taken outward on each side.
@@ -104,7 +104,8 @@ impl Search {
 
         let h = record(work, x);
         work.hull.fit();
-        // With an invalid value between points, the same place would be chosen again.
+        // After an invalid value between two points the search stops, since it would choose the
+        // same place again.
         let is_blocked = h == f64::NEG_INFINITY && gap.far == Far::Point;
         let may_go_on = !is_blocked && work.odd.len() - self.earlier_odd < MAX_ODD;
         if h == f64::NEG_INFINITY {
@@ -117,7 +118,8 @@ impl Search {
                 self.envelope.fail();
             }
         }
-        // On a wall, or beside a kink, a parabola creeps uphill in steps that never grow.
+        // On a wall or beside a kink, parabolas move uphill in steps that never grow, so that
+        // counts as a failure.
         if Some(x) == guess.map(M::Grid::snap)
             && h > gap.near.h
             && gap.distance_to(x) * CREEP < gap.width()
@@ -150,13 +152,14 @@ impl Search {
         median.filter(|&m| is_falling(m) && gap.distance_to(m) < gap.distance_to(x)).unwrap_or(x)
     }
 
-    /// The middle of the envelope's mass, which finds kinks and modes at a bound at once.
+    /// The median of the envelope's heaviest piece. This finds a kink, or a mode at a bound, at
+    /// once.
     fn by_envelope(&mut self, gap: &Gap, median: Option<f64>) -> Option<f64> {
         if !self.envelope.allows() {
             return None;
         }
-        // If the envelope's mass is piled against a low point or a zero, that shows only a wall
-        // somewhere before there.
+        // A median that is very near a low point or a zero shows only that there is a wall
+        // somewhere before that, so it is not used.
         let is_clear = |x: &f64| (gap.far_x - x).abs() * CREEP > gap.width();
         median.filter(|x| gap.far == Far::Bound || is_clear(x))
     }
@@ -176,7 +179,8 @@ impl Search {
     }
 }
 
-/// The place where a local parabola has passed its mode and fallen by 1, or else the mode itself.
+/// The place beyond a local parabola's mode where it has fallen by 1; or the mode itself, if that
+/// place is outside the gap.
 fn by_parabola<M: Guide>(hull: &Hull<M>, gap: &Gap, stride: Option<f64>) -> Option<f64> {
     let slopes = M::slopes(&hull.points, gap.index, gap.side);
     let (parabola, is_confirmed) = (slopes.parabola()?, slopes.is_confirmed());

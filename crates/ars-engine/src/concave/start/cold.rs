@@ -9,7 +9,7 @@ use crate::concave::search::{search, search_from_peak};
 use crate::density::{Side, TRUSTED_DEPTH};
 use crate::place::{Starts, WarmStart, Workspace, is_near_underflow, no_mass};
 
-/// With more starts than this, they may be too close for neighbours to show convexity, so wider
+/// With more starts than this, neighbours may be too close to show a convex stretch, so wider
 /// triples are tested too.
 const FEW_STARTS: usize = 4;
 /// The step of a finite difference, as a share of the spacing of the points. The bounds hold for
@@ -17,8 +17,9 @@ const FEW_STARTS: usize = 4;
 #[doc(hidden)]
 pub const STEP_SHARE: f64 = 1.0 / 32.0;
 
-/// The hull may hold the points of an `earlier` warm start that has proved stale. Its odd values are
-/// kept, to be compared with the true peak, and so is its highest point, which may be above a floor.
+/// Makes a first envelope from the `starts`, or from nothing. The hull may still hold the points of
+/// an `earlier` warm start that proved stale. Its odd values are kept, to be judged against the
+/// true peak. So is its highest point, in case this search ends on a floor below it.
 pub fn start_cold<M: Guide>(
     work: &mut Workspace<'_, M>,
     starts: Starts<'_>,
@@ -35,8 +36,8 @@ pub fn start_cold<M: Guide>(
     } else {
         find_first(work, starts.places)?;
     }
-    // The wide test may show noise that loosens the bounds, so it comes before the search relies on
-    // them.
+    // The wide test may find noise and so widen the bounds, which must happen before the search
+    // relies on them.
     if starts.places.len() > FEW_STARTS {
         check_widely(work);
     }
@@ -94,7 +95,8 @@ fn record_strictly<M: Guide>(work: &mut Workspace<'_, M>, starts: Starts<'_>) ->
     Ok(())
 }
 
-/// Adds a point just inside each outer one of the `places`, so that their chord is nearly its tangent.
+/// Adds a point just inside each of the two outer `places`, so that the outer chords are nearly
+/// tangents.
 fn shorten_outer_chords<M: Guide>(work: &mut Workspace<'_, M>, places: &[f64]) {
     for side in Side::BOTH {
         let (outer, inward) = (side.pick(0, places.len() - 1), side.opposite());
@@ -112,7 +114,7 @@ fn require_falling_tails<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Er
     let hull = &mut *work.hull;
     hull.fit();
     match Side::BOTH.into_iter().find(|&side| hull.is_open(side)) {
-        // With no points to add, a search only sets the cutoff.
+        // A search with no room for new points only sets the cutoff for negligible values.
         None => work.require_envelope().and_then(|()| search(work, 0)),
         Some(side) => Err(hull.points.declared.invalid_start(
             hull.points[hull.points.outer(side)].x,

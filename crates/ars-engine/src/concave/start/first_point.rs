@@ -7,8 +7,8 @@ use crate::concave::odd_values::{record_anywhere, set_aside};
 use crate::error::is_overflow;
 use crate::place::{Workspace, first_guess, no_mass, trial_places};
 
-/// An invalid value at one of the first this many trial places is an error. At a later one it may
-/// be overflow far from any mass.
+/// An invalid value is an error at the first this many trial places, which are the nearest. At a
+/// later place it may be an overflow far from any mass.
 const NEAREST: usize = 2;
 
 /// Evaluates the sorted `hints`, thinned to the cap on points, and looks further if none of them has
@@ -26,7 +26,7 @@ pub(super) fn find_first<M: Guide>(
     let hints = if hints.is_empty() { &[guess] } else { hints };
     let (stride, earlier_odd) = (hints.len().div_ceil(work.max_points), work.odd.len());
 
-    // Before the first point, a zero cannot tell on which side the support ends.
+    // Until there is a point with density, a zero does not show on which side the support ends.
     let (mut last_zero, mut skips) = (None, 0);
     for &x in hints {
         if skips > 0 && !work.hull.points.is_empty() {

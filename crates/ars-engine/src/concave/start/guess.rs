@@ -8,15 +8,16 @@ use crate::concave::{Guide, Slope};
 use crate::density::{FARTHEST, Support};
 use crate::place::{WarmStart, Workspace};
 
-/// The remembered curvature is not trusted to predict a move of more sds than this.
+/// The remembered curvature is trusted to predict a move of up to this many sds.
 const LONGEST_MOVE: f64 = 200.0;
-/// Points are kept this many scales inside a bound, where a density often plunges.
+/// Points are kept this many scales inside a bound, since a density often falls steeply there.
 const CLEARANCE: f64 = 0.3;
-/// A bound this many sds from the mode moves no point.
+/// A bound that is at least this many sds from the mode has no effect on where the points go.
 const ROOM: f64 = 1.5;
 
 impl WarmStart {
-    /// The same normal, moved so that it has this slope; `None` if that is too far to believe.
+    /// The remembered normal, shifted so that its log has this `slope`; `None` if the shift is over
+    /// `LONGEST_MOVE`.
     #[inline(always)]
     #[doc(hidden)]
     pub fn moved_to_fit(self, slope: Slope) -> Option<Self> {
@@ -31,7 +32,8 @@ impl WarmStart {
         (Self { centre: slope.x + sds * self.sd, ..self }, sds.abs() < LONGEST_MOVE)
     }
 
-    /// How far the mode is from being `ROOM` sds inside the support; 0 or less if it is.
+    /// How far the mode would have to move to be `ROOM` sds inside the support; 0 or less if it is
+    /// there already.
     #[inline(always)]
     pub(super) fn shortfall(self, support: Support) -> f64 {
         higher(support.low - self.centre, self.centre - support.high) + ROOM * self.sd
@@ -41,9 +43,11 @@ impl WarmStart {
     #[inline(always)]
     fn sd_within(self, support: Support) -> f64 {
         let k = higher(self.shortfall(support) * self.sd.recip(), 0.0);
-        // A bound that far away has moved, and the target has most likely moved with it.
+        // A bound that far past the mode must have moved, and the target has most likely moved with
+        // it. So the whole sd is used.
         let k = if k < LONGEST_MOVE { k } else { 0.0 };
-        // This is within about 15% of the truth, and tends to sd ÷ k, which is an exponential tail's.
+        // sd ÷ (1 + k² ÷ (k + 2)) is within about 15% of a truncated normal's sd. For large k it
+        // tends to sd ÷ k, the scale of an exponential tail.
         self.sd * (k + 2.0) / (k * k + (k + 2.0))
     }
 }
@@ -63,7 +67,7 @@ impl Guess {
     /// at most `ROOM`.
     #[inline(always)]
     pub fn new<G: Grid>(warm: WarmStart, support: Support, radius: f64) -> Self {
-        // Far from the bounds, `within` would take a division to give the same.
+        // Far from the bounds, `within` gives the same result but takes a division.
         let WarmStart { centre, sd } = warm;
         if G::CELL == 0.0 && support.low + ROOM * sd < centre && centre < support.high - ROOM * sd {
             return Self::open(warm);
@@ -108,8 +112,9 @@ impl Guess {
         }
     }
 
-    /// Whether `x` is between `from` and `to` scales from the centre. A limit beyond `ROOM` is in sds,
-    /// since only curvature makes a far point useless.
+    /// Whether `x` is between `from` and `to` scales from the centre. A limit beyond `ROOM` is
+    /// measured in sds instead. Near a bound the scale is less than the sd, but a far point is of
+    /// no use only once the target has curved.
     #[inline(always)]
     pub fn is_between(&self, x: f64, [from, to]: [f64; 2]) -> bool {
         let unit = |offset: f64| if offset.abs() > ROOM { self.sd } else { self.scale };

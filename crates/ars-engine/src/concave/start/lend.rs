@@ -6,8 +6,8 @@ use crate::place::WarmStart;
 const NEAR: f64 = 8.0;
 
 impl WarmStart {
-    /// Gives the mean of the `lenders` to each of the `borrowers` that is new, if it would have suited
-    /// over three quarters of the lenders themselves.
+    /// Sets each new warm start among the `borrowers` to the mean of the `lenders`. It does nothing
+    /// unless that mean would have suited over three quarters of the lenders.
     #[doc(hidden)]
     pub fn lend(lenders: &[Self], borrowers: &mut [Self]) {
         if borrowers.iter().fold(true, |all, warm| all & (warm.sd > 0.0)) {

@@ -1,5 +1,6 @@
-//! Making the first envelope: `cold`, which begins by finding a `first_point`; or `warm`, around a
-//! `guess`. `remember` makes the next warm start, and `lend` a first one among many targets.
+//! Making the first envelope. A `cold` start begins by finding a `first_point`, and a `warm` one
+//! places points around a `guess`. `remember` makes the next warm start. Among many targets, `lend`
+//! gives a new warm start the mean of its neighbours'.
 
 mod cold;
 mod first_point;

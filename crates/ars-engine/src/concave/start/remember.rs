@@ -1,4 +1,5 @@
-//! What a warm start keeps of a target: a normal like it. Only cost depends on this.
+//! Making the next warm start, which is a normal that resembles the target. Only cost depends on
+//! this.
 
 use envelope::{higher, lower};
 
@@ -8,16 +9,18 @@ use crate::concave::{Guide, Slope, Slopes};
 use crate::density::Side;
 use crate::place::WarmStart;
 
-/// The outer points must be this many sds past the mode, or a tail is nearly flat.
+/// The outer points must be at least this many sds past the mode, or the envelope's tail would be
+/// nearly flat.
 const MODE_MARGIN: f64 = 0.15;
 /// An sd within this factor of the last one confirms the warm start.
 const SIMILAR: f64 = 2.0;
-/// A parabola's mode is believed within this many sds of the highest point.
+/// A parabola's mode is trusted only within this many sds of the highest point.
 const NEAR: f64 = 2.0;
 /// A normal's sd ÷ (its integral ÷ its peak).
 const SD_PER_WIDTH: f64 = 0.4;
-/// An exponential is remembered as a normal's tail, this many sds out. The next one's rate may then
-/// be 16 times as high, and still be within a guess's longest move.
+/// An exponential is remembered as the tail of a normal, this many sds from its mode. The next
+/// target's rate may then be 16 times as high, and its predicted move still be within the 200 sds
+/// that are trusted.
 const DEEPEST_TAIL: f64 = 12.0;
 /// A flat target is remembered as a normal this many times as wide as the range of its points.
 const FLATTEST: f64 = 1e6;
@@ -45,7 +48,8 @@ impl WarmStart {
         self.toward(Parabola::like(a, b))
     }
 
-    /// On a skewed target the estimates swing from side to side, unless small moves are damped.
+    /// The warm start moved toward this parabola. A small change is halved, since on a skewed
+    /// target the estimates would otherwise swing from side to side.
     #[inline(always)]
     fn toward(self, Parabola { mode, sd }: Parabola) -> Self {
         let is_near = (mode - self.centre).abs() < sd;
@@ -60,7 +64,8 @@ impl WarmStart {
         higher(sd, self.sd) < SIMILAR * lower(sd, self.sd)
     }
 
-    /// The next warm start, if the fitted `hull` that this one placed needs no search.
+    /// The next warm start, if the `hull` that this one has placed is tight with no search;
+    /// otherwise `None`.
     #[inline(always)]
     pub(super) fn confirmed_by<M: Guide>(self, hull: &Hull<M>) -> Option<Self> {
         let (points, best, last) = (&hull.points, hull.points.highest(), hull.points.len() - 1);
@@ -74,7 +79,8 @@ impl WarmStart {
         {
             return Some(self.toward(parabola));
         }
-        // Or the target rises toward a bound. The integers need the sd to be that of the mass.
+        // The hull may also be tight because the target rises toward a bound. The integers are left
+        // out, since their warm start's sd must be that of the mass itself.
         let (Slopes::Pair(a, b) | Slopes::Checked(a, b, _)) = slopes else { return None };
         let (next, is_outermost) = (self.after(a, b), best == 0 || best == last);
         let is_at_bound = is_outermost && next.shortfall(points.declared) > 0.0;
@@ -86,7 +92,8 @@ impl WarmStart {
         let uphill = if M::rate(points, best, Side::Left) > 0.0 { Side::Left } else { Side::Right };
         let widest = lower(widths.envelope * SD_PER_WIDTH, widths.squeeze);
         let narrowest = lower(widths.squeeze * SD_PER_WIDTH, widest);
-        // Curvature misleads on flat tops and walls, so it must agree with what the bounds show.
+        // A parabola misleads on a flat top or a wall, so it is used only if its sd agrees with the
+        // widths of the bounds.
         if let Some(Parabola { mode, sd }) = M::slopes(points, best, uphill).parabola()
             && (narrowest / SIMILAR..widest * SIMILAR).contains(&sd)
             && (points[best].x - mode).abs() < NEAR * sd

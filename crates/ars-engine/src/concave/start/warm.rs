@@ -13,8 +13,8 @@ const PATIENCE: u32 = 8;
 pub fn start_warm<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -> bool {
     work.hull.points.scale = warm.sd;
     M::surround(work, *warm);
-    // A quick draw that has handed over began with the same points. The calls that remain are its
-    // proposals.
+    // A quick draw that has handed over began with the same points as `surround`. So any calls that
+    // remain were its proposals, and this envelope has been drawn from.
     if !work.target.made.is_empty() {
         work.hull.fit();
         work.hull.is_drawn_from = work.hull.is_fitted();
@@ -35,13 +35,14 @@ pub fn start_warm<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -
 
 #[inline(never)]
 fn search_from<M: Guide>(work: &mut Workspace<'_, M>, warm: &mut WarmStart) -> bool {
-    // Methods begin on the left, which may be past the edge of a support that was not declared.
+    // Each method's first point is left of the centre, and may have been outside a support that was
+    // not declared. So the right is tried too.
     if work.hull.points.is_empty() {
         record_anywhere(work, warm.centre + 0.5 * warm.sd);
         work.hull.fit();
     }
     let steps_left = std::mem::replace(&mut work.steps_left, PATIENCE);
-    // The start from cold will meet any real fault again.
+    // An error is dropped here, since the start from cold will meet any real fault again.
     let is_tight = !work.hull.points.is_empty() && add_points(work, usize::MAX) == Ok(true);
     work.steps_left = steps_left;
     if is_tight {

@@ -9,15 +9,16 @@ const SECTION: f64 = 0.381_966;
 const CUTS: u32 = 29;
 /// Smaller jumps than this are not measured, and count as 0.
 pub(super) const SMALLEST: f64 = 1e-8;
-/// Jumps under this share of the log-density count as 0 too. A long sum or a steep `exp` can leave
-/// them.
+/// Jumps under this share of the log-density count as 0 too. Ordinary rounding in a long sum or a
+/// steep `exp` can be that large.
 const SMALLEST_SHARE: f64 = 1e-11;
 
 /// A place and the log-density there.
 type Value = (f64, f64);
 
-/// The log-density at the start of the span, and about the size of the largest jump in the span.
-/// That is 0 unless the density is positive throughout. A smooth target takes three evaluations.
+/// Gives the log-density at the start of the `span`, and a rough size of the largest jump within
+/// it. The jump is 0 unless the density is positive throughout. A smooth target takes three
+/// evaluations.
 #[doc(hidden)]
 pub fn measure_jump(h: &mut dyn FnMut(f64) -> f64, span: Support, cell: f64) -> (f64, f64) {
     let snap = |x: f64| if cell > 0.0 { x.floor() } else { x };

@@ -4,25 +4,27 @@ use crate::Error;
 use crate::density::{AtDistance, Side};
 use crate::error::{NOISY_TAIL, unresolved};
 
-/// The power is measured between places this many times as far from the origin as each other. The
-/// short baseline suits a power that drifts, and the long one averages out noise.
+/// The ratios of distance over which the power is measured. The short baseline suits a power that
+/// drifts, and the long one averages out noise.
 const BASELINES: [f64; 2] = [std::f64::consts::SQRT_2, 8.0];
-/// A tail's mass for each factor of e must fall at least as this power of the distance, so that it
-/// is finite. A slower one is given this power.
+/// The least exponent by which a tail's mass per e falls with distance. A tail that falls more
+/// slowly is given this exponent, so that its mass is finite.
 const SLOWEST_FALL: f64 = 0.1;
 /// The log of the share of the mass that may lie beyond a horizon: 1e−3. Exactness rests on this.
 const MOST_MASS: f64 = -6.9;
 /// The log of the share of the whole mass by which a law may be off: 1e−6, which a million draws
 /// cannot show. Exactness rests on this.
 const MOST_ERROR: f64 = -13.8;
-/// A Markov chain may have this many doubtful steps, and this share of all its steps.
-const MOST_VISITS: (f64, f64) = (50.0, 0.002);
+/// A Markov chain may have this many doubtful steps, however short it is.
+const DOUBTFUL_STEPS: f64 = 50.0;
+/// Beyond that number, this share of all its steps may be doubtful.
+const DOUBTFUL_SHARE: f64 = 0.002;
 
-/// Whether a Markov chain has had few `doubtful` steps: those that end beyond a horizon, and those in
-/// which odd values cut off a little mass.
+/// Whether a Markov chain's `doubtful` steps are few among all its `steps`. A step is *doubtful* if
+/// it ends beyond a horizon, or if odd values have cut off a little of its mass.
 #[doc(hidden)]
 pub fn are_rare(doubtful: u64, steps: f64) -> bool {
-    doubtful as f64 <= MOST_VISITS.0 + MOST_VISITS.1 * steps
+    doubtful as f64 <= DOUBTFUL_STEPS + DOUBTFUL_SHARE * steps
 }
 
 /// Beyond `x`, the density is in proportion to the distance from `origin` to this `power`.
@@ -33,10 +35,11 @@ pub struct Law {
     pub x: f64,
     /// The log-density there.
     pub h: f64,
-    /// The bound that the law runs to, or for a tail the place that it runs from.
+    /// Where distance is measured from: the bound that the law runs toward, or home if the law is a
+    /// tail.
     pub origin: f64,
     pub power: f64,
-    /// How far the mass beyond may be off, as a share of itself.
+    /// The relative error in the mass beyond the horizon.
     pub error: f64,
 }
 
@@ -49,12 +52,13 @@ impl Law {
         if long.error < short.error { long } else { short }
     }
 
-    /// The law through `x` and two places before it, each this `factor` as far from the origin.
+    /// The law through `x` and two places on the way to it. Each is `factor` times as far from the
+    /// origin as the one before.
     fn through(h: &mut dyn FnMut(f64) -> f64, x: f64, origin: f64, factor: f64) -> Self {
         let places = [x, origin + (x - origin) * factor, origin + (x - origin) * factor * factor];
         let values = places.map(h);
-        // The power at which the mass for each factor of e in distance falls, on the outer step and
-        // the one before.
+        // The exponent by which the mass per e falls outward, between the outer two places and
+        // between the inner two.
         let [last, before] =
             [0, 1].map(|at| (values[at + 1] - values[at] + factor.ln()) / factor.ln().abs());
         let (fall, error) = match last {
@@ -70,7 +74,7 @@ impl Law {
         }
     }
 
-    /// The same horizon with no density beyond it, so that all the law's mass is in error.
+    /// The same horizon with no density beyond it, for a method that cannot follow a power law.
     pub(crate) fn cut(self) -> Self {
         Self { h: f64::NEG_INFINITY, ..self }
     }
@@ -91,8 +95,9 @@ impl Law {
             .ln_mass_beyond(self.power + 1.0)
     }
 
-    /// Refuses a target whose mass, of log `ln_total`, rests too much on the law. If the law is not
-    /// `followed`, all the mass beyond the horizon is lost.
+    /// Refuses a target if the law holds too much of its mass, exp(`ln_total`), or could put too
+    /// much error in it. Unless the law `is_followed`, all the mass beyond the horizon counts as
+    /// error.
     pub(crate) fn check(&self, ln_total: f64, is_followed: bool) -> Result<(), Error> {
         let share = self.ln_mass_beyond(self.x) - ln_total;
         let error = if is_followed { self.error } else { 1.0 };

@@ -1,10 +1,11 @@
-//! How far from the mass a formula can be believed.
+//! The *horizon*: how far from the mass a formula can be believed.
 //!
-//! A formula such as lnΓ(r + y) − lnΓ(r) is right where the mass is, and rounding noise at r = 1e15.
-//! Beyond the noise it may be smooth again, and wrong. So a value is believed only if the way to it
-//! is free of noise. `way` walks outward to find where noise begins, `jump` measures noise at one
-//! place, and `law` stands in for the target beyond. A walk costs evaluations, so callers ask for one
-//! only when something far out looks odd or new.
+//! A formula such as lnΓ(r + y) − lnΓ(r) is right where the mass is, and is rounding noise at r =
+//! 1e15. Beyond the noise it may be smooth again, and wrong. So a value is believed only if there
+//! is no noise between it and *home*, where the search for the mass began. `way` *walks* outward
+//! from home to find where noise begins, `jump` measures the noise at one place, and `law` replaces
+//! the target beyond the horizon. A walk costs evaluations, so callers ask for one only when a far
+//! value looks odd or new.
 
 mod jump;
 mod law;
@@ -22,11 +23,12 @@ use way::{Progress, Way};
 /// 2,000.
 const MOST_EVALUATIONS: u32 = 8_000;
 
-/// A horizon's home; and for each side, the next place to walk, the last noise and any law.
+/// A horizon as plain numbers: its home, and then for each side the next place to walk to, the last
+/// noise measured and any law.
 #[doc(hidden)]
 pub type SavedHorizon = (f64, [(f64, f64, Option<[f64; 5]>); 2]);
 
-/// What is known of the noise on the two ways from `home` to the ends of the support.
+/// What the walks have shown of the noise between `home` and each end of the support.
 #[derive(Clone, Copy, Debug)]
 #[doc(hidden)]
 pub struct Horizon {
@@ -74,7 +76,7 @@ impl Horizon {
         covers(&left.law, Side::Left).or_else(|| covers(&right.law, Side::Right))
     }
 
-    /// The places that have been walked to, and are not beyond a horizon. All are in the support.
+    /// The interval that has been walked and is within the horizons. It is inside the support.
     #[inline]
     pub(crate) fn believed(&self) -> Support {
         let end = |progress: &Progress| progress.law.map_or(progress.next, |law| law.x);
@@ -88,8 +90,8 @@ impl Horizon {
         self.evaluations[side as usize] = 0;
     }
 
-    /// Makes the horizon serve this `support` too. A bound that has moved is no bound from then on, so
-    /// that the way along that side is walked once, and not anew toward each.
+    /// Adapts the horizon to a new `support`. A bound that has moved is treated as infinite from
+    /// then on, so that its side is walked only once, and not again after each move.
     #[inline]
     pub(crate) fn open_to(&mut self, support: Support) {
         for side in Side::BOTH {
@@ -101,7 +103,8 @@ impl Horizon {
         }
     }
 
-    /// The log of the mass for each factor of e in distance, at `x`, where the log-density is `h`.
+    /// The log of the mass per e at `x`, where the log-density is `h`. Distance is measured from
+    /// home, or from the bound if that is nearer.
     pub fn ln_mass_per_e(&self, x: f64, h: f64) -> f64 {
         h + self.way(self.side_of(x)).scale_at(x).ln()
     }
@@ -114,7 +117,8 @@ impl Horizon {
         law.is_some() || (x - next) * side.sign() < 0.0
     }
 
-    /// Has a walk that has not begun set out well before `x`, if that is so near that none would be made.
+    /// If the walk toward `x` has not begun, moves its first place to well before `x`. Otherwise an
+    /// `x` near home would get no walk at all.
     pub fn set_out_before(&mut self, x: f64) {
         let side = self.side_of(x);
         let (way, progress) = (self.way(side), &mut self.progress[side as usize]);
@@ -123,14 +127,16 @@ impl Horizon {
         }
     }
 
-    /// Walks on as far as `x`, by evaluating the log-density `h`. Says whether it found a horizon.
+    /// Continues the walk as far as `x`, by evaluating the log-density `h`. Returns whether that
+    /// found a horizon.
     pub fn walk_to(&mut self, x: f64, h: &mut dyn FnMut(f64) -> f64) -> bool {
         if self.is_walked_to(x) {
             return false;
         }
         let side = self.side_of(x);
         let (way, count) = (self.way(side), &mut self.evaluations[side as usize]);
-        // A walk takes NaN as showing no noise. A place very near a bound can round onto the bound.
+        // A place very near a bound can round onto it. Such a place, and any past the cap, gets
+        // NaN, which a walk takes as showing no noise.
         let mut inside = |x: f64| match self.support.contains(x) && *count < MOST_EVALUATIONS {
             true => (*count += 1, h(x)).1,
             false => f64::NAN,
@@ -146,8 +152,8 @@ impl Horizon {
         (self.home, self.progress.map(side))
     }
 
-    /// As much of an opened horizon as lies in this `support`, which is what is stored. If its home does
-    /// not, the place `inside` is taken.
+    /// This horizon restricted to `support`, which undoes `open_to` so that it can be stored. If
+    /// home is outside the support, the place `inside` becomes home.
     pub(crate) fn cut_to(&self, support: Support, inside: f64) -> Self {
         let home = if support.contains(self.home) { self.home } else { inside };
         let mut cut = Self::new(home, support, self.cell);
@@ -163,7 +169,7 @@ impl Horizon {
         cut
     }
 
-    /// What was saved of a horizon on the floats, unless it does not fit this support.
+    /// A horizon on the floats from its saved numbers; `None` if they do not fit this support.
     pub fn restored((home, sides): SavedHorizon, support: Support) -> Option<Self> {
         let law = |[x, h, origin, power, error]: [f64; 5]| Law { x, h, origin, power, error };
         let progress =

@@ -7,44 +7,52 @@ use super::Law;
 use super::jump::{SMALLEST, measure_jump};
 use crate::density::{FALL_NOISE, FARTHEST, Side, Support};
 
-/// The first place is this many units from home, where a unit is 1 or the room to a nearer bound.
+/// The distance from home at which a walk begins. Distances are in *units*: 1, or the room between
+/// home and the nearer bound if that is less.
 const FIRST: f64 = 8.0;
-/// A walk that meets loud noise before any calm place begins again this many units from home.
+/// A walk that meets loud noise before any calm place begins again at this distance.
 const NEAREST: f64 = 1e-30;
-/// The least and the greatest ratio of successive distances. Between them it is about the tenth
-/// root of the distance, or of its reciprocal. A formula in ln r shows noise only on about 18..36,
-/// which so gets three places, and one in r shows it over many powers of ten. Once there is noise,
-/// the ratio's square root is used.
-const RATIOS: (f64, f64) = (1.25, 16.0);
-/// A step across which the noise grows by more than the first factor is halved, until its ratio is
-/// down to the second.
-const FAST_GROWTH: (f64, f64) = (30.0, 1.09);
-/// Jumps are sought in a span of this share of the distance, which is too short to hold a target's
-/// own steps.
+/// The least ratio of successive distances. A formula in ln r shows noise only on about 18..36, and
+/// this puts three places there.
+const LEAST_RATIO: f64 = 1.25;
+/// The greatest ratio, which suits a formula in r, whose noise spans many powers of ten. Between
+/// the two, the ratio is about the tenth root of the distance or of its reciprocal. Once there is
+/// noise, that ratio's square root is used.
+const MOST_RATIO: f64 = 16.0;
+/// If the noise grows by more than this factor in one step, the step is halved and taken again.
+const FAST_GROWTH: f64 = 30.0;
+/// A step is not halved to a smaller ratio of distances than this.
+const SHORTEST_RATIO: f64 = 1.09;
+/// Jumps are sought in a span of at least this share of the distance. That is too short to hold
+/// more than one of a target's own steps.
 const NARROWEST: f64 = 4e-6;
-/// Larger jumps are farther apart. So that share is at least the first number times the last noise,
-/// and at most the second.
-const WIDENING: (f64, f64) = (1e3, 0.1);
-/// Rounded values often agree by chance. So once there has been a jump, this many spans are tried.
+/// Larger jumps are farther apart. So the span, as a share of the distance, is at least this many
+/// times the last noise.
+const SPAN_PER_NOISE: f64 = 1e3;
+/// The span is at most this share of the distance.
+const WIDEST: f64 = 0.1;
+/// Rounded values often agree by chance, which hides the noise. So once there has been a jump, this
+/// many spans are measured at each place.
 const SPANS: u32 = 8;
 /// A span of fewer floats or integers than this cannot show noise.
 const FEWEST_PLACES: f64 = 64.0;
-/// The horizon is the last *calm* place, with no more noise than this, before two that are loud.
+/// A place is *calm* if its noise is at most this. The horizon is the last calm place before two
+/// loud ones.
 const CALM: f64 = 1e-4;
-/// A *loud* place has more noise than this, which no bounds tolerate.
+/// A place is *loud* if its noise is over this, which is more than the bounds tolerate.
 pub(in crate::density) const LOUD: f64 = 2e-3;
 
 /// A slope is measured over this share of the distance.
 const SLOPE_STEP: f64 = 0.01;
-/// Noise may be only a floor under the density. That is tested where the log-density is this far
-/// above the floor.
+/// Noise may be only a floor under the density, which a further mode rises above. That is tested
+/// where the log-density is this far above the floor.
 const ABOVE_FLOOR: f64 = 11.5;
 /// The bisections that find the place for that test.
 const BISECTIONS: u32 = 40;
 /// The cap on places in one walk. Crossing the floats with no noise takes 260.
 const MOST_PLACES: u32 = 400;
 
-/// How far one way has been walked.
+/// How far the walk on one side has come.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Progress {
     /// The next place to measure. The formula is believed up to there.
@@ -54,9 +62,9 @@ pub(super) struct Progress {
     pub law: Option<Law>,
 }
 
-/// The way from home to one end of the support. A place on it is given by a *distance* from 0 to ∞,
-/// in units. Doubling that doubles the length from home at first, and later halves the room before
-/// a bound.
+/// The way from home to one end of the support. A place on it is given by its *distance* d, from 0
+/// to ∞. With l = d × `unit` and r the room before the end, the place is l ÷ (1 + l ÷ r) from home.
+/// So doubling d first doubles the length from home, and later halves the room that is left.
 pub(super) struct Way {
     home: f64,
     end: f64,
@@ -75,7 +83,7 @@ impl Way {
         Progress { next: self.place(FIRST), noise: 0.0, law: None }
     }
 
-    /// As `unwalked`, but at most an eighth of the way to `x`.
+    /// As `unwalked`, but the first place is at most an eighth of the distance to `x`.
     pub fn unwalked_before(&self, x: f64) -> Progress {
         Progress {
             next: self.place((self.distance(x) / FIRST).clamp(NEAREST, FIRST)),
@@ -106,10 +114,10 @@ impl Way {
         ((x - self.home).abs() + self.unit).min((self.end - x).abs())
     }
 
-    /// The log-density and the noise at a place, given the `last` noise. There is no noise where
-    /// there are too few floats to tell, and the log-density is then NaN.
+    /// The log-density and the noise at `x`, given the noise at the `last` place. Where the floats
+    /// are too coarse to show noise, it gives NaN and 0.
     fn measure(&self, h: &mut dyn FnMut(f64) -> f64, x: f64, last: f64) -> (f64, f64) {
-        let share = (WIDENING.0 * last).clamp(NARROWEST, WIDENING.1);
+        let share = (SPAN_PER_NOISE * last).clamp(NARROWEST, WIDEST);
         let width = share * (x - self.home).abs().min((self.end - x).abs());
         if width < FEWEST_PLACES * (f64::EPSILON * x.abs()).max(self.cell).max(1.0 / FARTHEST) {
             return (f64::NAN, 0.0);
@@ -127,15 +135,17 @@ impl Way {
         let others = (1..SPANS).map(|count| in_span(count).1);
         let mut jumps = once(first).chain(others).filter(|&jump| jump > 0.0);
         let noise = match jumps.next() {
-            // One jump may be the target's own, but noise has another beside it.
+            // A single jump may be the target's own, so a much larger one than the last counts only
+            // if there is a second.
             Some(jump) if jump > 2.0 * last => jumps.next().map(|other| jump.min(other)),
             jump => jump,
         };
         (value, noise.unwrap_or(last.min(SMALLEST)))
     }
 
-    /// The noise at `x` that a closure in `f32` would have from rounding x; and from rounding its `value`,
-    /// if that is rising. Neither hides a lost term, and the second fades on the way to the mass.
+    /// The noise at `x` that a closure in `f32` would have, which the walk does not count. It comes
+    /// from rounding x, and from rounding the `value` while that is still rising toward the mass.
+    /// Neither is a sign that a term has been lost.
     fn noise_of_short_floats(&self, h: &mut dyn FnMut(f64) -> f64, x: f64, value: f64) -> f64 {
         let back = x - self.side.sign() * SLOPE_STEP * self.scale_at(x);
         let rise = (value - h(if self.cell > 0.0 { back.floor() } else { back })) / SLOPE_STEP;
@@ -146,7 +156,7 @@ impl Way {
     /// Walks on from `progress` until it has passed `goal` or has found the horizon.
     pub fn walk(&self, progress: Progress, goal: f64, h: &mut dyn FnMut(f64) -> f64) -> Progress {
         let longest = |distance: f64| {
-            (0.25 * distance.max(distance.recip())).powf(0.1).clamp(RATIOS.0, RATIOS.1)
+            (0.25 * distance.max(distance.recip())).powf(0.1).clamp(LEAST_RATIO, MOST_RATIO)
         };
         let (mut distance, mut last) = (self.distance(progress.next), progress.noise);
         let (mut ratio, mut top) = (longest(distance), f64::NEG_INFINITY);
@@ -158,7 +168,8 @@ impl Way {
                 break;
             }
             let (value, noise) = self.measure(h, x, last);
-            // Rounding can end in a wall of 0, ∞ or NaN, and be loudest just before it.
+            // Rounding noise often ends in a wall of 0, ∞ or NaN, and is loudest just before that
+            // wall.
             let is_wall = !value.is_finite() && last > SMALLEST;
             let growth = if is_wall { f64::INFINITY } else { noise / last.max(SMALLEST) };
             top = top.max(value);
@@ -168,7 +179,7 @@ impl Way {
                 excess => excess,
             };
             let is_loud = excess > LOUD || is_wall && was_loud;
-            if growth > FAST_GROWTH.0 && ratio.sqrt() >= FAST_GROWTH.1 {
+            if growth > FAST_GROWTH && ratio.sqrt() >= SHORTEST_RATIO {
                 (ratio, last) = (ratio.sqrt(), last.max(SMALLEST));
                 (distance, was_loud) = (distance / ratio, was_loud || is_loud);
                 continue;
@@ -182,8 +193,8 @@ impl Way {
                     distance = NEAREST;
                     (0.0, false)
                 }
-                // If it is noisy all the way from home, there is no horizon, and the bounds judge
-                // that noise.
+                // With noise all the way from home there is no horizon. The bounds then decide
+                // whether that noise is tolerable.
                 None => {
                     distance = distance.max(self.distance(goal));
                     (f64::INFINITY, true)
@@ -196,12 +207,12 @@ impl Way {
                     }
                 },
             };
-            if growth * growth < FAST_GROWTH.0 {
+            if growth * growth < FAST_GROWTH {
                 ratio *= ratio;
             }
             ratio = ratio.min(match noise {
                 0.0 => longest(distance),
-                _ if excess > CALM => longest(distance).sqrt().min(RATIOS.0),
+                _ if excess > CALM => longest(distance).sqrt().min(LEAST_RATIO),
                 _ => longest(distance).sqrt(),
             });
             distance *= ratio;
@@ -210,10 +221,10 @@ impl Way {
         Progress { next: next.unwrap_or(self.end), noise: last, law: None }
     }
 
-    /// A place between `loud` and `goal` that shows the noise to be only a *floor* under the
-    /// density, whose log is about `floor`. Such noise fades as a further mode rises above it, and
-    /// so hides nothing. Noise from a term that has been lost does not fade: it ends all at once,
-    /// at its largest.
+    /// A place between `loud` and `goal` where the noise is fading, if there is one. The noise is
+    /// then only a floor under the density, with a log of about `floor`, and a further mode that
+    /// rises above it can be believed. Noise from a term that is being lost does not fade: it ends
+    /// all at once, at its largest.
     fn fading_place(
         &self,
         h: &mut dyn FnMut(f64) -> f64,
@@ -237,7 +248,8 @@ impl Way {
 
     /// The law beyond a horizon at `x`; `None` if the closure now gives no number there.
     fn law_at(&self, h: &mut dyn FnMut(f64) -> f64, x: f64) -> Option<Law> {
-        // The law is fitted out to twice as far from a bound, which must not pass home.
+        // Fitting from a bound evaluates places at least twice as far from it as `x` is, and those
+        // must not lie behind home.
         let is_near_end = 2.0 * (self.end - x).abs() < (x - self.home).abs();
         let x = if self.cell > 0.0 { x.floor() } else { x };
         let law = Law::fit(h, x, if is_near_end { self.end } else { self.home }, self.side);

@@ -1,17 +1,18 @@
 //! Columns of equal area that cover the envelope, so that most draws need one word and no test.
 //!
-//! A word picks a column and a height in it. The column's base is under the squeeze all the way
-//! across, so a height there is a draw, and is stretched to give its place. Above the base, a
-//! second word gives the place. Two straight bounds then decide most such proposals, and the accept
-//! loop decides the rest. Every place under the envelope is equally likely, as rejection sampling
-//! needs. Columns need not be side by side, so several modes and gaps need nothing more.
+//! A word picks a column and a height in it. The column's *base* is the part that is under the
+//! squeeze all the way across. A height in the base is accepted at once, and is rescaled to give
+//! the place within the column. Above the base, a second word gives the place. Two straight bounds
+//! then decide most such proposals, and the accept loop decides the rest. Every place under the
+//! envelope is equally likely, as rejection sampling needs. Columns need not be side by side, so
+//! they can cover several modes and gaps.
 
 use envelope::{Envelope, open_unit};
 use rand::Rng;
 
 use super::Proposal;
 
-/// A column's height, in the units that a word gives.
+/// A column's full height. Heights are whole numbers of 52 bits, taken from a word.
 pub(super) const FULL_HEIGHT: f64 = (1u64 << 52) as f64;
 /// Rejections in a row before the accept loop takes over, which caps the work for one draw.
 const QUICK_TRIES: u32 = 8;
@@ -19,13 +20,16 @@ const QUICK_TRIES: u32 = 8;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Column {
     pub start: f64,
-    /// The width ÷ `base`, or the width if that is 0. It is negative if `start` is the right edge.
+    /// The change in x for each unit of height in the base: the width ÷ `base`, or the width if
+    /// `base` is 0. It is negative if `start` is the right edge.
     pub stretch: f64,
-    /// The height that is under the squeeze all the way across.
+    /// The height of the base, out of `FULL_HEIGHT`.
     pub base: i64,
-    /// The log of the squeeze rises at least this fast from the far edge back to `start`, per width.
+    /// A lower bound on the rate at which the squeeze's log rises from the far edge back toward
+    /// `start`, for each column's width.
     pub squeeze_rise: f32,
-    /// The log of the envelope falls at least this fast from `start`, per width.
+    /// A lower bound on the rate at which the envelope's log falls away from `start`, for each
+    /// column's width.
     pub envelope_fall: f32,
 }
 
@@ -35,8 +39,8 @@ impl Column {
         self.stretch * self.base.max(1) as f64
     }
 
-    /// Pulls in a right edge that ends a cell. Rounding could carry a draw from there into the next
-    /// cell, which may have no mass.
+    /// Moves the right edge in slightly, if it is at the end of an integer's cell. Rounding could
+    /// otherwise carry a draw into the next cell, which may have no mass.
     pub fn keep_within_cell(&mut self) {
         let (width, right) = (self.width(), self.start + self.width().max(0.0));
         let rounding = 2.0 * f64::EPSILON * right.abs();
@@ -47,8 +51,8 @@ impl Column {
             self.start -= if width < 0.0 { rounding } else { 0.0 };
             self.stretch *= 1.0 - rounding / width.abs();
         } else {
-            // The column is too narrow to pull in, so it gets no base, and the accept loop tests
-            // all its proposals.
+            // This column is too narrow to shrink. It gets no base instead, so the accept loop
+            // tests all its proposals.
             (self.stretch, self.base) = (width, 0);
         }
     }
@@ -57,12 +61,14 @@ impl Column {
 #[derive(Clone, Debug)]
 pub(crate) struct Columns {
     pub(super) columns: Vec<Column>,
-    /// How many equal areas a word picks among: one for each column, and then enough for `narrow`.
+    /// The number of *slots*, the equal areas among which a word picks. There is one for each
+    /// column, and then enough to hold `narrow`.
     pub(super) slots: u64,
     /// The area of one slot ÷ exp(reference).
     pub(super) area: f64,
     pub(super) reference: f64,
-    /// Pieces whose columns would be only a few floats wide, with their mass in slots.
+    /// The pieces that are too few floats wide to have columns, and their mass ÷ the area of a
+    /// slot.
     pub(super) narrow: Option<Box<(Envelope, f64)>>,
 }
 
@@ -102,7 +108,8 @@ impl Columns {
     ) -> Option<(usize, Proposal)> {
         let mut filled = 0;
         loop {
-            // Picks in a base have an inner loop of their own, which takes one jump for each.
+            // Draws from a base have an inner loop of their own, which takes only one jump for each
+            // draw.
             let miss = loop {
                 let draw = draws.get_mut(filled)?;
                 let pick = self.pick(rng.next_u64());
@@ -138,7 +145,8 @@ impl Columns {
             let Some(column) = self.columns.get(slot) else {
                 return Err(self.propose_narrow(slot, up, across, rng.next_u64(), rng.next_u64()));
             };
-            // eʸ ≥ 1 + y gives both straight bounds.
+            // Since eʸ ≥ 1 + y, the squeeze is above base × (1 + rise), and the envelope is below
+            // the full height ÷ (1 + fall).
             let (width, rise) = (column.width(), f64::from(column.squeeze_rise) * (1.0 - across));
             let x = column.start + across * width;
             if up < column.base as f64 * (1.0 + rise) {

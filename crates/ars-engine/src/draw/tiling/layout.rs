@@ -1,8 +1,9 @@
 //! Laying columns, which needs no evaluation of the target. Every column must cover the envelope,
 //! and its base be under the squeeze, so all rounding here goes the safe way.
 //!
-//! Columns are laid outward from the envelope's highest place, so that most go downhill, where one
-//! column's height gives the next with no call to `exp`. The left side is laid in a mirror.
+//! Columns are laid outward from the envelope's highest place, so most of them go downhill. There
+//! each column's height gives the next with no call to `exp`. The left side is mirrored, so that
+//! one routine lays both.
 
 use envelope::{Envelope, higher, lower};
 
@@ -12,11 +13,13 @@ use crate::bounds::{Grid, Hull, Method, Segment};
 /// Covers the rounding in the products that carry a height from column to column. Exactness rests
 /// on this.
 const MARGIN: f64 = 1e-9;
-/// A column is at least this many floats wide, and wide enough to divide by `FULL_HEIGHT`.
-const NARROWEST: (f64, f64) = (4.0, 1e-280);
-/// A base lower than this share of the height is left out.
+/// A column is at least this many floats wide.
+const FEWEST_FLOATS: f64 = 4.0;
+/// A column is also at least this wide, so that its width ÷ `FULL_HEIGHT` does not underflow.
+const NARROWEST: f64 = 1e-280;
+/// A column whose base would be under this share of its height gets none.
 const LOWEST_BASE: f64 = 1.0 / 64.0;
-/// The straight bounds are flattened by this factor, which covers their rounding to `f32`.
+/// The slopes of the two straight bounds are multiplied by this, to cover their rounding to `f32`.
 /// Exactness rests on this.
 const FLATTEN: f64 = 1.0 - 1e-6;
 
@@ -24,7 +27,8 @@ impl Columns {
     /// A tiling of a little over `slots` slots; `None` if the floats are too coarse for one.
     pub fn new<M: Method>(hull: &Hull<M>, slots: usize) -> Option<Self> {
         let envelope = hull.envelope();
-        // With a mass near 1, a height is about 1 ÷ a width, and cannot overflow.
+        // Heights are scaled so that the mass is near 1. A height is then about 1 ÷ a width, and
+        // cannot overflow.
         let reference = envelope.ln_mass();
         let mass = envelope.mass_over(reference);
         let mut upper = Vec::with_capacity(envelope.pieces().len());
@@ -75,7 +79,8 @@ struct Layout {
     cap: usize,
 }
 
-/// The segments still ahead on one side, as seen going outward, with heights from the reference.
+/// The segments on one side of the peak, in outward order and with `reference` subtracted from
+/// their logs. With `MIRROR`, x is negated.
 struct Ahead<'a, const MIRROR: bool> {
     segments: &'a [Segment],
     reference: f64,
@@ -108,10 +113,10 @@ impl Layout {
                 index += 1;
                 continue;
             }
-            // The width of a column at `x` if the envelope does not rise across it: the area ÷ the
-            // envelope there, or just under.
+            // `widest` is the width of a column at `x` if the envelope does not rise across it:
+            // just under the area ÷ the envelope at `x`.
             let mut widest = self.width_at(piece.at(x));
-            if !(widest > higher(NARROWEST.0 * x.abs() * f64::EPSILON, NARROWEST.1)) {
+            if !(widest > higher(FEWEST_FLOATS * x.abs() * f64::EPSILON, NARROWEST)) {
                 let top = self.reference + if piece.slope > 0.0 { piece.top } else { piece.at(x) };
                 self.narrow.push(Ahead::<MIRROR>::mirrored(Segment { from: x, top, ..piece }));
                 x = piece.to;
@@ -152,9 +157,9 @@ impl Layout {
         if level > -700.0 { level.exp() * ((1.0 - MARGIN) / self.area) } else { 0.0 }
     }
 
-    /// Lays the columns that lie within one falling piece and one segment of the squeeze. Gives the
-    /// next `x` and its `widest`. `last` is a level of the squeeze with its height, which often
-    /// saves an `exp`.
+    /// Lays the columns that lie within one falling `piece` and one segment of the `squeeze`. Gives
+    /// the next `x` and its `widest`. `last` is the last column's (log of the squeeze, height),
+    /// which often saves an `exp`.
     #[inline(always)]
     fn lay_downhill(
         &mut self,
@@ -175,8 +180,8 @@ impl Layout {
         while x + widest < end && widest > 2.0 * rounding && self.columns.len() < self.cap {
             let edge = x + (widest - rounding);
             let width = edge - x;
-            // This lower bound on the width does not depend on `x`, so the processor need not wait
-            // for that.
+            // `fall` uses a lower bound on the width that does not depend on `x`, so the processor
+            // can work it out before `x` is known.
             let fall = -piece.slope * (widest - 2.0 * rounding);
             let rise = -squeeze.slope * width;
             // Both truncated series are below the exponentials that they stand for, which is the
@@ -190,8 +195,8 @@ impl Layout {
         (x, widest)
     }
 
-    /// Where the column from `x` ends, in the piece at `index` or a later one, and its
-    /// `envelope_fall`.
+    /// The far edge of the column that begins at `x` in the piece at `index`, and the column's
+    /// `envelope_fall`. The column may reach into later pieces.
     #[inline(always)]
     fn far_edge<const MIRROR: bool>(
         &self,
@@ -205,7 +210,8 @@ impl Layout {
         let (start, mut edge, mut rate, mut end) =
             (piece.at(x), short_of(widest), -piece.slope, piece.to);
         if piece.slope > 0.0 {
-            // Just under the root t of t eᵗ = y.
+            // On a rising piece, the column's rise t must satisfy t eᵗ ≤ y. This t is just under
+            // the root.
             let y = lower(piece.slope * widest, f64::MAX);
             let t = if y > 4.0 { y.ln() - y.ln().ln() } else { y / (1.0 + y) };
             edge = higher(
@@ -234,12 +240,12 @@ impl Layout {
         (edge, higher(rate * (edge - x), 0.0))
     }
 
-    /// `height` is the squeeze's lowest density across the column ÷ the area.
+    /// Adds a column. `height` is the squeeze's lowest density across it ÷ the area of a slot.
     #[inline(always)]
     fn push(&mut self, sign: f64, x: f64, width: f64, height: f64, rise: f64, fall: f64) {
         let share = height * width;
         let (stretch, base) = if (LOWEST_BASE..1.0 - f64::EPSILON).contains(&share) {
-            // The fraction of a float between 1 and 2 is the share in units of `FULL_HEIGHT`.
+            // The fraction bits of 1 + `share` are `share` × `FULL_HEIGHT`, as a whole number.
             (sign * (1.0 / FULL_HEIGHT) / height, (1.0 + share).to_bits() - 1f64.to_bits())
         } else {
             (sign * width, 0)
@@ -255,7 +261,8 @@ impl Layout {
     }
 }
 
-/// The squeeze's lowest level on `x..edge`, from the segment at `index` on, and its `squeeze_rise`.
+/// The lowest log of the squeeze on `x..edge`, and the `squeeze_rise` of a column there. `index` is
+/// that of the first segment that may reach `x`.
 #[inline(always)]
 fn lowest_over<const MIRROR: bool>(
     squeeze: &Ahead<'_, MIRROR>,

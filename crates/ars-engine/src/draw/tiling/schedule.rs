@@ -3,14 +3,15 @@
 use crate::bounds::{Method, Points};
 use crate::density::Side;
 
-/// The most slots. Picks above a base then cost about a tenth of the time, and the columns still
-/// fit a 256 kB cache.
+/// The most slots in a tiling. With this many, proposals above a base take about a tenth of the
+/// time, and the columns still fit a 256 kB cache.
 pub(crate) const MAX_SLOTS: usize = 4_096;
-/// After its steps, a schedule lays the last tiling again each time that the draws grow this much.
+/// After the last step of a schedule, the largest tiling is laid again each time that the draws
+/// have grown by this factor.
 const GROWTH: u64 = 8;
 
-/// The next tiling to lay. It does not depend on how the draws are cut into calls, so the stream of
-/// draws does not.
+/// The next tiling to lay, and when. That depends only on the count of draws, so a seed gives the
+/// same draws however they are cut into calls.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Schedule {
     pub at_draw: u64,
@@ -19,7 +20,7 @@ pub(crate) struct Schedule {
     pub is_strips: bool,
     /// Whether intervals with more than a slot's mass between their bounds are split first.
     pub splits: bool,
-    /// The steps after this one.
+    /// The steps of the schedule that follow this one.
     later: &'static [Self],
 }
 
@@ -29,13 +30,15 @@ const fn columns(at_draw: u64, slots: usize) -> Schedule {
 
 const LAST: Schedule = columns(150_000, MAX_SLOTS);
 
-/// Laying costs in proportion to the slots and misses in inverse proportion, so the size follows the
-/// square root of the draws to come.
+/// The schedule for a method that has no strips. The cost of laying grows with the slots, and the
+/// cost of proposals above a base falls with them. So the slots follow the square root of the draws
+/// to come.
 const COLUMNS_ALONE: &[Schedule] =
     &[columns(16, 128), columns(1_500, 640), columns(15_000, 2_048), LAST];
 
-/// On a cheap target, each step's cost must be small beside that of the draws so far. So splitting
-/// intervals and laying the first columns are separate steps.
+/// The schedule for a log-concave method on the floats. On a cheap target, each step must cost
+/// little beside the draws so far. So splitting intervals and laying the first columns are separate
+/// steps.
 const STRIPS_FIRST: &[Schedule] = &[
     Schedule { is_strips: true, ..columns(32, 64) },
     Schedule { splits: false, ..columns(105, 160) },
@@ -45,8 +48,9 @@ const STRIPS_FIRST: &[Schedule] = &[
 ];
 
 impl Schedule {
-    /// The first tiling. Laying also costs in proportion to the points, so one with fewer slots
-    /// than points is skipped, and the first waits for one draw for every four points.
+    /// The first tiling. The cost of laying also grows with the points. So a step with fewer slots
+    /// than points is skipped, and no tiling is laid before there has been one draw for every four
+    /// points.
     #[inline]
     pub fn first<M: Method>(points: &Points<M::Local>) -> Self {
         let (has_lines, points) = (M::line(points, 0, Side::Left).is_some(), points.len());
@@ -60,7 +64,7 @@ impl Schedule {
         let is_due = |step: &Self| step.at_draw > draws && step.slots >= points.min(MAX_SLOTS);
         match self.later.iter().position(is_due) {
             Some(index) => Self { later: &self.later[index + 1..], ..self.later[index] },
-            // Each tiling that is dropped early uses up a step, so the steps can run out before the
+            // A tiling that is laid again early uses up a step, so the steps can run out before the
             // last is due.
             None if draws < LAST.at_draw => LAST,
             None => columns(draws.saturating_mul(GROWTH), MAX_SLOTS),

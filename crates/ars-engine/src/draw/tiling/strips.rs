@@ -1,9 +1,9 @@
 //! A tiling for a log-concave target that is quick to lay: one strip between each two points.
 //!
-//! Join the densities at two neighbouring points by a straight line. Where the bounds are close, a
-//! little more than that line is above the envelope, and a little less is under the squeeze. So the
-//! strip has a *sure* part of the same shape, in which a place is a draw. Elsewhere, and in the
-//! tails, the strips are the envelope's own pieces.
+//! Join the densities at two neighbouring points by a straight line, which makes a trapezoid. Where
+//! the bounds are close, a slightly taller trapezoid covers the envelope, and a slightly lower one
+//! is under the squeeze. The lower one is the strip's *sure* part, and a place in it is a draw.
+//! Where the bounds are far apart, and in the tails, the strips are the envelope's own pieces.
 
 use envelope::{Piece, higher, lower, open_unit};
 use rand::Rng;
@@ -13,7 +13,7 @@ use crate::bounds::{Line, Method, Points, crossing, is_open};
 use crate::concave::TIGHT;
 use crate::density::Side;
 
-/// A straight strip is used if its two margins, on the log scale, add up to less than this.
+/// A trapezoid is used if its margins above and below, on the log scale, add up to less than this.
 const WIDEST_MARGINS: f64 = 0.8;
 
 #[derive(Clone, Debug)]
@@ -57,7 +57,8 @@ impl Trapezoid {
 }
 
 impl Strips {
-    /// `None` unless the method has lines, and they make a tight envelope.
+    /// The strips on these points; `None` unless the method is log-concave on the floats and its
+    /// envelope is tight.
     pub fn new<M: Method>(points: &Points<M::Local>) -> Option<Self> {
         let (last, support, reference) = (points.len() - 1, points.support, points.peak());
         let tails = [M::line(points, 0, Side::Left)?, M::line(points, last, Side::Right)?];
@@ -84,19 +85,20 @@ impl Strips {
         (is_tight && tiling.total.is_normal()).then_some(tiling)
     }
 
-    /// Covers the interval between two lines, which run toward each other from these densities.
+    /// Covers the interval between two points, given the upper bounds that run inward from each,
+    /// and the `densities` at both.
     #[inline(always)]
     fn push_between(&mut self, left: Line, right: Line, densities: [f64; 2], noise: f64) {
         let (width, rise) = (right.x - left.x, right.h - left.h);
-        // On the log scale, the lines cross at `above` over the chord. The trapezoid's top is over
-        // the chord too, by at most rise² ÷ 8 (Hoeffding's lemma).
+        // On the log scale, the two lines cross at a height `above` over the chord. The trapezoid's
+        // top is over the chord too, by at most rise² ÷ 8 (Hoeffding's lemma).
         let overshoots = [left.rate * width - rise, right.rate * width + rise];
         let above = overshoots.iter().map(|&gap| higher(gap, 0.0).recip()).sum::<f64>().recip();
         let below = 0.125 * rise * rise + 2.0 * noise;
         if above + below < WIDEST_MARGINS {
             let mean = 0.5 * (densities[0] + densities[1]);
             let shape = Trapezoid { left: left.x, right: right.x, first: densities[0] / mean };
-            // 1 − y ≤ e⁻ʸ, and eʸ ≤ 1 + y + y² up to 1.79.
+            // These use 1 − y ≤ e⁻ʸ, and eʸ ≤ 1 + y + y², which holds up to y = 1.79.
             let (sure, whole) = (1.0 - below, 1.0 + above + above * above);
             self.push(Shape::Straight(shape, (sure * mean * width).recip()), whole * mean * width);
         } else {

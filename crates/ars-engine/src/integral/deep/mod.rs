@@ -1,5 +1,5 @@
-//! The last 1e−13 of each tail. It adds nothing to a probability, but its quantiles matter, and they
-//! are hundreds of powers of ten deep. So it is followed in logs.
+//! The *deep tail*: the last 1e−13 of the mass on each side. It adds nothing to a probability, but
+//! its quantiles matter, and they span hundreds of powers of ten. So it is followed in logs.
 //!
 //! `axis` measures how deep a place is, and `tail` chooses the places and joins them by power laws.
 
@@ -22,8 +22,8 @@ const START: f64 = 0.1 * DEEPEST_TAIL;
 /// The error allowed in a quantile, as a share of its distance from the origin.
 const ERROR: f64 = 1e-3;
 
-/// Replaces the outermost of the `parts`, which are in order. It stops early if it finds a horizon, or
-/// much mass outside the bounds.
+/// Replaces the outermost of the sorted `parts` with deep tails. It stops early if it finds a
+/// horizon, or much mass outside the bounds.
 pub(super) fn deepen<M: Strategy>(
     quadrature: &mut Quadrature<'_, '_, M>,
     parts: &mut Vec<Part>,
@@ -62,9 +62,10 @@ fn begin<M: Strategy>(
     let (cell, declared) = (M::Grid::CELL, quadrature.work.hull.points.declared);
     let start = M::Grid::snap(quantile(parts, START, side)? + side.pick(0.0, cell));
     let centre = M::Grid::snap(quantile(parts, 0.5, side)?) - side.sign() * 2.0 * cell;
-    // The support of the integers begins one cell early.
+    // On the integers, the open support's lower bound is one less than the first cell.
     let mut axis = Axis { side, centre, bound: side.pick(declared.low + cell, declared.high) };
-    // An undeclared support most often ends at 0, and quantiles near there need their digits.
+    // A support that was not declared most often ends at 0. If the density does end there, 0 is
+    // taken as the bound, so that quantiles near it keep their digits.
     let has_zero = cell == 0.0 && axis.is_before(start, 0.0) && axis.is_before(0.0, axis.bound);
     if has_zero && !quadrature.evaluate(&[side.sign() / FARTHEST])[0].is_finite() {
         axis.bound = 0.0;
@@ -104,8 +105,8 @@ fn splice<G: Grid>(parts: &mut Vec<Part>, tail: &Tail<G>) {
             replaced += part.mass;
         }
     }
-    // The replaced parts measured that mass better, so the deep ones are scaled to agree, to within
-    // `NEGLIGIBLE`.
+    // The replaced parts measured the tail's total mass more exactly, so the deep parts are scaled
+    // to agree with them to within `NEGLIGIBLE`.
     let kept = mass.clamp(replaced - NEGLIGIBLE, replaced + NEGLIGIBLE);
     deep.iter_mut().for_each(|part| part.mass *= kept / mass);
     parts.append(&mut deep);

@@ -17,7 +17,7 @@ const FLOOR: f64 = -700.0;
 /// The first step in depth, and the ratio of each to the last.
 const FIRST_STEP: f64 = 0.15;
 const GROWTH: f64 = 1.5;
-/// The most places in one call: outward, and in one interval.
+/// The most new places in one call: `STEPS` outward, and `CUTS` within one interval.
 const STEPS: usize = 6;
 const CUTS: usize = 15;
 /// An interval gets this many times the cuts that it seems to need, so that one pass is usually
@@ -67,8 +67,8 @@ impl<G: Grid> Tail<G> {
         tail
     }
 
-    /// Takes the log-densities at the `wanted` places, and chooses the next ones: the nearest cuts
-    /// that the cap allows, and any steps outward.
+    /// Takes the log-densities at the `wanted` places, and chooses the next ones. Those are the
+    /// cuts that the intervals need, nearest first and within the cap, and any steps outward.
     pub fn advance(&mut self, logs: impl Iterator<Item = f64>) {
         let places = take(&mut self.wanted);
         self.add(places.into_iter().zip(logs));
@@ -98,13 +98,14 @@ impl<G: Grid> Tail<G> {
             (axis.depth(last), if G::CELL > 0.0 { INTEGER_REACH } else { FARTHEST });
         while let Some(step) = self.step.filter(|_| self.wanted.len() < most) {
             depth += step;
-            // The last step is to the nearest place to the bound that has a value.
+            // The last step goes to the nearest place to the bound that can be evaluated.
             let gap = (axis.bound.abs() * f64::EPSILON).max(1.0 / FARTHEST).max(G::CELL);
             let end = axis.bound - axis.side.sign() * gap.min(f64::MAX);
             let (next, end) = (G::snap(axis.at_depth(depth)), end.clamp(-reach, reach));
             self.step = axis.is_before(next, end).then_some(step * GROWTH);
             let next = if self.step.is_some() { next } else { end };
-            // No interval may have two origins.
+            // Halfway to the bound is always a place, since the origin changes there and an
+            // interval must have only one.
             for x in [G::snap(axis.halfway()), next] {
                 if axis.is_before(last, x) && !axis.is_before(next, x) {
                     self.wanted.push(x);
@@ -127,8 +128,8 @@ impl<G: Grid> Tail<G> {
         bend.is_finite().then_some(bend)
     }
 
-    /// Whether the power law that leads to the place at this index is steady enough to be kept down
-    /// to `FLOOR`.
+    /// Whether the slope before the place at this index changes so little that it can be continued
+    /// down to `FLOOR`.
     fn is_steady(&self, index: usize) -> bool {
         let Place { level, x, .. } = self.places[index];
         let has_turned = self.axis.bound.is_infinite() || !self.axis.is_from_centre(x);
@@ -152,14 +153,14 @@ impl<G: Grid> Tail<G> {
             }
             (false, false) => 1.0,
             _ if self.overflows(index) => 1.0,
-            // The density ends somewhere in this interval.
+            // One end has density and the other has none, so the interval is cut to find the edge.
             _ => 4.0,
         };
         (pieces.min(across / ERROR).ceil() as usize).min(CUTS + 1)
     }
 
-    /// Whether the density ends for good in this interval, after a steady power law. That is taken
-    /// for the formula's overflow, as in 1 + x².
+    /// Whether the density drops to zero for good in this interval, after a steady power law. That
+    /// is taken to be an overflow in the formula, as in 1 + x², and the law is continued.
     fn overflows(&self, index: usize) -> bool {
         let is_end = index + 2 == self.places.len() && !self.places[index + 1].h.is_finite();
         is_end && self.is_steady(index)
@@ -182,8 +183,8 @@ impl<G: Grid> Tail<G> {
         cuts
     }
 
-    /// The tail's parts. From the first interval that is not resolved, the last part goes on by the
-    /// power law that has led there.
+    /// The tail's parts, one for each interval. From the first interval that is not resolved, a
+    /// last part continues the power law that led up to it.
     pub fn parts(&self) -> Vec<Part> {
         let is_open = |&index: &usize| !self.cuts(index).is_empty() || self.overflows(index);
         let last = (0..self.places.len() - 1).find(is_open).unwrap_or(self.places.len() - 1);
@@ -194,8 +195,9 @@ impl<G: Grid> Tail<G> {
         parts.filter(|part| part.mass > 0.0 && part.mass.is_finite()).collect()
     }
 
-    /// The slope beyond the place at this index. If the law is not steady there, the last interval
-    /// is mostly noise, so the slope is taken over the outer half of the tail.
+    /// The slope with which to continue beyond the place at this index. If the law is not steady
+    /// there, the last interval is mostly noise, so the slope is measured over the outer half of
+    /// the tail.
     fn last_slope(&self, index: usize) -> f64 {
         if self.is_steady(index) {
             return self.slope(index - 1);
@@ -218,7 +220,8 @@ impl<G: Grid> Tail<G> {
         }
         let across = if far == axis.bound { f64::INFINITY } else { axis.depth(far) - near.depth };
         let outward = if axis.is_from_centre(near.x) { 1.0 } else { -1.0 };
-        // The sum of a geometric series is more than its integral.
+        // On the integers the mass is a geometric sum, which is this factor more than the matching
+        // integral.
         let rise = G::CELL * (slope - outward) / axis.distance(near.x);
         let unit = near.level.exp() * if rise == 0.0 { 1.0 } else { rise / rise.exp_m1() };
         if !(slope * across < -ERROR) {

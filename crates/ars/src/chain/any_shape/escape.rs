@@ -7,7 +7,8 @@ use crate::chain::frame::Frame;
 use crate::chain::state::{Joint, State};
 use crate::{ChainPart, Error};
 
-/// A ridge this many times as long as it is wide is only some hundreds of floats across at its ends.
+/// A ridge this many times as long as it is wide is only some hundreds of floats across at its
+/// ends, so the chain cannot follow it farther.
 const LONGEST_RIDGE: f64 = 1e13;
 
 /// If the last trial ran off the end of some axis, checks that the target falls off before there.
@@ -30,7 +31,8 @@ pub(super) fn check_escape(walker: &mut Walker<'_, '_>, path: &Path<'_>) -> Resu
     outcome.map_err(|error| in_chain(error, ChainPart::Coordinate(index)))
 }
 
-/// Checks that a fit has not run along a ridge until rounding stopped it.
+/// Refuses a fit that has stretched along a ridge until only rounding stopped it, which shows that
+/// the target is improper.
 pub(super) fn check_ridges(
     frame: &Frame,
     function: &mut Joint<'_>,

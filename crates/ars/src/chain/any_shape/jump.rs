@@ -1,9 +1,10 @@
-//! A move of all the coordinates at once, guided by q: the multivariate t that a frame describes.
+//! A *jump*: a move of all a block's coordinates at once. It is guided by q, the multivariate t
+//! that the block's frame describes.
 //!
-//! A level is set below target ÷ q at the state, so what is left to do is to sample q where that
-//! ratio is above the level. One independent draw from q is tried first. Its chance does not depend
-//! on the state, so falling back on an ellipse (Nishihara, Murray and Adams 2014) at the same level
-//! keeps the target invariant.
+//! A level is set below target ÷ q at the state. It then remains to sample q where that ratio is
+//! above the level. One independent draw from q is tried first. If it fails, the jump shrinks along
+//! an ellipse at the same level (Nishihara, Murray and Adams 2014). The first try's chance of
+//! success does not depend on the state, so the two together keep the target invariant.
 
 use std::f64::consts::TAU;
 
@@ -16,20 +17,20 @@ use super::walker::{Path, Walker};
 use crate::Error;
 use crate::chain::frame::Frame;
 
-/// The degrees of freedom of q. A t's radius varies more than a normal's by the same share in any
-/// dimension if they grow with it.
+/// The degrees of freedom of q. They grow with the block's `size`, so that q's radius varies more
+/// than a normal's by about the same share in any dimension.
 fn freedom(size: usize) -> f64 {
     size as f64 + 8.0
 }
 
-/// Room for a jump's vectors.
+/// Buffers for a jump's vectors.
 #[derive(Clone)]
 pub(super) struct Jump {
     /// The whitened state.
     pub whitened: Vec<f64>,
     /// A whitened draw.
     other: Vec<f64>,
-    /// The offsets of those two from the centre.
+    /// The offsets from the centre of the state and of the draw, on the axes' scales.
     offsets: [Vec<f64>; 2],
 }
 
@@ -39,7 +40,8 @@ impl Jump {
         Self { whitened: zeros(), other: zeros(), offsets: [zeros(), zeros()] }
     }
 
-    /// Moves the state and its whitened form. Gives the squared distance, about as in asinh z.
+    /// Makes one jump, which updates the state and `whitened`. Gives the squared distance moved,
+    /// roughly on the scale of asinh z.
     pub fn take<R: Rng + ?Sized>(
         &mut self,
         walker: &mut Walker<'_, '_>,
@@ -51,7 +53,8 @@ impl Jump {
         if !own.is_finite() {
             return Ok(0.0);
         }
-        // The rise that a place needs, from its squared distance to the centre.
+        // The rise in the log-density that a place needs to be in the slice, given its `squared`
+        // whitened distance from the centre.
         let needed = |squared: f64| {
             let ln_ratio = ((freedom + own) / (freedom + squared)).ln();
             if squared.is_finite() { level + 0.5 * (freedom + size) * ln_ratio } else { f64::MAX }
@@ -80,7 +83,8 @@ impl Jump {
         Ok(self.blend(angle.cos(), angle.sin()))
     }
 
-    /// Draws a normal vector whose variance is `squares` ÷ χ², on these degrees of freedom.
+    /// Sets `other` to a normal vector with the variance `squares` ÷ χ², where χ² is drawn with
+    /// these degrees of `freedom`.
     fn draw_other<R: Rng + ?Sized>(
         &mut self,
         frame: &Frame,

@@ -4,18 +4,19 @@ use std::ops::Range;
 
 /// Even when jumps do well, every fifth has a slice step, in case of a tail that q lacks.
 const FEWEST_SLICES: f64 = 0.2;
-/// The distance that a slice step covers counts this many times. It serves every direction alike,
-/// while jumps neglect those that q fits worst, and those set the pace.
+/// When the two kinds of move are compared, a slice step's squared distance counts this many times.
+/// Slice steps serve every direction alike, while jumps neglect the directions that q fits worst,
+/// and those limit the mixing.
 const SLICE_WORTH: f64 = 4.0;
 
 #[derive(Clone)]
 pub struct Mix {
-    /// Slice steps for each jump, up to one for each direction.
+    /// The mean number of slice steps after each jump. It is at most the number of directions.
     pub slices: f64,
-    /// Grows by `slices` with each jump. Each whole number that it passes is a direction to step
-    /// along.
+    /// The position in the cycle of directions. It grows by `slices` with each jump, and each whole
+    /// number that it passes is the index of a direction to step along.
     pub turn: f64,
-    /// What jumps, and slice steps, have done since the mix was last set.
+    /// The work and the progress of jumps, and then of slice steps, since the mix was last set.
     pub(super) tallies: [Tally; 2],
 }
 

@@ -1,8 +1,8 @@
 //! Elliptical slice updates of a block, which do not assume log-concavity.
 //!
-//! A sweep is one `jump` of all its coordinates, and then `slice` steps along some of its directions,
-//! in a `mix` that the warm-up sets. Both see the target through a `walker`. `escape` refuses a
-//! target that is improper, and a `witness` shows one that changes.
+//! A sweep is one `jump` of all the block's coordinates together, and then `slice` steps along some
+//! of its directions. The warm-up sets the `mix` of the two. Both evaluate the target through a
+//! `walker`. `escape` refuses a target that is improper, and a `witness` detects one that changes.
 
 mod escape;
 mod jump;
@@ -22,10 +22,11 @@ pub(super) use mix::Mix;
 use walker::{Walker, ln_jacobian};
 pub(super) use witness::{SavedWitness, Witness};
 
-/// A sweep of the warm-up repeats until it has made this many evaluations for each coordinate,
-/// which is about what a slice step along each direction takes.
+/// In the warm-up, a sweep repeats its moves until it has made this many evaluations for each
+/// coordinate. That is about what one slice step along each direction takes.
 const WARM_UP_EVALUATIONS: u64 = 5;
-/// Learning ends when a window moves q by less than this divergence, which costs few first tries.
+/// Learning ends when a window changes the fitted distribution by less than this Kullback–Leibler
+/// divergence. So small an error makes few jumps fail.
 const FINAL_CHANGE: f64 = 0.03;
 
 #[derive(Clone)]
@@ -33,7 +34,8 @@ pub(super) struct AnyShapeBlock {
     pub frame: Frame,
     pub mix: Mix,
     jump: Jump,
-    /// Whether nothing else moves the chain, and the target has not been seen to change.
+    /// Whether this block is the whole chain, and its target has not been seen to change. The
+    /// log-density at the state can then be kept between sweeps.
     pub is_alone: bool,
     /// If `is_alone`, the log-density at the state, with the axes' Jacobian. Keeping it saves an
     /// evaluation in each sweep.
@@ -84,7 +86,8 @@ impl AnyShapeBlock {
         }
     }
 
-    /// A wide step in each coordinate. These find the mass, where a climb would stop at a local mode.
+    /// Takes a wide slice step in each coordinate. Such steps can cross to a better mode, where an
+    /// optimiser would stop at a local one.
     pub fn search<R: Rng + ?Sized>(
         &mut self,
         function: &mut Joint<'_>,
@@ -135,7 +138,7 @@ impl AnyShapeBlock {
         Ok(())
     }
 
-    /// Fits q, and the mix, to a window.
+    /// Refits the frame, and the mix of moves, to a `window` of states.
     pub fn learn(
         &mut self,
         function: &mut Joint<'_>,
@@ -150,8 +153,9 @@ impl AnyShapeBlock {
             self.is_fit_final = self.is_alone && frame.divergence_from(&self.frame) < FINAL_CHANGE;
             let value = self.kept.unwrap_or(0.0);
             (self.frame, self.kept) = (frame, None);
-            // Until the fit is final, the chain may still be climbing from a poor start. A sweep
-            // refuses a value that is about to overflow.
+            // A huge log-density is an error only once the fit is final, since until then the chain
+            // may be climbing from a poor start. A value that is about to overflow is refused by a
+            // sweep.
             if self.is_fit_final && (LARGEST_PEAK..FARTHEST).contains(&value.abs()) {
                 return Err(stalled(state.evaluations, None, value, SWAMPED));
             }

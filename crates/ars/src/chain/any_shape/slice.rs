@@ -11,8 +11,8 @@ use crate::chain::frame::{Axis, Frame};
 /// A wide step begins with this many times the first guess at a width.
 const WIDE: f64 = 20.0;
 
-/// Shrinks the interval of t until a place rises by what is `needed`. Moves there, and gives that
-/// t.
+/// Shrinks the `interval` of t until the place at t is in the slice, which takes a rise of
+/// `needed(t)`. Moves there, and gives that t.
 pub(super) fn shrink_along<R: Rng + ?Sized>(
     walker: &mut Walker<'_, '_>,
     path: &Path<'_>,
@@ -53,7 +53,8 @@ pub(super) fn step_along<R: Rng + ?Sized>(
 }
 
 /// An ordinary step in one coordinate, chosen at random. Directions that were learned on the way to
-/// the mass can be all but parallel, and states that moved only along them would confirm that fit.
+/// the mass can be nearly parallel. States that moved only along those would confirm that bad fit,
+/// and this step breaks out of it.
 pub(super) fn plain_step<R: Rng + ?Sized>(
     walker: &mut Walker<'_, '_>,
     frame: &Frame,

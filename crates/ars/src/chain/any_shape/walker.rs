@@ -28,8 +28,8 @@ pub(super) struct Walker<'a, 'f> {
     pub value: f64,
     /// The log-density at the last trial, with the Jacobian.
     trial_value: f64,
-    /// A warm-up makes no draws and may be far from the mass, so it passes over odd values, unless it
-    /// has climbed until it is about to overflow.
+    /// During a warm-up, odd values are passed over, since it makes no draws and may be far from
+    /// the mass. The exception is a log-density that has climbed until it is about to overflow.
     is_warming_up: bool,
     /// Whether the next cliff that is met is to be checked.
     checks_cliff: bool,
@@ -91,10 +91,11 @@ impl<'a, 'f> Walker<'a, 'f> {
         self.trial_value - self.value
     }
 
-    /// Whether the log-density at `t` rises by what is `needed`. Before a yes or an error is given,
-    /// the way to the trial is checked for rounding noise.
+    /// Whether the place at `t` is in the slice, which takes a rise of `needed`. Before it gives
+    /// true or an error, it walks each coordinate that far to check for rounding noise.
     pub fn clears(&mut self, path: &Path<'_>, t: f64, needed: f64) -> Result<bool, Error> {
-        // Far out in q, `needed` can overflow to −∞, and a place with no density would clear that.
+        // Far out in q, `needed` can overflow to −∞. It is kept finite, or a place with no density
+        // would be in the slice.
         let needed = needed.clamp(f64::MIN, f64::INFINITY);
         let mut outcome = self.rise(path, t).map(|rise| rise >= needed);
         for &Axis { index, .. } in path.axes {
@@ -145,7 +146,8 @@ impl<'a, 'f> Walker<'a, 'f> {
         path.axes.iter().any(|axis| is_at_bound(supports[axis.index], trial[axis.index]))
     }
 
-    /// Checks the cliff before the trial, on the straight line there in the coordinates themselves.
+    /// Checks the cliff between the state and the trial. It follows the straight line between them
+    /// in the user's own coordinates.
     #[cold]
     fn check_cliff(&mut self, path: &Path<'_>) -> Result<(), Error> {
         let (goal, jacobian) =
@@ -159,14 +161,15 @@ impl<'a, 'f> Walker<'a, 'f> {
             if self.is_inside(path) { self.state.evaluate(self.function) } else { f64::NAN }
         };
         let outcome = Cliff::seen_from(&mut along, current, 1.0).check();
-        // An error must come again once the way to it has been walked.
+        // After an error, `clears` walks to the trial and tries it again, so the check must be made
+        // again too.
         self.checks_cliff = outcome.is_err();
         self.state.trial.copy_from_slice(&goal);
         outcome
     }
 
-    /// Gives the `error` of the trial at `t` a place: the first coordinate that leaves no finite
-    /// log-density, as each in turn moves there from the state.
+    /// Adds a place to the `error` of the trial at `t`. The coordinates move from the state to the
+    /// trial one by one, and the first that leaves no finite log-density is named.
     #[cold]
     fn locate(&mut self, error: Error, path: &Path<'_>, t: f64) -> Error {
         self.visit(path, t);

@@ -1,10 +1,12 @@
 //! Noticing that the target has changed, when the log-density at the state is kept between sweeps.
+//! The *witness* is an earlier state, which is evaluated again now and then.
 
 use ars_engine::seam::chains::{HIDDEN_NOISE, Support};
 
 use crate::chain::state::{Joint, State};
 
-/// The sweeps between checks are in this range. They vary, so that no cycle of targets can hide.
+/// The least and the most sweeps between checks. The number varies, so that a target which changes
+/// in a fixed cycle cannot go unseen.
 const SWEEPS_BETWEEN_CHECKS: (u64, u64) = (8, 16);
 
 /// A witness's state, its log-density, and the sweeps left before a check.
@@ -30,7 +32,8 @@ impl Witness {
         (self.theta.clone(), self.value, self.sweeps_left)
     }
 
-    /// `None` if no witness of a chain on these supports could have saved this.
+    /// The inverse of `saved`; `None` for numbers that a chain on these `supports` could not have
+    /// given.
     pub fn restored(
         (theta, value, sweeps_left): SavedWitness,
         supports: &[Support],
@@ -48,7 +51,8 @@ impl Witness {
         self.sweeps_left == 0
     }
 
-    /// Counts a sweep. If a check is then due, it evaluates the earlier state again.
+    /// Counts a sweep. If a check is then due, evaluates the earlier state again, and returns
+    /// whether its log-density has changed.
     pub fn sees_change(&mut self, function: &mut Joint<'_>, state: &mut State) -> bool {
         self.sweeps_left = self.sweeps_left.saturating_sub(1);
         if !self.is_due() {

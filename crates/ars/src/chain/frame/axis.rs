@@ -54,7 +54,7 @@ impl Axis {
         self.unbound.shift(self.middle, self.tails.let_out(self.bent(from) + offset))
     }
 
-    /// The log of the rate at which `x` moves with its offset.
+    /// The log of the derivative of x with respect to its offset on this scale.
     pub fn ln_jacobian(&self, x: f64) -> f64 {
         let mut sum = 0.0;
         if self.unbound != Unbound::Straight {
@@ -66,8 +66,8 @@ impl Axis {
         sum
     }
 
-    /// A guess at a width, from `x` alone: the offset that changes it by its own size or by 1, but
-    /// its distance from a bound by no more than a factor of e.
+    /// A guess at a width on this scale, from `x` alone. It is the offset that changes x by
+    /// max(|x|, 1), capped so that x's distance from a bound changes by at most a factor of e.
     pub fn first_width(&self, x: f64) -> f64 {
         let size = x.abs().max(1.0);
         if self.unbound == Unbound::Straight {

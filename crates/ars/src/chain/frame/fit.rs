@@ -12,7 +12,8 @@ pub fn fit(mut points: Vec<Vec<f64>>) -> Option<(Vec<f64>, Triangle)> {
     for index in 0..size {
         let mut values: Vec<f64> = points.iter().map(|point| point[index]).collect();
         mean[index] = values[0] + values.iter().map(|x| (x - values[0]) / count).sum::<f64>();
-        // In units of its reach, no square of a coordinate overflows or underflows.
+        // Each coordinate is divided by its `reach`, its largest distance from the mean, so that no
+        // square overflows or underflows.
         let farthest = values.iter().map(|x| (x - mean[index]).abs()).fold(0.0, f64::max);
         reach[index] = if farthest > 0.0 { farthest } else { 1.0 };
         for (x, point) in values.iter_mut().zip(&mut points) {
@@ -42,9 +43,9 @@ pub fn effective_count(values: &[f64]) -> f64 {
     values.len() as f64 * (0.5 * steps / values.iter().map(|x| x * x).sum::<f64>()).min(1.0)
 }
 
-/// Takes from the correlations the share of their squares that noise would explain, as in Ledoit
-/// and Wolf's rule. A block's points are whitened by its last directions, so this keeps those as far
-/// as the points are too few to improve on them.
+/// Shrinks the correlations toward 0, by the share of their squares that sampling noise would
+/// explain (Ledoit and Wolf). The points were whitened by the block's last directions, so this
+/// keeps those directions where the points are too few to improve on them.
 fn shrink(covariance: &mut Triangle, count: f64) {
     let sds: Vec<f64> = covariance.0.iter().map(|column| column[0].sqrt()).collect();
     let (mut noise, mut squares) = (0.0, f64::MIN_POSITIVE);

@@ -1,7 +1,9 @@
-//! Coordinates in which a block's target is about a standard normal, and how they are learned.
+//! A block's *frame*: the whitening transform under which its target is about a standard normal,
+//! and how that is learned.
 //!
-//! Each `axis` has a scale, which takes its bounds away and draws in its `tails`. A `window` keeps states from the warm-up,
-//! and `fit` finds their mean and covariance, as a `triangle`.
+//! Each `axis` has a scale, which takes the coordinate's bounds away and shortens its heavy
+//! `tails`. A `window` keeps states from the warm-up. `fit` finds their mean and covariance, whose
+//! Cholesky factor is a `triangle`.
 
 mod axis;
 mod fit;
@@ -17,12 +19,12 @@ pub use tails::Tails;
 pub use triangle::Triangle;
 pub use window::Window;
 
-/// A fit to as few states as there are coordinates is too narrow by chance. This is about the log
-/// of the factor, for each coordinate.
+/// A fit to as few states as there are coordinates is too narrow by chance. This is about how much
+/// that lowers the log of its determinant, for each coordinate.
 const CHANCE_NARROWING: f64 = 0.5;
 
-/// On the axes' scales a state is offset from the centre by factor × z, where z is the *whitened*
-/// state. The factor's columns are the block's *directions*.
+/// On the axes' scales, state = centre + factor × z, where z is the *whitened* state. The factor's
+/// columns are the block's *directions*.
 #[derive(Clone, PartialEq)]
 pub struct Frame {
     pub axes: Vec<Axis>,
@@ -65,12 +67,11 @@ impl Frame {
         self.factor.solve(values);
     }
 
-    /// The frame on these axes, for the same coordinates, that fits a window; `None` if no usable
-    /// one comes of it.
+    /// A frame on these `axes` that fits the `window`; `None` if no fit is usable.
     ///
-    /// A fit leans on the directions that it starts from. These may know more than the window, or
-    /// may date from the way to the mass. So the plain coordinates are tried too, and are kept if
-    /// they give a clearly closer fit.
+    /// A fit is shrunk toward the directions that it starts from. The present directions may know
+    /// more than the window does, or may be left over from the approach to the mass. So a fit from
+    /// the plain coordinates is made too, and is kept if it is clearly closer.
     pub fn fitted(&self, axes: Vec<Axis>, window: &Window) -> Option<Self> {
         let known = self.on(axes);
         let sds = (0..self.len()).map(|row| known.factor.sd(row));
@@ -82,7 +83,7 @@ impl Frame {
         fits.min_by_key(|fit| OrderedFloat(fit.0)).map(|fit| fit.1)
     }
 
-    /// The frame on other axes that agrees with this near its centre.
+    /// The frame on other `axes` that agrees with this one near its centre.
     fn on(&self, axes: Vec<Axis>) -> Self {
         let rates = (self.axes.iter().zip(&axes).zip(&self.centre))
             .map(|((old, new), &x)| (old.ln_jacobian(x) - new.ln_jacobian(x)).exp());
@@ -117,8 +118,9 @@ impl Frame {
     /// As [`fitted`](Self::fitted), with each coordinate on the scale on which the window's states
     /// are most like a normal's.
     ///
-    /// A log or a knee helps a skewed coordinate, but bends a straight ridge. So the whole block is
-    /// fitted on each kind of scale, and a coordinate takes that on which the others predict it best.
+    /// A log or an asinh makes a skewed coordinate more normal, but it bends a straight ridge. So
+    /// the whole block is fitted on each kind of scale, and each coordinate takes the scale on
+    /// which the others predict it best.
     pub fn fitted_on_best_axes(&self, supports: &[Support], window: &Window) -> Option<Self> {
         let indices = || self.axes.iter().map(|axis| axis.index);
         let values = |row: usize| window.states.iter().map(move |state| state[row]);

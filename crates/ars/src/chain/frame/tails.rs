@@ -1,16 +1,18 @@
-//! Drawing in a coordinate's heavy tails, so that it looks more like a normal.
+//! Shortening a coordinate's heavy tails, so that it looks more like a normal.
 
 use ordered_float::OrderedFloat;
 
 use super::fit::effective_count;
 
-/// A *knee* is where a tail's scale turns from straight to logarithmic. These are tried, in
-/// half-widths of the middle two thirds of the values.
+/// A *knee* is where a tail's scale turns from linear to logarithmic. These knees are tried, in
+/// units of half the range of the middle two thirds of the values.
 const KNEES: [f64; 7] = [f64::INFINITY, 4.0, 2.0, 1.0, 0.5, 0.25, 0.125];
-/// A knee must add this to the log-likelihood of the effective values, which chance seldom does.
+/// A knee is used only if it raises the log-likelihood by this much, counting the values by their
+/// effective number. Chance seldom does that.
 const KNEE_PENALTY: f64 = 3.0;
 
-/// Below and above 0, y becomes knee × asinh(y ÷ knee): itself up to the knee, and its log beyond.
+/// The knees below and above 0. On each side y becomes knee × asinh(y ÷ knee), which is about y up
+/// to the knee, and logarithmic beyond it.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Tails(pub [f64; 2]);
 
@@ -46,7 +48,8 @@ impl Tails {
         let penalty = KNEE_PENALTY / effective_count(&signs);
         values.sort_unstable_by_key(|&x| OrderedFloat(x));
         let width = 0.5 * (values[values.len() * 5 / 6] - values[values.len() / 6]);
-        // For each knee, one side's part of the mean, of the mean square, and of the loss.
+        // For each knee, what one side's values add to the mean, to the mean square, and to the
+        // loss.
         let parts = |side: &[f64]| {
             KNEES.map(|knee| {
                 let tails = Self([knee; 2]);

@@ -4,7 +4,7 @@
 
 use ars_engine::seam::chains::pause;
 
-/// Adding vectors of this length counts as one step of work.
+/// For `pause`, adding vectors of this length counts as one step of work.
 const SHORT: usize = 32;
 
 /// A lower triangular matrix, as columns that start at the diagonal.
@@ -26,7 +26,8 @@ impl Triangle {
         &self.0[index]
     }
 
-    /// Replaces `vector` with this matrix's inverse times it. A short one lacks leading zeros.
+    /// Replaces `vector` with this matrix's inverse times it. A vector that is shorter than the
+    /// matrix has had its leading zeros left out.
     pub fn solve(&self, vector: &mut [f64]) {
         for (index, column) in self.0[self.0.len() - vector.len()..].iter().enumerate() {
             vector[index] /= column[0];
@@ -35,8 +36,8 @@ impl Triangle {
         }
     }
 
-    /// Sets `product` to this matrix times a vector. A short one lacks leading zeros, and so does
-    /// the product.
+    /// Sets `product` to this matrix times `vector`. A vector that is shorter than the matrix has
+    /// had its leading zeros left out, and so has the product.
     pub fn apply(&self, vector: &[f64], product: &mut [f64]) {
         product.fill(0.0);
         for (index, (column, &weight)) in

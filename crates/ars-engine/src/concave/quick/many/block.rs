@@ -7,7 +7,7 @@ use crate::place::{Few, WarmStart};
 /// Many targets, as a function of arrays.
 #[doc(hidden)]
 pub trait ArrayFunction {
-    /// Answers all the `requests`. No index is in them twice.
+    /// Fills in the values for all the `requests`. No target's index is in them twice.
     fn call_all(&mut self, requests: &mut dyn Iterator<Item = Request<'_>>);
 }
 
@@ -47,7 +47,7 @@ impl Request<'_> {
         set_bits(self.lanes)
     }
 
-    /// Their number.
+    /// How many elements are asked for.
     pub fn count(&self) -> usize {
         self.lanes.count_ones() as usize
     }
@@ -59,7 +59,7 @@ impl Request<'_> {
 pub struct Block<'a> {
     /// The first target's index.
     pub start: usize,
-    /// One for all, or one for each.
+    /// One support for all the targets, or one for each.
     pub supports: &'a [Support],
     /// A target is handed over after this many proposals, which must be at least 1.
     pub most_tries: u32,
@@ -82,6 +82,6 @@ impl Block<'_> {
 pub struct HandedOver {
     pub index: usize,
     pub(crate) calls: Few<Call>,
-    /// The place and the level of its last proposal, if that was evaluated.
+    /// The place and the level of the target's last proposal, if that was evaluated.
     pub(crate) proposal: Option<(f64, f64)>,
 }

@@ -1,6 +1,7 @@
 //! The values of a group of targets, and what the loops over them share.
 //!
-//! A target that has no use for a step goes through it too, and its result is masked or is NaN.
+//! Every target in a group goes through every step. Where a target does not need the step, its
+//! result is masked out or is NaN.
 
 use super::Request;
 use super::lanes::{LANES, Lanes, lowest_lanes, select};
@@ -9,8 +10,8 @@ use crate::concave::quick::{QuickPiece, QuickPoint, Steps};
 use crate::density::Support;
 use crate::place::{FEW, WarmStart};
 
-// A target's status is the sum of these. Adding is quicker than a masked store, and a float can be
-// selected by the mask of a comparison.
+// A target's status is a sum of these constants. Adding is quicker than a masked store, and they
+// are floats so that the mask from a comparison of floats can select them.
 pub(super) const GOING_ON: f64 = 0.0;
 pub(super) const DRAWN: f64 = 1.0;
 pub(super) const HANDED_OVER: f64 = 2.0;
@@ -23,29 +24,32 @@ pub(super) enum Asked {
     Proposal,
 }
 
-/// Up to `LANES` targets, whose envelopes have `N` pieces. Each vector of them is in one cache line.
+/// Up to `LANES` targets, whose envelopes have `N` pieces. It is aligned so that no vector of
+/// values straddles two cache lines.
 #[repr(C, align(64))]
 pub(super) struct Group<const N: usize> {
-    // These stay in the lane in which their target began.
+    // The fields from here to `new_places` stay in the lane where their target began.
     pub warm: Lanes<WarmStart>,
     /// The warm start to keep.
     pub next: Lanes<WarmStart>,
     pub first: [Lanes<QuickPoint>; MOST_FIRST],
     pub wanted: [Lanes<QuickPoint>; MOST_WANTED],
-    /// The places of the wanted points that are none of the first, and NaN for the rest.
+    /// The places of the wanted points that must be evaluated, and NaN for those that reuse a first
+    /// point.
     pub new_places: [[f64; LANES]; MOST_WANTED],
 
-    // These move with their target.
+    // The fields from here to `new` move with their target when the lanes are packed.
     pub indices: [usize; LANES],
     pub status: [f64; LANES],
     pub support: Lanes<Support>,
     pub envelope: [Lanes<QuickPiece>; N],
-    /// In order, and then `NO_POINT` in each slot that only other targets use.
+    /// Each target's points in order, and then `NO_POINT` in the slots that only other targets use.
     pub points: [Lanes<QuickPoint>; FEW],
-    /// A spare point, or the proposal if it is evaluated. Otherwise its x is NaN.
+    /// The point to be inserted next: a spare, or a proposal that is evaluated. Its x is NaN if
+    /// there is none.
     pub new: Lanes<QuickPoint>,
 
-    // These are for one proposal.
+    // The fields from here on last for one proposal.
     /// The proposal, and the bounds there.
     pub x: [f64; LANES],
     pub level: [f64; LANES],
@@ -54,9 +58,10 @@ pub(super) struct Group<const N: usize> {
 
     /// The number of lanes in use.
     pub len: usize,
-    /// As bits, the lanes to evaluate; and after a proposal is decided, those that go on.
+    /// One bit for each lane to evaluate; and after a proposal is decided, for each lane that needs
+    /// another.
     pub listed: u64,
-    /// As bits, the lanes that are handed over.
+    /// One bit for each lane that is handed over.
     pub leaving: u64,
 }
 
@@ -105,7 +110,8 @@ impl<const N: usize> Group<N> {
         bits & lowest_lanes(self.len)
     }
 
-    /// Lists the lanes that have such a point to evaluate, and gives whether any has.
+    /// Sets `listed` to the lanes that have the `asked` point to evaluate, and returns whether
+    /// there are any.
     #[inline(always)]
     pub fn list(&mut self, asked: Asked) -> bool {
         let places = match asked {
@@ -136,7 +142,7 @@ impl<const N: usize> Group<N> {
         }
     }
 
-    /// Makes a lane's points these `points`, with the `new` one in its place among them.
+    /// Sets a lane's points to `points`, with the `new` one inserted in order.
     #[inline(always)]
     pub fn insert<M: Steps<N>>(&mut self, lane: usize, new: QuickPoint, points: &[QuickPoint]) {
         let mut moving = select(new.x.is_nan(), NO_POINT, new);

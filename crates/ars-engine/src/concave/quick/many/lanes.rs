@@ -27,10 +27,11 @@ pub(super) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     })
 }
 
-/// A loop over a group's lanes in use, and on to the end of a vector so that it has no scalar remainder.
+/// Loops over a group's lanes in use. It runs on to the end of the last vector, so that the
+/// compiler adds no scalar loop for a remainder.
 ///
-/// Only the inner loop may be vectorised. The outer one runs over bits to prevent that, as the compiler
-/// would otherwise gather one lane from each vector.
+/// Only the inner loop must be vectorised. The outer one runs over set bits to keep the compiler
+/// from vectorising it, which would gather one lane from each vector.
 macro_rules! for_lanes {
     ($group:ident, |$lane:ident| $body:block) => {{
         use super::lanes::{LANES, VECTOR, lowest_lanes, set_bits};
@@ -53,7 +54,8 @@ pub(super) trait Fields: Copy {
 
     fn write(self, columns: &mut Self::Columns, lane: usize);
 
-    /// Chooses field by field. A choice of the whole would be one of addresses, which is not vectorised.
+    /// Selects field by field. Selecting a whole struct would compile to a choice of addresses,
+    /// which is not vectorised.
     fn select(condition: bool, then: Self, otherwise: Self) -> Self;
 }
 

@@ -4,7 +4,8 @@
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
 const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
-/// The low bits of this float count in ones.
+/// At 2⁵² the floats are 1 apart, so a whole number in the low bits of this float is added to its
+/// value.
 const COUNTER: f64 = (1u64 << FRACTION_BITS) as f64;
 
 /// −ln u, for a positive normal float u, to a few units in the last place. Any other gives

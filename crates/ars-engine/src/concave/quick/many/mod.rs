@@ -1,10 +1,11 @@
 //! Many quick draws in step.
 //!
 //! One draw is a chain of dependent divisions and unpredictable branches, but independent draws can
-//! overlap. So this file takes a whole `block` of targets through each step before the next. The steps,
-//! in `start` and `sample`, are loops that the compiler vectorises. Each is over a `group` of targets, whose
-//! values are kept in `lanes`, and they have a `logarithm` of their own. After each proposal,
-//! `unfinished` packs together the targets that go on.
+//! overlap. So this file takes a whole `block` of targets through each step before the next. The
+//! steps are in `start` and `sample`, as loops that the compiler vectorises. Each loop is over a
+//! `group` of targets, whose values are stored field by field in `lanes`. `logarithm` gives them
+//! exponential variates. After each proposal, `unfinished` packs together the targets that still
+//! have no draw.
 
 mod block;
 mod group;
@@ -39,7 +40,8 @@ pub trait InStep: Send {
     );
 }
 
-/// The caller must be neither generic nor inlined, or the loops would be compiled in each user's crate.
+/// A method's driver for draws in step. The function that calls this must be neither generic nor
+/// inlined, or the loops would be compiled in each user's crate.
 #[doc(hidden)]
 pub fn in_step<M: Steps<N> + 'static, const N: usize>() -> Box<dyn InStep> {
     Box::new(Table::<M, N> { groups: Vec::new(), len: 0, slots: 0, method: PhantomData })
@@ -47,16 +49,17 @@ pub fn in_step<M: Steps<N> + 'static, const N: usize>() -> Box<dyn InStep> {
 
 /// The targets of a block that have no draw yet.
 struct Table<M, const N: usize> {
-    /// Those targets fill the first `len` lanes of these, in no order.
+    /// The targets fill the first `len` lanes of these groups, in no order.
     groups: Vec<Group<N>>,
     len: usize,
-    /// None of them has more points than this.
+    /// The most points that any of the targets has.
     slots: usize,
     method: PhantomData<fn() -> M>,
 }
 
-/// Does a `step` to each group, with the widest vectors that the processor has. None of these fuses a
-/// product with a sum, so all give the same draws. The step must be inlined to gain from them.
+/// Applies a `step` to each group, with the widest vectors that the processor has. No instruction
+/// set here fuses a product with a sum, so all give the same draws. The step must be inlined to
+/// gain from the vectors.
 #[multiversion(targets(
     "x86_64+avx512f+avx512vl+avx512dq+avx512bw+avx512vbmi2+bmi1+bmi2",
     "x86_64+avx2+bmi1+bmi2"
@@ -149,7 +152,8 @@ impl<M: Steps<N>, const N: usize> Table<M, N> {
         block.handed_over.clear();
     }
 
-    /// Each group takes all the steps between two evaluations at once, while it is in the cache.
+    /// Takes the steps up to the first proposal. Between two rounds of evaluations, each group
+    /// takes all its steps at once, while it is in the cache.
     fn make_envelopes<const OPEN: bool>(
         &mut self,
         block: &mut Block<'_>,

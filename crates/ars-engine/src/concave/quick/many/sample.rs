@@ -11,8 +11,9 @@ use crate::density::Support;
 use crate::place::{FEW, is_ordinary};
 
 impl<const N: usize> Group<N> {
-    /// Makes a proposal from two words. One gives the fall. The other picks the piece, and where it lands
-    /// within that piece's mass is uniform too, and gives the level.
+    /// Makes a proposal from two words. The first gives the exponential variate that places it
+    /// within a piece. The second picks the piece; its position within that piece's mass is uniform
+    /// too, and gives the level.
     #[inline(always)]
     pub fn propose(&mut self, fill: &mut Words<'_>) {
         let mut words = [[0; LANES]; 2];
@@ -38,7 +39,8 @@ impl<const N: usize> Group<N> {
         });
     }
 
-    /// Accepts the proposals that are under the squeeze, and makes `new` those that the bounds leave open.
+    /// Accepts the proposals that are under the squeeze. Those between the bounds go into `new`, to
+    /// be evaluated.
     #[inline(always)]
     pub fn squeeze<M: Steps<N>, const SLOTS: usize>(&mut self) {
         for_lanes!(self, |lane| {
@@ -75,13 +77,13 @@ impl<const N: usize> Group<N> {
         if is_last_try {
             self.leaving |= going_on;
         } else if slots == FEW - 1 {
-            // The list is still that of the evaluated proposals.
+            // `listed` still holds the lanes whose proposals were evaluated.
             self.leaving |= going_on & self.listed & self.lanes_with_point_in(slots - 1);
         }
         self.listed = going_on & !self.leaving;
     }
 
-    /// Writes every proposal as a draw. One that is none is overwritten later.
+    /// Writes every proposal as its target's draw. A rejected one is overwritten later.
     #[inline(always)]
     pub fn write_draws(&self, block: &mut Block<'_>) {
         let (draws, start) = (&mut *block.draws, block.start);

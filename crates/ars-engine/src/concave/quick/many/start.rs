@@ -97,8 +97,8 @@ impl<const N: usize> Group<N> {
         }
     }
 
-    /// Makes `points` the wanted ones and the first spare, which is tested. Leaves any second spare as
-    /// `new`, and gives whether a target has one.
+    /// Sets `points` to the wanted points and one spare, which is tested for concavity. Any second
+    /// spare is left in `new`. Returns whether any target has a second.
     #[inline(always)]
     pub fn keep_first_spare<M: Steps<N>>(&mut self) -> bool {
         for_lanes!(self, |lane| {
@@ -106,7 +106,7 @@ impl<const N: usize> Group<N> {
             let mut spares = [Point { x: f64::NAN, ..NO_POINT }; MOST_FIRST];
             for point in &row::<MOST_FIRST>(&self.first, lane)[..M::FIRST.len()] {
                 let is_spare = is_spare(point, points);
-                // The latest goes first.
+                // The spare found last takes the first slot.
                 spares =
                     [select(is_spare, *point, spares[0]), select(is_spare, spares[0], spares[1])];
             }

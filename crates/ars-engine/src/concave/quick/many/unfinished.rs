@@ -16,7 +16,8 @@ impl<M: Steps<N>, const N: usize> Table<M, N> {
             kept += group.listed.count_ones() as usize;
         }
 
-        // Only those beyond the first `kept` lanes move, each to a lane that has been left.
+        // Only the targets beyond the first `kept` lanes move, each into a lane that a finished
+        // target has left.
         let groups = self.groups_in_use();
         let staying = |number: usize| lowest_lanes(kept.saturating_sub(number * LANES));
         let (mut to, mut gaps) = (0, !groups[0].listed & staying(0));
