@@ -143,7 +143,7 @@ def test_tuners_of_each_format_still_open(version):
 
 
 @pytest.mark.parametrize("draw", [ars.draw, lambda h, rng: ars.draw_many(h, 999, rng=rng)])
-def test_a_breach_advises_a_transform_or_a_slice_step_first(draw):
+def test_a_violation_advises_a_transform_or_a_slice_step_first(draw):
     with pytest.raises(ars.NotLogConcave, match="transformed.*ars.slice_step.*any_shape=True"):
         for seed in range(999):
             draw(cauchy, rng=mixed(seed))

@@ -144,7 +144,7 @@ pub fn says(error: &Error, words: &str) -> bool {
 fn what_is_right_as_typed_is_never_refused() {
     assert_right_or(Kind::Constraint, |_, _, _| false);
     assert_right_or(Kind::SoftWall, |_, _, _| false);
-    // A finite difference across a stair looks like a breach.
+    // A finite difference across a stair looks like a violation.
     let is_by_differences = |_: &Guarded, entry, error: &Error| {
         matches!(entry, Entry::Sampler(Method::Differences) | Entry::WarmDraws(Method::Differences))
             && matches!(error, Error::NotLogConcave { .. })

@@ -71,7 +71,7 @@ fn a_second_mode_behind_a_loose_first_envelope() {
 }
 
 #[test]
-fn a_deep_breach_is_followed_to_the_mode_behind_it() {
+fn a_deep_violation_is_followed_to_the_mode_behind_it() {
     let h = |x| ln_sum_exp([normal_h(x), normal_h(x - 80.0)]);
     assert_refused(ars::log_density(h).start([0.0, 40.0, 50.0]).build(), "80 away");
 }

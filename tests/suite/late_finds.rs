@@ -73,7 +73,7 @@ fn a_spike_found_in_time_is_mended() {
 }
 
 #[test]
-fn a_breach_too_small_to_have_mattered_is_mended_after_many_draws() {
+fn a_violation_too_small_to_have_mattered_is_mended_after_many_draws() {
     let place = with_spike(0.0).0;
     let h = |x: f64| ln_student(x, 3.0) + f64::from((x - place).abs() < 1e-4);
     let mut sampler = unscanned(h).unwrap();
@@ -85,7 +85,7 @@ fn a_breach_too_small_to_have_mattered_is_mended_after_many_draws() {
 }
 
 #[test]
-fn a_frozen_sampler_mends_a_breach_that_it_finds_in_time() {
+fn a_frozen_sampler_mends_a_violation_that_it_finds_in_time() {
     let smooth = unscanned(normal_h).unwrap();
     // Out here the bounds are far apart, so a low step is evaluated long before it could matter.
     let slack = |pair: &&[f64]| {

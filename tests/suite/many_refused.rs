@@ -110,7 +110,7 @@ fn a_fault_at_a_spare_point_is_refused() {
 
 /// The later centres leave one spare point or two.
 #[test]
-fn a_mild_breach_is_seen_as_often_as_by_one_draw() {
+fn a_mild_violation_is_seen_as_often_as_by_one_draw() {
     let student = |x: f64| -2.5 * (4.0 + x * x).ln();
     let student_slope = |x: f64| -5.0 * x / (4.0 + x * x);
     for (method, centre) in QUICK_METHODS.into_iter().flat_map(|m| [(m, 0.0), (m, 1.0), (m, 2.5)]) {

@@ -63,7 +63,7 @@ fn a_verdict_answers_a_far_range_of_integers() {
 }
 
 #[test]
-fn a_breach_that_a_range_finds_stays() {
+fn a_violation_that_a_range_finds_stays() {
     let (h, rng) = (|x: f64| normal_h(x).max(-300.0 - 3.0 * x.abs().ln_1p()), &mut seeded(1));
     let mut sampler = ars::log_density(h).build().unwrap();
     let error = (0..1_000).find_map(|_| sampler.sample_within(rng, 40.0..).err()).unwrap();

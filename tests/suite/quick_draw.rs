@@ -121,7 +121,7 @@ fn a_fault_at_any_value_is_refused() {
 }
 
 #[test]
-fn a_mild_breach_is_seen_as_often_as_by_the_general_code() {
+fn a_mild_violation_is_seen_as_often_as_by_the_general_code() {
     let student = |x: f64| -2.5 * (4.0 + x * x).ln();
     for (method, centre) in QUICK_METHODS.into_iter().flat_map(|m| [(m, 0.0), (m, 1.0)]) {
         let [quick, general] = [true, false].map(|is_quick| {
@@ -186,7 +186,7 @@ fn a_bad_setting_is_refused_though_the_draw_is_warm() {
 }
 
 #[test]
-fn a_breach_advises_a_transform_or_a_slice_step_first() {
+fn a_violation_advises_a_transform_or_a_slice_step_first() {
     let cauchy = ars::log_density(|x| -(x * x).ln_1p()).min_points(200);
     let message = cauchy.draw(&mut WarmStart::new(), &mut seeded(1)).unwrap_err().to_string();
     let places =

@@ -13,7 +13,7 @@ use crate::survey::{Resolution, Survey};
 /// is above its envelope.
 const COARSEST: Resolution = Resolution {
     mass: -1.0,
-    doubt: -2.5,
+    between: -2.5,
     inflected: -4.0,
     unsettled: -7.0,
     edge: -8.0,

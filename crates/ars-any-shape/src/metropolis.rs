@@ -18,7 +18,7 @@ use crate::survey::{
 /// leaves the chain stuck in a tail.
 const COARSE: Resolution = Resolution {
     mass: -1.0,
-    doubt: -1.8,
+    between: -1.8,
     inflected: -1.8,
     unsettled: -2.5,
     edge: -3.0,
@@ -27,7 +27,7 @@ const COARSE: Resolution = Resolution {
 /// The survey's resolution when starts show where the mass is. It splits only an interval whose
 /// bound has 12 times the target's mass, which rejected proposals would be slow to tighten.
 const SPARSE: Resolution =
-    Resolution { mass: 2.5, doubt: 2.5, inflected: 2.5, unsettled: 2.5, edge: 2.5, tail: 2.5 };
+    Resolution { mass: 2.5, between: 2.5, inflected: 2.5, unsettled: 2.5, edge: 2.5, tail: 2.5 };
 /// This many starts are taken to show where all the mass is.
 const ENOUGH_STARTS: usize = 3;
 /// If the current value's log-density is this far above the envelope, the chain would seldom leave
@@ -182,8 +182,8 @@ pub fn metropolis_step<R: Rng + ?Sized>(
     };
     started?;
     let not_found = || {
-        let reason = "the Metropolis step found no density around its current value, or only a floor \
-                      far below it, so it could never move; give a fixed start there with \
+        let reason = "the Metropolis step found no density around its current value, or only a \
+                      floor far below it, so it could never move; give a fixed start there with \
                       `.start(..)`, the same at every step";
         support.invalid_start(current, reason)
     };

@@ -20,7 +20,7 @@ impl<G: Grid> InflectingChords<G> {
     /// integer arithmetic overflows far out. Exactness rests on this.
     pub(crate) const FINE: Resolution = Resolution {
         mass: -4.85,
-        doubt: -11.5,
+        between: -11.5,
         inflected: -16.0,
         unsettled: -20.7,
         edge: -23.0,

@@ -50,8 +50,8 @@ impl<F: FnMut(f64) -> (f64, f64)> ars_engine::Target for Closure<F> {
     type State = HullState<tangents::Tangents>;
 }
 
-/// Draws by tangents from many targets at once. `f(x, i)` is the log-density of target i at x, up to a
-/// constant, and its derivative. [`ars_engine::ManyBuilder`] has the settings.
+/// Draws by tangents from many targets at once. `f(x, i)` is the log-density of target i at x, up
+/// to a constant, and its derivative. [`ars_engine::ManyBuilder`] has the settings.
 ///
 /// ```
 /// let (mut warm, mut draws) = ([ars_core::WarmStart::new(); 2], [0.0; 2]);

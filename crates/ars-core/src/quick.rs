@@ -1,5 +1,5 @@
-//! The steps of a warm draw by Gilks and Wild (1992), written out for k = 2. The engine takes them for
-//! one target, or for many together.
+//! The steps of a warm draw by Gilks and Wild (1992), written out for k = 2. The engine takes them
+//! for one target, or for many together.
 
 use ars_engine::seam::log_concave::{
     BoundsAt, Pieces, Point, QuickPiece, QuickPoint as Tangent, SLACK, Side, Slope, Steps, Support,
@@ -109,8 +109,8 @@ fn is_sound(left: &Tangent, right: &Tangent, mass: f64) -> bool {
         & !may_be_floor(left.h, left.local)
 }
 
-/// Where the tangents cross. Each is above the target everywhere, so if they are parallel, any place
-/// between the points will do.
+/// Where the tangents cross. Each is above the target everywhere, so if they are parallel, any
+/// place between the points will do.
 #[inline(always)]
 fn apex(left: &Tangent, right: &Tangent) -> Point {
     let gap = height(right, left.x) - height(left, left.x);

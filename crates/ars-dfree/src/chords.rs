@@ -1,7 +1,7 @@
 //! The bounds of Gilks (1992), and where a warm draw puts its first points.
 //!
-//! A concave function is below any of its chords once that is extended past its two points. So on each
-//! side of a point, the envelope is the chord behind that point, extended.
+//! A concave function is below any of its chords once that is extended past its two points. So on
+//! each side of a point, the envelope is the chord behind that point, extended.
 
 use std::marker::PhantomData;
 

@@ -24,7 +24,8 @@ pub use integers::{
 };
 use rand::Rng;
 
-/// The methods, for the package `adaptive-rejection` and the Python binding. No compatibility promise.
+/// The methods, for the package `adaptive-rejection` and the Python binding. No compatibility
+/// promise.
 #[doc(hidden)]
 pub mod seam {
     pub use ars_any_shape::seam::{InflectingChords, metropolis_step};
@@ -99,8 +100,8 @@ impl<F: FnMut(f64) -> f64> TakesMetropolis for Closure<F> {
     }
 }
 
-/// Draws by chords from many log-concave targets at once. `h(x, i)` is the log-density of target i at x,
-/// up to a constant. [`ars_engine::ManyBuilder`] has the settings.
+/// Draws by chords from many log-concave targets at once. `h(x, i)` is the log-density of target i
+/// at x, up to a constant. [`ars_engine::ManyBuilder`] has the settings.
 ///
 /// ```
 /// let (mut warm, mut draws) = ([ars_dfree::WarmStart::new(); 2], [0.0; 2]);

@@ -19,7 +19,8 @@ impl Steps<4> for Chords {
         chord(first, 0)
     }
 
-    /// The two chords, each extended both ways: across the other's interval, and outward to the bound.
+    /// The two chords, each extended both ways: across the other's interval, and outward to the
+    /// bound.
     #[inline(always)]
     fn envelope(points: &[QuickPoint], support: Support) -> (Pieces<4>, bool) {
         let (a, b) = (chord(points, 0), chord(points, 1));

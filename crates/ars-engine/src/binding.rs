@@ -13,8 +13,8 @@ pub fn set_pause_hook(hook: fn(usize)) {
     _ = HOOK.set(hook);
 }
 
-/// Reports this many `steps` of work, each of some nanoseconds. Every loop that can run long with no
-/// call of the target calls this.
+/// Reports this many `steps` of work, each of some nanoseconds. Every loop that can run long with
+/// no call of the target calls this.
 #[inline]
 pub fn pause(steps: usize) {
     if let Some(hook) = HOOK.get() {

@@ -45,7 +45,7 @@ pub(crate) struct Record<M: Strategy> {
     /// How often mass has been found that could show in a million draws.
     pub large_finds: u32,
     /// Finds that the sampler's other hulls have yet to take in.
-    pub news: Vec<Find>,
+    pub pending_finds: Vec<Find>,
     /// The places of the finds that have been taken in, in order.
     found: Vec<f64>,
     /// Two of the first points, as (place, log-density). After an error they are evaluated again,
@@ -80,7 +80,7 @@ impl<M: Strategy> Record<M> {
             scan: starts.scan,
             evaluations,
             large_finds: 0,
-            news: Vec::new(),
+            pending_finds: Vec::new(),
             found: Vec::new(),
             fault: None,
             is_at_work: false,
@@ -116,7 +116,7 @@ impl<M: Strategy> Record<M> {
         let outcome = job(&mut work);
         self.is_at_work = false;
         self.evaluations += work.target.count;
-        self.news.append(&mut work.finds);
+        self.pending_finds.append(&mut work.finds);
         let misplaced = work.misplaced;
         self.large_finds += u32::from(misplaced.is_large());
         let draws = if earlier.span.contains(misplaced.x) { earlier.count } else { 0 };
@@ -125,14 +125,14 @@ impl<M: Strategy> Record<M> {
     }
 
     /// Takes the finds that other hulls have yet to take in, and keeps their places in `found`.
-    pub fn take_news(&mut self) -> Vec<Find> {
-        for find in &self.news {
+    pub fn take_pending_finds(&mut self) -> Vec<Find> {
+        for find in &self.pending_finds {
             let index = self.found.partition_point(|&x| x < find.x);
             if self.found.get(index) != Some(&find.x) && self.found.len() < MOST_FOUND {
                 self.found.insert(index, find.x);
             }
         }
-        take(&mut self.news)
+        take(&mut self.pending_finds)
     }
 
     pub fn found(&self) -> &[f64] {

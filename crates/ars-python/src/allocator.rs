@@ -1,5 +1,5 @@
-//! Huge pages for large blocks, which NumPy asks Linux for too. Without them, a table of millions of
-//! rows spends most of its time on page faults and on looking up pages.
+//! Huge pages for large blocks, which NumPy asks Linux for too. Without them, a table of millions
+//! of rows spends most of its time on page faults and on looking up pages.
 #![allow(unsafe_code, reason = "an allocator cannot be written without it")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -44,7 +44,8 @@ unsafe impl GlobalAlloc for WithHugePages {
 fn advised(block: *mut u8, size: usize) -> *mut u8 {
     if size >= 2 * HUGE_PAGE && !block.is_null() && IS_WANTED.load(Relaxed) {
         let skipped = block.addr().next_multiple_of(HUGE_PAGE) - block.addr();
-        // SAFETY: the range is inside the block, and this advice changes no byte. It may be refused.
+        // SAFETY: the range is inside the block, and this advice changes no byte. It may be
+        // refused.
         unsafe { libc::madvise(block.add(skipped).cast(), size - skipped, libc::MADV_HUGEPAGE) };
     }
     block

@@ -59,8 +59,8 @@ pickled!(
     }
 );
 
-/// A function to call after each of `total` sweeps. It passes (stage, sweeps done, total) to `report`
-/// after the first, after the last, and now and then between.
+/// A function to call after each of `total` sweeps. It passes (stage, sweeps done, total) to
+/// `report` after the first, after the last, and now and then between.
 fn reporter(report: Option<&Py<PyAny>>, stage: &str, total: usize) -> impl FnMut() {
     let (mut done, mut due) = (0, Instant::now());
     move || {

@@ -49,8 +49,8 @@ fn words(bits: &Bound<'_, PyAny>) -> PyResult<[u64; 4]> {
     let pointer = capsule.pointer_checked(Some(c"BitGenerator"))?.cast::<bitgen_t>();
     let lock = bits.getattr(intern!(py, "lock"))?;
     call(&lock.getattr(intern!(py, "acquire"))?, &[])?;
-    // SAFETY: a capsule of that name holds a `bitgen_t`, which lives as long as `bits`. NumPy's rule
-    // is that whoever holds the lock may call its functions on its state.
+    // SAFETY: a capsule of that name holds a `bitgen_t`, which lives as long as `bits`. NumPy's
+    // rule is that whoever holds the lock may call its functions on its state.
     let words = [(); 4].map(|()| unsafe { (pointer.as_ref().next_raw)(pointer.as_ref().state) });
     lock.call_method0(intern!(py, "release"))?;
     Ok(words)

@@ -36,8 +36,8 @@ pub fn call<'py>(
     assert!(end.is_null(), "no function here takes more than four arguments");
     let guard = ParkForGood;
     // SAFETY: the two ABIs differ only in that one allows unwinding, and `black_box` keeps the
-    // compiler from going back to the declaration. The thread is attached, the objects are alive, and
-    // a null ends the list of them.
+    // compiler from going back to the declaration. The thread is attached, the objects are alive,
+    // and a null ends the list of them.
     let result = unsafe {
         let call = transmute::<Declared, Unwinding>(black_box(ffi::PyObject_CallFunctionObjArgs));
         call(function.as_ptr(), a, b, c, d, end)

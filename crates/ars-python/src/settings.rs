@@ -127,7 +127,8 @@ impl Settings<i64> {
     }
 }
 
-/// Gives `$finish` the builder for a density, by the method that the target and the settings call for.
+/// Gives `$finish` the builder for a density, by the method that the target and the settings call
+/// for.
 macro_rules! with_method {
     ($target:expr, $settings:expr, |$builder:ident| $finish:expr) => {
         if $target.derivative.is_some() {

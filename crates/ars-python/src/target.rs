@@ -127,8 +127,9 @@ impl Compiled {
         };
         let (n, start) = (vector.len() as c_int, vector.as_mut_ptr());
         // SAFETY: the signature, the address and the data were read from one numba cfunc or
-        // LowLevelCallable, which the `Function` around `self` keeps alive. The user answers for what
-        // the function does, which may be to read a null `data` if a LowLevelCallable was given none.
+        // LowLevelCallable, which the `Function` around `self` keeps alive. The user answers for
+        // what the function does, which may be to read a null `data` if a LowLevelCallable was
+        // given none.
         unsafe {
             match self.0 {
                 0 => cast::<Address, extern "C" fn(f64) -> f64>(address)(x),

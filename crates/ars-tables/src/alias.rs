@@ -8,8 +8,8 @@
 use ars_engine::seam::tables::clamped;
 use rand::Rng;
 
-use crate::bin::Form;
-use crate::shapes::{Shape, split};
+use crate::bin::BinForm;
+use crate::shapes::{AliasShape, split};
 use crate::table::Table;
 
 /// The largest table that gets an alias table. Its slots fit a cache of half a megabyte, and a
@@ -22,7 +22,7 @@ const MOST_PARTS: usize = 128;
 
 /// The formula that turns a height, measured from a slot's threshold, into a place.
 #[derive(Clone, Copy, Debug)]
-enum Way {
+enum Formula {
     /// start + stretch × height.
     Rectangle,
     /// start + stretch × √|height|.
@@ -37,33 +37,35 @@ enum Way {
 struct Slot {
     /// Heights go from 0 to `i64::MAX`.
     threshold: i64,
-    ways: [Way; 2],
+    formulas: [Formula; 2],
     starts: [f64; 2],
     stretches: [f64; 2],
 }
 
 /// The formula, the start and the stretch for a shape whose heights run from 0 to `reach`; `None`
 /// if it has no formula.
-fn formula(shape: Shape, reach: f64, [low, high]: [f64; 2]) -> Option<(Way, f64, f64)> {
-    let Shape::Whole(bin) = shape else { return None };
+fn formula(shape: AliasShape, reach: f64, [low, high]: [f64; 2]) -> Option<(Formula, f64, f64)> {
+    let AliasShape::Whole(bin) = shape else { return None };
     let [from, to] = [bin.from, bin.to].map(|x| clamped(x, low, high));
     // Rounding must not carry a draw beyond the shape.
     let width = (to - from) * (1.0 - 4.0 * f64::EPSILON);
-    let (way, start, stretch) = match bin.form {
-        _ if bin.is_point() => return Some((Way::Rectangle, from, 0.0)),
-        Form::Flat | Form::Cell => (Way::Rectangle, from, width / reach),
-        Form::Straight if bin.left.is_zero() => (Way::Triangle, from, width / reach.abs().sqrt()),
-        Form::Straight => (Way::Triangle, to, -width / reach.abs().sqrt()),
-        Form::Power => return None,
+    let (formula, start, stretch) = match bin.form {
+        _ if bin.is_point() => return Some((Formula::Rectangle, from, 0.0)),
+        BinForm::Flat | BinForm::Cell => (Formula::Rectangle, from, width / reach),
+        BinForm::Straight if bin.left.is_zero() => {
+            (Formula::Triangle, from, width / reach.abs().sqrt())
+        }
+        BinForm::Straight => (Formula::Triangle, to, -width / reach.abs().sqrt()),
+        BinForm::Power => return None,
     };
-    stretch.is_normal().then_some((way, start, stretch))
+    stretch.is_normal().then_some((formula, start, stretch))
 }
 
 #[derive(Debug)]
 pub(crate) struct Alias {
     slots: Vec<Slot>,
     /// The shapes that have no formula.
-    shapes: Vec<Shape>,
+    shapes: Vec<AliasShape>,
     inside: [f64; 2],
 }
 
@@ -88,18 +90,18 @@ impl Alias {
         Some(alias)
     }
 
-    fn push(&mut self, threshold: f64, pair: [Shape; 2]) {
+    fn push(&mut self, threshold: f64, pair: [AliasShape; 2]) {
         let threshold = (threshold * i64::MAX as f64) as i64;
         let sides =
             [(pair[0], i64::MAX - threshold), (pair[1], -threshold)].map(|(shape, reach)| {
                 formula(shape, reach as f64, self.inside).unwrap_or_else(|| {
                     self.shapes.push(shape);
-                    (Way::Shape(self.shapes.len() as u16 - 1), 0.0, 0.0)
+                    (Formula::Shape(self.shapes.len() as u16 - 1), 0.0, 0.0)
                 })
             });
-        let (ways, starts, stretches) =
+        let (formulas, starts, stretches) =
             (sides.map(|side| side.0), sides.map(|side| side.1), sides.map(|side| side.2));
-        self.slots.push(Slot { threshold, ways, starts, stretches });
+        self.slots.push(Slot { threshold, formulas, starts, stretches });
     }
 
     /// The draw that a word gives, or else the index of the shape that it picks.
@@ -112,10 +114,10 @@ impl Alias {
         let height = (product as u64 >> 1) as i64 - slot.threshold;
         let (side, height) = (usize::from(height < 0), height as f64);
         let (start, stretch) = (slot.starts[side], slot.stretches[side]);
-        match slot.ways[side] {
-            Way::Rectangle => Ok(start + stretch * height),
-            Way::Triangle => Ok(start + stretch * height.abs().sqrt()),
-            Way::Shape(index) => Err(index),
+        match slot.formulas[side] {
+            Formula::Rectangle => Ok(start + stretch * height),
+            Formula::Triangle => Ok(start + stretch * height.abs().sqrt()),
+            Formula::Shape(index) => Err(index),
         }
     }
 

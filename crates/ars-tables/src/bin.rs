@@ -2,20 +2,20 @@
 
 use ars_engine::seam::tables::{Side, Support, across_straight, clamped, higher, lower};
 
-use crate::power_law::{PowerLaw, ln_ratio};
+use crate::power_law::{PowerLawBin, ln_ratio};
 use crate::wide::Wide;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bin {
     pub from: f64,
     pub to: f64,
-    pub form: Form,
+    pub form: BinForm,
     pub left: Wide,
     pub right: Wide,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Form {
+pub(crate) enum BinForm {
     /// `left` is the mass, which is spread evenly. With no width it is a point mass.
     Flat,
     /// `left` is the mass of the integer `from`, whose cell this is.
@@ -34,21 +34,21 @@ impl Bin {
     }
 
     #[inline(always)]
-    fn power_law(self) -> PowerLaw {
-        PowerLaw::new([self.from, self.to], [self.left, self.right])
+    fn power_law(self) -> PowerLawBin {
+        PowerLawBin::new([self.from, self.to], [self.left, self.right])
     }
 
     /// Whether every draw from the bin is `from`.
     pub fn is_point(self) -> bool {
-        self.from == self.to || self.form == Form::Cell
+        self.from == self.to || self.form == BinForm::Cell
     }
 
     #[inline(always)]
     pub fn mass(self) -> Wide {
         match self.form {
-            Form::Flat | Form::Cell => self.left,
-            Form::Straight => (self.left + self.right) * self.width() * Wide::of(0.5),
-            Form::Power => self.power_law().mass(),
+            BinForm::Flat | BinForm::Cell => self.left,
+            BinForm::Straight => (self.left + self.right) * self.width() * Wide::of(0.5),
+            BinForm::Power => self.power_law().mass(),
         }
     }
 
@@ -57,11 +57,13 @@ impl Bin {
     pub fn height(self, x: f64) -> Wide {
         let Self { from, to, form, left, right } = self;
         match form {
-            Form::Flat | Form::Cell => left / self.width(),
+            BinForm::Flat | BinForm::Cell => left / self.width(),
             _ if x == from => left,
             _ if x == to => right,
-            Form::Straight => (left * Wide::of(to - x) + right * Wide::of(x - from)) / self.width(),
-            Form::Power => {
+            BinForm::Straight => {
+                (left * Wide::of(to - x) + right * Wide::of(x - from)) / self.width()
+            }
+            BinForm::Power => {
                 left * Wide::exp((right / left).ln() * (ln_ratio(from, x) / ln_ratio(from, to)))
             }
         }
@@ -73,10 +75,10 @@ impl Bin {
         let (from, to) = (higher(self.from, range.low), lower(self.to, range.high));
         let (left, right) = match self.form {
             _ if from == self.from && to == self.to => return self,
-            Form::Flat | Form::Cell => {
+            BinForm::Flat | BinForm::Cell => {
                 (self.left * (Wide::of(to - from) / self.width()), Wide::ZERO)
             }
-            Form::Straight | Form::Power => (self.height(from), self.height(to)),
+            BinForm::Straight | BinForm::Power => (self.height(from), self.height(to)),
         };
         Self { from, to, left, right, ..self }
     }
@@ -87,13 +89,13 @@ impl Bin {
     pub fn draw(self, share: f64) -> f64 {
         let Self { from, to, form, left, right } = self;
         let x = match form {
-            Form::Flat | Form::Cell => return self.place(share, Side::Left),
-            Form::Straight => {
+            BinForm::Flat | BinForm::Cell => return self.place(share, Side::Left),
+            BinForm::Straight => {
                 let near = left.share_with(right);
                 let root = higher(near * near + share * (1.0 - 2.0 * near), 0.0).sqrt();
                 from + share / (near + root) * (to - from)
             }
-            Form::Power => self.power_law().draw(share),
+            BinForm::Power => self.power_law().draw(share),
         };
         clamped(x, from, to)
     }
@@ -104,13 +106,13 @@ impl Bin {
         let Self { from, to, form, left, right } = self;
         let along = |across: f64| side.pick(from, to) - side.sign() * across * (to - from);
         let x = match form {
-            Form::Flat => along(share),
-            Form::Cell => return from,
-            Form::Straight => {
+            BinForm::Flat => along(share),
+            BinForm::Cell => return from,
+            BinForm::Straight => {
                 let (near, far) = side.pick((left, right), (right, left));
                 along(across_straight(share, near.share_with(far), far.share_with(near)))
             }
-            Form::Power => self.power_law().place(share, side),
+            BinForm::Power => self.power_law().place(share, side),
         };
         clamped(x, from, to)
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ars_engine::seam::tables::Support;
 
-use crate::bin::{Bin, Form};
+use crate::bin::{Bin, BinForm};
 use crate::wide::Wide;
 
 /// What the `values` are, and how they are joined.
@@ -21,12 +21,12 @@ impl Kind {
     #[inline(always)]
     pub fn join(self, [[from, to], [value, next]]: [[f64; 2]; 2]) -> Bin {
         let (form, left, right) = match self {
-            Self::Curve => (Form::Straight, value, next),
-            Self::LogLog if value > 0.0 && next > 0.0 && from < to => (Form::Power, value, next),
-            Self::LogLog => (Form::Flat, 0.0, 0.0),
-            Self::Histogram => (Form::Flat, value, 0.0),
-            Self::Cdf => (Form::Flat, next - value, 0.0),
-            Self::Weights => (Form::Cell, value, 0.0),
+            Self::Curve => (BinForm::Straight, value, next),
+            Self::LogLog if value > 0.0 && next > 0.0 && from < to => (BinForm::Power, value, next),
+            Self::LogLog => (BinForm::Flat, 0.0, 0.0),
+            Self::Histogram => (BinForm::Flat, value, 0.0),
+            Self::Cdf => (BinForm::Flat, next - value, 0.0),
+            Self::Weights => (BinForm::Cell, value, 0.0),
         };
         Bin { from, to, form, left: Wide::of(left), right: Wide::of(right) }
     }

@@ -5,9 +5,9 @@ use ars_engine::seam::tables::{Side, clamped};
 use crate::wide::Wide;
 
 /// The exponential of more than this is near the largest float.
-const LARGEST_LOG: f64 = 700.0;
+const LARGEST_EXPONENT: f64 = 700.0;
 
-pub(crate) struct PowerLaw {
+pub(crate) struct PowerLawBin {
     ends: [f64; 2],
     /// The width in ln x.
     length: f64,
@@ -19,7 +19,7 @@ pub(crate) struct PowerLaw {
     growth: f64,
 }
 
-impl PowerLaw {
+impl PowerLawBin {
     #[inline(always)]
     pub fn new(ends @ [from, to]: [f64; 2], [left, right]: [Wide; 2]) -> Self {
         let first = left * Wide::of(from);
@@ -31,7 +31,7 @@ impl PowerLaw {
     pub fn mass(&self) -> Wide {
         let mean = match self.growth {
             0.0 => Wide::of(1.0),
-            ..LARGEST_LOG => Wide::of((self.factor.float() - 1.0) / self.growth),
+            ..LARGEST_EXPONENT => Wide::of((self.factor.float() - 1.0) / self.growth),
             _ => self.factor / Wide::of(self.growth),
         };
         self.first * mean * Wide::of(self.length)
@@ -40,7 +40,7 @@ impl PowerLaw {
     pub fn place(&self, share: f64, side: Side) -> f64 {
         let across = match -side.sign() * self.growth {
             0.0 => share,
-            growth @ ..LARGEST_LOG => (share * growth.exp_m1()).ln_1p() / growth,
+            growth @ ..LARGEST_EXPONENT => (share * growth.exp_m1()).ln_1p() / growth,
             growth => 1.0 + (share + (-growth).exp()).ln() / growth,
         };
         let log = -side.sign() * clamped(across, 0.0, 1.0) * self.length;
@@ -55,7 +55,7 @@ impl PowerLaw {
     /// The place with this `share` of the mass on its left, to a rounding or two.
     #[inline(always)]
     pub fn draw(&self, share: f64) -> f64 {
-        if self.growth == 0.0 || self.growth.max(self.length) >= LARGEST_LOG {
+        if self.growth == 0.0 || self.growth.max(self.length) >= LARGEST_EXPONENT {
             return self.place(share, Side::Left);
         }
         let across = quick_ln_1p(share * (self.factor.float() - 1.0)) / self.growth;
@@ -70,8 +70,8 @@ pub(crate) fn ln_ratio(from: f64, to: f64) -> f64 {
     if rise < f64::MAX { quick_ln_1p(rise) } else { to.ln() - from.ln() }
 }
 
-/// ln(1 + `z`) by the plain logarithm, which is the faster. The quotient makes up for the rounding of
-/// the sum (Goldberg 1991, theorem 4).
+/// ln(1 + `z`) by the plain logarithm, which is the faster. The quotient makes up for the rounding
+/// of the sum (Goldberg 1991, theorem 4).
 #[inline(always)]
 fn quick_ln_1p(z: f64) -> f64 {
     let sum = 1.0 + z;

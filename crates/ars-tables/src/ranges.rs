@@ -1,5 +1,5 @@
-//! Draws within a range. A difference of running sums loses the digits of a range that has little of
-//! the mass, so its mass is added up from a tree of partial sums, and never subtracted.
+//! Draws within a range. A difference of running sums loses the digits of a range that has little
+//! of the mass, so its mass is added up from a tree of partial sums, and never subtracted.
 
 use std::hint::select_unpredictable;
 use std::sync::Arc;

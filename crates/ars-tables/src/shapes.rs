@@ -4,7 +4,7 @@
 use ars_engine::seam::tables::{NonConstant, Side, Support, open_unit};
 use rand::Rng;
 
-use crate::bin::{Bin, Form};
+use crate::bin::{Bin, BinForm};
 use crate::wide::Wide;
 
 /// A curved cap is drawn by rejection from the box around it, so it must fill at least this share
@@ -12,7 +12,7 @@ use crate::wide::Wide;
 const LEAST_FILL: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Shape {
+pub(crate) enum AliasShape {
     /// A rectangle; a straight line's cap, which is a triangle; or a power law that is too curved
     /// to split.
     Whole(Bin),
@@ -20,7 +20,7 @@ pub(crate) enum Shape {
     Cap(Bin),
 }
 
-impl Shape {
+impl AliasShape {
     #[inline(always)]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> f64 {
         let mut rng = NonConstant::new(rng);
@@ -46,9 +46,9 @@ impl Shape {
 
 /// Calls `add` with each shape of a bin, and that shape's mass. A sloping bin is first cut into
 /// this many `parts`, so that its caps have little of the mass.
-pub(crate) fn split(bin: Bin, parts: usize, add: &mut impl FnMut(Shape, Wide)) {
-    if matches!(bin.form, Form::Flat | Form::Cell) {
-        return add(Shape::Whole(bin), bin.mass());
+pub(crate) fn split(bin: Bin, parts: usize, add: &mut impl FnMut(AliasShape, Wide)) {
+    if matches!(bin.form, BinForm::Flat | BinForm::Cell) {
+        return add(AliasShape::Whole(bin), bin.mass());
     }
     let mut low = bin.from;
     let cuts = (1..parts).map(|part| bin.place(part as f64 / parts as f64, Side::Left));
@@ -60,26 +60,26 @@ pub(crate) fn split(bin: Bin, parts: usize, add: &mut impl FnMut(Shape, Wide)) {
     }
 }
 
-fn split_once(bin: Bin, add: &mut impl FnMut(Shape, Wide)) {
+fn split_once(bin: Bin, add: &mut impl FnMut(AliasShape, Wide)) {
     let ([low, high], mass) = (ends(bin), bin.mass());
     let [floor, mean] = [low, mass / bin.width()].map(|height| height.over(high));
     let cap = match bin.form {
-        _ if floor == 1.0 => return add(Shape::Whole(rectangle(bin)), mass),
-        Form::Straight => {
+        _ if floor == 1.0 => return add(AliasShape::Whole(rectangle(bin)), mass),
+        BinForm::Straight => {
             let [left, right] = [bin.left, bin.right].map(|end| Wide::of(end.over(high) - floor));
-            Shape::Whole(Bin { left, right, ..bin })
+            AliasShape::Whole(Bin { left, right, ..bin })
         }
-        _ if mean - floor >= LEAST_FILL * (1.0 - floor) => Shape::Cap(bin),
-        _ => return add(Shape::Whole(bin), mass),
+        _ if mean - floor >= LEAST_FILL * (1.0 - floor) => AliasShape::Cap(bin),
+        _ => return add(AliasShape::Whole(bin), mass),
     };
-    add(Shape::Whole(rectangle(bin)), rectangle(bin).mass());
+    add(AliasShape::Whole(rectangle(bin)), rectangle(bin).mass());
     add(cap, mass * Wide::of((1.0 - floor / mean).max(0.0)));
 }
 
 /// The rectangle under the bin's lower end.
 #[inline]
 fn rectangle(bin: Bin) -> Bin {
-    Bin { form: Form::Flat, left: ends(bin)[0] * bin.width(), ..bin }
+    Bin { form: BinForm::Flat, left: ends(bin)[0] * bin.width(), ..bin }
 }
 
 /// The heights at the bin's two ends, the lower first.

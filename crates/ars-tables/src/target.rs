@@ -10,9 +10,9 @@ use crate::state::{HoldsTable, TableState};
 
 /// Samples the density that joins the rows (x, y) by straight lines, and is zero outside them.
 ///
-/// Draws are exact to rounding, with no assumption. The heights need not be normalised. `x` may increase or
-/// decrease, and a repeated one is a jump. The rows are copied, and time and memory are in
-/// proportion to their number. Of the builder's settings it has a use only for `support`.
+/// Draws are exact to rounding, with no assumption. The heights need not be normalised. `x` may
+/// increase or decrease, and a repeated one is a jump. The rows are copied, and time and memory are
+/// in proportion to their number. Of the builder's settings it has a use only for `support`.
 ///
 /// ```
 /// let (wavelengths, flux) = ([380.0, 500.0, 656.0, 750.0], [0.0, 2.0, 9.0, 1.0]);
@@ -27,9 +27,9 @@ pub fn from_tabulated(x: &[f64], y: &[f64]) -> Builder<Tabulated> {
     builder(Tabulated::new(read::curve(x, y)))
 }
 
-/// Samples the density that joins the rows (x, y) by power laws, which are straight lines on log-log
-/// axes. Each `x` must be above 0, and there is no mass on either side of a height of 0. The rest is as
-/// for [`from_tabulated`].
+/// Samples the density that joins the rows (x, y) by power laws, which are straight lines on
+/// log-log axes. Each `x` must be above 0, and there is no mass on either side of a height of 0.
+/// The rest is as for [`from_tabulated`].
 ///
 /// ```
 /// let mut inverse_square = ars::from_log_log(&[1.0, 100.0], &[1.0, 1e-4]).build()?;
@@ -40,11 +40,11 @@ pub fn from_log_log(x: &[f64], y: &[f64]) -> Builder<Tabulated> {
     builder(Tabulated::new(read::log_log(x, y)))
 }
 
-/// Samples the distribution whose CDF joins the rows (x, p) by straight lines. `p` never falls as `x`
-/// rises, and may end at any total. The rest is as for [`from_tabulated`].
+/// Samples the distribution whose CDF joins the rows (x, p) by straight lines. `p` never falls as
+/// `x` rises, and may end at any total. The rest is as for [`from_tabulated`].
 ///
-/// A repeated `x`, or a first `p` above 0, is a point mass. The CDF at its place includes it, and the
-/// density leaves it out. A support or a range is open, so it leaves out one on its bound.
+/// A repeated `x`, or a first `p` above 0, is a point mass. The CDF at its place includes it, and
+/// the density leaves it out. A support or a range is open, so it leaves out one on its bound.
 ///
 /// ```
 /// let mut rain = ars::from_cdf(&[0.0, 5.0, 40.0], &[60.0, 90.0, 100.0]).build()?;
@@ -56,8 +56,8 @@ pub fn from_cdf(x: &[f64], p: &[f64]) -> Builder<Tabulated> {
     builder(Tabulated::new(read::cdf(x, p)))
 }
 
-/// Samples the density that is flat in each bin, and has the mass `counts[i]` between `edges[i]` and
-/// `edges[i + 1]`. Bins may be uneven. The rest is as for [`from_tabulated`].
+/// Samples the density that is flat in each bin, and has the mass `counts[i]` between `edges[i]`
+/// and `edges[i + 1]`. Bins may be uneven. The rest is as for [`from_tabulated`].
 ///
 /// ```
 /// let mut hours = ars::from_histogram(&[3.0, 0.0, 9.0], &[0.0, 6.0, 8.0, 24.0]).build()?;

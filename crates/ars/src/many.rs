@@ -6,11 +6,12 @@ use ars_engine::{ManyBuilder, Targets};
 use crate::front_door::{MethodWithDerivative, MethodWithoutDerivative, NoDerivative};
 use crate::with_derivative::for_method;
 
-/// Draws from many targets at once. `h(x, i)` is the log-density of target i at x, up to a constant.
+/// Draws from many targets at once. `h(x, i)` is the log-density of target i at x, up to a
+/// constant.
 ///
 /// Each target must be log-concave. The features choose the method, as for
-/// [`log_density`](crate::log_density). [`generic::ManyBuilder`](crate::generic::ManyBuilder) has the
-/// settings.
+/// [`log_density`](crate::log_density). [`generic::ManyBuilder`](crate::generic::ManyBuilder) has
+/// the settings.
 ///
 /// ```
 /// // The random effects of Poisson counts, under a standard normal prior.
@@ -27,10 +28,11 @@ pub fn log_densities<F: FnMut(f64, usize) -> f64>(h: F) -> ManyBuilder<ManyClosu
     many_builder(ManyClosures { function: h, derivative: NoDerivative })
 }
 
-/// As [`log_densities`], where `f(x, i)` gives the log-density and its derivative, which can then share
-/// their work.
+/// As [`log_densities`], where `f(x, i)` gives the log-density and its derivative, which can then
+/// share their work.
 ///
-/// The method is tangents. If the feature `tangent` is off it is chords, which ignore the derivative.
+/// The method is tangents. If the feature `tangent` is off it is chords, which ignore the
+/// derivative.
 ///
 /// ```
 /// let counts = [0.0, 3.0, 41.0];

@@ -38,11 +38,11 @@ const REACH: f64 = 40.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TruncatedNormal {
     support: Support,
-    proposal: Proposal,
+    proposal: ProposalLaw,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Proposal {
+enum ProposalLaw {
     /// The whole normal, for a wide interval around the mean. The bounds are in sds.
     Normal { mean: f64, sd: f64, low: f64, high: f64 },
     /// For a narrow interval, `width` sds wide. The density is highest at a place `tail` sds from
@@ -82,17 +82,23 @@ impl TruncatedNormal {
         let width = sds(low, high);
         let proposal = if !support.contains(mean) {
             let signed_sd = if mean <= low { sd } else { -sd };
-            Proposal::in_tail(peak, signed_sd, sds(mean, peak).abs(), width)
+            ProposalLaw::in_tail(peak, signed_sd, sds(mean, peak).abs(), width)
         } else if width < UNIFORM_AROUND_MEAN {
-            Proposal::Uniform { start: low, signed_sd: sd, from: sds(mean, low), width, tail: 0.0 }
+            ProposalLaw::Uniform {
+                start: low,
+                signed_sd: sd,
+                from: sds(mean, low),
+                width,
+                tail: 0.0,
+            }
         } else {
-            Proposal::Normal { mean, sd, low: sds(mean, low), high: sds(mean, high) }
+            ProposalLaw::Normal { mean, sd, low: sds(mean, low), high: sds(mean, high) }
         };
         Ok(Self { support, proposal })
     }
 }
 
-impl Proposal {
+impl ProposalLaw {
     #[inline]
     fn in_tail(bound: f64, signed_sd: f64, tail: f64, width: f64) -> Self {
         let rate = if tail < FAR_TAIL { 0.5 * (tail + (tail * tail + 4.0).sqrt()) } else { tail };

@@ -7,11 +7,11 @@ use ars_engine::{Builder, Target};
 
 use crate::front_door::MethodWithDerivative;
 
-/// As [`log_density`](crate::log_density), where `f(x)` gives the log-density and its derivative, which
-/// can then share their work.
+/// As [`log_density`](crate::log_density), where `f(x)` gives the log-density and its derivative,
+/// which can then share their work.
 ///
-/// The method is tangents. If the feature `tangent` is off it is chords, which ignore the derivative.
-/// So does any method where the log-density is −∞.
+/// The method is tangents. If the feature `tangent` is off it is chords, which ignore the
+/// derivative. So does any method where the log-density is −∞.
 ///
 /// ```
 /// let gumbel = ars::log_density_with_derivative(|x| {

@@ -39,8 +39,8 @@ const ALWAYS_NEW: &str = "each finer scan shows more of it, so it oscillates or 
     `scan`; or give its values as a table";
 
 impl<M: Surveyed> Survey<'_, '_, M> {
-    /// Scans at `count` places and at the `hints`, resolves what that finds, and scans again at twice
-    /// as many, until a scan finds nothing new. Says whether the bounds have changed.
+    /// Scans at `count` places and at the `hints`, resolves what that finds, and scans again at
+    /// twice as many, until a scan finds nothing new. Returns whether the bounds have changed.
     pub fn scan(
         &mut self,
         mut count: usize,
@@ -91,8 +91,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         })
     }
 
-    /// Mends the bounds to allow for these `finds`, and returns whether they held new mass. If they
-    /// `is_slight`, they are first tried as noise.
+    /// Mends the bounds to allow for these `finds`, and returns whether they held new mass. With
+    /// `is_slight`, noise is tried as their cause first.
     fn follow_up(
         &mut self,
         finds: &[f64],

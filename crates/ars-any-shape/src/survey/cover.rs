@@ -49,11 +49,9 @@ pub(crate) fn upper<M: Surveyed>(points: &Notes, index: usize, x: f64) -> f64 {
 #[inline]
 pub(crate) fn lower_ends<M: Surveyed>(points: &Notes, index: usize) -> Option<[f64; 2]> {
     valued(points, index.wrapping_sub(1)).and(valued(points, index))?;
-    let known = points[index].local.claim.filter(|claim| !claim.looks_far);
-    Some(
-        known.map_or_else(
-            || M::lower_ends(&Stencil::new(points, index - 1)),
-            |claim| claim.lower_ends,
-        ),
-    )
+    let known = points[index].local.estimate.filter(|estimate| !estimate.looks_far);
+    Some(known.map_or_else(
+        || M::lower_ends(&Stencil::new(points, index - 1)),
+        |estimate| estimate.lower_ends,
+    ))
 }

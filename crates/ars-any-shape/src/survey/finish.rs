@@ -7,7 +7,7 @@ use ars_engine::seam::any_shape::{
 };
 use ordered_float::OrderedFloat;
 
-use super::claim::Kind;
+use super::estimate::IntervalKind;
 use super::pole::POWER_TOLERANCE;
 use super::weigh::Spread;
 use super::{Edge, Interval, Survey, Surveyed, valued};
@@ -110,7 +110,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             // If the closure overflows before the pole, the edge still has room for points. The
             // pole is then refused only if its power has been measured well.
             if let Some(pole) = edge.pole(points)
-                && (self.claim(index).kind == Kind::Full || pole.error < POWER_TOLERANCE)
+                && (self.estimate(index).kind == IntervalKind::Full || pole.error < POWER_TOLERANCE)
                 && pole.power + pole.error > 1.0
                 && Stake::matters(pole.ln_mass_per_e - self.ln_total)
             {

@@ -58,7 +58,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         }
         self.odd.retain(|odd| self.work.target.by_law(odd.0).is_none());
         (self.steps, self.reference) = ([[0; 2]; 2], f64::NAN);
-        self.forget_claims();
+        self.forget_estimates();
         // If a start or a window lies wholly beyond the horizon, no point is left. The goals are
         // then added, with their values from the law.
         if self.outermost()[0].is_none() {

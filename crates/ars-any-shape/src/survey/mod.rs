@@ -7,9 +7,9 @@
 //! deal with rounding, `pole` with mass that floats cannot reach, and `finish` with odd values.
 //! `cover` makes the bounds.
 
-mod claim;
 mod cover;
 mod edge;
+mod estimate;
 mod finish;
 mod first;
 mod horizon;
@@ -32,9 +32,9 @@ use ars_engine::seam::any_shape::{
 use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 
-use claim::Claim;
 pub(crate) use cover::{cover, lower_ends, upper};
 pub(crate) use edge::{Edge, has_room};
+use estimate::Estimate;
 pub(crate) use lines::UpperLines;
 pub(crate) use look::look;
 pub(crate) use noise::{NOISY_MASS, rounding_in};
@@ -58,7 +58,7 @@ pub struct Note {
     pub(crate) is_pole: bool,
     /// The estimate for the interval before the point; `None` if a new point nearby has made it out
     /// of date.
-    claim: Option<Claim>,
+    estimate: Option<Estimate>,
     /// The mass of that interval and of the point's own cell, ÷ exp(the survey's reference).
     weight: f64,
 }
@@ -157,7 +157,7 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
 
     /// The point at `x`, from its checked `value`. It is not added yet, but an odd value is noted.
     pub fn point(&mut self, x: f64, value: Result<(f64, f64), Error>) -> Point<Note> {
-        let local = Note { is_odd: value.is_err(), is_pole: false, claim: None, weight: 0.0 };
+        let local = Note { is_odd: value.is_err(), is_pole: false, estimate: None, weight: 0.0 };
         let h =
             value.map_or_else(|error| (self.odd.push((x, error)), f64::NEG_INFINITY).1, |v| v.0);
         Point { x, h, local }
@@ -268,11 +268,11 @@ impl<'w, 'a, M: Surveyed> Survey<'w, 'a, M> {
             }
             let near = index.saturating_sub(STENCIL_REACH - 1)
                 ..points.len().min(index + STENCIL_REACH + 1);
-            points[near].iter_mut().for_each(|point| point.local.claim = None);
+            points[near].iter_mut().for_each(|point| point.local.estimate = None);
         }
     }
 
-    fn forget_claims(&mut self) {
-        self.work.hull.points.locals_mut().iter_mut().for_each(|point| point.local.claim = None);
+    fn forget_estimates(&mut self) {
+        self.work.hull.points.locals_mut().iter_mut().for_each(|point| point.local.estimate = None);
     }
 }

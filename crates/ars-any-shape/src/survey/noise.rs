@@ -7,7 +7,7 @@ use ars_engine::seam::any_shape::{Grid, HIDDEN_NOISE, Stake, Support, measure_ju
 use ordered_float::OrderedFloat;
 
 use super::horizon::MANY_POINTS;
-use super::passes::DEAR_PASS;
+use super::passes::COSTLY_PASS;
 use super::{Notes, Survey, Surveyed, valued};
 
 /// The noise is the median of this many measurements, so that a few true jumps do not count.
@@ -28,9 +28,9 @@ const POINTS_PER_JUMP: f64 = 16.0;
 /// thousands of floats.
 pub(super) const ROUNDED_X: f64 = 1e-12;
 
-pub(crate) const NOISY_MASS: &str = "its formula has rounding noise there, where the mass is; use a stable \
-    formula, in 64-bit floats, and centre any large terms that cancel; if those jumps are the \
-    target's own, give it as a table, or raise `max_points`";
+pub(crate) const NOISY_MASS: &str = "its formula has rounding noise there, where the mass is; use \
+    a stable formula, in 64-bit floats, and centre any large terms that cancel; if those jumps are \
+    the target's own, give it as a table, or raise `max_points`";
 
 /// How far the closure's rounding of x can move a value in the interval before `index`. Beside a
 /// pole it is far more than the noise elsewhere.
@@ -47,7 +47,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     /// `first_count` points when `resolve` began.
     pub(super) fn check_rounding(&mut self, first_count: usize) -> Result<(), Error> {
         let count = self.points().len();
-        if count >= first_count + DEAR_PASS && self.points().is_swamped() {
+        if count >= first_count + COSTLY_PASS && self.points().is_swamped() {
             Err(self.work.hull.stalled(self.work.target.count))
         } else if count >= MANY_POINTS && (self.is_coarse_f32() || self.jumps_throughout()) {
             Err(unresolved(self.spread().centre, count, NOISY_MASS))
@@ -83,9 +83,9 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     }
 
     /// Measures the noise in a few of these `spans`. If it is tolerable, and is more than the
-    /// bounds allow for, they are widened. Returns whether they were. `is_breached` says that the
+    /// bounds allow for, they are widened. Returns whether they were. `is_violated` says that the
     /// target has been outside the bounds in those spans.
-    pub fn learn_noise(&mut self, spans: &[Support], is_breached: bool) -> bool {
+    pub fn learn_noise(&mut self, spans: &[Support], is_violated: bool) -> bool {
         let probed = spans.iter().step_by(spans.len().div_ceil(PROBES).max(1));
         let mut jumps = self.jumps_within(probed.copied().collect());
         jumps.sort_unstable_by_key(|&x| OrderedFloat(x));
@@ -94,12 +94,12 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         // A measurement seldom meets the largest noise, so twice as much is allowed. After a
         // violation the old allowance is known to be too small, so it is at least doubled.
         let allowed = self.points().noise(0.0);
-        let noise = if is_breached { jump.max(allowed).min(2.0 * HIDDEN_NOISE) } else { jump };
+        let noise = if is_violated { jump.max(allowed).min(2.0 * HIDDEN_NOISE) } else { jump };
         let is_learned = is_noise
             && noise >= allowed.min(2.0 * HIDDEN_NOISE)
             && self.work.hull.allow_noise(2.0 * noise);
         if is_learned {
-            self.forget_claims();
+            self.forget_estimates();
         }
         is_learned
     }

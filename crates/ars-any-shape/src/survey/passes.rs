@@ -7,15 +7,15 @@ use ars_engine::Error;
 use ars_engine::seam::any_shape::{FARTHEST, Grid, NOT_FALLING, Side, Support, improper, is_open};
 use ordered_float::OrderedFloat;
 
-use super::claim::{Claim, Kind};
+use super::estimate::{Estimate, IntervalKind};
 use super::split::{interval_to_split, split, step_into_tail, step_to_bound, stride_past_the_mass};
 use super::weigh::Overview;
 use super::{Batch, Edge, Resolution, Survey, Surveyed, has_room};
 
-/// The survey is *climbing* toward a peak while some interval has e^this times as much mass between
-/// its bounds as all the mass seen. Only such intervals are split then.
+/// The survey is *climbing* toward a peak while some interval has exp(`CLIMBING`) times as much
+/// mass between its bounds as all the mass seen. Only such intervals are split then.
 const CLIMBING: f64 = 3.0;
-/// An interval's bounds are close if under e^this of its mass is between them.
+/// An interval's bounds are close if under exp(`CLOSE`) of its mass is between them.
 const CLOSE: f64 = -2.5;
 /// One pass cuts an interval into at most this many parts, since the estimate of the total mass may
 /// still be far off.
@@ -28,15 +28,15 @@ pub(super) const FIRST_CHECK: usize = 64;
 /// A pass is replaced by a sweep if it would split under one interval in this many. The first
 /// number is for a plain target, and the second for a vectorized one.
 const SPARSE: [usize; 2] = [8, 1_024];
-/// An edge beside an odd value is split before any other interval, while over e^this of the mass is
-/// between its bounds.
+/// An edge beside an odd value is split before any other interval, while over exp(`HEAVY_EDGE`) of
+/// the mass is between its bounds.
 const HEAVY_EDGE: f64 = -14.0;
 /// A sweep relies on the total mass from the last pass. So one is made only after a pass that has
 /// raised the log of that total by less than this.
 const STEADY: f64 = 0.01;
 /// With more points than this, reading them all makes each pass costly. Finding the mass takes
 /// fewer.
-pub(super) const DEAR_PASS: usize = 512;
+pub(super) const COSTLY_PASS: usize = 512;
 
 impl<M: Surveyed> Survey<'_, '_, M> {
     /// Adds points until no interval needs one at this resolution. Each time that the points have
@@ -71,21 +71,21 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             }
             let mut places = self.tail_places(resolution, &overview)?;
             if places.is_empty() {
-                let is_climbing = overview.most_doubt > self.ln_total + CLIMBING;
-                let least_doubt = match is_climbing {
+                let is_climbing = overview.most_between > self.ln_total + CLIMBING;
+                let least_between = match is_climbing {
                     false => f64::NEG_INFINITY,
-                    true if self.passes_are_dear() => self.ln_total + CLIMBING,
-                    true => overview.most_doubt - CLIMBING,
+                    true if self.passes_are_costly() => self.ln_total + CLIMBING,
+                    true => overview.most_between - CLIMBING,
                 };
                 wanted.clear();
                 wanted.extend((1..self.points().len()).filter(|&index| {
-                    self.wants_split(index, resolution, overview.highest, least_doubt)
+                    self.wants_split(index, resolution, overview.highest, least_between)
                 }));
                 if wanted.is_empty() && is_renewed {
                     return Ok(true);
                 } else if wanted.is_empty() {
                     for point in self.work.hull.points.locals_mut() {
-                        point.local.claim.take_if(|claim| claim.looks_far);
+                        point.local.estimate.take_if(|estimate| estimate.looks_far);
                     }
                     is_renewed = true;
                     continue;
@@ -100,11 +100,12 @@ impl<M: Surveyed> Survey<'_, '_, M> {
                     }
                 }
                 let is_steady = self.ln_total < last_total + STEADY;
-                if self.points().len() > DEAR_PASS && wanted.iter().any(|&i| self.may_be_pole(i)) {
+                if self.points().len() > COSTLY_PASS && wanted.iter().any(|&i| self.may_be_pole(i))
+                {
                     wanted.retain(|index| self.may_be_pole(*index));
                 } else if is_steady && self.is_worth_sweeping(wanted.len()) {
                     let enough = enough.min(self.work.max_points);
-                    self.sweep(wanted[0], resolution, (overview.highest, least_doubt), enough);
+                    self.sweep(wanted[0], resolution, (overview.highest, least_between), enough);
                     is_renewed = false;
                     continue;
                 }
@@ -135,8 +136,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
 
     /// Whether a pass costs more than the points that it could save, because it is a call of a
     /// vectorized target or it reads very many points.
-    fn passes_are_dear(&self) -> bool {
-        self.work.target.is_vectorized() || self.points().len() > DEAR_PASS
+    fn passes_are_costly(&self) -> bool {
+        self.work.target.is_vectorized() || self.points().len() > COSTLY_PASS
     }
 
     /// Whether the interval before `index` is an edge beside an odd value, with much mass between
@@ -144,7 +145,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     /// would be wasted.
     fn may_be_pole(&self, index: usize) -> bool {
         self.points()[index - 1..=index].iter().any(|point| point.local.is_odd)
-            && self.claim(index).doubt > self.ln_total + HEAVY_EDGE
+            && self.estimate(index).between > self.ln_total + HEAVY_EDGE
     }
 
     /// Whether so few intervals are `wanted` that a pass would spend most of its time reading the
@@ -152,7 +153,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     fn is_worth_sweeping(&self, wanted: usize) -> bool {
         let (count, share) =
             (self.points().len(), SPARSE[usize::from(self.work.target.is_vectorized())]);
-        count > DEAR_PASS
+        count > COSTLY_PASS
             && wanted * share < count
             && count + MOST_PARTS as usize <= self.work.max_points
     }
@@ -160,13 +161,15 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     /// The interval to split in order to tighten the one before `index`: that one itself, or a
     /// neighbour whose chord makes it loose.
     pub(super) fn loosening(&self, index: usize) -> usize {
-        let Claim { mass, doubt, kind, .. } = self.claim(index);
-        let is_loose = doubt > mass + CLIMBING && !matches!(kind, Kind::Edge | Kind::Unbounded);
+        let Estimate { mass, between, kind, .. } = self.estimate(index);
+        let is_loose = between > mass + CLIMBING
+            && !matches!(kind, IntervalKind::Edge | IntervalKind::Unbounded);
         if is_loose { interval_to_split(self.points(), index) } else { index }
     }
 
     fn unsettled_among(&self, wanted: &[usize]) -> Vec<Support> {
-        let unsettled = wanted.iter().filter(|&&index| self.claim(index).kind == Kind::Unsettled);
+        let unsettled =
+            wanted.iter().filter(|&&index| self.estimate(index).kind == IntervalKind::Unsettled);
         unsettled.map(|&index| self.points().interval_before(index)).collect()
     }
 
@@ -180,10 +183,11 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         is_climbing: bool,
         places: &mut Batch<f64>,
     ) {
-        let (points, Claim { mass, doubt, .. }) = (self.points(), self.claim(index));
+        let (points, Estimate { mass, between, .. }) = (self.points(), self.estimate(index));
         let (left, right) = (&points[index - 1], &points[index]);
         let excess = mass - self.ln_total - resolution.mass;
-        if excess > 0.0 && !is_climbing && doubt < mass + CLOSE && (left.h - right.h).abs() < 1.0 {
+        if excess > 0.0 && !is_climbing && between < mass + CLOSE && (left.h - right.h).abs() < 1.0
+        {
             // The parts at the high end hold more than the mean, so a sloping interval gets a few
             // more.
             let parts =
@@ -209,12 +213,14 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             self.weigh();
             let count = self.points().len();
             let mut open: Vec<usize> = (1..count)
-                .filter(|&i| !matches!(self.claim(i).kind, Kind::Full | Kind::Empty))
+                .filter(|&i| {
+                    !matches!(self.estimate(i).kind, IntervalKind::Full | IntervalKind::Empty)
+                })
                 .collect();
             if open.is_empty() {
                 return;
             }
-            open.sort_by_key(|&index| Reverse(OrderedFloat(self.claim(index).mass)));
+            open.sort_by_key(|&index| Reverse(OrderedFloat(self.estimate(index).mass)));
             open.truncate(count.div_ceil(4).min(wanted - count));
             open.sort_unstable();
             let places: Vec<f64> =
@@ -231,8 +237,9 @@ impl<M: Surveyed> Survey<'_, '_, M> {
     ) -> Result<Batch<f64>, Error> {
         let mut places = Batch::new();
         for side in Side::BOTH {
-            let (claim, points) = (side.pick(self.claim(0), overview.last), &self.work.hull.points);
-            if !matches!(claim.kind, Kind::Edge | Kind::Unbounded) {
+            let (estimate, points) =
+                (side.pick(self.estimate(0), overview.last), &self.work.hull.points);
+            if !matches!(estimate.kind, IntervalKind::Edge | IntervalKind::Unbounded) {
                 continue;
             }
             let edge = Edge::new(points, points.outer(side), side);
@@ -246,8 +253,12 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             // A heavy tail has more mass than its extended chord shows, so its mass per e counts
             // too.
             let per_e = edge.near.h + (edge.near.x - overview.highest).abs().ln();
-            let mass = if edge.far.is_finite() { claim.doubt } else { claim.doubt.max(per_e) };
-            if is_open || claim.kind == Kind::Unbounded || mass > self.ln_total + resolution.tail {
+            let mass =
+                if edge.far.is_finite() { estimate.between } else { estimate.between.max(per_e) };
+            if is_open
+                || estimate.kind == IntervalKind::Unbounded
+                || mass > self.ln_total + resolution.tail
+            {
                 let excess = mass - self.ln_total - resolution.tail;
                 // Strides on the integers are capped, since the closure's integer arithmetic may
                 // overflow, and panic, far beyond the mass.

@@ -124,7 +124,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             first = last + 1;
         }
         if is_marked {
-            self.forget_claims();
+            self.forget_estimates();
         }
         is_marked
     }

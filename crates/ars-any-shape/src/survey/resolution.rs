@@ -1,10 +1,10 @@
 //! Which intervals a survey of a given fineness has yet to split.
 
-use super::claim::{Claim, Kind};
+use super::estimate::{Estimate, IntervalKind};
 use super::{Survey, Surveyed};
 
-/// An edge beside an invalid value is split until under e^this of the mass is between its bounds.
-/// That is a little less than matters.
+/// An edge beside an invalid value is split until under exp(`ODD_EDGE`) of the mass is between its
+/// bounds. That is a little less than matters.
 const ODD_EDGE: f64 = -23.0;
 /// An interval with no chord to extend is split until its width is under this share of its distance
 /// from the highest point.
@@ -16,7 +16,7 @@ const LONE_DETAIL: f64 = 1.0 / 16.0;
 pub(crate) struct Resolution {
     pub mass: f64,
     /// The mass between an interval's bounds.
-    pub doubt: f64,
+    pub between: f64,
     /// The mass between the bounds, near an inflection.
     pub inflected: f64,
     /// The mass between the bounds, where only one or two points curve the opposite way to their
@@ -34,7 +34,7 @@ impl Resolution {
         let mix = |field: fn(Self) -> f64| (1.0 - share) * field(self) + share * field(other);
         Self {
             mass: mix(|each| each.mass),
-            doubt: mix(|each| each.doubt),
+            between: mix(|each| each.between),
             inflected: mix(|each| each.inflected),
             unsettled: mix(|each| each.unsettled),
             edge: mix(|each| each.edge),
@@ -50,21 +50,23 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         index: usize,
         resolution: Resolution,
         highest: f64,
-        least_doubt: f64,
+        least_between: f64,
     ) -> bool {
-        let (Claim { mass, doubt, kind, .. }, total) = (self.claim(index), self.ln_total);
+        let (Estimate { mass, between, kind, .. }, total) = (self.estimate(index), self.ln_total);
         let (left, right) = (&self.points()[index - 1], &self.points()[index]);
         let limit = match kind {
-            Kind::Full | Kind::Empty => return false,
-            Kind::Unbounded if right.x - left.x > LONE_DETAIL * (left.x - highest).abs() => {
+            IntervalKind::Full | IntervalKind::Empty => return false,
+            IntervalKind::Unbounded
+                if right.x - left.x > LONE_DETAIL * (left.x - highest).abs() =>
+            {
                 return true;
             }
-            Kind::Plain => resolution.doubt,
-            Kind::Inflected => resolution.inflected,
-            Kind::Unsettled => resolution.unsettled,
+            IntervalKind::Plain => resolution.between,
+            IntervalKind::Inflected => resolution.inflected,
+            IntervalKind::Unsettled => resolution.unsettled,
             _ if left.local.is_odd || right.local.is_odd => ODD_EDGE,
-            Kind::Edge | Kind::Unbounded => resolution.edge,
+            IntervalKind::Edge | IntervalKind::Unbounded => resolution.edge,
         };
-        doubt >= least_doubt && (doubt > total + limit || mass > total + resolution.mass)
+        between >= least_between && (between > total + limit || mass > total + resolution.mass)
     }
 }

@@ -34,7 +34,7 @@ impl<M: Surveyed> Survey<'_, '_, M> {
         &mut self,
         first: usize,
         resolution: Resolution,
-        (highest, least_doubt): (f64, f64),
+        (highest, least_between): (f64, f64),
         enough: usize,
     ) {
         let waiting = self.work.hull.points.split_off(first + 1).into_iter();
@@ -46,16 +46,16 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             if survey.points().len() < index + AHEAD {
                 survey.work.hull.points.extend(waiting.by_ref().take(AHEAD));
             }
-            if !survey.wants_split(index, resolution, highest, least_doubt) {
+            if !survey.wants_split(index, resolution, highest, least_between) {
                 index += 1;
                 continue;
             }
             let count = survey.points().len() + waiting.len();
             places.clear();
-            let is_climbing = least_doubt > f64::NEG_INFINITY;
+            let is_climbing = least_between > f64::NEG_INFINITY;
             survey.push_splits(survey.loosening(index), resolution, is_climbing, &mut places);
             if count > fewest
-                && (count + places.len() > enough || survey.claim(index).mass > survey.ln_total)
+                && (count + places.len() > enough || survey.estimate(index).mass > survey.ln_total)
             {
                 return;
             }

@@ -2,7 +2,7 @@
 
 use ars_engine::seam::any_shape::{Grid, Point, Segment, higher, pause};
 
-use super::claim::Claim;
+use super::estimate::Estimate;
 use super::{Note, Survey, Surveyed};
 
 /// The weights are computed afresh when the log of the heaviest interval's mass has moved this far
@@ -13,8 +13,8 @@ const DRIFT: f64 = 25.0;
 /// any one's bounds, and the right tail's estimate.
 pub(crate) struct Overview {
     pub highest: f64,
-    pub most_doubt: f64,
-    pub(super) last: Claim,
+    pub most_between: f64,
+    pub(super) last: Estimate,
 }
 
 /// The median, and the distance between the quartiles.
@@ -27,51 +27,52 @@ pub(crate) struct Spread {
 impl<M: Surveyed> Survey<'_, '_, M> {
     /// The estimate for the interval before the point at `index`, as of the last pass.
     #[inline]
-    pub(super) fn claim(&self, index: usize) -> Claim {
-        let known = self.points().get(index).and_then(|point| point.local.claim);
-        known.unwrap_or_else(|| Claim::before::<M>(self.points(), index))
+    pub(super) fn estimate(&self, index: usize) -> Estimate {
+        let known = self.points().get(index).and_then(|point| point.local.estimate);
+        known.unwrap_or_else(|| Estimate::before::<M>(self.points(), index))
     }
 
     /// Brings the estimates and the total mass up to date.
     pub fn weigh(&mut self) -> Overview {
         let (points, cell) = (&mut self.work.hull.points, M::Grid::CELL.ln());
         pause(points.len());
-        let last = Claim::before::<M>(points, points.len());
-        let weight = |claim: Claim, h: f64, reference: f64| {
+        let last = Estimate::before::<M>(points, points.len());
+        let weight = |estimate: Estimate, h: f64, reference: f64| {
             let share = |mass: f64| {
                 if mass > reference - 2.0 * DRIFT { (mass - reference).exp() } else { 0.0 }
             };
-            share(claim.mass) + if M::Grid::CELL > 0.0 { share(h + cell) } else { 0.0 }
+            share(estimate.mass) + if M::Grid::CELL > 0.0 { share(h + cell) } else { 0.0 }
         };
-        let (mut highest, mut top, mut most_doubt, mut total) =
+        let (mut highest, mut top, mut most_between, mut total) =
             (points[0].bare(), last.mass, f64::NEG_INFINITY, 0.0);
         for index in 0..points.len() {
-            let Point { x, h, local: Note { claim, .. } } = points[index];
-            let claim = claim.unwrap_or_else(|| {
-                let claim = Claim::before::<M>(points, index);
+            let Point { x, h, local: Note { estimate, .. } } = points[index];
+            let estimate = estimate.unwrap_or_else(|| {
+                let estimate = Estimate::before::<M>(points, index);
                 let note = &mut points.locals_mut()[index].local;
-                (note.claim, note.weight) = (Some(claim), weight(claim, h, self.reference));
-                claim
+                (note.estimate, note.weight) =
+                    (Some(estimate), weight(estimate, h, self.reference));
+                estimate
             });
-            (top, total) = (higher(claim.mass, top), total + points[index].local.weight);
+            (top, total) = (higher(estimate.mass, top), total + points[index].local.weight);
             if h > highest.h {
                 highest = Point { x, h, local: () };
             }
             if index > 0 {
-                most_doubt = higher(claim.doubt, most_doubt);
+                most_between = higher(estimate.between, most_between);
             }
         }
         top = top.max(highest.h + cell);
         if !((top - self.reference).abs() < DRIFT) {
             (self.reference, total) = (top, 0.0);
             for Point { h, local, .. } in points.locals_mut() {
-                local.weight = local.claim.map_or(0.0, |claim| weight(claim, *h, top));
+                local.weight = local.estimate.map_or(0.0, |estimate| weight(estimate, *h, top));
                 total += local.weight;
             }
         }
         self.ln_total =
             self.reference + (total + weight(last, f64::NEG_INFINITY, self.reference)).ln();
-        Overview { highest: highest.x, most_doubt, last }
+        Overview { highest: highest.x, most_between, last }
     }
 
     /// For each of the sorted `shares`: the ends of the interval that holds that quantile, as of
@@ -85,7 +86,8 @@ impl<M: Surveyed> Survey<'_, '_, M> {
             }
             // On the integers, a point's weight is that of the interval before it and then of its
             // own cell, so `within` can exceed 1.
-            let within = (share * total - below) / (self.claim(index).mass - self.reference).exp();
+            let within =
+                (share * total - below) / (self.estimate(index).mass - self.reference).exp();
             ([index.saturating_sub(1), index].map(|end| points[end].bare()), within.min(1.0))
         })
     }

@@ -21,7 +21,7 @@ const GRAIN: f64 = 1.0 / (1u64 << 40) as f64;
 
 /// The support, and the integer that the float 0 stands for.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Axis {
+pub(super) struct IntegerAxis {
     /// The first and the last integer. They are wider than `i64`, so that an empty range can be
     /// held.
     pub ends: [i128; 2],
@@ -36,7 +36,7 @@ pub(super) struct Axis {
     exact_within: f64,
 }
 
-impl Axis {
+impl IntegerAxis {
     pub fn new(range: impl RangeBounds<i64>, table: Option<&Tabulated>) -> Self {
         let end = |bound: Bound<&i64>, inward: i128, unbounded: i64| match bound {
             Bound::Included(&k) => (i128::from(k), false),

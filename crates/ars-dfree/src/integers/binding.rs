@@ -3,7 +3,7 @@
 use ars_engine::Error;
 use ars_engine::seam::integers::{BindingState, History};
 
-use super::axis::Axis;
+use super::axis::IntegerAxis;
 use super::masses::Masses;
 use super::{DiscreteSampler, LogMass, Shape};
 
@@ -19,7 +19,7 @@ impl<F: LogMass, S: Shape<State<F>: BindingState<Masses<F, S>>>> DiscreteSampler
 
     /// The first and the last integer, where there is one.
     pub fn support(&self) -> [Option<i64>; 2] {
-        let Axis { ends, is_unbounded, .. } = self.axis();
+        let IntegerAxis { ends, is_unbounded, .. } = self.axis();
         [0, 1].map(|end| (!is_unbounded[end]).then_some(ends[end] as i64))
     }
 

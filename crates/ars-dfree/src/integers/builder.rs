@@ -7,7 +7,7 @@ use ars_engine::{Error, Sampler, WarmStart};
 use rand::Rng;
 use smallvec::SmallVec;
 
-use super::axis::Axis;
+use super::axis::IntegerAxis;
 use super::masses::{Erased, Masses};
 use super::memory::Memory;
 use super::{DiscreteSampler, LogMass, Shape};
@@ -49,7 +49,7 @@ pub struct DiscreteBuilder<F, S = LogConcave> {
 /// The support and the starts stay integers until the axis has its origin.
 #[derive(Clone, Debug)]
 struct Options {
-    axis: Axis,
+    axis: IntegerAxis,
     starts: SmallVec<[i64; 6]>,
     others: Settings,
 }
@@ -71,7 +71,7 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
     /// Restricts the target to a range: `a..b` leaves out b, and `a..=b` holds it. The target is
     /// never evaluated outside. The default is every `i64`.
     pub fn support(mut self, support: impl RangeBounds<i64>) -> Self {
-        self.options.axis = Axis::new(support, self.function.table());
+        self.options.axis = IntegerAxis::new(support, self.function.table());
         self
     }
 
@@ -97,8 +97,8 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
         self
     }
 
-    /// Stops adapting at `count` points, which bounds memory. With `any_shape`, the default has room
-    /// for every integer of a support of up to a million.
+    /// Stops adapting at `count` points, which bounds memory. With `any_shape`, the default has
+    /// room for every integer of a support of up to a million.
     pub fn max_points(mut self, count: usize) -> Self {
         self.options.others.max_points = Some(count);
         self
@@ -106,7 +106,8 @@ impl<F: LogMass, S: Shape> DiscreteBuilder<F, S> {
 
     /// With `any_shape`, the number of places in the first scan, as [for a
     /// density](ars_engine::Builder::scan). Every integer of the support, or else of the range that
-    /// holds the mass, is evaluated if there are at most 25 times as many, and at most 100,000 more.
+    /// holds the mass, is evaluated if there are at most 25 times as many, and at most 100,000
+    /// more.
     pub fn scan(mut self, count: usize) -> Self {
         self.options.others.scan = Some(count);
         self
@@ -168,7 +169,7 @@ impl<F: LogMass, S: Shape> Builds<S::State<F>> for Masses<F, S> {
 /// closures.
 impl Options {
     fn new(table: Option<&Tabulated>) -> Self {
-        Self { axis: Axis::new(.., table), starts: SmallVec::new(), others: Settings::new() }
+        Self { axis: IntegerAxis::new(.., table), starts: SmallVec::new(), others: Settings::new() }
     }
 
     #[inline(never)]
@@ -235,7 +236,7 @@ impl Options {
     }
 
     /// The engine's settings on this axis, with one more hint.
-    fn settings<S: Shape>(&self, axis: &Axis, hint: Option<i64>) -> Result<Settings, Error> {
+    fn settings<S: Shape>(&self, axis: &IntegerAxis, hint: Option<i64>) -> Result<Settings, Error> {
         let mut settings = self.others.clone();
         (settings.support, settings.max_points) = (axis.support(S::SCANS)?, self.cap::<S>());
         if let Some(&k) = self.starts.iter().find(|&&k| !axis.contains(k.into())) {

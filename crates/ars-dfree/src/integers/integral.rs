@@ -1,7 +1,7 @@
 use ars_engine::seam::integers::Side;
 use ars_engine::{Error, Integral};
 
-use super::axis::Axis;
+use super::axis::IntegerAxis;
 
 /// The most rounding error in a CDF.
 const CDF_ROUNDING: f64 = 1e-13;
@@ -17,11 +17,11 @@ const TAIL_ROUNDING: f64 = 1e-11;
 #[derive(Clone, Debug)]
 pub struct DiscreteIntegral {
     places: Integral,
-    axis: Axis,
+    axis: IntegerAxis,
 }
 
 impl DiscreteIntegral {
-    pub(super) fn new(places: Result<Integral, Error>, axis: Axis) -> Result<Self, Error> {
+    pub(super) fn new(places: Result<Integral, Error>, axis: IntegerAxis) -> Result<Self, Error> {
         Ok(Self { places: places.map_err(|error| axis.explain(error))?, axis })
     }
 
@@ -38,8 +38,9 @@ impl DiscreteIntegral {
     /// The least k at which [`cdf`](Self::cdf) reaches `p`. At 0 and 1 it is the first and the last
     /// integer of the support, and outside 0..=1 it is `None`.
     ///
-    /// A CDF that is short of `p` only by rounding counts as reaching it, unless the next is nearer. That
-    /// is by up to 1e−13, or 1e−11 of the nearer tail if that is less, plus the rounding of `p` itself.
+    /// A CDF that is short of `p` only by rounding counts as reaching it, unless the next is
+    /// nearer. That is by up to 1e−13, or 1e−11 of the nearer tail if that is less, plus the
+    /// rounding of `p` itself.
     pub fn quantile(&self, p: f64) -> Option<i64> {
         self.integer(p, Side::Left)
     }

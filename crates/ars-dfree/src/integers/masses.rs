@@ -5,7 +5,7 @@ use ars_engine::Target;
 use ars_engine::seam::integers::{Cache, Function, HullState, Member, Side, State, Strategy};
 use ars_tables::seam::HoldsTable;
 
-use super::axis::Axis;
+use super::axis::IntegerAxis;
 use super::cells::Cells;
 use super::memory::Memory;
 use super::within::FarRanges;
@@ -14,8 +14,8 @@ use crate::chords::Chords;
 
 use crate::{AnyShape, LogConcave, Tabulated};
 
-/// A closure that gives the log-mass of an integer, or a table of weights. Use it as a bound to write
-/// code that serves both.
+/// A closure that gives the log-mass of an integer, or a table of weights. Use it as a bound to
+/// write code that serves both.
 ///
 /// Only this library implements it.
 pub trait LogMass {
@@ -116,7 +116,7 @@ impl Shape for AnyShape {
 pub struct Masses<F, S>(pub(super) Memory<F>, PhantomData<S>);
 
 impl<F: LogMass, S> Masses<F, S> {
-    pub(super) fn new(function: F, axis: Axis, capacity: usize) -> Self {
+    pub(super) fn new(function: F, axis: IntegerAxis, capacity: usize) -> Self {
         Self(Memory::new(function, axis, capacity), PhantomData)
     }
 

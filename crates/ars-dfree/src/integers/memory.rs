@@ -8,7 +8,7 @@ use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 
 use super::LogMass;
-use super::axis::{Axis, NEAR_WIDTHS};
+use super::axis::{IntegerAxis, NEAR_WIDTHS};
 
 /// The target's width is measured across the integers whose log-mass is within this of the peak.
 const WIDTH_DEPTH: f64 = 3.0;
@@ -21,7 +21,7 @@ const TAIL_PLACES: [f64; 2] = [9e18, 9e18 / 64.0];
 /// The code here is then compiled once, and not for each of a program's closures.
 #[derive(Clone)]
 pub(super) struct Memory<F: ?Sized> {
-    pub axis: Axis,
+    pub axis: IntegerAxis,
     /// Each integer with the function's own value there, in order.
     known: SmallVec<[(i64, f64); 16]>,
     capacity: usize,
@@ -30,7 +30,7 @@ pub(super) struct Memory<F: ?Sized> {
 }
 
 impl<F> Memory<F> {
-    pub fn new(function: F, axis: Axis, capacity: usize) -> Self {
+    pub fn new(function: F, axis: IntegerAxis, capacity: usize) -> Self {
         Self { axis, known: SmallVec::new(), capacity, evaluations: 0, function }
     }
 }

@@ -5,7 +5,7 @@ use ars_engine::{Error, Frozen, Sampler, Stats};
 use rand::Rng;
 use rand::distr::Distribution;
 
-use super::axis::Axis;
+use super::axis::IntegerAxis;
 use super::masses::Masses;
 use super::{DiscreteIntegral, LogMass, Shape};
 use crate::LogConcave;
@@ -22,7 +22,7 @@ pub struct DiscreteSampler<F: LogMass, S: Shape = LogConcave>(
 
 impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     #[inline]
-    pub(super) fn axis(&self) -> &Axis {
+    pub(super) fn axis(&self) -> &IntegerAxis {
         &self.0.target().0.axis
     }
 
@@ -130,7 +130,7 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
 #[derive(Clone)]
 pub struct DiscreteFrozen<F: LogMass, S: Shape = LogConcave> {
     places: Frozen<Masses<F, S>>,
-    axis: Axis,
+    axis: IntegerAxis,
 }
 
 impl<F: LogMass, S: Shape> DiscreteFrozen<F, S> {

@@ -9,7 +9,7 @@ use ars_engine::{Error, Sampler, WarmStart};
 use ars_tables::seam::TableState;
 use rand::Rng;
 
-use super::axis::Axis;
+use super::axis::IntegerAxis;
 use super::masses::Masses;
 use super::memory::Memory;
 use super::{DiscreteBuilder, DiscreteSampler, LogMass, Shape};
@@ -25,7 +25,7 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
         rng: &mut R,
         range: impl RangeBounds<i64>,
     ) -> Result<i64, Error> {
-        draw_one::<S, R>(&mut self.0, &self.1, rng, Axis::new(range, None))
+        draw_one::<S, R>(&mut self.0, &self.1, rng, IntegerAxis::new(range, None))
     }
 
     /// Draw i lies from the first to the last integer of `ends_at(i)`.
@@ -40,8 +40,8 @@ impl<F: LogMass, S: Shape> DiscreteSampler<F, S> {
     }
 }
 
-/// What [`draw_alone`] needs of a sampler's state. A table has no range that far out, so the defaults
-/// suit it.
+/// What [`draw_alone`] needs of a sampler's state. A table has no range that far out, so the
+/// defaults suit it.
 pub trait FarRanges {
     fn check_way_to(&self, _: &mut dyn Function, _x: f64) -> Result<(), Error> {
         Ok(())
@@ -72,7 +72,8 @@ impl<M: Strategy> FarRanges for HullState<M> {
     }
 }
 
-/// The engine's sampler of places, with its closure's type erased so that this file is compiled once.
+/// The engine's sampler of places, with its closure's type erased so that this file is compiled
+/// once.
 trait Places<R: ?Sized> {
     fn memory(&mut self) -> &mut Memory<dyn LogMass + '_>;
     fn fault(&self) -> Option<Error>;
@@ -116,7 +117,7 @@ fn draw_one<S: Shape, R: Rng + ?Sized>(
     sampler: &mut dyn Places<R>,
     settings: &Settings,
     rng: &mut R,
-    range: Axis,
+    range: IntegerAxis,
 ) -> Result<i64, Error> {
     range.support(false)?;
     let (ends, mut draw) = (range.ends.map(|end| end as i64), [0]);

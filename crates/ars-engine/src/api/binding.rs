@@ -1,7 +1,8 @@
 //! What only the Python binding asks of a sampler. No compatibility promise.
 //!
-//! Python makes a seed's draws from a copy of the sampler as it was set up, so that they repeat. The
-//! sampler must still count those draws, since a feature that it finds later may have biased them.
+//! Python makes a seed's draws from a copy of the sampler as it was set up, so that they repeat.
+//! The sampler must still count those draws, since a feature that it finds later may have biased
+//! them.
 
 use super::{Sampler, Target};
 use crate::Error;

@@ -66,9 +66,9 @@ impl<T: Target> Builder<T> {
 
     /// Builds the first envelope on exactly these points, with no search and no warm start.
     ///
-    /// Toward an unbounded side, the outer tangent or chord must fall. Chords need three points. But
-    /// where the features have chosen chords, any points that suit tangents will do: if they make no
-    /// envelope, a point is added just inside each outer one.
+    /// Toward an unbounded side, the outer tangent or chord must fall. Chords need three points.
+    /// But where the features have chosen chords, any points that suit tangents will do: if they
+    /// make no envelope, a point is added just inside each outer one.
     pub fn strict_start(mut self, points: impl IntoIterator<Item = f64>) -> Self {
         self.settings.set_starts(points, true);
         self
@@ -85,8 +85,9 @@ impl<T: Target> Builder<T> {
         self
     }
 
-    /// Stops adapting at `count` points, which bounds memory. The default is 1,024, or the number of
-    /// starts or `min_points` if that is more; with `any_shape` it is 125,000. The most is a million.
+    /// Stops adapting at `count` points, which bounds memory. The default is 1,024, or the number
+    /// of starts or `min_points` if that is more; with `any_shape` it is 125,000. The most is a
+    /// million.
     ///
     /// Draws stay exact with any cap, but a very small one costs evaluations. A target of any shape
     /// that needs more points is [`Unresolved`](Error::Unresolved). Chords need three points, so
@@ -138,9 +139,9 @@ impl<T: Target> Builder<T> {
     /// Makes one slice step from `current`, and gives the next value. This is the Gibbs step for a
     /// conditional that need not be log-concave.
     ///
-    /// Once the `tuner`'s warm-up is over, the step leaves any target invariant, and successive values
-    /// form a Markov chain. It takes about 3 evaluations and allocates nothing. It finds the mass from a
-    /// far start, but seldom crosses a deep valley to another mode.
+    /// Once the `tuner`'s warm-up is over, the step leaves any target invariant, and successive
+    /// values form a Markov chain. It takes about 3 evaluations and allocates nothing. It finds the
+    /// mass from a far start, but seldom crosses a deep valley to another mode.
     ///
     /// The support may change from step to step. The settings for points, and a derivative, are of
     /// no use. A formula that is rounding noise far out is believed up to a horizon, which is
@@ -150,8 +151,9 @@ impl<T: Target> Builder<T> {
     /// sampling*.
     ///
     /// # Errors
-    /// [`InvalidStart`](Error::InvalidStart) if `current` is outside the support or has zero density;
-    /// otherwise as [`build`](Self::build), but never `NotLogConcave`. The tuner stays usable.
+    /// [`InvalidStart`](Error::InvalidStart) if `current` is outside the support or has zero
+    /// density; otherwise as [`build`](Self::build), but never `NotLogConcave`. The tuner stays
+    /// usable.
     #[inline]
     pub fn slice_step<R: Rng + ?Sized>(
         mut self,

@@ -107,19 +107,19 @@ impl<T: TakesAnyShape> Builder<T> {
     ///
     /// A survey of some hundreds of evaluations puts bounds on the target. A scan then compares it
     /// with those bounds at 4,096 more places (512 for each [`draw`](Self::draw)), and is repeated
-    /// until it finds nothing new. **Draws are exact if the target is within the bounds between those
-    /// places too.** A feature is sure to be seen if it is wider than
+    /// until it finds nothing new. **Draws are exact if the target is within the bounds between
+    /// those places too.** A feature is sure to be seen if it is wider than
     ///
     /// - 1/2000 of a bounded support;
     /// - on an open one, 1/400 of the range from the 0.1% to the 99.9% quantile if it is in that
     ///   range, and otherwise 1/70 of its distance from the median, out to 1,000 times the distance
     ///   between the quartiles.
     ///
-    /// A narrower one needs a larger [`scan`](Self::scan), or a [`start`](Self::start) on it. Strict
-    /// starts count as hints. The scan is made finer as the draws mount up, to at least 12√draws
-    /// places, and every other evaluation is tested against the bounds too. A late find is mended,
-    /// and is [`MissedMass`](Error::MissedMass) only if it has spoiled the draws of earlier calls. A
-    /// target too wild for the cap on points is [`Unresolved`](Error::Unresolved).
+    /// A narrower one needs a larger [`scan`](Self::scan), or a [`start`](Self::start) on it.
+    /// Strict starts count as hints. The scan is made finer as the draws mount up, to at least
+    /// 12√draws places, and every other evaluation is tested against the bounds too. A late find is
+    /// mended, and is [`MissedMass`](Error::MissedMass) only if it has spoiled the draws of earlier
+    /// calls. A target too wild for the cap on points is [`Unresolved`](Error::Unresolved).
     ///
     /// The bounds follow Botts, Hörmann and Leydold (2013), *Transformed density rejection with
     /// inflection points*, with chords in place of their derivatives.

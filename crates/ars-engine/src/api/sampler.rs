@@ -17,8 +17,8 @@ use crate::integral::Integral;
 /// generator and no evaluation.
 ///
 /// One seed gives one stream of draws, however it is cut into calls, unless the bounds of
-/// `any_shape` had to be mended. The stream repeats within a version of this library, and may differ
-/// between versions.
+/// `any_shape` had to be mended. The stream repeats within a version of this library, and may
+/// differ between versions.
 ///
 /// A sampler that has found its target invalid keeps returning that error, and its earlier draws
 /// should be discarded. Do not build it again to retry: the runs that succeed are biased. After
@@ -51,8 +51,8 @@ impl<T: Target> Sampler<T> {
 
     /// Fills `draws`. This is the fastest way to draw.
     ///
-    /// With `any_shape` it first scans as finely as that many draws need. If it still finds a feature
-    /// on the way, it mends the bounds and begins the slice again.
+    /// With `any_shape` it first scans as finely as that many draws need. If it still finds a
+    /// feature on the way, it mends the bounds and begins the slice again.
     ///
     /// # Errors
     /// As [`sample`](Self::sample). The slice is then only partly written, and should be discarded.
@@ -75,11 +75,13 @@ impl<T: Target> Sampler<T> {
         Ok(draws)
     }
 
-    /// One draw from the part of the target within `range`, such as `limit..`. It lies strictly inside.
+    /// One draw from the part of the target within `range`, such as `limit..`. It lies strictly
+    /// inside.
     ///
-    /// It is exact however little of the mass the range holds. A closure's range far below the peak gets bounds
-    /// of its own, at the cost of one more set-up, and those are kept for all the ranges near it. The
-    /// draws of [`sample`](Self::sample) are not changed, unless it finds a feature that they lacked.
+    /// It is exact however little of the mass the range holds. A closure's range far below the peak
+    /// gets bounds of its own, at the cost of one more set-up, and those are kept for all the
+    /// ranges near it. The draws of [`sample`](Self::sample) are not changed, unless it finds a
+    /// feature that they lacked.
     ///
     /// # Errors
     /// [`InvalidSupport`](Error::InvalidSupport) if the range is empty or NaN, and
@@ -100,7 +102,8 @@ impl<T: Target> Sampler<T> {
         self.state.stats()
     }
 
-    /// The places of the points that the envelope rests on, or of a table's rows, in increasing order.
+    /// The places of the points that the envelope rests on, or of a table's rows, in increasing
+    /// order.
     pub fn points(&self) -> Vec<f64> {
         self.state.points()
     }
@@ -125,9 +128,9 @@ impl<T: Target> Sampler<T> {
 
     /// The target's CDF, quantiles and normalising constant.
     ///
-    /// A smooth mode takes up to about 5,000 evaluations, a kink or a jump some hundreds more, and a
-    /// table none. They are checked against the bounds, and change no later draw unless they show a
-    /// feature that the scan had missed.
+    /// A smooth mode takes up to about 5,000 evaluations, a kink or a jump some hundreds more, and
+    /// a table none. They are checked against the bounds, and change no later draw unless they show
+    /// a feature that the scan had missed.
     ///
     /// # Errors
     /// As [`sample`](Self::sample), or [`Unresolved`](Error::Unresolved) if the target has far more

@@ -88,8 +88,8 @@ impl Settings {
             }
         }
         if let Some(x) = self.starts.iter().copied().find(|&x| !self.support.can_start_at(x)) {
-            let reason = "a starting point must be a number strictly inside the support (and within \
-                          ±1e300); move it, or leave it out and let the search find one";
+            let reason = "a starting point must be a number strictly inside the support (and \
+                          within ±1e300); move it, or leave it out and let the search find one";
             return Err(self.support.invalid_start(x, reason));
         }
         let Some(max_points) = self.max_points else {

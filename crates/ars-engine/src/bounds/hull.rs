@@ -188,9 +188,9 @@ impl<M: Method> Hull<M> {
         let advice = if self.points.is_swamped() {
             SWAMPED
         } else {
-            "shift and rescale x if the target is only a few floats wide; raise `max_points` if you \
-             set it; and check that the closure is a function of x alone and that the generator is \
-             random"
+            "shift and rescale x if the target is only a few floats wide; raise `max_points` if \
+             you set it; and check that the closure is a function of x alone and that the \
+             generator is random"
         };
         stalled(tries, Some(best.x), best.h, advice)
     }

@@ -21,7 +21,7 @@ pub(crate) const NO_MASS_DEPTH: f64 = 1e3;
 /// Exactness rests on this: draws are right only to within it.
 pub const HIDDEN_NOISE: f64 = 1e-3;
 
-/// How far a log-density may be from the concave function behind it. Small breaches of concavity
+/// How far a log-density may be from the concave function behind it. Small violations of concavity
 /// raise it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Noise {

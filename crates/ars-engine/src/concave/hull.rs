@@ -59,7 +59,7 @@ impl<M: Concave> Hull<M> {
     /// Restores concavity after a violation on `left..=right`. It drops the end that is farther
     /// from the peak, and all the points beyond it. Gives the highest point dropped, or `None` if
     /// that end is the peak itself.
-    pub(crate) fn drop_breach(&mut self, left: f64, right: f64) -> Option<Point> {
+    pub(crate) fn drop_violation(&mut self, left: f64, right: f64) -> Option<Point> {
         let points = &mut self.points;
         let (left, best, right) = (points.nearest(left), points.highest(), points.nearest(right));
         let is_right = left >= best || (right > best && points[right].h < points[left].h);

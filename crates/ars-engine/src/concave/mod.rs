@@ -2,16 +2,17 @@
 //! [`Concave`] for its bounds and [`Guide`] for its first points.
 //!
 //! **The bounds**, on which exactness rests: `lines` makes the envelope from a line on each side of
-//! each point, `chords` extends chords into such lines, and `squeeze` is the lower bound. `breach`
-//! tests concavity, and `hull` adds points with that test. `quick` has the steps of a quick draw.
+//! each point, `chords` extends chords into such lines, and `squeeze` is the lower bound.
+//! `violation` tests concavity, and `hull` adds points with that test. `quick` has the steps of a
+//! quick draw.
 //!
-//! **Where the points go**, which is each method's `strategy`: `start` makes the first envelope, from
-//! cold or from a warm start. `search` adds points until it is tight, and `improve` changes them after
-//! that. `odd_values` records every point, and judges those that are NaN or break concavity.
+//! **Where the points go**, which is each method's `strategy`: `start` makes the first envelope,
+//! from cold or from a warm start. `search` adds points until it is tight, and `improve` changes
+//! them after that. `odd_values` records every point, and judges those that are NaN or break
+//! concavity.
 //!
 //! Uses `density`, `bounds` and `place`.
 
-mod breach;
 mod chords;
 mod hull;
 mod improve;
@@ -22,6 +23,7 @@ mod search;
 mod squeeze;
 mod start;
 mod strategy;
+mod violation;
 
 pub(crate) use hull::TIGHT;
 pub use lines::Concave;

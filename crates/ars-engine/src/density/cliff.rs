@@ -13,8 +13,8 @@ use crate::error::{invalid_density, unresolved};
 
 /// The search for a first jump stops once it has made this many evaluations.
 const BUDGET: u32 = 56;
-/// Draws and steps that keep no bounds check one cliff in this many, so that a constraint costs each
-/// under one evaluation. Exactness rests on this.
+/// Draws and steps that keep no bounds check one cliff in this many, so that a constraint costs
+/// each under one evaluation. Exactness rests on this.
 pub const CLIFFS_PER_CHECK: u64 = 64;
 /// Halvings that find a cliff to the last digit.
 const BISECTIONS: u32 = 64;
@@ -44,9 +44,9 @@ const MOST_GROWTH: f64 = 100.0;
 /// The search gives up after following this many series of jumps that turn out not to be rounding.
 const MOST_TRIES: u32 = 2;
 
-const STAIRCASE: &str = "its formula rounds to zero density just beyond there, by ever larger steps, \
-    and cuts off mass; use a stable formula, which works in logs, in place of one such as ln(1 − Φ), \
-    ln(1 − p) or the log of a number that underflows";
+const STAIRCASE: &str = "its formula rounds to zero density just beyond there, by ever larger \
+    steps, and cuts off mass; use a stable formula, which works in logs, in place of one such as \
+    ln(1 − Φ), ln(1 − p) or the log of a number that underflows";
 
 /// A place and the log-density there.
 type Value = (f64, f64);

@@ -135,7 +135,8 @@ impl<'a> Evaluator<'a> {
         self.by_law(x).unwrap_or_else(|| self.call_again(x).1)
     }
 
-    /// The closure's own value at `x`, not from a cache; and the log-density, or NaN for an odd value.
+    /// The closure's own value at `x`, not from a cache; and the log-density, or NaN for an odd
+    /// value.
     fn call_again(&mut self, x: f64) -> (f64, f64) {
         self.count += 1;
         let value = match self.function.cache() {

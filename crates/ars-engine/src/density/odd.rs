@@ -11,8 +11,8 @@ const NEGLIGIBLE_DEPTH: f64 = 20.0;
 /// clamp may have raised that value. It is less than `NEGLIGIBLE_DEPTH` because the true peak may
 /// be higher than any value seen. Exactness rests on this.
 pub(crate) const TRUSTED_DEPTH: f64 = NEGLIGIBLE_DEPTH - 4.0;
-/// The error tolerated in a log-density, as a share of its fall from the peak. A closure in `f32` has
-/// about that. It matters only far below the peak. Exactness rests on this.
+/// The error tolerated in a log-density, as a share of its fall from the peak. A closure in `f32`
+/// has about that. It matters only far below the peak. Exactness rests on this.
 pub(crate) const FALL_NOISE: f64 = 1e-6;
 /// Beyond this many widths from the mode, a density counts in proportion to its distance, since a
 /// long low tail can hold much mass.

@@ -72,8 +72,8 @@ pub fn rising_tail(x: f64, value: f64, is_right: bool) -> Error {
                 "it rises to the ",
                 $side,
                 " until it overflows; declare the support with `.support(..)`; or change its sign, \
-                 if it is a negative log; or, if it falls further out, take the log term by term, and \
-                 pass that to `log_density`"
+                 if it is a negative log; or, if it falls further out, take the log term by term, \
+                 and pass that to `log_density`"
             )
         };
     }
@@ -81,21 +81,22 @@ pub fn rising_tail(x: f64, value: f64, is_right: bool) -> Error {
 }
 
 pub const NOT_A_NUMBER: &str = "first mend any term that is 0 × ln 0 or ∞ − ∞ there, as where a \
-    probability rounds to 1 or a term overflows, by working in logs; only if the target is not defined \
-    there, declare the support with `.support(..)` or return -inf";
+    probability rounds to 1 or a term overflows, by working in logs; only if the target is not \
+    defined there, declare the support with `.support(..)` or return -inf";
 
-pub const OVERFLOWED: &str = "the target overflowed or has a pole; if it is the log of a product, take \
-    the log term by term; if it is a density, pass the log to `log_density`; drop large constants; or \
-    declare the support with `.support(..)`";
-
-#[doc(hidden)]
-pub const NOT_FALLING: &str = "still not falling; if a very low number stands for no density there, \
-    return -inf in its place; if a floor or a clamp holds it up, take that out and work in logs; \
-    otherwise declare the support with `.support(..)`, check the signs, or add a proper prior; if you gave a `derivative`, check its sign too";
+pub const OVERFLOWED: &str = "the target overflowed or has a pole; if it is the log of a product, \
+    take the log term by term; if it is a density, pass the log to `log_density`; drop large \
+    constants; or declare the support with `.support(..)`";
 
 #[doc(hidden)]
-pub const BEYOND_INTEGERS: &str = "more than 1e−9 of its mass is beyond the largest integer; declare \
-    the support with `.support(..)`, check the signs, or add a proper prior";
+pub const NOT_FALLING: &str = "still not falling; if a very low number stands for no density \
+    there, return -inf in its place; if a floor or a clamp holds it up, take that out and work in \
+    logs; otherwise declare the support with `.support(..)`, check the signs, or add a proper \
+    prior; if you gave a `derivative`, check its sign too";
+
+#[doc(hidden)]
+pub const BEYOND_INTEGERS: &str = "more than 1e−9 of its mass is beyond the largest integer; \
+    declare the support with `.support(..)`, check the signs, or add a proper prior";
 
 #[cold]
 #[doc(hidden)]
@@ -109,10 +110,10 @@ pub const TOO_FINE: &str = "it oscillates or is noisy there, or has more feature
     with `.support(..)`; or raise `max_points`";
 
 #[doc(hidden)]
-pub const NOISY_TAIL: &str = "its formula is rounding noise beyond there, before its tail has fallen \
-    far enough to be left out or continued; use a stable formula, or a proper prior that falls \
-    sooner; or put a bound before there with `.support(..)`; if the mass is beyond the noise, give a \
-    `.start(..)` on it";
+pub const NOISY_TAIL: &str = "its formula is rounding noise beyond there, before its tail has \
+    fallen far enough to be left out or continued; use a stable formula, or a proper prior that \
+    falls sooner; or put a bound before there with `.support(..)`; if the mass is beyond the \
+    noise, give a `.start(..)` on it";
 
 #[cold]
 #[doc(hidden)]
@@ -128,8 +129,8 @@ pub fn stalled(tries: u64, x: Option<f64>, value: f64, advice: &'static str) -> 
 
 #[doc(hidden)]
 pub const SWAMPED: &str = "floats are too coarse for a log-density that large; subtract a constant \
-    from it; in a chain or a Gibbs loop, give a better start, nearer to the mass, or centre and scale \
-    the data";
+    from it; in a chain or a Gibbs loop, give a better start, nearer to the mass, or centre and \
+    scale the data";
 
 /// Appends to the `$advice` for `NotLogConcave` the common mistakes that make a log-concave target
 /// look otherwise.
@@ -137,16 +138,17 @@ macro_rules! with_slips {
     ($advice:literal) => {
         concat!(
             $advice,
-            "; if the formula holds only within bounds, declare them with `.support(..)`; if it has \
-             a floor or a clamp, take that out and work in logs, and return -inf for no density; if \
-             you passed a density to `log_density`, pass its log; if large terms cancel, centre them"
+            "; if the formula holds only within bounds, declare them with `.support(..)`; if it \
+             has a floor or a clamp, take that out and work in logs, and return -inf for no \
+             density; if you passed a density to `log_density`, pass its log; if large terms \
+             cancel, centre them"
         )
     };
 }
 
 pub const NEEDS_ANY_SHAPE: &str = with_slips!(
-    "add `.any_shape()` to sample it as it is; in a Gibbs loop, sample a transformed variable, or take \
-     a slice step or a Metropolis step"
+    "add `.any_shape()` to sample it as it is; in a Gibbs loop, sample a transformed variable, or \
+     take a slice step or a Metropolis step"
 );
 
 /// Replaces the advice of a `NotLogConcave` from `draw` with advice that suits a Gibbs loop.
@@ -154,9 +156,9 @@ pub const NEEDS_ANY_SHAPE: &str = with_slips!(
 pub fn in_gibbs_loop(mut error: Error) -> Error {
     if let Error::NotLogConcave { advice, .. } = &mut error {
         *advice = with_slips!(
-            "sample a transformed variable, or take a slice step (`.slice_step(..)`), which needs no \
-             promise; or add `.any_shape()` for independent draws, at a far higher cost; for several \
-             modes, use the Metropolis step (`.metropolis(..)`)"
+            "sample a transformed variable, or take a slice step (`.slice_step(..)`), which needs \
+             no promise; or add `.any_shape()` for independent draws, at a far higher cost; for \
+             several modes, use the Metropolis step (`.metropolis(..)`)"
         );
     }
     error
@@ -170,13 +172,13 @@ pub fn in_chain(mut error: Error, moving: ChainPart) -> Error {
     if let Error::NotLogConcave { advice, part: None, .. } = &mut error {
         *advice = match moving {
             ChainPart::Coordinate(_) | ChainPart::Target(_) => with_slips!(
-                "add `.any_shape()` to the chain, which then needs no promise; or name this coordinate \
-                 in `.metropolis(..)`, or transform it"
+                "add `.any_shape()` to the chain, which then needs no promise; or name this \
+                 coordinate in `.metropolis(..)`, or transform it"
             ),
             ChainPart::Block(_) => with_slips!(
-                "add `.any_shape()` to the chain, which then needs no promise; the block may not be \
-                 jointly log-concave, even if each of its coordinates is; or name one of them in \
-                 `.metropolis(..)`, or split the block"
+                "add `.any_shape()` to the chain, which then needs no promise; the block may not \
+                 be jointly log-concave, even if each of its coordinates is; or name one of them \
+                 in `.metropolis(..)`, or split the block"
             ),
         };
     }

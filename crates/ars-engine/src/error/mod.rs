@@ -64,8 +64,8 @@ pub enum Error {
         requirement: &'static str,
     },
 
-    /// A closure returned NaN, +∞ or a negative density, or has changed since the sampler was built.
-    /// In Python, it may also have overflowed to −∞.
+    /// A closure returned NaN, +∞ or a negative density, or has changed since the sampler was
+    /// built. In Python, it may also have overflowed to −∞.
     #[error("{}a closure returned {value:?}{}{}: {reason}",
         during(*part),
         place(*x),
@@ -123,8 +123,8 @@ pub enum Error {
 
     /// Evaluated points contradict log-concavity by more than rounding can explain.
     #[error(
-        "{}the target is not log-concave between {left:?} and {right:?}: its log-density at x = {x:?} \
-         is {value:?}, but concavity needs {} {limit:?}; {}{advice}",
+        "{}the target is not log-concave between {left:?} and {right:?}: its log-density at x = \
+         {x:?} is {value:?}, but concavity needs {} {limit:?}; {}{advice}",
         during(*part),
         if value < limit { "at least" } else { "at most" },
         if *derivative_suspect { "check the derivative first, as a wrong one looks like this; " } else { "" }
@@ -149,8 +149,8 @@ pub enum Error {
         part: Option<ChainPart>,
     },
 
-    /// The target is rounding noise where it has mass, or rounds to none there; or it is of any shape and needs more points
-    /// than the cap allows, or every scan shows more of it.
+    /// The target is rounding noise where it has mass, or rounds to none there; or it is of any
+    /// shape and needs more points than the cap allows, or every scan shows more of it.
     #[error("{}the target's shape is still not resolved near x = {x:?}{}: {reason}",
         during(*part),
         if *points > 0 { format!(" with {points} points") } else { String::new() }
@@ -169,8 +169,8 @@ pub enum Error {
 
     /// An evaluation showed a feature that the scan had missed, too late for earlier calls' draws.
     #[error(
-        "the scan missed a feature near x = {x:?} that holds {share:.1e} of the mass, so the {draws} \
-         or so draws made so far are biased: discard them, and build again with \
+        "the scan missed a feature near x = {x:?} that holds {share:.1e} of the mass, so the \
+         {draws} or so draws made so far are biased: discard them, and build again with \
          `.start([{x:?}])` beside any starts that you gave; if there may be more such features, \
          raise `scan` too"
     )]
@@ -240,8 +240,8 @@ pub enum Error {
 
     /// A panic has stopped an earlier call while the sampler's bounds were changing.
     #[error(
-        "a panic in the closure or the generator cut an earlier call short, so the sampler's bounds \
-         may be half-changed: remove the panic's cause, and build a new sampler"
+        "a panic in the closure or the generator cut an earlier call short, so the sampler's \
+         bounds may be half-changed: remove the panic's cause, and build a new sampler"
     )]
     #[non_exhaustive]
     CutShort {},

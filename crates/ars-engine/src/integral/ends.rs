@@ -32,7 +32,7 @@ const FEWEST_FLOATS: f64 = 1e10;
 const SHARES: [f64; 6] = [HALF, 0.11, 3e-3, 1e-5, 1e-9, 1e-15];
 
 /// The steps along one end.
-struct Walk {
+struct EndWalk {
     /// Where distance is measured from: the bound or the pole, or for a tail the middle of the
     /// mass.
     origin: f64,
@@ -47,7 +47,7 @@ struct Walk {
 }
 
 /// A power law from one `step` to the end. `excess` is its error ÷ the error that is allowed.
-struct Fit {
+struct EndFit {
     step: usize,
     exponent: f64,
     mass: f64,
@@ -69,7 +69,7 @@ pub(super) fn cut_off<M: Strategy>(
     let (mut spans, mut walks) = plan(quadrature, centre, width);
 
     while walks.iter().flatten().flatten().any(|walk| walk.next.is_some()) {
-        let mut going: Vec<&mut Walk> = walks.iter_mut().flatten().flatten().collect();
+        let mut going: Vec<&mut EndWalk> = walks.iter_mut().flatten().flatten().collect();
         let places: Vec<Vec<f64>> =
             going.iter_mut().map(|walk| walk.advance::<M::Grid>()).collect();
         let mut values = quadrature.evaluate(&places.concat()).into_iter();
@@ -94,10 +94,10 @@ pub(super) fn cut_off<M: Strategy>(
     for (span, walks) in spans.iter_mut().zip(&mut walks) {
         for walk in walks.iter_mut().flatten() {
             walk.place_pole(quadrature);
-            let Some(Fit { step, exponent, mass, .. }) = walk.best_fit(quadrature) else {
+            let Some(EndFit { step, exponent, mass, .. }) = walk.best_fit(quadrature) else {
                 continue;
             };
-            let (&Walk { origin, side, .. }, x) = (&*walk, walk.steps[step].0);
+            let (&EndWalk { origin, side, .. }, x) = (&*walk, walk.steps[step].0);
             let (from, to) = side.pick((span.low, x), (x, span.high));
             parts.push(Part {
                 from,
@@ -120,7 +120,7 @@ fn plan<M: Strategy>(
     quadrature: &Quadrature<'_, '_, M>,
     centre: f64,
     width: f64,
-) -> (Vec<Support>, Vec<[Option<Walk>; 2]>) {
+) -> (Vec<Support>, Vec<[Option<EndWalk>; 2]>) {
     let (hull, cell) = (&*quadrature.work.hull, M::Grid::CELL);
     let (poles, Support { low, high }) = (M::poles(&hull.points), hull.points.support);
     let valued = quadrature.known.iter().filter(|known| known.1.exp() * cell > NEGLIGIBLE);
@@ -151,7 +151,8 @@ fn plan<M: Strategy>(
                 (end(side), -side.sign() * near(side))
             };
             let is_bound = cell == 0.0 && end(side) == hull.points.end(side);
-            let walk = Walk { origin, side, is_tail, is_pole, next: Some(next), steps: Vec::new() };
+            let walk =
+                EndWalk { origin, side, is_tail, is_pole, next: Some(next), steps: Vec::new() };
             (is_tail || is_pole || is_bound).then_some(walk)
         })
     };
@@ -160,7 +161,7 @@ fn plan<M: Strategy>(
     (spans, walks)
 }
 
-impl Walk {
+impl EndWalk {
     /// The places of the next few steps, to be evaluated in one call.
     fn advance<G: Grid>(&mut self) -> Vec<f64> {
         let (mut places, mut last) = (Vec::new(), self.steps.last().map(|step| step.0));
@@ -211,8 +212,8 @@ impl Walk {
     }
 
     /// The first fit whose error is allowed; or the best fit, if rounding keeps them all from that.
-    fn best_fit<M: Strategy>(&self, quadrature: &Quadrature<'_, '_, M>) -> Option<Fit> {
-        let mut best: Option<Fit> = None;
+    fn best_fit<M: Strategy>(&self, quadrature: &Quadrature<'_, '_, M>) -> Option<EndFit> {
+        let mut best: Option<EndFit> = None;
         // While the walk can go on, the last few steps are not fitted, since the steps that would
         // test them are still to come.
         let untested = if self.next.is_some() { 2 * BASELINE } else { 0 };
@@ -226,7 +227,7 @@ impl Walk {
         best
     }
 
-    fn fit<M: Strategy>(&self, quadrature: &Quadrature<'_, '_, M>, step: usize) -> Fit {
+    fn fit<M: Strategy>(&self, quadrature: &Quadrature<'_, '_, M>, step: usize) -> EndFit {
         let (x, at) =
             (self.steps[step].0, |place: &(f64, f64)| self.at_distance::<M::Grid>(*place));
         let (first, ahead) = (at(&self.steps[step]), &self.steps[step + 1..]);
@@ -267,6 +268,6 @@ impl Walk {
             miss(place, f64::NEG_INFINITY, float / (place.0 - self.origin).abs())
         };
         let error = others.map(excused).fold(error, f64::max);
-        Fit { step, exponent, mass, excess: error / tolerance(ERROR, mass) }
+        EndFit { step, exponent, mass, excess: error / tolerance(ERROR, mass) }
     }
 }

@@ -32,7 +32,7 @@ const NOISY_RANGE: f64 = 64.0;
 /// however large the noise.
 const NOISY_ERROR: f64 = 1e-11;
 
-pub(super) struct Fit {
+pub(super) struct PanelFit {
     pub density: Series,
     /// The mass that the panel would have if `density` were 1 all the way across.
     pub unit: f64,
@@ -46,7 +46,7 @@ pub(super) struct Fit {
     allowed_noise: f64,
 }
 
-impl Fit {
+impl PanelFit {
     /// `None` if there is no density.
     pub fn new<M: Strategy>(
         quadrature: &Quadrature<'_, '_, M>,

@@ -43,12 +43,13 @@ fn tolerance(error: f64, mass: f64) -> f64 {
     error.min(TAIL_ERROR * mass.max(DEEPEST_TAIL))
 }
 
-/// The CDF and the quantiles of a target. Made by [`Sampler::integrate`](crate::Sampler::integrate).
+/// The CDF and the quantiles of a target. Made by
+/// [`Sampler::integrate`](crate::Sampler::integrate).
 ///
 /// It is immutable, is `Send + Sync`, and no longer needs the closure. Its probabilities are within
 /// 1e−10 where floats and the target's own noise allow, and each tail keeps four digits down to
-/// 1e−12. Beyond that, quantiles are within 1% down to 1e−300, if a tail that has settled into a power
-/// law keeps it. For a table they are all exact to rounding.
+/// 1e−12. Beyond that, quantiles are within 1% down to 1e−300, if a tail that has settled into a
+/// power law keeps it. For a table they are all exact to rounding.
 ///
 /// The method follows Derflinger, Hörmann and Leydold (2010), *Random variate generation by
 /// numerical inversion when only the density is known*.
@@ -102,8 +103,8 @@ impl Integral {
 
     /// The least x at which [`cdf`](Self::cdf) reaches `p`. It never falls as `p` rises.
     ///
-    /// It is strictly inside the support, except at 0 and 1, which give the support's ends, and on a
-    /// table's point mass. Outside 0..=1 it is NaN.
+    /// It is strictly inside the support, except at 0 and 1, which give the support's ends, and on
+    /// a table's point mass. Outside 0..=1 it is NaN.
     #[inline]
     pub fn quantile(&self, p: f64) -> f64 {
         self.place(p, Side::Left)
@@ -187,7 +188,7 @@ impl Integral {
         };
         // A bisection, in which the cell's end is above `low` and at most `high`. The guess is
         // tried first, and is seldom more than one off.
-        let (mut low, mut high) = (from.max(-BEYOND_INTEGERS), to.min(BEYOND_INTEGERS));
+        let (mut low, mut high) = (from.max(-FARTHEST_CELL), to.min(FARTHEST_CELL));
         let mut guesses = [guess.floor(), guess.floor() + 1.0].into_iter();
         loop {
             let middle = low.midpoint(high).floor();
@@ -201,7 +202,7 @@ impl Integral {
 }
 
 /// No `i64` is this far from another.
-const BEYOND_INTEGERS: f64 = 2e19;
+const FARTHEST_CELL: f64 = 2e19;
 
 impl fmt::Debug for Integral {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -4,7 +4,7 @@
 use std::f64::consts::LN_2;
 use std::iter::repeat_n;
 
-use super::fit::{Fit, PROBES};
+use super::fit::{PROBES, PanelFit};
 use super::part::{Part, push_parts};
 use super::quadrature::Quadrature;
 use super::series::{NODES, nodes};
@@ -97,7 +97,7 @@ pub(super) fn fill<M: Strategy>(
                 push_each::<M::Grid>(parts, places, logs);
                 continue;
             }
-            let Some(fit) = Fit::new(quadrature, span, places, logs) else { continue };
+            let Some(fit) = PanelFit::new(quadrature, span, places, logs) else { continue };
             let is_few = M::Grid::CELL > 0.0 && span.width() <= FEW_UNEVEN;
             let is_noisy = fit.is_noisy(last_error);
             if is_noisy && fit.unit > BULK {

@@ -15,7 +15,8 @@ pub(super) struct Quadrature<'w, 'a, M: Strategy> {
     /// would round the other.
     pub peak: f64,
     pub ln_width: f64,
-    /// Every (place, log-density) known before the panels, in order. A fit must agree with them all.
+    /// Every (place, log-density) known before the panels, in order. A fit must agree with them
+    /// all.
     pub known: Vec<(f64, f64)>,
     pub has_new_horizon: bool,
 }
@@ -64,8 +65,9 @@ impl<'w, 'a, M: Strategy> Quadrature<'w, 'a, M> {
         self.work.hull.stake(Find { x, h: h + self.ln_width + self.peak, width }) - level
     }
 
-    /// Whether the log-density `h`, across this `width` at `x`, is mass that matters and that the bounds
-    /// lack. Far out in a tail that may be rounding noise, so the caller looks for a horizon.
+    /// Whether the log-density `h`, across this `width` at `x`, is mass that matters and that the
+    /// bounds lack. Far out in a tail that may be rounding noise, so the caller looks for a
+    /// horizon.
     pub fn is_new_mass(&self, x: f64, h: f64, width: f64) -> bool {
         h.is_finite() && Stake::matters(self.stake(x, h, width))
     }

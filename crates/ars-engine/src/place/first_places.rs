@@ -86,8 +86,9 @@ pub fn no_mass<M: Method>(work: &Workspace<'_, M>) -> Error {
     if work.target.is_density {
         return underflow(low, high, work.target.count);
     }
-    let advice = "the log-density was −∞ or underflowed, so take the log term by term if it is the log \
-                  of a tiny density, or give a starting point where it is finite with `.start([x])`";
+    let advice = "the log-density was −∞ or underflowed, so take the log term by term if it is the \
+                  log of a tiny density, or give a starting point where it is finite with \
+                  `.start([x])`";
     Error::NoMass { low, high, evaluations: work.target.count, advice, part: None }
 }
 

@@ -35,7 +35,7 @@ pub struct Workspace<'a, M: Method> {
     pub(crate) odd: Vec<Odd>,
     /// The leftmost and the rightmost place among the violations of concavity that have been set
     /// aside.
-    pub(crate) breached: Option<[f64; 2]>,
+    pub(crate) violated: Option<[f64; 2]>,
     /// The top of the envelope that proposals have come from, or ∞ if there have been none. Stakes
     /// are measured against this even if a far higher peak is found later. Otherwise the old points
     /// would be dropped as negligible, and the wrong draws made from them would be kept.
@@ -54,7 +54,7 @@ impl<'a, M: Strategy> Workspace<'a, M> {
             finds: Vec::new(),
             steps_left: MAX_STEPS,
             odd: Vec::new(),
-            breached: None,
+            violated: None,
             promised_top: f64::INFINITY,
         }
     }

@@ -53,9 +53,10 @@ pub fn is_at_bound(support: Support, x: f64) -> bool {
     (x - support.low).min(support.high - x) < CLOSEST
 }
 
-/// Passes over the odd `value` at `t` on a path, unless such values cut off mass that matters. `rise` is
-/// the log-density on the path, less that at 0, and `x` is for the message. A step that loses a little
-/// mass is counted in `doubtful`, and is refused unless such steps are rare among all the `steps`.
+/// Passes over the odd `value` at `t` on a path, unless such values cut off mass that matters.
+/// `rise` is the log-density on the path, less that at 0, and `x` is for the message. A step that
+/// loses a little mass is counted in `doubtful`, and is refused unless such steps are rare among
+/// all the `steps`.
 #[cold]
 #[doc(hidden)]
 pub fn judge_odd_value(
@@ -138,14 +139,14 @@ pub fn check_tail(
     if !(fall < LEAST_FALL && last.h.is_finite() && Stake::matters(last.ln_mass_per_e() - here)) {
         Ok(())
     } else if fall > SLIGHTEST_FALL {
-        let reason = "it integrates, but over 0.1% of its mass is nearer to the bound, or farther out, \
-                      than floats can hold; sample the log of the distance to the bound, or of x, and \
-                      add that log to the log-density";
+        let reason = "it integrates, but over 0.1% of its mass is nearer to the bound, or farther \
+                      out, than floats can hold; sample the log of the distance to the bound, or \
+                      of x, and add that log to the log-density";
         Err(unresolved(places[0].0, 0, reason))
     } else {
         let reason = "it has mass without end there; if a very low number stands for no density, \
-                      return -inf in its place; otherwise check the signs, or add a proper prior; or \
-                      declare the bounds with `.support(..)`";
+                      return -inf in its place; otherwise check the signs, or add a proper prior; \
+                      or declare the bounds with `.support(..)`";
         Err(improper(places[0].0, last.h, reason))
     }
 }

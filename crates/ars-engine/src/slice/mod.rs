@@ -12,11 +12,11 @@
 //! Uses `density` and `place`.
 
 mod faults;
-mod line;
 mod ordinary;
 mod quantile;
 mod shape;
 mod step;
+mod target;
 mod tuner;
 mod unbound;
 mod window;

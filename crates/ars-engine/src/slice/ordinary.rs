@@ -20,7 +20,8 @@ pub trait Slice {
     /// log-density less the current one is at least `needed`.
     fn clears(&mut self, distance: f64, needed: f64) -> Result<bool, Error>;
 
-    /// If the last try ran off the end of the floats, checks that the target falls off before there.
+    /// If the last try ran off the end of the floats, checks that the target falls off before
+    /// there.
     fn check_escape(&mut self) -> Result<(), Error>;
 }
 

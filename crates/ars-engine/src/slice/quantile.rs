@@ -10,8 +10,8 @@ use std::f64::consts::LN_2;
 use envelope::open_unit;
 use rand::Rng;
 
-use super::line::Line;
 use super::ordinary::MOST_SHRINKS;
+use super::target::StepTarget;
 use crate::Error;
 
 /// The c of q's quantile function.
@@ -20,7 +20,8 @@ const CURVATURE: f64 = 0.82;
 pub(super) const SCALE_PER_SD: f64 = 2.0;
 /// The ends of q are this many scales from its centre: about 11 sds.
 const END: f64 = 1.0 / (1.0 - CURVATURE);
-/// The step stays put once its interval of v is this narrow, before the rounding of v could bias it.
+/// The step stays put once its interval of v is this narrow, before the rounding of v could bias
+/// it.
 const NARROWEST: f64 = 1e-12;
 
 /// 1 − (z ÷ `END`)², which is 1 at the centre of q and 0 at its ends. The chance of choosing a
@@ -31,10 +32,10 @@ pub(super) fn nearness(z: f64) -> f64 {
 }
 
 /// One quantile step from a value that is `z` scales from the `centre` of q. The new value is left
-/// in `line.trial`.
+/// in `target.trial`.
 #[inline(always)]
 pub(super) fn step_on_quantiles<R: Rng + ?Sized>(
-    line: &mut Line<'_>,
+    target: &mut StepTarget<'_>,
     z: f64,
     (centre, scale): (f64, f64),
     rng: &mut R,
@@ -47,8 +48,8 @@ pub(super) fn step_on_quantiles<R: Rng + ?Sized>(
         let (to, weight) = weight_at(trial);
         // The place is worked out from the centre and not from the current value, so the processor
         // need not wait for `v`.
-        let x = line.unbound.shift(centre, scale * to);
-        if line.clears(x, scale * (to - z), |rise| is_below_ln(rise, height * weight))? {
+        let x = target.unbound.shift(centre, scale * to);
+        if target.clears(x, scale * (to - z), |rise| is_below_ln(rise, height * weight))? {
             return Ok(());
         }
         interval[usize::from(trial > v)] = trial;
@@ -56,7 +57,7 @@ pub(super) fn step_on_quantiles<R: Rng + ?Sized>(
             break;
         }
     }
-    line.trial = line.current;
+    target.trial = target.current;
     Ok(())
 }
 

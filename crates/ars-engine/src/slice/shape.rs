@@ -5,7 +5,7 @@ use crate::density::Support;
 use crate::place::first_guess;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shape {
+pub(super) struct FittedShape {
     pub support: Support,
     pub unbound: Unbound,
     pub centre: f64,
@@ -13,7 +13,7 @@ pub(super) struct Shape {
     pub sd: f64,
 }
 
-impl Shape {
+impl FittedShape {
     pub fn new(support: Support, centre: f64, sd: f64) -> Self {
         Self { support, unbound: Unbound::new(support), centre, sd }
     }

@@ -1,7 +1,7 @@
 //! What slice steps have learned of their target.
 
-use super::shape::Shape;
-use super::window::Window;
+use super::shape::FittedShape;
+use super::window::RunningMoments;
 use crate::density::{Horizon, SavedHorizon, Support};
 use crate::place::home;
 
@@ -13,17 +13,19 @@ const FIRST_WINDOW: u64 = 16;
 /// The first steps of a warm-up may be far from the mass, so this many pass over odd values.
 const SEARCHING_STEPS: u64 = 64;
 
-/// Where a conditional's mass tends to be, as learned by [`slice_step`](crate::Builder::slice_step).
+/// Where a conditional's mass tends to be, as learned by
+/// [`slice_step`](crate::Builder::slice_step).
 ///
-/// Keep one for each coordinate of a Gibbs sampler. It learns during its first steps, the *warm-up*, and
-/// is then fixed. Discard the values of the warm-up, as with any burn-in. A poor fit makes later steps
-/// slow, never wrong. It allocates nothing. With the feature `serde` it can be stored.
+/// Keep one for each coordinate of a Gibbs sampler. It learns during its first steps, the
+/// *warm-up*, and is then fixed. Discard the values of the warm-up, as with any burn-in. A poor fit
+/// makes later steps slow, never wrong. It allocates nothing. With the feature `serde` it can be
+/// stored.
 #[derive(Clone, Copy, Debug)]
 pub struct SliceTuner {
     warm_up: u64,
     pub(super) counts: Counts,
     /// `None` until the first step gives the support.
-    fit: Option<Fit>,
+    fit: Option<TunerFit>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -35,10 +37,10 @@ pub(super) struct Counts {
 
 /// What the warm-up has learned, and how far the target has been checked for noise.
 #[derive(Clone, Copy, Debug)]
-struct Fit {
+struct TunerFit {
     /// The centre and the sd, on the support of the warm-up's last step.
-    shape: Shape,
-    window: Window,
+    shape: FittedShape,
+    window: RunningMoments,
     horizon: Horizon,
 }
 
@@ -78,10 +80,10 @@ impl SliceTuner {
         &'a mut self,
         support: Support,
         hints: &[f64],
-        spare: &'a mut Option<Shape>,
-    ) -> (&'a Shape, &'a mut Horizon, &'a mut Counts) {
+        spare: &'a mut Option<FittedShape>,
+    ) -> (&'a FittedShape, &'a mut Horizon, &'a mut Counts) {
         let is_learning = self.is_learning();
-        let fit = self.fit.get_or_insert_with(|| Fit::new(support, hints));
+        let fit = self.fit.get_or_insert_with(|| TunerFit::new(support, hints));
         let shape = match fit.shape.support == support {
             true => &fit.shape,
             false => spare.insert(fit.follow(support, is_learning)),
@@ -104,17 +106,21 @@ impl SliceTuner {
     }
 }
 
-impl Fit {
+impl TunerFit {
     fn new(support: Support, hints: &[f64]) -> Self {
         let centre = home(support, hints);
         let horizon = Horizon::new(centre, support, 0.0);
-        Self { shape: Shape::new(support, centre, 1.0), window: Window::default(), horizon }
+        Self {
+            shape: FittedShape::new(support, centre, 1.0),
+            window: RunningMoments::default(),
+            horizon,
+        }
     }
 
     /// The shape for a `support` whose bounds have moved, as they do when they are other
     /// coordinates. It is stored only while the tuner `is_learning`.
     #[inline(never)]
-    fn follow(&mut self, support: Support, is_learning: bool) -> Shape {
+    fn follow(&mut self, support: Support, is_learning: bool) -> FittedShape {
         self.horizon.open_to(support);
         let shape = self.shape.on(support);
         if is_learning {
@@ -128,7 +134,7 @@ impl Fit {
         let shape = &mut self.shape;
         self.window.add(shape.unbound.offset(shape.centre, x), shape.sd);
         if ends_window {
-            let Window { mean, sd, .. } = std::mem::take(&mut self.window);
+            let RunningMoments { mean, sd, .. } = std::mem::take(&mut self.window);
             let centre = shape.unbound.shift(shape.centre, mean);
             if shape.support.can_start_at(centre) && sd.is_normal() {
                 (shape.centre, shape.sd) = (centre, sd);
@@ -151,14 +157,15 @@ pub type SavedTuner = ([u64; 3], Option<([f64; 7], SavedHorizon)>);
 #[doc(hidden)]
 impl SliceTuner {
     pub fn saved(&self) -> SavedTuner {
-        let fit =
-            self.fit.map(|Fit { shape: Shape { support, centre, sd, .. }, window, horizon }| {
-                let Window { weight, mean, sd: spread } = window;
+        let fit = self.fit.map(
+            |TunerFit { shape: FittedShape { support, centre, sd, .. }, window, horizon }| {
+                let RunningMoments { weight, mean, sd: spread } = window;
                 (
                     [support.low, support.high, centre, sd, weight, mean, spread],
                     horizon.cut_to(support, centre).saved(),
                 )
-            });
+            },
+        );
         ([self.warm_up, self.counts.steps, self.counts.doubtful], fit)
     }
 
@@ -167,14 +174,15 @@ impl SliceTuner {
         let blank = Self { warm_up, counts: Counts { steps, doubtful }, fit: None };
         let Some((numbers, horizon)) = fit else { return Some(blank) };
         let [low, high, centre, sd, weight, mean, spread] = numbers;
-        let (support, window) = (Support { low, high }, Window { weight, mean, sd: spread });
+        let (support, window) =
+            (Support { low, high }, RunningMoments { weight, mean, sd: spread });
         let horizon = Horizon::restored(horizon, support)?;
         let is_usable = support.contains(centre)
             && numbers[2..].iter().all(|number| number.is_finite())
             && sd > 0.0
             && weight.min(spread) >= 0.0;
         is_usable.then_some(Self {
-            fit: Some(Fit { shape: Shape::new(support, centre, sd), window, horizon }),
+            fit: Some(TunerFit { shape: FittedShape::new(support, centre, sd), window, horizon }),
             ..blank
         })
     }

@@ -3,8 +3,8 @@
 
 use crate::density::Support;
 
-/// Below this size, a change needs `ln_1p` or `exp_m1` to keep its digits. They are slower than `ln`
-/// and `exp`.
+/// Below this size, a change needs `ln_1p` or `exp_m1` to keep its digits. They are slower than
+/// `ln` and `exp`.
 pub(super) const SMALL: f64 = 1e-3;
 
 /// The unbounded scale for a support. Only differences on it, *offsets*, are ever worked out, so a

@@ -9,13 +9,13 @@ const QUARTER_WEIGHT: f64 = 8.0;
 const FAR: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Window {
+pub(super) struct RunningMoments {
     pub weight: f64,
     pub mean: f64,
     pub sd: f64,
 }
 
-impl Window {
+impl RunningMoments {
     /// Multiplies the offsets so far by `factor`, when the support and so the scale have changed.
     #[inline]
     pub fn rescale(&mut self, factor: f64) {
@@ -39,12 +39,12 @@ impl Window {
 
 #[cfg(test)]
 mod tests {
-    use super::Window;
+    use super::RunningMoments;
 
     #[test]
     fn it_has_the_moments_of_values_at_any_scale() {
         for scale in [1e-200, 1.0, 1e200] {
-            let mut window = Window::default();
+            let mut window = RunningMoments::default();
             [1.0, 5.0, 1.0, 5.0].into_iter().for_each(|x| window.add(x * scale, 1e20 * scale));
             assert!((window.mean / scale - 3.0).abs() + (window.sd / scale - 2.0).abs() < 1e-12);
         }

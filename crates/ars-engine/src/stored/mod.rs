@@ -1,4 +1,5 @@
-//! The stored formats of the feature `serde`. Each is `{ version, data }`, and has its floats as `text`.
+//! The stored formats of the feature `serde`. Each is `{ version, data }`, and has its floats as
+//! `text`.
 //!
 //! They outlive releases, so change one only with a new version, and go on reading the old.
 //!

@@ -1,7 +1,7 @@
 //! Floats stored as text, at any depth of a value. Name this module in `#[serde(with = ..)]`.
 //!
-//! JSON's numbers cannot be infinite, as bounds are, and serde_json may by default read one back with
-//! its last digit changed. Rust's shortest text for a float reads back exactly.
+//! JSON's numbers cannot be infinite, as bounds are, and serde_json may by default read one back
+//! with its last digit changed. Rust's shortest text for a float reads back exactly.
 
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};

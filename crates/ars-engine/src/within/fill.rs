@@ -6,7 +6,7 @@ use envelope::{higher, lower};
 use ordered_float::OrderedFloat;
 use rand::Rng;
 
-use super::pieces::Slice;
+use super::pieces::EnvelopeSlice;
 use super::{Caller, Windows};
 use crate::Error;
 use crate::binding::pause;
@@ -146,7 +146,7 @@ impl<M: Strategy> Windows<M> {
         self.work.repeated = Some((asked, repeats + usize::from(rejections == 0)));
         let is_own = rejections >= MOST_REJECTIONS || M::SCANS && repeats >= MANY_REPEATS;
         let (window, Proposal { x, level }) = loop {
-            let propose = |window: usize, slice: &Slice<'_>| {
+            let propose = |window: usize, slice: &EnvelopeSlice<'_>| {
                 (slice.mass() > 0.0).then(|| (window, self.all[window].propose(slice, rng)))
             };
             match self.find(range, is_own, propose) {
@@ -234,19 +234,19 @@ impl<M: Strategy> Windows<M> {
         job: impl FnOnce(&mut Workspace<'_, M>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let value = self.change(caller, window, job)?;
-        self.spread_news(caller).map(|()| value)
+        self.spread_finds(caller).map(|()| value)
     }
 
     /// Gives the pending finds to the sampler's own hull and to every window, until they lead to no
     /// more.
-    pub fn spread_news(&mut self, caller: &mut Caller<'_, M>) -> Result<(), Error> {
-        while !caller.record.news.is_empty() {
+    pub fn spread_finds(&mut self, caller: &mut Caller<'_, M>) -> Result<(), Error> {
+        while !caller.record.pending_finds.is_empty() {
             let Caller { record, target, earlier } = caller;
-            let news = record.take_news();
-            record.work_on(*target, None, *earlier, |work| work.take_in(&news))?;
+            let finds = record.take_pending_finds();
+            record.work_on(*target, None, *earlier, |work| work.take_in(&finds))?;
             for window in 0..self.all.len() {
-                if news.iter().any(|&find| self.all[window].hull.lacks(find)) {
-                    self.change(caller, window, |work| work.take_in(&news))?;
+                if finds.iter().any(|&find| self.all[window].hull.lacks(find)) {
+                    self.change(caller, window, |work| work.take_in(&finds))?;
                 }
             }
         }

@@ -31,7 +31,7 @@ pub(super) fn span<M: Method>(range: Support) -> Support {
 
 /// An envelope's pieces, which cover the support from end to end. A gap is a piece with no mass.
 #[derive(Clone, Debug)]
-pub(super) struct Pieces {
+pub(super) struct CuttableEnvelope {
     pieces: Vec<Piece>,
     /// For each piece, the share of its height that is under the squeeze all the way across.
     bases: Vec<f64>,
@@ -44,8 +44,8 @@ pub(super) struct Pieces {
 }
 
 /// The part of the envelope over a span.
-pub(super) struct Slice<'a> {
-    whole: &'a Pieces,
+pub(super) struct EnvelopeSlice<'a> {
+    whole: &'a CuttableEnvelope,
     span: Support,
     /// The indices of the first and the last piece that the span meets.
     indices: [usize; 2],
@@ -56,7 +56,7 @@ pub(super) struct Slice<'a> {
     cut: Option<[f64; 2]>,
 }
 
-impl Pieces {
+impl CuttableEnvelope {
     pub fn new<M: Method>(hull: &Hull<M>) -> Result<Self, Error> {
         let span = span::<M>(hull.points.declared);
         let (reference, mut pieces, mut end) = (hull.envelope().ln_mass(), Vec::new(), span.low);
@@ -78,13 +78,14 @@ impl Pieces {
 
     /// The envelope over `span`, which must be within the support.
     #[inline(always)]
-    pub fn slice(&self, span: Support) -> Slice<'_> {
+    pub fn slice(&self, span: Support) -> EnvelopeSlice<'_> {
         let (ends, last) = (&self.ends, self.ends.len() - 1);
         let first = if span.low < ends[0] { 0 } else { ends.count_below(span.low.next_up()) };
         let last = if span.high == ends[last] { last } else { ends.count_below(span.high) };
         let ((start, from), (to, end)) = (self.sums.around(first), self.sums.around(last));
         let inner = higher(to - from, 0.0);
-        let mut slice = Slice { whole: self, span, indices: [first, last], inner, cut: None };
+        let mut slice =
+            EnvelopeSlice { whole: self, span, indices: [first, last], inner, cut: None };
         if !(end - start < inner * (1.0 + WORTH_CUTTING)) {
             let mass = |end: usize| slice.outer(end).mass_over(self.reference) / self.total;
             slice.cut = Some([mass(0), if first < last { mass(1) } else { 0.0 }]);
@@ -107,7 +108,7 @@ fn base(piece: &Piece, squeeze: &[Segment]) -> f64 {
     if x >= end { least.exp() } else { 0.0 }
 }
 
-impl Slice<'_> {
+impl EnvelopeSlice<'_> {
     /// The first piece (0) or the last (1), restricted to the span.
     fn outer(&self, end: usize) -> Piece {
         self.whole.pieces[self.indices[end]].part(self.span.low..self.span.high)
@@ -146,7 +147,8 @@ impl Slice<'_> {
     /// A draw, or else a proposal that may be above the squeeze and must be tested.
     #[inline(always)]
     pub fn draw<R: Rng + ?Sized>(&self, rng: &mut R) -> Result<f64, Proposal> {
-        let ([first, last], Pieces { pieces, bases, sums, .. }) = (self.indices, self.whole);
+        let ([first, last], CuttableEnvelope { pieces, bases, sums, .. }) =
+            (self.indices, self.whole);
         let [among, across, height] = [(); 3].map(|()| open_unit(rng.next_u64()));
         let ((before, through_first), (_, through_last)) = (sums.around(first), sums.around(last));
         let at = |mass: f64| sums.count_below(mass).max(first).min(last);

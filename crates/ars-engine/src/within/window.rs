@@ -4,7 +4,7 @@
 use envelope::{higher, lower};
 use rand::Rng;
 
-use super::pieces::{Pieces, Slice, span};
+use super::pieces::{CuttableEnvelope, EnvelopeSlice, span};
 use crate::Error;
 use crate::bounds::{Hull, Method};
 use crate::density::{Function, Support};
@@ -18,9 +18,9 @@ const LEAST_POINTS: usize = 24;
 const MOST_DISCARDS: u64 = 32;
 
 #[derive(Clone)]
-pub(super) struct Window<M: Method> {
+pub(super) struct RangeWindow<M: Method> {
     pub hull: Hull<M>,
-    pub pieces: Pieces,
+    pub pieces: CuttableEnvelope,
     /// The range that this window was made for, if any. The window serves that range however little
     /// mass it holds.
     pub own: Option<Support>,
@@ -32,7 +32,7 @@ pub(super) struct Window<M: Method> {
     pub scanned_for: u64,
 }
 
-impl<M: Strategy> Window<M> {
+impl<M: Strategy> RangeWindow<M> {
     /// A window on `hull`, which is first started from the `hints` if it has no points. The outer
     /// error is fatal for the sampler. The inner error is from that start, and may concern this
     /// window alone.
@@ -51,7 +51,7 @@ impl<M: Strategy> Window<M> {
         })?;
         hull.is_drawn_from = true;
         let (drawn, earlier) = (Drawn::NONE, (0, Drawn::NONE));
-        let pieces = outcome.and_then(|()| Pieces::new(&hull));
+        let pieces = outcome.and_then(|()| CuttableEnvelope::new(&hull));
         Ok(pieces.map(|pieces| Self { hull, pieces, own: None, drawn, earlier, scanned_for: 0 }))
     }
 
@@ -67,14 +67,14 @@ impl<M: Strategy> Window<M> {
     }
 
     #[inline(always)]
-    pub fn slice(&self, range: Support) -> Slice<'_> {
+    pub fn slice(&self, range: Support) -> EnvelopeSlice<'_> {
         self.pieces.slice(span::<M>(range))
     }
 
     /// A proposal from the `slice` that the bounds have not rejected. Its level is −∞ if the
     /// squeeze has accepted it. Its place is NaN if the envelope must be rebuilt first.
     #[inline(always)]
-    pub fn propose<R: Rng + ?Sized>(&self, slice: &Slice<'_>, rng: &mut R) -> Proposal {
+    pub fn propose<R: Rng + ?Sized>(&self, slice: &EnvelopeSlice<'_>, rng: &mut R) -> Proposal {
         let (hull, level) = (&self.hull, f64::NEG_INFINITY);
         let mut test = Postponing { hull, slice, level, discards: 0 };
         let x = accept(&mut test, None, rng).unwrap_or(f64::NAN);
@@ -100,7 +100,7 @@ impl<M: Strategy> Window<M> {
             Ok(value)
         })?;
         if (self.hull.points.revision, self.hull.envelope().ln_mass()) != before {
-            self.pieces = Pieces::new(&self.hull)?;
+            self.pieces = CuttableEnvelope::new(&self.hull)?;
         }
         Ok((value, misplaced.matters()))
     }
@@ -110,7 +110,7 @@ impl<M: Strategy> Window<M> {
 /// one call. It accepts any proposal between the bounds for now, and keeps its level.
 struct Postponing<'a, M: Method> {
     hull: &'a Hull<M>,
-    slice: &'a Slice<'a>,
+    slice: &'a EnvelopeSlice<'a>,
     level: f64,
     discards: u64,
 }

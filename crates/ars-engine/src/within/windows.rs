@@ -3,8 +3,8 @@
 use ordered_float::OrderedFloat;
 
 use super::fill::Work;
-use super::pieces::{Slice, span};
-use super::window::Window;
+use super::pieces::{EnvelopeSlice, span};
+use super::window::RangeWindow;
 use crate::Error;
 use crate::bounds::{Grid, Hull, Method};
 use crate::density::{Function, Horizon, Support};
@@ -40,7 +40,7 @@ pub(crate) struct Caller<'a, M: Strategy> {
 pub(crate) struct Windows<M: Method> {
     /// The first window is a copy of the sampler's own hull, so that ranges do not change the
     /// sampler's other draws.
-    pub(super) all: Vec<Window<M>>,
+    pub(super) all: Vec<RangeWindow<M>>,
     /// The revision of that hull when it was copied; `None` once an error has left a window
     /// half-changed.
     pub(super) revision: Option<u32>,
@@ -59,7 +59,7 @@ impl<M: Strategy> Windows<M> {
     pub fn new(Caller { record, target, .. }: &mut Caller<'_, M>) -> Result<Self, Error> {
         let (hull, support) = (Hull::clone(&record.hull), record.hull.points.declared);
         let revision = Some(hull.points.revision);
-        let first = Window::new(record, *target, hull, &[])?;
+        let first = RangeWindow::new(record, *target, hull, &[])?;
         let mut first = first.map_err(|error| record.fail(*target, error))?;
         first.own = Some(support);
         Ok(Self {
@@ -103,7 +103,7 @@ impl<M: Strategy> Windows<M> {
         &self,
         range: Support,
         is_own: bool,
-        then: impl FnOnce(usize, &Slice<'_>) -> T,
+        then: impl FnOnce(usize, &EnvelopeSlice<'_>) -> T,
     ) -> Option<T> {
         let mut tries = if is_own { 0 } else { MOST_TRIED };
         for index in self.holding(range) {
@@ -193,14 +193,14 @@ impl<M: Strategy> Windows<M> {
         let mut hull = Hull::new(support);
         hull.horizon = self.horizon_for(caller, support)?;
         let Caller { record, target, earlier } = caller;
-        let window = match Window::new(record, *target, hull, &hints)? {
+        let window = match RangeWindow::new(record, *target, hull, &hints)? {
             Ok(window) => window,
             Err(error) => {
                 return record.judge_refusal(*target, &error, *earlier).map(|()| Err(error));
             }
         };
-        record.news.extend(window.hull.finds_since(&self.all[parent].hull));
-        self.spread_news(caller)?;
+        record.pending_finds.extend(window.hull.finds_since(&self.all[parent].hull));
+        self.spread_finds(caller)?;
 
         let is_lighter = |&(_, other): &(Support, usize)| {
             other != 0 && self.all[other].pieces.reference < window.pieces.reference

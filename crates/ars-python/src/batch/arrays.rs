@@ -20,7 +20,8 @@ pub struct Round<X> {
     pub values: Vec<f64>,
     /// Empty if there is no derivative.
     pub slopes: Vec<f64>,
-    /// The indices and places that are watched for an overflow, and the indices that have shown one.
+    /// The indices and places that are watched for an overflow, and the indices that have shown
+    /// one.
     pub watched: Vec<(isize, X)>,
     pub overflows: Vec<(isize, Overflow)>,
 }

@@ -15,7 +15,8 @@ use rand::Rng;
 use super::arrays::{Arrays, Round};
 use super::{Batch, Begun, each, keep_warm, pool, warm_of};
 
-/// The most targets in a block. Each block takes some 20 calls, and about 700 bytes for each target.
+/// The most targets in a block. Each block takes some 20 calls, and about 700 bytes for each
+/// target.
 const LARGEST_BLOCK: usize = 12_000;
 /// The proposals made in step before a target is handed over. Each round of them takes a call,
 /// while targets that are handed over share their calls. This keeps a block within 30 calls.
@@ -28,16 +29,16 @@ const LENDERS: (usize, usize) = (8, 32);
 
 /// The buffers for the draws of a block. Allocating them would cost as much as the draws, so each
 /// method's are kept for the next call.
-struct Workspace {
+struct Buffers {
     in_step: Box<dyn InStep>,
     warm: Vec<WarmStart>,
     supports: Vec<Support>,
     round: Round<f64>,
 }
 
-static SPARE: [Mutex<Option<Workspace>>; 2] = [const { Mutex::new(None) }; 2];
+static SPARE: [Mutex<Option<Buffers>>; 2] = [const { Mutex::new(None) }; 2];
 
-impl Workspace {
+impl Buffers {
     fn new(has_slopes: bool) -> Self {
         let in_step = if has_slopes { Tangents::in_step() } else { <Chords>::in_step() };
         let in_step = in_step.expect("both methods draw in step");
@@ -50,7 +51,7 @@ impl Batch<'_, '_, f64> {
         let (count, has_slopes) = (self.draws.len(), self.arrays.derivative.is_some());
         let spare =
             || SPARE[usize::from(has_slopes)].lock().unwrap_or_else(PoisonError::into_inner);
-        let mut work = spare().take().unwrap_or_else(|| Workspace::new(has_slopes));
+        let mut work = spare().take().unwrap_or_else(|| Buffers::new(has_slopes));
         let length = count.div_ceil(count.div_ceil(LARGEST_BLOCK).max(1)).max(1);
         // An error drops the workspace, since it may leave places in the round.
         for start in (0..count).step_by(length) {
@@ -74,8 +75,8 @@ impl Batch<'_, '_, f64> {
         })
     }
 
-    fn draw_block(&mut self, work: &mut Workspace, indices: Range<usize>) -> PyResult<()> {
-        let (Workspace { in_step, warm, supports, round }, start) = (work, indices.start);
+    fn draw_block(&mut self, work: &mut Buffers, indices: Range<usize>) -> PyResult<()> {
+        let (Buffers { in_step, warm, supports, round }, start) = (work, indices.start);
         warm.clear();
         warm.extend(indices.clone().map(|index| warm_of(self.warm, index)));
         self.lend_warm_starts(start, warm)?;

@@ -70,8 +70,8 @@ impl<X: Copy, Task, Outcome> Asker<'_, X, Task, Outcome> {
     }
 }
 
-/// Runs `draw` on each task, on at most this many stacks, and gives each outcome to `finish`. An error
-/// from that or from the `arrays` ends it all, and unwinds the draws that are waiting.
+/// Runs `draw` on each task, on at most this many stacks, and gives each outcome to `finish`. An
+/// error from that or from the `arrays` ends it all, and unwinds the draws that are waiting.
 pub fn run<X: Value, Task: 'static, Outcome: 'static>(
     mut tasks: impl Iterator<Item = Task>,
     most_stacks: usize,

@@ -44,8 +44,8 @@ fn step(task: Task, asker: pool::Asker<'_, f64, Task, Outcome>) -> Outcome {
     (index, next.map_err(Box::new))
 }
 
-/// Each bound has one value for all the targets, or one for each. There is a current value, a tuner and
-/// a place in `next` for each.
+/// Each bound has one value for all the targets, or one for each. There is a current value, a tuner
+/// and a place in `next` for each.
 #[pyfunction]
 pub fn slice_step_many<'py>(
     function: Function,

@@ -4,14 +4,14 @@ use std::ops::RangeBounds;
 use ars_engine::seam::chains::{Support, in_chain, invalid_density, invalid_parameter};
 
 use super::layout::{LARGEST_BLOCK, Layout};
-use super::{AnyShapeBlock, Block, Chain, ConcaveBlock, Coordinate, State};
+use super::{AnyShapeBlock, Chain, ChainBlock, ChainState, ConcaveBlock, Coordinate};
 use crate::{ChainPart, Error};
 
 /// Starts a chain on the density whose log, up to a constant, is `h`.
 ///
-/// Add [`any_shape`](ChainBuilder::any_shape) to take it as it is. Otherwise each coordinate is drawn
-/// exactly from its conditional, which must be log-concave unless it is named in `metropolis`, and
-/// correlated coordinates belong in a [`block`](ChainBuilder::block).
+/// Add [`any_shape`](ChainBuilder::any_shape) to take it as it is. Otherwise each coordinate is
+/// drawn exactly from its conditional, which must be log-concave unless it is named in
+/// `metropolis`, and correlated coordinates belong in a [`block`](ChainBuilder::block).
 ///
 /// ```
 /// let mut rng = rand::rng();
@@ -48,9 +48,9 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
     /// Takes the target as it is, with no promise: all the coordinates, at most 4,096, move as one
     /// block. This replaces any `block` or `metropolis`.
     ///
-    /// The closure may return −∞ for a box or a constraint. The chain is slow in a funnel or a curved
-    /// ridge, which [`effective_draws`](crate::effective_draws) shows, and may never find a distant
-    /// mode, which nothing shows.
+    /// The closure may return −∞ for a box or a constraint. The chain is slow in a funnel or a
+    /// curved ridge, which [`effective_draws`](crate::effective_draws) shows, and may never find a
+    /// distant mode, which nothing shows.
     pub fn any_shape(mut self) -> Self {
         self.layout.any_shape = true;
         self
@@ -93,7 +93,7 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
 impl<F: FnMut(&[f64]) -> f64> Chain<F> {
     /// The log-density at the state, which must be finite. This evaluation is not counted.
     pub(super) fn evaluate_start(&mut self) -> Result<f64, Error> {
-        let State { theta, supports, horizons, .. } = &mut self.state;
+        let ChainState { theta, supports, horizons, .. } = &mut self.state;
         let value = horizons.evaluate(&mut self.function, theta);
         if value == f64::NEG_INFINITY {
             let reason = "the joint density is zero at the chain's start, whose first coordinate \
@@ -142,14 +142,14 @@ impl<F> ChainBuilder<F> {
                 .take()
                 .ok_or_else(|| invalid_parameter("block", index as f64, requirement))
         };
-        let (state, mut blocks) = (State::new(start, supports), Vec::new());
+        let (state, mut blocks) = (ChainState::new(start, supports), Vec::new());
         let all = layout.any_shape.then(|| [Vec::from_iter(0..start.len())]);
         for indices in all.as_ref().map_or(&layout.blocks[..], |all| all) {
             let members: Vec<_> = indices.iter().map(&mut take).collect::<Result<_, _>>()?;
             blocks.push(if layout.any_shape || members.iter().any(|member| member.is_metropolis) {
-                Block::AnyShape(AnyShapeBlock::new(indices, &state, layout.any_shape))
+                ChainBlock::AnyShape(AnyShapeBlock::new(indices, &state, layout.any_shape))
             } else {
-                Block::Concave(ConcaveBlock::new(indices, start))
+                ChainBlock::Concave(ConcaveBlock::new(indices, start))
             });
         }
         let coordinates = coordinates.into_iter().flatten().collect();

@@ -5,9 +5,9 @@ use std::fmt;
 use ars_engine::seam::chains::{SavedHorizon, Unbound, invalid_parameter};
 
 use super::any_shape::{Mix, SavedWitness, Witness};
-use super::frame::{Axis, Frame, Tails, Triangle};
-use super::state::State;
-use super::{Block, Chain, ChainBuilder, Layout};
+use super::frame::{BlockAxis, Frame, LowerTriangular, Tails};
+use super::state::ChainState;
+use super::{Chain, ChainBlock, ChainBuilder, Layout};
 use crate::{Error, WarmStart};
 
 /// No chain's counts reach this, so a stored count that does is damaged. One below it cannot
@@ -18,12 +18,12 @@ const LARGEST_COUNT: u64 = 1 << 62;
 type Directions = (Vec<f64>, Vec<Vec<f64>>);
 /// A `BlockAxis` as plain numbers: its coordinate's index, whether its bounds are transformed away,
 /// its `middle`, and the two knees of its tails.
-type Scale = (usize, bool, f64, [f64; 2]);
+type SavedAxis = (usize, bool, f64, [f64; 2]);
 
 /// A chain's state, and all that it has learned. Made by [`Chain::checkpoint`].
 ///
-/// It holds neither the closure nor a generator. With the feature `serde` it can be stored, and later
-/// releases will open it. Its size is O(k²) for a block of k.
+/// It holds neither the closure nor a generator. With the feature `serde` it can be stored, and
+/// later releases will open it. Its size is O(k²) for a block of k.
 ///
 /// ```
 /// let (h, mut rng) = (|t: &[f64]| -t[0] * t[0] - (t[1] - t[0]).abs(), rand::rng());
@@ -44,7 +44,8 @@ pub struct Checkpoint {
     progress: Progress,
 }
 
-/// With the layout, all that a chain's next draws depend on. Its fields are part of the stored formats.
+/// With the layout, all that a chain's next draws depend on. Its fields are part of the stored
+/// formats.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Progress {
@@ -61,7 +62,7 @@ pub struct Progress {
     pub directions: Vec<Option<Directions>>,
     /// Each block's axes.
     #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
-    pub scales: Vec<Vec<Scale>>,
+    pub scales: Vec<Vec<SavedAxis>>,
     /// Each block's `Mix`: the slice steps that it takes for each jump, and where it is in its
     /// cycle of directions. A log-concave block has zeros.
     #[cfg_attr(feature = "serde", serde(with = "ars_engine::seam::chains::text"))]
@@ -81,9 +82,10 @@ pub struct Progress {
 }
 
 impl<F> Chain<F> {
-    /// All that [`resume`](ChainBuilder::resume) needs to go on from here. [`Checkpoint`] has an example.
+    /// All that [`resume`](ChainBuilder::resume) needs to go on from here. [`Checkpoint`] has an
+    /// example.
     pub fn checkpoint(&self) -> Checkpoint {
-        let State { theta, evaluations, updates, moves, horizons, .. } = &self.state;
+        let ChainState { theta, evaluations, updates, moves, horizons, .. } = &self.state;
         let mut progress = Progress {
             state: theta.clone(),
             counts: [*evaluations, *updates, *moves],
@@ -96,15 +98,15 @@ impl<F> Chain<F> {
         self.coordinates.iter().for_each(|coordinate| keep(coordinate.index, &coordinate.warm));
         for block in &self.blocks {
             let (frame, warm, mix) = match block {
-                Block::Concave(block) => (&block.frame, &block.warm[..], (0.0, 0.0)),
-                Block::AnyShape(block) => {
+                ChainBlock::Concave(block) => (&block.frame, &block.warm[..], (0.0, 0.0)),
+                ChainBlock::AnyShape(block) => {
                     progress.has_changed = self.layout.any_shape && !block.is_alone;
                     progress.witness = block.kept.map(|_| block.witness.saved());
                     (&block.frame, &[][..], (block.mix.slices, block.mix.turn))
                 }
             };
             frame.axes.iter().zip(warm).for_each(|(axis, warm)| keep(axis.index, warm));
-            let scale = |axis: &Axis| {
+            let scale = |axis: &BlockAxis| {
                 (axis.index, axis.unbound != Unbound::Straight, axis.middle, axis.tails.0)
             };
             progress.directions.push(Some((frame.centre.clone(), frame.factor.0.clone())));
@@ -132,13 +134,13 @@ impl<F> Chain<F> {
         {
             let Some(directions) = directions else { continue };
             match block {
-                Block::Concave(block) => {
+                ChainBlock::Concave(block) => {
                     block.frame = restore(&block.frame, directions, scales, state)?;
                     let axes = || block.frame.axes.iter();
-                    axes().all(|axis| *axis == Axis::straight(axis.index)).then_some(())?;
+                    axes().all(|axis| *axis == BlockAxis::straight(axis.index)).then_some(())?;
                     block.warm = axes().map(|axis| warm(axis.index)).collect::<Option<_>>()?;
                 }
-                Block::AnyShape(block) => {
+                ChainBlock::AnyShape(block) => {
                     block.frame = restore(&block.frame, directions, scales, state)?;
                     let range = 0.0..=scales.len() as f64;
                     (range.contains(&slices) && range.contains(&turn)).then_some(())?;
@@ -146,7 +148,7 @@ impl<F> Chain<F> {
                 }
             }
         }
-        if let [Block::AnyShape(block)] = &mut self.blocks[..] {
+        if let [ChainBlock::AnyShape(block)] = &mut self.blocks[..] {
             block.is_alone &= !progress.has_changed;
             if let Some(witness) = progress.witness.clone() {
                 block.witness = Witness::restored(witness, &state.supports)?;
@@ -160,19 +162,22 @@ impl<F> Chain<F> {
 fn restore(
     fresh: &Frame,
     directions: Directions,
-    scales: &[Scale],
-    state: &State,
+    scales: &[SavedAxis],
+    state: &ChainState,
 ) -> Option<Frame> {
-    let axis = |&(index, is_unbound, middle, knees): &Scale| {
+    let axis = |&(index, is_unbound, middle, knees): &SavedAxis| {
         let support = *state.supports.get(index)?;
-        let plain =
-            if is_unbound { Axis::without_bounds(index, support) } else { Axis::straight(index) };
+        let plain = if is_unbound {
+            BlockAxis::without_bounds(index, support)
+        } else {
+            BlockAxis::straight(index)
+        };
         let is_valid = knees.iter().all(|&knee| knee > 0.0) && support.contains(middle);
         let tails = Tails(knees);
-        (is_valid || tails == Tails::NONE).then_some(Axis { middle, tails, ..plain })
+        (is_valid || tails == Tails::NONE).then_some(BlockAxis { middle, tails, ..plain })
     };
     let axes = scales.iter().map(axis).collect::<Option<_>>()?;
-    let frame = Frame { axes, centre: directions.0, factor: Triangle(directions.1) };
+    let frame = Frame { axes, centre: directions.0, factor: LowerTriangular(directions.1) };
     let [ours, theirs] = [fresh, &frame].map(|frame| {
         let mut indices: Vec<usize> = frame.axes.iter().map(|axis| axis.index).collect();
         indices.sort_unstable();
@@ -189,14 +194,14 @@ impl<F: FnMut(&[f64]) -> f64> ChainBuilder<F> {
     /// of this library. It needs no new warm-up. [`Checkpoint`] has an example.
     ///
     /// # Errors
-    /// [`InvalidParameter`](Error::InvalidParameter) if a setting differs from that chain's; otherwise
-    /// as [`chain`](Self::chain), with the saved state as the start.
+    /// [`InvalidParameter`](Error::InvalidParameter) if a setting differs from that chain's;
+    /// otherwise as [`chain`](Self::chain), with the saved state as the start.
     pub fn resume(self, saved: &Checkpoint) -> Result<Chain<F>, Error> {
         self.layout.check_same(&saved.layout, saved.progress.state.len())?;
         let mut chain = saved.restore(self.function)?;
         // The value at the state is not stored, since the closure may have changed.
         let value = chain.evaluate_start()?;
-        if let ([Block::AnyShape(block)], Some(_)) =
+        if let ([ChainBlock::AnyShape(block)], Some(_)) =
             (&mut chain.blocks[..], &saved.progress.witness)
         {
             block.keep(value, &chain.state.theta);

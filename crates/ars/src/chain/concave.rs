@@ -6,8 +6,8 @@ use ars_engine::seam::chains::Support;
 use rand::Rng;
 
 use super::coordinate::exact_step;
-use super::frame::{Axis, Frame, Window};
-use super::state::{Joint, State};
+use super::frame::{BlockAxis, Frame, WarmUpWindow};
+use super::state::{ChainState, Joint};
 use crate::{Error, WarmStart};
 
 /// A direction may move a later coordinate only if that coordinate's conditional sd is at least
@@ -29,7 +29,7 @@ pub(super) struct ConcaveBlock {
 
 impl ConcaveBlock {
     pub fn new(indices: &[usize], theta: &[f64]) -> Self {
-        let axes = indices.iter().copied().map(Axis::straight).collect();
+        let axes = indices.iter().copied().map(BlockAxis::straight).collect();
         let (frame, size) = (Frame::new(axes, theta), indices.len());
         Self { frame, warm: vec![WarmStart::new(); size], whitened: vec![0.0; size] }
     }
@@ -37,14 +37,16 @@ impl ConcaveBlock {
     pub fn sweep<R: Rng + ?Sized>(
         &mut self,
         function: &mut Joint<'_>,
-        state: &mut State,
-        window: Option<&mut Window>,
+        state: &mut ChainState,
+        window: Option<&mut WarmUpWindow>,
         rng: &mut R,
     ) -> Result<(), Error> {
         self.frame.whiten(&state.theta, &mut self.whitened);
         for (first, (&z, warm)) in self.whitened.iter().zip(&mut self.warm).enumerate() {
-            let line =
-                Line { axes: &self.frame.axes[first..], rates: self.frame.factor.column(first) };
+            let line = DirectionLine {
+                axes: &self.frame.axes[first..],
+                rates: self.frame.factor.column(first),
+            };
             let (within, current) = (line.support(state), state.theta[line.axes[0].index]);
             let mut along = |x: f64| {
                 if line.set_trial(state, x) { state.evaluate(function) } else { f64::NEG_INFINITY }
@@ -64,7 +66,7 @@ impl ConcaveBlock {
 
     /// Fits new directions to a `window` of states. If no usable fit comes of it, the old
     /// directions stay.
-    pub fn learn(&mut self, window: Window, theta: &[f64]) {
+    pub fn learn(&mut self, window: WarmUpWindow, theta: &[f64]) {
         let Some(frame) = self.frame.fitted(self.frame.axes.clone(), &window) else { return };
         self.frame = frame;
         if (0..self.frame.len()).any(|row| !self.can_carry(row)) {
@@ -85,7 +87,7 @@ impl ConcaveBlock {
     /// Reorders the block so that the narrow coordinates come first. The first coordinate is moved
     /// only by its own direction, which moves all the others too. So it needs no other direction to
     /// carry it, and keeps its correlations.
-    fn lead_with_narrow_coordinates(&mut self, mut window: Window, theta: &[f64]) {
+    fn lead_with_narrow_coordinates(&mut self, mut window: WarmUpWindow, theta: &[f64]) {
         let Frame { axes, centre, factor } = &self.frame;
         let mut order: Vec<usize> = (0..axes.len()).collect();
         order.sort_by_cached_key(|&row| factor.sd(row) > LEADING_WIDTH * centre[row].abs());
@@ -101,14 +103,14 @@ impl ConcaveBlock {
 
 /// The line through the state along one direction. A place on it is given by the value of its first
 /// coordinate, so that coordinate is never rounded.
-struct Line<'a> {
-    axes: &'a [Axis],
+struct DirectionLine<'a> {
+    axes: &'a [BlockAxis],
     rates: &'a [f64],
 }
 
-impl Line<'_> {
+impl DirectionLine<'_> {
     /// The part of the line that is within all the coordinates' bounds.
-    fn support(&self, state: &State) -> Range<f64> {
+    fn support(&self, state: &ChainState) -> Range<f64> {
         let current = state.theta[self.axes[0].index];
         let Support { mut low, mut high } = state.supports[self.axes[0].index];
         for (axis, &rate) in self.axes.iter().zip(self.rates).skip(1).filter(|pair| *pair.1 != 0.0)
@@ -123,12 +125,12 @@ impl Line<'_> {
 
     /// Sets the state's trial to the place `x` on the line. Returns whether every coordinate is
     /// then inside its bounds, after rounding.
-    fn set_trial(&self, state: &mut State, x: f64) -> bool {
+    fn set_trial(&self, state: &mut ChainState, x: f64) -> bool {
         let first = self.axes[0].index;
         let distance = (x - state.theta[first]) / self.rates[0];
         state.trial[first] = x;
         let mut is_inside = true;
-        for (&Axis { index, .. }, rate) in self.axes.iter().zip(self.rates).skip(1) {
+        for (&BlockAxis { index, .. }, rate) in self.axes.iter().zip(self.rates).skip(1) {
             state.trial[index] = state.theta[index] + distance * rate;
             is_inside &= state.supports[index].contains(state.trial[index]);
         }

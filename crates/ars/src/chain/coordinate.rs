@@ -5,7 +5,7 @@ use std::ops::Range;
 use ars_engine::seam::chains::in_chain;
 use rand::Rng;
 
-use super::state::{Joint, State};
+use super::state::{ChainState, Joint};
 use crate::{ChainPart, Error, WarmStart, log_density};
 
 #[derive(Clone)]
@@ -23,7 +23,7 @@ impl Coordinate {
     pub fn update<R: Rng + ?Sized>(
         &mut self,
         function: &mut Joint<'_>,
-        state: &mut State,
+        state: &mut ChainState,
         rng: &mut R,
     ) -> Result<(), Error> {
         let index = self.index;

@@ -10,12 +10,13 @@ const LONGEST_LAG: usize = 32;
 
 /// How many independent draws these successive draws of one coordinate are worth.
 ///
-/// Fewer than a few hundred mean that the chain has not mixed, and its means and quantiles cannot be
-/// trusted. No estimate can tell of a mode that the chain has never visited.
+/// Fewer than a few hundred mean that the chain has not mixed, and its means and quantiles cannot
+/// be trusted. No estimate can tell of a mode that the chain has never visited.
 ///
 /// It is the lesser of two effective sample sizes, of the draws' ranks and of their distances from
 /// the middle rank (after Vehtari, Gelman, Simpson, Carpenter and Bürkner 2021). So it serves heavy
-/// tails, and notices a spread that drifts. It is at most the number of draws, and takes O(n log n).
+/// tails, and notices a spread that drifts. It is at most the number of draws, and takes O(n log
+/// n).
 ///
 /// ```
 /// let drifting: Vec<f64> = (0..10_000).map(|i| f64::from(i).sqrt()).collect();

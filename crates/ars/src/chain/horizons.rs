@@ -49,7 +49,8 @@ impl Horizons {
         function(&self.drawn_back) + rise
     }
 
-    /// Counts a sweep that has ended beyond a horizon, and refuses a target that has much mass there.
+    /// Counts a sweep that has ended beyond a horizon, and refuses a target that has much mass
+    /// there.
     pub fn check(&mut self, theta: &[f64], sweeps: f64) -> Result<(), Error> {
         let beyond = self.laws.iter().find(|law| law.2.covers(theta[law.0], law.1));
         let Some((index, _, law)) = beyond else { return Ok(()) };

@@ -28,9 +28,9 @@ pub use checkpoint::{Checkpoint, Progress};
 use concave::ConcaveBlock;
 use coordinate::Coordinate;
 pub use effective::effective_draws;
-use frame::Window;
+use frame::WarmUpWindow;
 pub use layout::Layout;
-use state::State;
+use state::ChainState;
 
 /// A warm-up begins with this many sweeps that search for the mass, or a quarter of all if fewer.
 const SEARCHING_SWEEPS: usize = 30;
@@ -38,7 +38,7 @@ const SEARCHING_SWEEPS: usize = 30;
 const SHORTEST_WINDOW: usize = 20;
 
 #[derive(Clone)]
-enum Block {
+enum ChainBlock {
     Concave(ConcaveBlock),
     AnyShape(AnyShapeBlock),
 }
@@ -53,9 +53,9 @@ enum Block {
 pub struct Chain<F> {
     function: F,
     layout: Layout,
-    state: State,
+    state: ChainState,
     coordinates: Vec<Coordinate>,
-    blocks: Vec<Block>,
+    blocks: Vec<ChainBlock>,
 }
 
 impl<F: FnMut(&[f64]) -> f64> Chain<F> {
@@ -83,7 +83,7 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
     ) -> Result<(), Error> {
         self.restart();
         for block in &mut self.blocks {
-            if let Block::AnyShape(block) = block
+            if let ChainBlock::AnyShape(block) = block
                 && sweeps >= SHORTEST_WINDOW
             {
                 block.centre_first_frame(&self.state);
@@ -95,7 +95,8 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
             // before it, and the last takes what is left.
             let (length, left) = (SHORTEST_WINDOW.max(done / 2), sweeps - done);
             let end = done + if left / 2 < length { left } else { length };
-            let mut windows: Vec<Window> = self.blocks.iter().map(|_| Window::default()).collect();
+            let mut windows: Vec<WarmUpWindow> =
+                self.blocks.iter().map(|_| WarmUpWindow::default()).collect();
             for sweep in done..end {
                 self.move_parts(rng, &mut windows, sweep < SEARCHING_SWEEPS.min(sweeps / 4))?;
                 after_sweep();
@@ -103,8 +104,8 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
             for (block, window) in self.blocks.iter_mut().zip(windows) {
                 match block {
                     _ if window.states.len() < SHORTEST_WINDOW => {}
-                    Block::Concave(block) => block.learn(window, &self.state.theta),
-                    Block::AnyShape(block) => {
+                    ChainBlock::Concave(block) => block.learn(window, &self.state.theta),
+                    ChainBlock::AnyShape(block) => {
                         block.learn(&mut self.function, &mut self.state, &window)?
                     }
                 }
@@ -116,7 +117,7 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
 
     fn restart(&mut self) {
         for block in &mut self.blocks {
-            if let Block::AnyShape(block) = block {
+            if let ChainBlock::AnyShape(block) = block {
                 block.restart();
             }
         }
@@ -137,16 +138,18 @@ impl<F: FnMut(&[f64]) -> f64> Chain<F> {
     fn move_parts<R: Rng + ?Sized>(
         &mut self,
         rng: &mut R,
-        windows: &mut [Window],
+        windows: &mut [WarmUpWindow],
         is_searching: bool,
     ) -> Result<(), Error> {
         let Self { function, state, coordinates, blocks, .. } = self;
         state.begin_sweep();
         for (index, block) in blocks.iter_mut().enumerate() {
             let outcome = match (block, windows.get_mut(index)) {
-                (Block::AnyShape(block), _) if is_searching => block.search(function, state, rng),
-                (Block::AnyShape(block), window) => block.sweep(function, state, window, rng),
-                (Block::Concave(block), window) => block.sweep(function, state, window, rng),
+                (ChainBlock::AnyShape(block), _) if is_searching => {
+                    block.search(function, state, rng)
+                }
+                (ChainBlock::AnyShape(block), window) => block.sweep(function, state, window, rng),
+                (ChainBlock::Concave(block), window) => block.sweep(function, state, window, rng),
             };
             outcome.map_err(|error| in_chain(error, ChainPart::Block(index)))?;
         }

@@ -7,7 +7,7 @@ use super::horizons::Horizons;
 pub(super) type Joint<'a> = dyn FnMut(&[f64]) -> f64 + 'a;
 
 #[derive(Clone)]
-pub(super) struct State {
+pub(super) struct ChainState {
     pub theta: Vec<f64>,
     /// The state at which the closure is evaluated. Between updates it equals `theta`.
     pub trial: Vec<f64>,
@@ -18,7 +18,7 @@ pub(super) struct State {
     pub moves: u64,
 }
 
-impl State {
+impl ChainState {
     pub fn new(start: &[f64], supports: Vec<Support>) -> Self {
         Self {
             theta: start.to_vec(),

@@ -6,7 +6,7 @@ const FARTHEST_ORIGIN: f64 = 100.0;
 const PLAIN_LENGTHS: Range<f64> = -2.0..5.0;
 
 /// An axis that shifts and scales its values, if need be, so that its ticks are short.
-pub(super) struct Axis {
+pub(super) struct PlotAxis {
     pub label: String,
     /// The axis' range, in the values that its ticks show.
     pub range: Range<f64>,
@@ -16,7 +16,7 @@ pub(super) struct Axis {
     pub is_integer: bool,
 }
 
-impl Axis {
+impl PlotAxis {
     pub fn new(name: &str, range: RangeInclusive<f64>) -> Self {
         let (low, high) = range.into_inner();
         let length = (high - low).max(high.abs() * f64::EPSILON).max(1e-300);

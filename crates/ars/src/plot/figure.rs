@@ -5,7 +5,7 @@ use std::ops::Range;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::axis::Axis;
+use super::axis::PlotAxis;
 use super::curve::Curve;
 
 /// plotters takes whole pixels, so the picture is drawn this many times larger and the SVG scales
@@ -54,8 +54,8 @@ impl Mark {
 
 pub(super) struct Figure<'a> {
     pub title: &'a str,
-    pub x: Axis,
-    pub y: Axis,
+    pub x: PlotAxis,
+    pub y: PlotAxis,
     /// From back to front.
     pub layers: Vec<(Mark, Curve)>,
 }

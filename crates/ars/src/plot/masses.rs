@@ -1,6 +1,6 @@
 use ars_engine::seam::front_door::{invalid_density, invalid_parameter};
 
-use super::axis::Axis;
+use super::axis::PlotAxis;
 use super::curve::Curve;
 use super::figure::{Figure, Mark};
 use crate::generic::{LogMass, Shape};
@@ -85,8 +85,8 @@ pub fn masses<F: LogMass, S: Shape>(
     let [bars, dots] =
         [bars, dots].map(|curve| Curve(curve.into_iter().map(|(x, y)| (x + shift, y)).collect()));
     let margin = 0.3 * width as f64;
-    let x =
-        Axis::new(&name, bars.range().start() - margin..=bars.range().end() + margin).of_integers();
-    let y = Axis::new("probability", 0.0..=1.08 * bars.peak().max(dots.peak()));
+    let x = PlotAxis::new(&name, bars.range().start() - margin..=bars.range().end() + margin)
+        .of_integers();
+    let y = PlotAxis::new("probability", 0.0..=1.08 * bars.peak().max(dots.peak()));
     Ok(Figure { title, x, y, layers: vec![(Mark::Bars, bars), (Mark::Masses, dots)] }.to_svg())
 }

@@ -25,7 +25,7 @@ use ordered_float::OrderedFloat;
 
 use crate::generic::{Sampler, Target};
 use crate::{Error, view};
-use axis::Axis;
+use axis::PlotAxis;
 use curve::Curve;
 use figure::{Figure, Mark};
 #[cfg(feature = "dfree")]
@@ -68,9 +68,14 @@ pub fn envelope<T: Target>(
     let y = match scale {
         Scale::Log => {
             let bottom = target.floor().min(peak - 1.0);
-            Axis::new("log-density", bottom..=peak + excess.min(HEADROOM) + 0.05 * (peak - bottom))
+            PlotAxis::new(
+                "log-density",
+                bottom..=peak + excess.min(HEADROOM) + 0.05 * (peak - bottom),
+            )
         }
-        Scale::Density => Axis::new("density ÷ its peak", 0.0..=1.05 * excess.exp().min(HEADROOM)),
+        Scale::Density => {
+            PlotAxis::new("density ÷ its peak", 0.0..=1.05 * excess.exp().min(HEADROOM))
+        }
     };
     let (mut target, mut points) = (target, Curve(points));
     if scale == Scale::Density {
@@ -88,7 +93,7 @@ pub fn envelope<T: Target>(
         (Mark::Target, target),
         (Mark::Points, points),
     ];
-    Ok(Figure { title, x: Axis::new("x", range), y, layers }.to_svg())
+    Ok(Figure { title, x: PlotAxis::new("x", range), y, layers }.to_svg())
 }
 
 /// Draws a histogram of `draws` under the sampler's target, normalised. The `title` may be empty.
@@ -141,7 +146,7 @@ pub fn histogram<T: Target>(
         let requirement = "its density then overflows; rescale the variable to plot it";
         return Err(invalid_parameter("the target's width", high - low, requirement));
     }
-    let y = Axis::new("density", 0.0..=top);
+    let y = PlotAxis::new("density", 0.0..=top);
     let layers = vec![(Mark::Bars, bars), (Mark::Target, target)];
-    Ok(Figure { title, x: Axis::new("x", range), y, layers }.to_svg())
+    Ok(Figure { title, x: PlotAxis::new("x", range), y, layers }.to_svg())
 }

@@ -112,7 +112,7 @@ impl<M: Strategy> Watch<M> {
         let outcome = self.record.work_on(target, Some(&mut copy), earlier, job);
         forget(guard);
         let (value, misplaced) = outcome.inspect_err(|error| latest.fail(error.clone()))?;
-        self.record.take_news();
+        self.record.take_pending_finds();
         if misplaced.matters() && self.mends < MAX_MENDS {
             self.mends += 1;
             _ = latest.successor.set(Ok(Box::new(Fixed::new(copy))));

@@ -1,5 +1,5 @@
-//! What only the integers ask of a closure's sampler. They draw from a very far range by a sampler of
-//! its own, which must agree with this one.
+//! What only the integers ask of a closure's sampler. They draw from a very far range by a sampler
+//! of its own, which must agree with this one.
 
 use super::HullState;
 use crate::Error;

@@ -1,5 +1,5 @@
-//! Sampling a closure under a hull. The closure's type is erased, so the loops are compiled once for
-//! each method.
+//! Sampling a closure under a hull. The closure's type is erased, so the loops are compiled once
+//! for each method.
 //!
 //! This file has the sampler's loops, and `state` the rest of what a sampler does. `once` makes one
 //! draw with no sampler, and `frozen` draws through `&self`. `binding` is only for Python, and
@@ -187,21 +187,21 @@ impl<M: Strategy> HullState<M> {
             let (value, misplaced) =
                 record.work_on(target, None, earlier, |work| job(work, tiling))?;
             state.is_spoiled |= misplaced.matters();
-            if !record.news.is_empty() {
-                state.spread_news(target, earlier)?;
+            if !record.pending_finds.is_empty() {
+                state.spread_finds(target, earlier)?;
             }
             Ok(value)
         })
     }
 
     #[cold]
-    fn spread_news(&mut self, target: &mut dyn Function, earlier: Drawn) -> Result<(), Error> {
+    fn spread_finds(&mut self, target: &mut dyn Function, earlier: Drawn) -> Result<(), Error> {
         let Some(windows) = &mut self.windows else {
-            self.record.take_news();
+            self.record.take_pending_finds();
             return Ok(());
         };
         windows.end_call();
-        windows.spread_news(&mut Caller { record: &mut self.record, target, earlier })
+        windows.spread_finds(&mut Caller { record: &mut self.record, target, earlier })
     }
 
     /// A scan that finds nothing leaves the bounds and the tiling alone, and so changes no draw.
@@ -248,8 +248,8 @@ impl<M: Strategy> HullState<M> {
         self.run(target, first, rng, &mut draw, &|x, _| x, self.draws).map(|_| draw[0])
     }
 
-    /// Writes draws until the tiling goes out of date, and gives how many. `first` is a proposal that
-    /// the tiling has left undecided, and `earlier` counts the draws of earlier calls.
+    /// Writes draws until the tiling goes out of date, and gives how many. `first` is a proposal
+    /// that the tiling has left undecided, and `earlier` counts the draws of earlier calls.
     #[inline(never)]
     fn run<R: Rng + ?Sized, V>(
         &mut self,

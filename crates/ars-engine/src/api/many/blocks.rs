@@ -1,5 +1,5 @@
-//! Cuts many targets into blocks, which are drawn in step, and gives the rest to the code for one target.
-//! The closures' types are erased, so this is not compiled for each.
+//! Cuts many targets into blocks, which are drawn in step, and gives the rest to the code for one
+//! target. The closures' types are erased, so this is not compiled for each.
 
 use rand::Rng;
 
@@ -22,13 +22,13 @@ const FEWEST_IN_STEP: usize = 16;
 const LENDERS: usize = 8;
 
 /// A user's closure, with its loop over arrays.
-pub(super) trait Closure: IndexedFunction + ArrayFunction {}
+pub(super) trait ManyFunctions: IndexedFunction + ArrayFunction {}
 
-impl<F: IndexedFunction> Closure for F {}
+impl<F: IndexedFunction> ManyFunctions for F {}
 
 #[inline(never)]
 pub(super) fn draw_many<M: Guide, R: Rng + ?Sized>(
-    functions: &mut dyn Closure,
+    functions: &mut dyn ManyFunctions,
     supports: &mut dyn Supports,
     min_points: usize,
     warm: &mut [WarmStart],
@@ -62,7 +62,7 @@ pub(super) fn draw_many<M: Guide, R: Rng + ?Sized>(
 #[inline(never)]
 fn draw_blocks<M: Guide, R: Rng + ?Sized>(
     in_step: &mut dyn InStep,
-    functions: &mut dyn Closure,
+    functions: &mut dyn ManyFunctions,
     supports: &mut dyn Supports,
     first: usize,
     warm: &mut [WarmStart],
@@ -122,7 +122,7 @@ impl HandedOver {
 }
 
 struct OneOfMany<'a> {
-    functions: &'a mut dyn Closure,
+    functions: &'a mut dyn ManyFunctions,
     index: usize,
 }
 

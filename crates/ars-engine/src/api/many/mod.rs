@@ -94,16 +94,16 @@ impl<T: TakesDerivative, S> ManyBuilder<T, S> {
 }
 
 impl<T: Targets, S: Supports> ManyBuilder<T, S> {
-    /// Restricts every target to one interval, as [`Builder::support`](super::Builder::support) does.
-    /// This replaces any earlier `support` or `support_of`.
+    /// Restricts every target to one interval, as [`Builder::support`](super::Builder::support)
+    /// does. This replaces any earlier `support` or `support_of`.
     #[inline]
     pub fn support(self, support: impl RangeBounds<f64>) -> ManyBuilder<T> {
         let Self { targets, min_points, .. } = self;
         ManyBuilder { targets, supports: Support::new(support), min_points }
     }
 
-    /// Restricts target i to the interval `support_of(i)`, which is asked for once. This replaces any
-    /// earlier `support` or `support_of`.
+    /// Restricts target i to the interval `support_of(i)`, which is asked for once. This replaces
+    /// any earlier `support` or `support_of`.
     #[inline]
     pub fn support_of<F, B>(self, support_of: F) -> ManyBuilder<T, F>
     where
@@ -114,28 +114,29 @@ impl<T: Targets, S: Supports> ManyBuilder<T, S> {
     }
 
     /// Refines each target's envelope to `count` points first, as
-    /// [`Builder::min_points`](super::Builder::min_points) does. Use `min_points(200)` to check a new
-    /// model, and then take it out, since the targets are then drawn one by one.
+    /// [`Builder::min_points`](super::Builder::min_points) does. Use `min_points(200)` to check a
+    /// new model, and then take it out, since the targets are then drawn one by one.
     #[inline]
     pub fn min_points(self, count: usize) -> Self {
         Self { min_points: count, ..self }
     }
 
-    /// Writes to `draws[i]` one exact draw from target i, and leaves in `warm[i]` where its mass was.
+    /// Writes to `draws[i]` one exact draw from target i, and leaves in `warm[i]` where its mass
+    /// was.
     ///
     /// The draws are independent, so no target may depend on another's draw in the same call. This
     /// takes about as many evaluations as a loop of [`draw`](super::Builder::draw), and checks
     /// concavity as much. But it takes blocks of targets through each step together, which on cheap
     /// targets is two to three times as fast. So the closure is called in no set order.
     ///
-    /// A target whose warm start is new may begin from those of the targets before it. A call takes up
-    /// to about 200 kB, however many targets there are.
+    /// A target whose warm start is new may begin from those of the targets before it. A call takes
+    /// up to about 200 kB, however many targets there are.
     ///
     /// # Errors
     /// [`InvalidParameter`](Error::InvalidParameter) if the slices differ in length. Otherwise as
-    /// [`draw`](super::Builder::draw), for the first target that fails, whose index is in the message
-    /// and in [`Error::target_index`]. The targets before it then have their draws, and the rest of
-    /// `draws` is unchanged.
+    /// [`draw`](super::Builder::draw), for the first target that fails, whose index is in the
+    /// message and in [`Error::target_index`]. The targets before it then have their draws, and the
+    /// rest of `draws` is unchanged.
     #[inline]
     pub fn draw_many<R: Rng + ?Sized>(
         mut self,

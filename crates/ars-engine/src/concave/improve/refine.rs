@@ -13,7 +13,7 @@ use crate::place::Workspace;
 
 /// An interval's priority for a new point is the mass between its bounds, plus this share of its
 /// whole mass. The second term spreads points evenly over an exponential target, whose bounds meet.
-const MASS_CLAIM: f64 = 1e-6;
+const MASS_WEIGHT: f64 = 1e-6;
 /// A pass adds no point if all its places have zero density. Refining gives up after this many such
 /// passes.
 const MAX_IDLE_PASSES: u32 = 200;
@@ -23,13 +23,14 @@ pub fn refine<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<()
     let mut idle_passes = 0;
     while work.hull.points.len() < wanted && idle_passes < MAX_IDLE_PASSES {
         let before = work.hull.points.len();
-        let mut claims: Vec<(f64, f64)> = (0..=before).filter_map(|i| claim(work, i)).collect();
-        if claims.is_empty() {
+        let mut priorities: Vec<(f64, f64)> =
+            (0..=before).filter_map(|i| priority(work, i)).collect();
+        if priorities.is_empty() {
             break;
         }
         // Splitting a quarter of the intervals at once keeps the work near linear.
-        claims.sort_by_key(|claim| Reverse(OrderedFloat(claim.0)));
-        for &(_, x) in claims.iter().take(before.div_ceil(4).min(wanted - before)) {
+        priorities.sort_by_key(|priority| Reverse(OrderedFloat(priority.0)));
+        for &(_, x) in priorities.iter().take(before.div_ceil(4).min(wanted - before)) {
             record(work, x);
         }
         work.hull.fit();
@@ -42,7 +43,7 @@ pub fn refine<M: Guide>(work: &mut Workspace<'_, M>, wanted: usize) -> Result<()
 }
 
 /// The priority of the interval before `index`, and the place where its new point would go.
-fn claim<M: Guide>(work: &Workspace<'_, M>, index: usize) -> Option<(f64, f64)> {
+fn priority<M: Guide>(work: &Workspace<'_, M>, index: usize) -> Option<(f64, f64)> {
     let (points, envelope) = (&work.hull.points, work.hull.envelope());
     let interval = points.interval_before(index);
     let (below, through) = (envelope.cdf(interval.low), envelope.cdf(interval.high));
@@ -55,5 +56,5 @@ fn claim<M: Guide>(work: &Workspace<'_, M>, index: usize) -> Option<(f64, f64)> 
         .into_iter()
         .map(M::Grid::snap)
         .find(|&x| interval.contains(x) && points.declared.contains(x))?;
-    Some(((mass - squeezed).max(0.0) + MASS_CLAIM * mass, x))
+    Some(((mass - squeezed).max(0.0) + MASS_WEIGHT * mass, x))
 }

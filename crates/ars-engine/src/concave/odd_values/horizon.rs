@@ -1,5 +1,5 @@
-//! A breach of concavity may be rounding noise far from the mass. So a horizon is sought before the
-//! breach is reported.
+//! A violation of concavity may be rounding noise far from the mass. So a horizon is sought before
+//! the violation is reported.
 
 use crate::Error;
 use crate::concave::start::start_cold;
@@ -14,7 +14,7 @@ pub fn start_again_if_noisy<M: Guide>(
     work: &mut Workspace<'_, M>,
     outcome: Result<(), Error>,
 ) -> Result<bool, Error> {
-    if outcome.is_ok() && work.breached.is_none() {
+    if outcome.is_ok() && work.violated.is_none() {
         Ok(false)
     } else {
         look_for_noise(work, outcome)
@@ -27,7 +27,7 @@ fn look_for_noise<M: Guide>(
     work: &mut Workspace<'_, M>,
     outcome: Result<(), Error>,
 ) -> Result<bool, Error> {
-    let mut goals: Vec<f64> = work.breached.take().into_iter().flatten().collect();
+    let mut goals: Vec<f64> = work.violated.take().into_iter().flatten().collect();
     match outcome {
         Err(Error::NotLogConcave { left, right, .. }) => goals.extend([left, right]),
         Err(Error::InvalidDensity { x, .. }) => goals.extend(x),
@@ -59,8 +59,8 @@ fn look_for_noise<M: Guide>(
         // If the caller's start was far down a wall, the walk may have mistaken the rounding there
         // for a horizon. The error about the start is then the right one.
         Err(refusal @ Error::InvalidStart { .. }) if again.is_err() => Err(refusal),
-        Err(breach) if again.is_ok() && work.hull.points.peak() > work.promised_top + SLACK => {
-            Err(breach)
+        Err(violation) if again.is_ok() && work.hull.points.peak() > work.promised_top + SLACK => {
+            Err(violation)
         }
         _ => again.map(|()| true),
     }

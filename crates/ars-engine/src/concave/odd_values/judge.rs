@@ -37,19 +37,19 @@ pub fn judge_odd_values<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Err
 fn judge_with_cliffs<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     match judge_all(work) {
         Ok(()) => work.check_new_cliffs(),
-        Err(breach @ Error::NotLogConcave { .. }) => work.check_cliffs().and(Err(breach)),
+        Err(violation @ Error::NotLogConcave { .. }) => work.check_cliffs().and(Err(violation)),
         other => other,
     }
 }
 
 fn judge_all<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
     for _ in 0..MAX_ROUNDS {
-        let mut is_breached = [false; 2];
+        let mut is_violated = [false; 2];
         if !work.odd.is_empty() {
             decide(work)?;
             let mode = work.hull.bulk().mode;
             for odd in work.odd.drain(..).filter(|odd| odd.value > f64::NEG_INFINITY) {
-                is_breached[usize::from(odd.x > mode)] = true;
+                is_violated[usize::from(odd.x > mode)] = true;
             }
             work.hull.fit();
             search(work, work.max_points)?;
@@ -57,7 +57,7 @@ fn judge_all<M: Guide>(work: &mut Workspace<'_, M>) -> Result<(), Error> {
         let count = work.hull.points.len();
         for side in Side::BOTH {
             // A violation, however far below the peak, may be the edge of another mode.
-            if is_breached[side as usize] || look_beyond_zero(work, side) {
+            if is_violated[side as usize] || look_beyond_zero(work, side) {
                 look_outward(work, side, work.max_points)?;
             }
         }

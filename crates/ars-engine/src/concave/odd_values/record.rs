@@ -62,8 +62,8 @@ pub fn set_aside<M: Guide>(work: &mut Workspace<'_, M>, x: f64, error: Error) ->
     let point = work.hull.points.get(work.hull.points.index_of(x));
     let h = point.filter(|point| point.x == x).map_or(f64::NEG_INFINITY, |point| point.h);
     let mut outcome = Err(error);
-    while let Err(breach) = outcome
-        && set_breach_aside(work, breach)
+    while let Err(violation) = outcome
+        && set_violation_aside(work, violation)
     {
         outcome = work.hull.check_again(x, h);
     }
@@ -72,21 +72,21 @@ pub fn set_aside<M: Guide>(work: &mut Workspace<'_, M>, x: f64, error: Error) ->
 
 /// Sets a violation of concavity aside, and drops the points that cause it. Returns whether any
 /// could be dropped.
-fn set_breach_aside<M: Guide>(work: &mut Workspace<'_, M>, error: Error) -> bool {
+fn set_violation_aside<M: Guide>(work: &mut Workspace<'_, M>, error: Error) -> bool {
     let Error::NotLogConcave { left, right, .. } = error else { return false };
-    let [low, high] = work.breached.unwrap_or([left, right]);
-    work.breached = Some([low.min(left), high.max(right)]);
+    let [low, high] = work.violated.unwrap_or([left, right]);
+    work.violated = Some([low.min(left), high.max(right)]);
     work.note_promise();
-    let dropped = work.hull.drop_breach(left, right);
+    let dropped = work.hull.drop_violation(left, right);
     let blamed = dropped.unwrap_or(work.hull.points[work.hull.points.highest()].bare());
     work.odd.push(Odd { x: blamed.x, value: blamed.h, error });
     dropped.is_some()
 }
 
-/// Tests the points at every spacing, and sets any breach aside.
+/// Tests the points at every spacing, and sets any violation aside.
 pub fn check_widely<M: Guide>(work: &mut Workspace<'_, M>) {
-    while let Err(breach) = work.hull.points.check_widely()
-        && set_breach_aside(work, breach)
+    while let Err(violation) = work.hull.points.check_widely()
+        && set_violation_aside(work, violation)
     {}
     work.hull.fit();
 }

@@ -1,5 +1,5 @@
-//! The bounds of a quick draw at one place. It has so few points that it tries all their chords, and
-//! does not search for the nearest.
+//! The bounds of a quick draw at one place. It has so few points that it tries all their chords,
+//! and does not search for the nearest.
 
 use envelope::{higher, lower};
 

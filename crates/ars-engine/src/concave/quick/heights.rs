@@ -12,7 +12,7 @@ const STEP: f64 = LN_2 / STEPS as f64;
 /// exp(`STEP` ÷ 2).
 const HALF_FACTOR: f64 = 1.0027112750502025;
 /// The exponential of a log within this of 0 is a normal float.
-const LARGEST_LOG: f64 = 700.0;
+const LARGEST_EXPONENT: f64 = 700.0;
 /// Adding this to a small number rounds it to an integer, which is then in the low bits. On a plain
 /// x86-64, `f64::round` is a call.
 pub(super) const ROUNDER: f64 = 1.5 / f64::EPSILON;
@@ -39,7 +39,7 @@ impl Height {
     /// envelope reaches.
     #[inline(always)]
     pub fn above(log: f64) -> Self {
-        let log = lower(LARGEST_LOG, higher(-LARGEST_LOG, log));
+        let log = lower(LARGEST_EXPONENT, higher(-LARGEST_EXPONENT, log));
         let rounded = (log * STEP.recip() + 0.5) + ROUNDER;
         let steps = rounded.to_bits();
         // The whole powers of 2 are added to the float's exponent.
@@ -58,7 +58,7 @@ impl Height {
 
 #[cfg(test)]
 mod tests {
-    use super::{Height, LARGEST_LOG, STEP};
+    use super::{Height, LARGEST_EXPONENT, STEP};
 
     #[test]
     fn a_log_is_raised_by_at_most_a_step_and_has_its_height() {
@@ -74,7 +74,7 @@ mod tests {
 
     #[test]
     fn logs_beyond_the_grid_stay_extreme_and_nan_stays_nan() {
-        assert!(Height::above(f64::INFINITY).value >= LARGEST_LOG.exp());
+        assert!(Height::above(f64::INFINITY).value >= LARGEST_EXPONENT.exp());
         assert!((0.0..1e-300).contains(&Height::above(f64::NEG_INFINITY).value));
         assert!(Height::above(f64::NAN).log.is_nan());
     }

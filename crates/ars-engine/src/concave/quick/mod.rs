@@ -1,5 +1,5 @@
-//! The quick draw. A method supplies its `steps`. `pieces` is the envelope that proposals come from,
-//! `heights` weighs it, and `bounds` decides a proposal from the points.
+//! The quick draw. A method supplies its `steps`. `pieces` is the envelope that proposals come
+//! from, `heights` weighs it, and `bounds` decides a proposal from the points.
 //!
 //! Two drivers run the same steps: `one` for a single target, and `many` for a block of targets
 //! together.

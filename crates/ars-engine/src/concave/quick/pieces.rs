@@ -71,7 +71,8 @@ pub struct QuickPiece {
 }
 
 impl QuickPiece {
-    /// The piece above the line that begins at `from`, and rises at this `rate` on its way to `end`.
+    /// The piece above the line that begins at `from`, and rises at this `rate` on its way to
+    /// `end`.
     #[inline(always)]
     pub fn inner(from: Point, rate: f64, end: f64, base: f64) -> Self {
         let run = end - from.x;
@@ -87,8 +88,8 @@ impl QuickPiece {
         Self::new(from, side.sign() * length, higher(-DEEPEST_FALL, rate * room), base)
     }
 
-    /// The line that falls from `from` with this `slope`, toward a `side` that has no bound. It is not
-    /// raised, and its mass is in units of the density at `from`.
+    /// The line that falls from `from` with this `slope`, toward a `side` that has no bound. It is
+    /// not raised, and its mass is in units of the density at `from`.
     #[inline(always)]
     pub fn endless(from: Point, slope: f64, side: Side) -> Self {
         let (scale, rise) = (-slope.recip(), -DEEPEST_FALL);
@@ -105,7 +106,8 @@ impl QuickPiece {
         Self { from: Point { h: base + start.log, ..from }, run, rise, mass }
     }
 
-    /// A uniform place under the piece, as x and the log of its height, from two exponential variates.
+    /// A uniform place under the piece, as x and the log of its height, from two exponential
+    /// variates.
     #[inline(always)]
     pub(super) fn propose(&self, fall: f64, depth: f64) -> (f64, f64) {
         // An exponential variate modulo a length is an exponential truncated to that length. On a

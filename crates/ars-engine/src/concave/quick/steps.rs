@@ -1,4 +1,5 @@
-//! The steps of a quick draw. None has a branch, so that a loop over many targets can be vectorised.
+//! The steps of a quick draw. None has a branch, so that a loop over many targets can be
+//! vectorised.
 //!
 //! A quick draw's points have three names. The *first* points are evaluated to predict the mode.
 //! The *wanted* points lie around that mode, and make the envelope; a first point is reused as one

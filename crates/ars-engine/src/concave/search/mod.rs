@@ -29,7 +29,8 @@ pub(super) fn search<M: Guide>(work: &mut Workspace<'_, M>, enough: usize) -> Re
     if add_points(work, enough)? { drop_far_lines(work, enough) } else { Ok(()) }
 }
 
-/// Adds a point at `x`, which is far above the others, and searches until the envelope is tight there.
+/// Adds a point at `x`, which is far above the others, and searches until the envelope is tight
+/// there.
 pub(super) fn search_from_peak<M: Guide>(work: &mut Workspace<'_, M>, x: f64) -> Result<(), Error> {
     record_anywhere(work, x);
     work.hull.fit();

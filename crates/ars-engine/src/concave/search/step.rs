@@ -75,7 +75,7 @@ impl Search {
         limits
     }
 
-    /// Adds one point, and says whether another could follow.
+    /// Adds one point, and returns whether another could follow.
     pub fn step<M: Guide>(&mut self, work: &mut Workspace<'_, M>) -> Result<bool, Error> {
         let hull = &*work.hull;
         let (gap, median) = Gap::loosest(hull, self.limits(work));

@@ -11,8 +11,8 @@ use crate::place::{Workspace, first_guess, no_mass, trial_places};
 /// later place it may be an overflow far from any mass.
 const NEAREST: usize = 2;
 
-/// Evaluates the sorted `hints`, thinned to the cap on points, and looks further if none of them has
-/// any density.
+/// Evaluates the sorted `hints`, thinned to the cap on points, and looks further if none of them
+/// has any density.
 pub(super) fn find_first<M: Guide>(
     work: &mut Workspace<'_, M>,
     hints: &[f64],
@@ -70,8 +70,8 @@ fn look_around<M: Guide>(
                 overflow = overflow.or(is_overflow(&error).then_some(error));
             }
             found => {
-                if let Err(breach) = found {
-                    set_aside(work, x, breach);
+                if let Err(violation) = found {
+                    set_aside(work, x, violation);
                 }
                 return last_zeros.into_iter().try_for_each(|zero| work.hull.points.cut(zero));
             }

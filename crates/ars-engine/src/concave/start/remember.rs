@@ -26,8 +26,8 @@ const DEEPEST_TAIL: f64 = 12.0;
 const FLATTEST: f64 = 1e6;
 
 impl Parabola {
-    /// The normal with these two slopes, or a wide one with their mean if they show little curvature.
-    /// Its mode may be beyond a bound.
+    /// The normal with these two slopes, or a wide one with their mean if they show little
+    /// curvature. Its mode may be beyond a bound.
     #[inline(always)]
     fn like(a: Slope, b: Slope) -> Self {
         let (distance, slope) = (b.x - a.x, 0.5 * (a.value + b.value));

@@ -1,5 +1,5 @@
-//! Measuring rounding noise as the size of the jumps in a log-density. Bends, kinks and oscillations
-//! all flatten out in a short enough span, while a jump stays as large as it was.
+//! Measuring rounding noise as the size of the jumps in a log-density. Bends, kinks and
+//! oscillations all flatten out in a short enough span, while a jump stays as large as it was.
 
 use crate::density::Support;
 

@@ -17,7 +17,7 @@ use super::{FARTHEST, Side, Support};
 pub use jump::measure_jump;
 pub use law::{Law, are_rare};
 pub(super) use way::LOUD;
-use way::{Progress, Way};
+use way::{WalkProgress, Way};
 
 /// The cap on evaluations on each side of home, over all walks. Finding a horizon takes under
 /// 2,000.
@@ -37,14 +37,19 @@ pub struct Horizon {
     support: Support,
     /// The distance between neighbouring places: 1 on the integers, and otherwise 0.
     cell: f64,
-    progress: [Progress; 2],
+    progress: [WalkProgress; 2],
     evaluations: [u32; 2],
 }
 
 impl Horizon {
     pub fn new(home: f64, support: Support, cell: f64) -> Self {
-        let mut horizon =
-            Self { home, support, cell, progress: [Progress::default(); 2], evaluations: [0; 2] };
+        let mut horizon = Self {
+            home,
+            support,
+            cell,
+            progress: [WalkProgress::default(); 2],
+            evaluations: [0; 2],
+        };
         horizon.progress = Side::BOTH.map(|side| horizon.way(side).unwalked());
         horizon
     }
@@ -79,7 +84,7 @@ impl Horizon {
     /// The interval that has been walked and is within the horizons. It is inside the support.
     #[inline]
     pub(crate) fn believed(&self) -> Support {
-        let end = |progress: &Progress| progress.law.map_or(progress.next, |law| law.x);
+        let end = |progress: &WalkProgress| progress.law.map_or(progress.next, |law| law.x);
         let (low, high) = (end(&self.progress[0]), end(&self.progress[1]));
         Support { low: higher(low, -FARTHEST), high: lower(high, FARTHEST) }
     }
@@ -113,7 +118,7 @@ impl Horizon {
     #[inline]
     pub fn is_walked_to(&self, x: f64) -> bool {
         let side = self.side_of(x);
-        let Progress { next, law, .. } = &self.progress[side as usize];
+        let WalkProgress { next, law, .. } = &self.progress[side as usize];
         law.is_some() || (x - next) * side.sign() < 0.0
     }
 
@@ -148,7 +153,7 @@ impl Horizon {
 
     pub fn saved(&self) -> SavedHorizon {
         let law = |Law { x, h, origin, power, error }| [x, h, origin, power, error];
-        let side = |progress: Progress| (progress.next, progress.noise, progress.law.map(law));
+        let side = |progress: WalkProgress| (progress.next, progress.noise, progress.law.map(law));
         (self.home, self.progress.map(side))
     }
 
@@ -163,7 +168,7 @@ impl Horizon {
             if is_on_way(next)
                 && walked.law.is_none_or(|law| support.contains(law.x) && is_on_way(law.x))
             {
-                cut.progress[side as usize] = Progress { next, ..walked };
+                cut.progress[side as usize] = WalkProgress { next, ..walked };
             }
         }
         cut
@@ -173,8 +178,8 @@ impl Horizon {
     pub fn restored((home, sides): SavedHorizon, support: Support) -> Option<Self> {
         let law = |[x, h, origin, power, error]: [f64; 5]| Law { x, h, origin, power, error };
         let progress =
-            sides.map(|(next, noise, saved)| Progress { next, noise, law: saved.map(law) });
-        let is_usable = |Progress { next, noise, law }: &Progress| {
+            sides.map(|(next, noise, saved)| WalkProgress { next, noise, law: saved.map(law) });
+        let is_usable = |WalkProgress { next, noise, law }: &WalkProgress| {
             (support.low..=support.high).contains(next)
                 && *noise >= 0.0
                 && law.is_none_or(|law| support.contains(law.x) && law.rise_to(law.x) == 0.0)

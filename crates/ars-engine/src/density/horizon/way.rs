@@ -54,7 +54,7 @@ const MOST_PLACES: u32 = 400;
 
 /// How far the walk on one side has come.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Progress {
+pub(super) struct WalkProgress {
     /// The next place to measure. The formula is believed up to there.
     pub next: f64,
     /// The noise at the last place, or ∞ if it has been loud all the way from home.
@@ -79,13 +79,13 @@ impl Way {
         Self { home, end: side.pick(support.low, support.high), side, unit, cell }
     }
 
-    pub fn unwalked(&self) -> Progress {
-        Progress { next: self.place(FIRST), noise: 0.0, law: None }
+    pub fn unwalked(&self) -> WalkProgress {
+        WalkProgress { next: self.place(FIRST), noise: 0.0, law: None }
     }
 
     /// As `unwalked`, but the first place is at most an eighth of the distance to `x`.
-    pub fn unwalked_before(&self, x: f64) -> Progress {
-        Progress {
+    pub fn unwalked_before(&self, x: f64) -> WalkProgress {
+        WalkProgress {
             next: self.place((self.distance(x) / FIRST).clamp(NEAREST, FIRST)),
             ..self.unwalked()
         }
@@ -123,7 +123,8 @@ impl Way {
             return (f64::NAN, 0.0);
         }
         let mut in_span = |count: u32| {
-            // On either side, the first span leads outward from `x`, and the others back toward home.
+            // On either side, the first span leads outward from `x`, and the others back toward
+            // home.
             let sign = self.side.sign();
             let low = sign * x - f64::from(count) * width;
             measure_jump(&mut |u| h(sign * u), Support { low, high: low + width }, self.cell)
@@ -154,7 +155,12 @@ impl Way {
     }
 
     /// Walks on from `progress` until it has passed `goal` or has found the horizon.
-    pub fn walk(&self, progress: Progress, goal: f64, h: &mut dyn FnMut(f64) -> f64) -> Progress {
+    pub fn walk(
+        &self,
+        progress: WalkProgress,
+        goal: f64,
+        h: &mut dyn FnMut(f64) -> f64,
+    ) -> WalkProgress {
         let longest = |distance: f64| {
             (0.25 * distance.max(distance.recip())).powf(0.1).clamp(LEAST_RATIO, MOST_RATIO)
         };
@@ -200,7 +206,7 @@ impl Way {
                     (f64::INFINITY, true)
                 }
                 Some(place) => match self.fading_place(h, x, value + noise.ln(), goal) {
-                    None => return Progress { next: x, noise, law: self.law_at(h, place) },
+                    None => return WalkProgress { next: x, noise, law: self.law_at(h, place) },
                     Some(place) => {
                         (calm, distance) = (Some(place), self.distance(place));
                         (0.0, false)
@@ -218,7 +224,7 @@ impl Way {
             distance *= ratio;
         }
         let next = Some(self.place(distance)).filter(|&x| self.is_open_at(x));
-        Progress { next: next.unwrap_or(self.end), noise: last, law: None }
+        WalkProgress { next: next.unwrap_or(self.end), noise: last, law: None }
     }
 
     /// A place between `loud` and `goal` where the noise is fading, if there is one. The noise is

@@ -41,7 +41,7 @@ impl Columns {
 
         let area = mass / slots as f64;
         let columns = Vec::with_capacity(slots + slots / 16 + 24);
-        let mut layout = Layout {
+        let mut layout = ColumnLayout {
             area,
             reference,
             columns,
@@ -54,7 +54,7 @@ impl Columns {
         layout.narrow.reverse();
         layout.lay::<false>(&upper[split..], &lower[on_right..])?;
 
-        let Layout { mut columns, narrow, .. } = layout;
+        let ColumnLayout { mut columns, narrow, .. } = layout;
         if M::Grid::CELL > 0.0 {
             columns.iter_mut().for_each(Column::keep_within_cell);
         }
@@ -71,7 +71,7 @@ impl Columns {
     }
 }
 
-struct Layout {
+struct ColumnLayout {
     area: f64,
     reference: f64,
     columns: Vec<Column>,
@@ -100,7 +100,7 @@ impl<const MIRROR: bool> Ahead<'_, MIRROR> {
     }
 }
 
-impl Layout {
+impl ColumnLayout {
     /// Covers one side. Gives `None` if that takes too many columns.
     fn lay<const MIRROR: bool>(&mut self, upper: &[Segment], lower: &[Segment]) -> Option<()> {
         let upper = Ahead::<MIRROR> { segments: upper, reference: self.reference };

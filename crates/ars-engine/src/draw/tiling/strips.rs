@@ -28,11 +28,11 @@ pub(crate) struct Strips {
 pub(super) struct Strip {
     /// The mass of all strips before it.
     pub before: f64,
-    pub shape: Shape,
+    pub shape: StripShape,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Shape {
+pub(super) enum StripShape {
     /// A trapezoid, with 1 ÷ the mass of its sure part.
     Straight(Trapezoid, f64),
     Curved(Piece),
@@ -100,7 +100,10 @@ impl Strips {
             let shape = Trapezoid { left: left.x, right: right.x, first: densities[0] / mean };
             // These use 1 − y ≤ e⁻ʸ, and eʸ ≤ 1 + y + y², which holds up to y = 1.79.
             let (sure, whole) = (1.0 - below, 1.0 + above + above * above);
-            self.push(Shape::Straight(shape, (sure * mean * width).recip()), whole * mean * width);
+            self.push(
+                StripShape::Straight(shape, (sure * mean * width).recip()),
+                whole * mean * width,
+            );
         } else {
             let x = crossing(left, right);
             if left.x < x {
@@ -114,11 +117,11 @@ impl Strips {
 
     #[inline(always)]
     fn push_piece(&mut self, piece: Piece) {
-        self.push(Shape::Curved(piece), piece.mass_over(self.reference));
+        self.push(StripShape::Curved(piece), piece.mass_over(self.reference));
     }
 
     #[inline(always)]
-    fn push(&mut self, shape: Shape, mass: f64) {
+    fn push(&mut self, shape: StripShape, mass: f64) {
         self.strips.push(Strip { before: self.total, shape });
         self.total += mass;
     }
@@ -152,15 +155,15 @@ impl Strips {
         let strip = &self.strips[self.strips[1..].partition_point(|strip| strip.before <= wanted)];
         let within = wanted - strip.before;
         match &strip.shape {
-            Shape::Straight(shape, per_sure) if within * per_sure < 1.0 => {
+            StripShape::Straight(shape, per_sure) if within * per_sure < 1.0 => {
                 Ok(shape.place(within * per_sure).0)
             }
-            Shape::Straight(shape, _) => {
+            StripShape::Straight(shape, _) => {
                 let (x, height) = shape.place(open_unit(rng.next_u64()));
                 let density = height * within / (shape.right - shape.left);
                 Err(Proposal { x, level: self.reference + density.ln() })
             }
-            Shape::Curved(piece) => {
+            StripShape::Curved(piece) => {
                 let x = piece.place(open_unit(rng.next_u64()));
                 Err(Proposal { x, level: piece.ln_density(x) + open_unit(rng.next_u64()).ln() })
             }

@@ -6,7 +6,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
 use super::columns::{Column, Columns, FULL_HEIGHT};
-use super::strips::{Shape, Strips};
+use super::strips::{StripShape, Strips};
 use crate::Error;
 use crate::bounds::{Floats, Hull, Method, Point, Points, Segment};
 use crate::concave::Concave;
@@ -240,7 +240,7 @@ fn strips_cover_the_envelope_once_and_their_sure_parts_are_under_the_squeeze() {
             // Sums round a mass by this much.
             let mass = end - strip.before + 1e-15 * tiling.total;
             let span = match strip.shape {
-                Shape::Curved(piece) => {
+                StripShape::Curved(piece) => {
                     assert!(
                         (mass - piece.mass_over(tiling.reference)).abs() < 1e-14 * tiling.total
                     );
@@ -248,8 +248,8 @@ fn strips_cover_the_envelope_once_and_their_sure_parts_are_under_the_squeeze() {
                     assert!(density(piece.ln_density(x)) >= density(hull.upper(x)) * (1.0 - 1e-9));
                     piece.interval()
                 }
-                Shape::Straight(shape, _) if end == strip.before => shape.left..shape.right,
-                Shape::Straight(shape, per_sure) => {
+                StripShape::Straight(shape, _) if end == strip.before => shape.left..shape.right,
+                StripShape::Straight(shape, per_sure) => {
                     straight += 1;
                     let width = shape.right - shape.left;
                     for share in (1..50).map(|i| f64::from(i) / 50.0) {

@@ -5,13 +5,13 @@
 use crate::density::Side;
 
 #[derive(Clone, Copy)]
-pub(super) struct Axis {
+pub(super) struct DepthAxis {
     pub side: Side,
     pub centre: f64,
     pub bound: f64,
 }
 
-impl Axis {
+impl DepthAxis {
     pub fn is_before(&self, near: f64, far: f64) -> bool {
         self.side.pick(far < near, near < far)
     }

@@ -6,7 +6,7 @@
 mod axis;
 mod tail;
 
-use axis::Axis;
+use axis::DepthAxis;
 use tail::Tail;
 
 use super::part::Part;
@@ -63,7 +63,7 @@ fn begin<M: Strategy>(
     let start = M::Grid::snap(quantile(parts, START, side)? + side.pick(0.0, cell));
     let centre = M::Grid::snap(quantile(parts, 0.5, side)?) - side.sign() * 2.0 * cell;
     // On the integers, the open support's lower bound is one less than the first cell.
-    let mut axis = Axis { side, centre, bound: side.pick(declared.low + cell, declared.high) };
+    let mut axis = DepthAxis { side, centre, bound: side.pick(declared.low + cell, declared.high) };
     // A support that was not declared most often ends at 0. If the density does end there, 0 is
     // taken as the bound, so that quantiles near it keep their digits.
     let has_zero = cell == 0.0 && axis.is_before(start, 0.0) && axis.is_before(0.0, axis.bound);

@@ -7,7 +7,7 @@ use std::mem::take;
 use ordered_float::OrderedFloat;
 
 use super::ERROR;
-use super::axis::Axis;
+use super::axis::DepthAxis;
 use crate::bounds::Grid;
 use crate::density::FARTHEST;
 use crate::integral::part::{Form, Part};
@@ -29,13 +29,14 @@ const MOST_CUTS: usize = 400;
 const NARROWEST: f64 = 1e-13;
 /// A tail of so few integers is taken one by one.
 const FEW_INTEGERS: f64 = 256.0;
-/// Steps on the integers go no farther than a scan does, since the closure's arithmetic may overflow.
+/// Steps on the integers go no farther than a scan does, since the closure's arithmetic may
+/// overflow.
 const INTEGER_REACH: f64 = 1e9;
 
 /// A place with its log-density. On the integers, `x` is the edge of the cell that is nearer to the
 /// centre.
 #[derive(Clone, Copy)]
-struct Place {
+struct TailPoint {
     x: f64,
     h: f64,
     depth: f64,
@@ -44,12 +45,12 @@ struct Place {
 }
 
 pub(super) struct Tail<G> {
-    pub axis: Axis,
+    pub axis: DepthAxis,
     pub start: f64,
     /// The places for the next call.
     pub wanted: Vec<f64>,
     /// From the start outward.
-    places: Vec<Place>,
+    places: Vec<TailPoint>,
     /// The next step outward, unless the walk is over.
     step: Option<f64>,
     cuts_left: usize,
@@ -58,7 +59,7 @@ pub(super) struct Tail<G> {
 
 impl<G: Grid> Tail<G> {
     /// Each `known` value is (place, log-density).
-    pub fn new(axis: Axis, start: f64, known: impl Iterator<Item = (f64, f64)>) -> Self {
+    pub fn new(axis: DepthAxis, start: f64, known: impl Iterator<Item = (f64, f64)>) -> Self {
         let (wanted, places, step) = (vec![start], Vec::new(), Some(FIRST_STEP));
         let mut tail =
             Self { axis, start, wanted, places, step, cuts_left: MOST_CUTS, grid: PhantomData };
@@ -84,7 +85,8 @@ impl<G: Grid> Tail<G> {
     /// Adds these (place, log-density), and drops all beyond the first that has next to no mass.
     fn add(&mut self, values: impl Iterator<Item = (f64, f64)>) {
         let (axis, sign) = (self.axis, self.axis.side.sign());
-        let place = |(x, h)| Place { x, h, depth: axis.depth(x), level: h + axis.distance(x).ln() };
+        let place =
+            |(x, h)| TailPoint { x, h, depth: axis.depth(x), level: h + axis.distance(x).ln() };
         self.places.extend(values.map(place));
         self.places.sort_by_key(|place| OrderedFloat(place.x * sign));
         self.places.dedup_by_key(|place| place.x);
@@ -131,7 +133,7 @@ impl<G: Grid> Tail<G> {
     /// Whether the slope before the place at this index changes so little that it can be continued
     /// down to `FLOOR`.
     fn is_steady(&self, index: usize) -> bool {
-        let Place { level, x, .. } = self.places[index];
+        let TailPoint { level, x, .. } = self.places[index];
         let has_turned = self.axis.bound.is_infinite() || !self.axis.is_from_centre(x);
         let is_straight = |bend| bend * (level - FLOOR) <= ERROR * self.slope(index - 1).powi(2);
         has_turned && self.bend(index.saturating_sub(1)).is_some_and(is_straight)
@@ -202,7 +204,7 @@ impl<G: Grid> Tail<G> {
         if self.is_steady(index) {
             return self.slope(index - 1);
         }
-        let (end, origin) = (self.places[index], |place: &Place| self.axis.origin(place.x));
+        let (end, origin) = (self.places[index], |place: &TailPoint| self.axis.origin(place.x));
         let first = self.places[..index].partition_point(|place| origin(place) != origin(&end));
         let middle = self.places[first].depth.midpoint(end.depth);
         let before = self.places[first..index].iter().rfind(|place| place.depth < middle);
@@ -211,7 +213,7 @@ impl<G: Grid> Tail<G> {
     }
 
     /// The part from `near` to `far`, along which the level has this `slope`.
-    fn part(&self, near: Place, far: f64, slope: f64) -> Part {
+    fn part(&self, near: TailPoint, far: f64, slope: f64) -> Part {
         let (axis, outer) = (self.axis, self.axis.side);
         let up_to = |end: f64| outer.pick((end, near.x), (near.x, end));
         let (from, to) = up_to(far);

@@ -4,7 +4,7 @@ use ars_engine::seam::chains::{Side, check_tail, improper, in_chain};
 
 use super::walker::{Path, Walker};
 use crate::chain::frame::Frame;
-use crate::chain::state::{Joint, State};
+use crate::chain::state::{ChainState, Joint};
 use crate::{ChainPart, Error};
 
 /// A ridge this many times as long as it is wide is only some hundreds of floats across at its
@@ -36,7 +36,7 @@ pub(super) fn check_escape(walker: &mut Walker<'_, '_>, path: &Path<'_>) -> Resu
 pub(super) fn check_ridges(
     frame: &Frame,
     function: &mut Joint<'_>,
-    state: &mut State,
+    state: &mut ChainState,
 ) -> Result<(), Error> {
     let is_endless =
         |&row: &usize| frame.factor.sd(row) > LONGEST_RIDGE * frame.factor.conditional_sd(row);

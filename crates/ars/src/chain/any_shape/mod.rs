@@ -14,8 +14,8 @@ mod witness;
 use ars_engine::seam::chains::{FARTHEST, LARGEST_PEAK, SWAMPED, first_guess, stalled};
 use rand::Rng;
 
-use super::frame::{Axis, Frame, Window};
-use super::state::{Joint, State};
+use super::frame::{BlockAxis, Frame, WarmUpWindow};
+use super::state::{ChainState, Joint};
 use crate::Error;
 use jump::Jump;
 pub(super) use mix::Mix;
@@ -44,19 +44,19 @@ pub(super) struct AnyShapeBlock {
     is_fit_final: bool,
 }
 
-fn axes_without_bounds(indices: impl Iterator<Item = usize>, state: &State) -> Vec<Axis> {
-    indices.map(|index| Axis::without_bounds(index, state.supports[index])).collect()
+fn axes_without_bounds(indices: impl Iterator<Item = usize>, state: &ChainState) -> Vec<BlockAxis> {
+    indices.map(|index| BlockAxis::without_bounds(index, state.supports[index])).collect()
 }
 
 /// The frame before any warm-up. One that depended on the state would bias the first sweeps.
-fn first_frame(indices: impl Iterator<Item = usize>, state: &State) -> Frame {
+fn first_frame(indices: impl Iterator<Item = usize>, state: &ChainState) -> Frame {
     let guesses: Vec<f64> =
         state.supports.iter().map(|support| first_guess(support.within_reach()).0).collect();
     Frame::new(axes_without_bounds(indices, state), &guesses)
 }
 
 impl AnyShapeBlock {
-    pub fn new(indices: &[usize], state: &State, is_alone: bool) -> Self {
+    pub fn new(indices: &[usize], state: &ChainState, is_alone: bool) -> Self {
         Self {
             frame: first_frame(indices.iter().copied(), state),
             mix: Mix::new(indices.len() as f64, 0.0),
@@ -80,7 +80,7 @@ impl AnyShapeBlock {
 
     /// Before a warm-up, moves an unfitted frame to the chain's state, which is a better guess than
     /// the default.
-    pub fn centre_first_frame(&mut self, state: &State) {
+    pub fn centre_first_frame(&mut self, state: &ChainState) {
         if self.frame == first_frame(self.frame.axes.iter().map(|axis| axis.index), state) {
             self.frame = Frame::new(self.frame.axes.clone(), &state.theta);
         }
@@ -91,7 +91,7 @@ impl AnyShapeBlock {
     pub fn search<R: Rng + ?Sized>(
         &mut self,
         function: &mut Joint<'_>,
-        state: &mut State,
+        state: &mut ChainState,
         rng: &mut R,
     ) -> Result<(), Error> {
         let axes = axes_without_bounds(self.frame.axes.iter().map(|axis| axis.index), state);
@@ -105,8 +105,8 @@ impl AnyShapeBlock {
     pub fn sweep<R: Rng + ?Sized>(
         &mut self,
         function: &mut Joint<'_>,
-        state: &mut State,
-        window: Option<&mut Window>,
+        state: &mut ChainState,
+        window: Option<&mut WarmUpWindow>,
         rng: &mut R,
     ) -> Result<(), Error> {
         let Self { frame, mix, jump, .. } = self;
@@ -142,8 +142,8 @@ impl AnyShapeBlock {
     pub fn learn(
         &mut self,
         function: &mut Joint<'_>,
-        state: &mut State,
-        window: &Window,
+        state: &mut ChainState,
+        window: &WarmUpWindow,
     ) -> Result<(), Error> {
         if let Some(frame) = self.frame.fitted_on_best_axes(&state.supports, window) {
             escape::check_ridges(&frame, function, state)?;
@@ -164,7 +164,7 @@ impl AnyShapeBlock {
     }
 }
 
-/// A jump, and the slice steps that are due. Says whether any of them moved.
+/// A jump, and the slice steps that are due. Returns whether any of them moved.
 fn advance<R: Rng + ?Sized>(
     walker: &mut Walker<'_, '_>,
     frame: &Frame,

@@ -6,7 +6,7 @@ use rand::{Rng, RngExt};
 use super::escape::check_escape;
 use super::walker::{Path, Walker};
 use crate::Error;
-use crate::chain::frame::{Axis, Frame};
+use crate::chain::frame::{BlockAxis, Frame};
 
 /// A wide step begins with this many times the first guess at a width.
 const WIDE: f64 = 20.0;
@@ -28,7 +28,7 @@ pub(super) fn shrink_along<R: Rng + ?Sized>(
 /// A step in one coordinate, from an interval so wide that it can cross to a better mode.
 pub(super) fn wide_step<R: Rng + ?Sized>(
     walker: &mut Walker<'_, '_>,
-    axis: Axis,
+    axis: BlockAxis,
     rng: &mut R,
 ) -> Result<(), Error> {
     let width = [axis.first_width(walker.state.theta[axis.index])];
@@ -41,7 +41,7 @@ pub(super) fn wide_step<R: Rng + ?Sized>(
 /// asinh z.
 pub(super) fn step_along<R: Rng + ?Sized>(
     walker: &mut Walker<'_, '_>,
-    axes: &[Axis],
+    axes: &[BlockAxis],
     direction: &[f64],
     z: f64,
     rng: &mut R,

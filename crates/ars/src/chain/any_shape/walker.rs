@@ -4,26 +4,26 @@ use ars_engine::seam::chains::{
     Cliff, FARTHEST, invalid_density, is_at_bound, is_cliff_due, judge_odd_value,
 };
 
-use crate::chain::frame::Axis;
-use crate::chain::state::{Joint, State};
+use crate::chain::frame::BlockAxis;
+use crate::chain::state::{ChainState, Joint};
 use crate::{ChainPart, Error};
 
 /// The place at t is offset from the state by the two vectors, weighted by `weights(t)`. Both
 /// weights are 0 at t = 0.
 pub(super) struct Path<'a> {
-    pub axes: &'a [Axis],
+    pub axes: &'a [BlockAxis],
     pub vectors: [&'a [f64]; 2],
     pub weights: &'a dyn Fn(f64) -> [f64; 2],
 }
 
-pub(super) fn ln_jacobian(axes: &[Axis], theta: &[f64]) -> f64 {
+pub(super) fn ln_jacobian(axes: &[BlockAxis], theta: &[f64]) -> f64 {
     axes.iter().map(|axis| axis.ln_jacobian(theta[axis.index])).sum()
 }
 
 pub(super) struct Walker<'a, 'f> {
     pub function: &'a mut Joint<'f>,
-    pub state: &'a mut State,
-    axes: &'a [Axis],
+    pub state: &'a mut ChainState,
+    axes: &'a [BlockAxis],
     /// The log-density at the state, with the axes' Jacobian.
     pub value: f64,
     /// The log-density at the last trial, with the Jacobian.
@@ -39,8 +39,8 @@ impl<'a, 'f> Walker<'a, 'f> {
     /// Evaluates the target at the state, unless its `value` is given.
     pub fn new(
         function: &'a mut Joint<'f>,
-        state: &'a mut State,
-        axes: &'a [Axis],
+        state: &'a mut ChainState,
+        axes: &'a [BlockAxis],
         value: Option<f64>,
         is_warming_up: bool,
     ) -> Result<Self, Error> {
@@ -58,8 +58,8 @@ impl<'a, 'f> Walker<'a, 'f> {
         if walker.value.is_finite() {
             return Ok(walker);
         }
-        let reason = "the joint log-density was finite at the chain's state before, so the target has \
-                      changed; keep its density positive there";
+        let reason = "the joint log-density was finite at the chain's state before, so the target \
+                      has changed; keep its density positive there";
         Err(invalid_density(None, walker.value, reason))
     }
 
@@ -75,7 +75,7 @@ impl<'a, 'f> Walker<'a, 'f> {
     /// Puts the trial at `t`, and gives the log-density there less that at the state.
     fn visit(&mut self, path: &Path<'_>, t: f64) -> f64 {
         let ([a, b], [first, second]) = ((path.weights)(t), path.vectors);
-        let State { theta, trial, supports, .. } = &mut *self.state;
+        let ChainState { theta, trial, supports, .. } = &mut *self.state;
         let (mut is_inside, mut has_moved) = (true, false);
         for ((axis, first), second) in path.axes.iter().zip(first).zip(second) {
             let x = axis.shift(theta[axis.index], a * first + b * second);
@@ -98,7 +98,7 @@ impl<'a, 'f> Walker<'a, 'f> {
         // would be in the slice.
         let needed = needed.clamp(f64::MIN, f64::INFINITY);
         let mut outcome = self.rise(path, t).map(|rise| rise >= needed);
-        for &Axis { index, .. } in path.axes {
+        for &BlockAxis { index, .. } in path.axes {
             let x = self.state.trial[index];
             if outcome == Ok(false) {
                 break;
@@ -137,12 +137,12 @@ impl<'a, 'f> Walker<'a, 'f> {
     }
 
     fn is_inside(&self, path: &Path<'_>) -> bool {
-        let State { supports, trial, .. } = &*self.state;
+        let ChainState { supports, trial, .. } = &*self.state;
         path.axes.iter().all(|axis| supports[axis.index].can_start_at(trial[axis.index]))
     }
 
     fn is_at_bound(&self, path: &Path<'_>) -> bool {
-        let State { supports, trial, .. } = &*self.state;
+        let ChainState { supports, trial, .. } = &*self.state;
         path.axes.iter().any(|axis| is_at_bound(supports[axis.index], trial[axis.index]))
     }
 
@@ -154,8 +154,8 @@ impl<'a, 'f> Walker<'a, 'f> {
             (self.state.trial.clone(), ln_jacobian(self.axes, &self.state.theta));
         let current = (0.0, self.value - jacobian);
         let mut along = |share: f64| {
-            let State { theta, trial, .. } = &mut *self.state;
-            for &Axis { index, .. } in path.axes {
+            let ChainState { theta, trial, .. } = &mut *self.state;
+            for &BlockAxis { index, .. } in path.axes {
                 trial[index] = theta[index] + share * (goal[index] - theta[index]);
             }
             if self.is_inside(path) { self.state.evaluate(self.function) } else { f64::NAN }

@@ -3,7 +3,7 @@
 
 use ars_engine::seam::chains::{HIDDEN_NOISE, Support};
 
-use crate::chain::state::{Joint, State};
+use crate::chain::state::{ChainState, Joint};
 
 /// The least and the most sweeps between checks. The number varies, so that a target which changes
 /// in a fixed cycle cannot go unseen.
@@ -53,7 +53,7 @@ impl Witness {
 
     /// Counts a sweep. If a check is then due, evaluates the earlier state again, and returns
     /// whether its log-density has changed.
-    pub fn sees_change(&mut self, function: &mut Joint<'_>, state: &mut State) -> bool {
+    pub fn sees_change(&mut self, function: &mut Joint<'_>, state: &mut ChainState) -> bool {
         self.sweeps_left = self.sweeps_left.saturating_sub(1);
         if !self.is_due() {
             return false;

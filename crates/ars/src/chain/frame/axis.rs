@@ -8,7 +8,7 @@ use super::tails::Tails;
 /// The scale first removes the coordinate's bounds, and then shortens its heavy tails. Either step
 /// may be left out, and with neither the axis is *straight*.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Axis {
+pub struct BlockAxis {
     pub index: usize,
     pub unbound: Unbound,
     /// The value that the tails are measured from.
@@ -16,7 +16,7 @@ pub struct Axis {
     pub tails: Tails,
 }
 
-impl Axis {
+impl BlockAxis {
     pub fn straight(index: usize) -> Self {
         Self { index, unbound: Unbound::Straight, middle: 0.0, tails: Tails::NONE }
     }

@@ -1,12 +1,12 @@
 //! The mean and the covariance of a chain's successive points.
 
-use super::triangle::{Triangle, add_multiple};
+use super::triangle::{LowerTriangular, add_multiple};
 
 /// Correlations are always shrunk by this share, which keeps the matrix well away from singular.
 const LEAST_SHRINKAGE: f64 = 1e-4;
 
 /// The mean, and the covariance's Cholesky factor. A coordinate that never moved gets an sd of 1.
-pub fn fit(mut points: Vec<Vec<f64>>) -> Option<(Vec<f64>, Triangle)> {
+pub fn fit(mut points: Vec<Vec<f64>>) -> Option<(Vec<f64>, LowerTriangular)> {
     let (size, count) = (points.first()?.len(), points.len() as f64);
     let (mut mean, mut reach, mut effective) = (vec![0.0; size], vec![0.0; size], 0.0);
     for index in 0..size {
@@ -23,7 +23,7 @@ pub fn fit(mut points: Vec<Vec<f64>>) -> Option<(Vec<f64>, Triangle)> {
         effective += effective_count(&values) / size as f64;
     }
 
-    let mut covariance = Triangle::diagonal(mean.iter().map(|_| 0.0));
+    let mut covariance = LowerTriangular::diagonal(mean.iter().map(|_| 0.0));
     for point in &points {
         for (index, column) in covariance.0.iter_mut().enumerate() {
             add_multiple(column, point[index] / (count - 1.0), &point[index..]);
@@ -46,7 +46,7 @@ pub fn effective_count(values: &[f64]) -> f64 {
 /// Shrinks the correlations toward 0, by the share of their squares that sampling noise would
 /// explain (Ledoit and Wolf). The points were whitened by the block's last directions, so this
 /// keeps those directions where the points are too few to improve on them.
-fn shrink(covariance: &mut Triangle, count: f64) {
+fn shrink(covariance: &mut LowerTriangular, count: f64) {
     let sds: Vec<f64> = covariance.0.iter().map(|column| column[0].sqrt()).collect();
     let (mut noise, mut squares) = (0.0, f64::MIN_POSITIVE);
     for (index, column) in covariance.0.iter().enumerate() {

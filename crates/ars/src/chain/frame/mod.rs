@@ -14,10 +14,10 @@ mod window;
 use ars_engine::seam::chains::Support;
 use ordered_float::OrderedFloat;
 
-pub use axis::Axis;
+pub use axis::BlockAxis;
 pub use tails::Tails;
-pub use triangle::Triangle;
-pub use window::Window;
+pub use triangle::LowerTriangular;
+pub use window::WarmUpWindow;
 
 /// A fit to as few states as there are coordinates is too narrow by chance. This is about how much
 /// that lowers the log of its determinant, for each coordinate.
@@ -27,17 +27,17 @@ const CHANCE_NARROWING: f64 = 0.5;
 /// columns are the block's *directions*.
 #[derive(Clone, PartialEq)]
 pub struct Frame {
-    pub axes: Vec<Axis>,
+    pub axes: Vec<BlockAxis>,
     pub centre: Vec<f64>,
-    pub factor: Triangle,
+    pub factor: LowerTriangular,
 }
 
 impl Frame {
     /// A first frame, centred on this state, with a guess at each width.
-    pub fn new(axes: Vec<Axis>, theta: &[f64]) -> Self {
+    pub fn new(axes: Vec<BlockAxis>, theta: &[f64]) -> Self {
         let centre = axes.iter().map(|axis| theta[axis.index]).collect();
         let widths = axes.iter().map(|axis| axis.first_width(theta[axis.index]));
-        Self { centre, factor: Triangle::diagonal(widths), axes }
+        Self { centre, factor: LowerTriangular::diagonal(widths), axes }
     }
 
     pub fn len(&self) -> usize {
@@ -72,10 +72,10 @@ impl Frame {
     /// A fit is shrunk toward the directions that it starts from. The present directions may know
     /// more than the window does, or may be left over from the approach to the mass. So a fit from
     /// the plain coordinates is made too, and is kept if it is clearly closer.
-    pub fn fitted(&self, axes: Vec<Axis>, window: &Window) -> Option<Self> {
+    pub fn fitted(&self, axes: Vec<BlockAxis>, window: &WarmUpWindow) -> Option<Self> {
         let known = self.on(axes);
         let sds = (0..self.len()).map(|row| known.factor.sd(row));
-        let plain = Self { factor: Triangle::diagonal(sds), ..known.clone() };
+        let plain = Self { factor: LowerTriangular::diagonal(sds), ..known.clone() };
         let fits = [(known, 0.0), (plain, CHANCE_NARROWING * self.len() as f64)];
         let fits = fits.into_iter().filter_map(|(frame, handicap)| {
             frame.refined(window).map(|frame| (frame.factor.ln_determinant() + handicap, frame))
@@ -84,7 +84,7 @@ impl Frame {
     }
 
     /// The frame on other `axes` that agrees with this one near its centre.
-    fn on(&self, axes: Vec<Axis>) -> Self {
+    fn on(&self, axes: Vec<BlockAxis>) -> Self {
         let rates = (self.axes.iter().zip(&axes).zip(&self.centre))
             .map(|((old, new), &x)| (old.ln_jacobian(x) - new.ln_jacobian(x)).exp());
         let mut factor = self.factor.clone();
@@ -92,7 +92,7 @@ impl Frame {
         Self { axes, centre: self.centre.clone(), factor }
     }
 
-    fn refined(mut self, window: &Window) -> Option<Self> {
+    fn refined(mut self, window: &WarmUpWindow) -> Option<Self> {
         let mut states = window.states.clone();
         states.iter_mut().for_each(|state| self.whiten_in_place(state));
         let (shift, change) = fit::fit(states)?;
@@ -121,14 +121,14 @@ impl Frame {
     /// A log or an asinh makes a skewed coordinate more normal, but it bends a straight ridge. So
     /// the whole block is fitted on each kind of scale, and each coordinate takes the scale on
     /// which the others predict it best.
-    pub fn fitted_on_best_axes(&self, supports: &[Support], window: &Window) -> Option<Self> {
+    pub fn fitted_on_best_axes(&self, supports: &[Support], window: &WarmUpWindow) -> Option<Self> {
         let indices = || self.axes.iter().map(|axis| axis.index);
         let values = |row: usize| window.states.iter().map(move |state| state[row]);
-        let unbound = || indices().map(|index| Axis::without_bounds(index, supports[index]));
+        let unbound = || indices().map(|index| BlockAxis::without_bounds(index, supports[index]));
         let bent =
             unbound().enumerate().map(|(row, axis)| axis.with_tails_of(values(row).collect()));
-        let mut kinds: Vec<Vec<Axis>> =
-            vec![indices().map(Axis::straight).collect(), unbound().collect(), bent.collect()];
+        let mut kinds: Vec<Vec<BlockAxis>> =
+            vec![indices().map(BlockAxis::straight).collect(), unbound().collect(), bent.collect()];
         kinds.dedup();
         if kinds.len() == 1 {
             return self.fitted(kinds.remove(0), window);
@@ -146,7 +146,7 @@ impl Frame {
                 }
             }
         }
-        let axes: Vec<Axis> = best.into_iter().map(|best| best.0).collect();
+        let axes: Vec<BlockAxis> = best.into_iter().map(|best| best.0).collect();
         fits.into_iter().find(|frame| frame.axes == axes).or_else(|| self.fitted(axes, window))
     }
 }

@@ -9,9 +9,9 @@ const SHORT: usize = 32;
 
 /// A lower triangular matrix, as columns that start at the diagonal.
 #[derive(Clone, PartialEq)]
-pub struct Triangle(pub Vec<Vec<f64>>);
+pub struct LowerTriangular(pub Vec<Vec<f64>>);
 
-impl Triangle {
+impl LowerTriangular {
     pub fn diagonal(values: impl ExactSizeIterator<Item = f64>) -> Self {
         let size = values.len();
         let column = |(index, value)| {

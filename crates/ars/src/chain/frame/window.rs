@@ -1,6 +1,6 @@
 //! The states that a block has seen in one window of the warm-up.
 
-use super::Axis;
+use super::BlockAxis;
 
 /// A window keeps this many states, and [`STATES_PER_AXIS`] more for each coordinate. Beyond that
 /// it is thinned, since more would hardly improve the fit.
@@ -8,15 +8,15 @@ const LEAST_ROOM: usize = 4_000;
 const STATES_PER_AXIS: usize = 200;
 
 #[derive(Default)]
-pub struct Window {
+pub struct WarmUpWindow {
     /// Each has the block's coordinates, in the order of its axes.
     pub states: Vec<Vec<f64>>,
     seen: usize,
     halvings: u32,
 }
 
-impl Window {
-    pub fn add(&mut self, axes: &[Axis], theta: &[f64]) {
+impl WarmUpWindow {
+    pub fn add(&mut self, axes: &[BlockAxis], theta: &[f64]) {
         self.seen += 1;
         if self.seen.trailing_zeros() >= self.halvings {
             self.states.push(axes.iter().map(|axis| theta[axis.index]).collect());

@@ -1,5 +1,5 @@
-//! Exponential variates for many targets. A ziggurat has branches and `f64::ln` is a call, so neither
-//! can be vectorised.
+//! Exponential variates for many targets. A ziggurat has branches and `f64::ln` is a call, so
+//! neither can be vectorised.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 

@@ -44,11 +44,11 @@ pub trait InStep: Send {
 /// inlined, or the loops would be compiled in each user's crate.
 #[doc(hidden)]
 pub fn in_step<M: Steps<N> + 'static, const N: usize>() -> Box<dyn InStep> {
-    Box::new(Table::<M, N> { groups: Vec::new(), len: 0, slots: 0, method: PhantomData })
+    Box::new(Lockstep::<M, N> { groups: Vec::new(), len: 0, slots: 0, method: PhantomData })
 }
 
 /// The targets of a block that have no draw yet.
-struct Table<M, const N: usize> {
+struct Lockstep<M, const N: usize> {
     /// The targets fill the first `len` lanes of these groups, in no order.
     groups: Vec<Group<N>>,
     len: usize,
@@ -81,7 +81,8 @@ macro_rules! for_each_group {
     };
 }
 
-/// Calls a group's step with the number of slots as a constant, so that its loop over them is unrolled.
+/// Calls a group's step with the number of slots as a constant, so that its loop over them is
+/// unrolled.
 macro_rules! with_slots {
     ($slots:expr, $group:ident.$step:ident) => {
         match $slots {
@@ -94,7 +95,7 @@ macro_rules! with_slots {
     };
 }
 
-impl<M: Steps<N>, const N: usize> InStep for Table<M, N> {
+impl<M: Steps<N>, const N: usize> InStep for Lockstep<M, N> {
     /// The comments name the three steps of Gilks and Wild (1992).
     fn draw(
         &mut self,
@@ -133,7 +134,7 @@ impl<M: Steps<N>, const N: usize> InStep for Table<M, N> {
     }
 }
 
-impl<M: Steps<N>, const N: usize> Table<M, N> {
+impl<M: Steps<N>, const N: usize> Lockstep<M, N> {
     fn groups_in_use(&mut self) -> &mut [Group<N>] {
         &mut self.groups[..self.len.div_ceil(LANES)]
     }

@@ -18,8 +18,8 @@ impl<const N: usize> Group<N> {
     pub fn propose(&mut self, fill: &mut Words<'_>) {
         let mut words = [[0; LANES]; 2];
         words.iter_mut().for_each(|column| fill(&mut column[..self.len]));
-        // The logarithms have loops of their own, since short loops overlap better. Between the loops,
-        // `x` holds the fall, `upper` the envelope's height, and `level` the uniform.
+        // The logarithms have loops of their own, since short loops overlap better. Between the
+        // loops, `x` holds the fall, `upper` the envelope's height, and `level` the uniform.
         for_lanes!(self, |lane| { self.x[lane] = minus_ln(open_unit(words[0][lane])) });
         for_lanes!(self, |lane| {
             let mut pieces = [self.envelope[0].get(lane); N];
@@ -68,8 +68,8 @@ impl<const N: usize> Group<N> {
         });
     }
 
-    /// Lists the targets that go on, and those that are handed over. The latter include any that has
-    /// just evaluated the last of its `FEW` points.
+    /// Lists the targets that go on, and those that are handed over. The latter include any that
+    /// has just evaluated the last of its `FEW` points.
     #[inline(always)]
     pub fn list_unfinished(&mut self, slots: usize, is_last_try: bool) {
         let going_on = self.lanes_where(&self.status, |status| status == GOING_ON);

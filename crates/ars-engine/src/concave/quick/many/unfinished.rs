@@ -2,12 +2,12 @@
 
 use super::group::Group;
 use super::lanes::{LANES, lowest_lanes, set_bits};
-use super::{Block, HandedOver, Table};
+use super::{Block, HandedOver, Lockstep};
 use crate::concave::quick::Steps;
 use crate::density::Call;
 use crate::place::Few;
 
-impl<M: Steps<N>, const N: usize> Table<M, N> {
+impl<M: Steps<N>, const N: usize> Lockstep<M, N> {
     /// Leaves only the targets that go on, in the lowest lanes.
     pub(super) fn keep_unfinished(&mut self, block: &mut Block<'_>) {
         let (slots, mut kept) = (self.slots, 0);

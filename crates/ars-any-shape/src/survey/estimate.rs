@@ -14,11 +14,11 @@ const SMALL_GAP: f64 = 0.5;
 const LONG_FALL: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Claim {
+pub(super) struct Estimate {
     pub mass: f64,
     /// The mass between the bounds, apart from what noise explains.
-    pub doubt: f64,
-    pub kind: Kind,
+    pub between: f64,
+    pub kind: IntervalKind,
     /// Whether the estimate may depend on points beyond the usual stencil. A new point there does
     /// not reset it, so it is worked out again before the survey ends.
     pub looks_far: bool,
@@ -27,7 +27,7 @@ pub(super) struct Claim {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum IntervalKind {
     Plain,
     /// The log-density has one inflection nearby, and another could hide beside it.
     Inflected,
@@ -41,11 +41,11 @@ pub(super) enum Kind {
     Full,
 }
 
-impl Claim {
+impl Estimate {
     const EMPTY: Self = Self {
         mass: NOTHING,
-        doubt: NOTHING,
-        kind: Kind::Empty,
+        between: NOTHING,
+        kind: IntervalKind::Empty,
         looks_far: false,
         lower_ends: [NOTHING; 2],
     };
@@ -54,16 +54,20 @@ impl Claim {
     pub fn before<M: Surveyed>(points: &Notes, index: usize) -> Self {
         let span = points.interval_before(index);
         let is_full = !has_room::<M::Grid>(span.low, span.high);
-        let claim = match Interval::before(points, index) {
+        let estimate = match Interval::before(points, index) {
             Interval::Inner(stencil) => Self::of_inner::<M>(&stencil),
             Interval::Edge(edge) if is_full => {
                 let mass = edge.last_height(points) + (edge.width() - M::Grid::CELL).ln();
-                Self { mass, kind: Kind::Full, looks_far: true, ..Self::EMPTY }
+                Self { mass, kind: IntervalKind::Full, looks_far: true, ..Self::EMPTY }
             }
             Interval::Edge(edge) => Self::of_edge::<M>(points, &edge),
             Interval::Empty => Self::EMPTY,
         };
-        if is_full { Self { doubt: NOTHING, kind: Kind::Full, ..claim } } else { claim }
+        if is_full {
+            Self { between: NOTHING, kind: IntervalKind::Full, ..estimate }
+        } else {
+            estimate
+        }
     }
 
     #[inline(always)]
@@ -87,7 +91,7 @@ impl Claim {
         let noise =
             0.5 * higher(carried(0), carried(1)) + 2.0 * (stencil.noise[0] + stencil.noise[1]);
         let gap = mean_upper - 0.5 * ((lower_ends[0] - left.h) + (lower_ends[1] - left.h));
-        let doubt = if gap < SMALL_GAP && (left.h - right.h).abs() < LONG_FALL {
+        let between = if gap < SMALL_GAP && (left.h - right.h).abs() < LONG_FALL {
             mass + higher(gap - noise, 0.0).ln()
         } else {
             higher(
@@ -96,13 +100,13 @@ impl Claim {
             )
         };
         let kind = match stencil.extensions {
-            [None, None] => Kind::Unbounded,
-            _ => [Kind::Plain, Kind::Inflected, Kind::Unsettled]
+            [None, None] => IntervalKind::Unbounded,
+            _ => [IntervalKind::Plain, IntervalKind::Inflected, IntervalKind::Unsettled]
                 [stencil.inflections().min(2) as usize],
         };
         Self {
             mass,
-            doubt,
+            between,
             kind,
             looks_far: stencil.extensions.iter().flatten().any(|e| e.skips),
             lower_ends,
@@ -111,14 +115,18 @@ impl Claim {
 
     fn of_edge<M: Surveyed>(points: &Notes, edge: &Edge) -> Self {
         let line = M::edge_line(points, edge);
-        let doubt = if edge.far.is_finite() {
+        let between = if edge.far.is_finite() {
             ln_mass(line.h, higher(line.at(edge.far), f64::MIN), edge.width())
         } else {
             line.h - higher(-line.rate, 0.0).ln()
         };
         Self {
-            doubt,
-            kind: if edge.extension.is_some() { Kind::Edge } else { Kind::Unbounded },
+            between,
+            kind: if edge.extension.is_some() {
+                IntervalKind::Edge
+            } else {
+                IntervalKind::Unbounded
+            },
             looks_far: true,
             ..Self::EMPTY
         }

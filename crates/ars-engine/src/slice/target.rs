@@ -3,14 +3,14 @@
 
 use envelope::{higher, lower};
 
-use super::shape::Shape;
+use super::shape::FittedShape;
 use super::tuner::Counts;
 use super::{Unbound, check_tail, is_at_bound, judge_odd_value};
 use crate::Error;
 use crate::density::{Cliff, Function, Horizon, Side, Support, in_logs};
 use crate::error::invalid_density;
 
-pub(super) struct Line<'a> {
+pub(super) struct StepTarget<'a> {
     function: &'a mut dyn Function,
     pub is_density: bool,
     pub unbound: Unbound,
@@ -29,18 +29,18 @@ pub(super) struct Line<'a> {
     pub counts: &'a mut Counts,
 }
 
-impl<'a> Line<'a> {
+impl<'a> StepTarget<'a> {
     /// `current` must be inside the shape's support.
     #[inline(always)]
     pub fn new(
         function: &'a mut dyn Function,
-        &Shape { support, unbound, .. }: &Shape,
+        &FittedShape { support, unbound, .. }: &FittedShape,
         horizon: &'a mut Horizon,
         counts: &'a mut Counts,
         current: f64,
         passes_over_odd_values: bool,
     ) -> Result<Self, Error> {
-        let mut line = Self {
+        let mut target = Self {
             is_density: function.is_density(),
             function,
             unbound,
@@ -54,11 +54,11 @@ impl<'a> Line<'a> {
             zero: f64::NAN,
             counts,
         };
-        if !line.believed.contains(current) {
-            line.walk_to(current);
+        if !target.believed.contains(current) {
+            target.walk_to(current);
         }
-        match line.evaluate(current) {
-            h if h.is_finite() => line.current.1 = h,
+        match target.evaluate(current) {
+            h if h.is_finite() => target.current.1 = h,
             f64::NEG_INFINITY => return Err(no_density(support, current)),
             odd => {
                 let reason = "the log-density must be finite at the current value of a slice step; \
@@ -67,7 +67,7 @@ impl<'a> Line<'a> {
                 return Err(invalid_density(Some(current), odd, reason));
             }
         }
-        Ok(line)
+        Ok(target)
     }
 
     /// The log-density at `x`.
@@ -92,8 +92,8 @@ impl<'a> Line<'a> {
         in_logs(self.is_density, self.function.call(x).0, 0.0).0
     }
 
-    /// Tries `x`, which is `offset` from the current value. Gives its *rise*: the log-density there less
-    /// that at the current value, on this scale.
+    /// Tries `x`, which is `offset` from the current value. Gives its *rise*: the log-density there
+    /// less that at the current value, on this scale.
     #[inline(always)]
     fn visit(&mut self, x: f64, offset: f64) -> f64 {
         let (current, value) = self.current;
@@ -193,7 +193,8 @@ fn believed_within(horizon: &Horizon, support: Support) -> Support {
 
 #[cold]
 pub(super) fn no_density(support: Support, current: f64) -> Error {
-    let reason = "the current value of a slice step must be strictly inside the support (and within \
-                  ±1e300), and have positive density, which a log below −1e250 is not; start the loop at such a value";
+    let reason = "the current value of a slice step must be strictly inside the support (and \
+                  within ±1e300), and have positive density, which a log below −1e250 is not; \
+                  start the loop at such a value";
     support.invalid_start(current, reason)
 }

@@ -1,4 +1,4 @@
-//! Telling a breach of concavity from rounding noise.
+//! Telling a violation of concavity from rounding noise.
 
 use super::squeeze::chord_at;
 use crate::Error;
@@ -66,7 +66,7 @@ impl<L: Copy> Points<L> {
     #[inline]
     pub fn check_triple(&mut self, a: Point, middle: Point, b: Point) -> Result<(), Error> {
         let chord = chord_at(a, b, middle.x);
-        if middle.h >= chord { Ok(()) } else { self.weigh_breach(a, b, middle, chord, false) }
+        if middle.h >= chord { Ok(()) } else { self.weigh_violation(a, b, middle, chord, false) }
     }
 
     /// Tests that `other` is not above the tangent with this `slope` at `point`.
@@ -76,27 +76,27 @@ impl<L: Copy> Points<L> {
         if other.h <= tangent {
             Ok(())
         } else {
-            self.weigh_breach(point, other, other, tangent, true)
+            self.weigh_violation(point, other, other, tangent, true)
         }
     }
 
-    /// Judges the point `breach`, which is on the wrong side of the `limit` that the line from `a`
-    /// to `b` sets. If tolerable noise explains that, the bounds allow for such noise from now on.
-    /// Otherwise the target is not log-concave.
+    /// Judges the point `violation`, which is on the wrong side of the `limit` that the line from
+    /// `a` to `b` sets. If tolerable noise explains that, the bounds allow for such noise from now
+    /// on. Otherwise the target is not log-concave.
     #[cold]
-    fn weigh_breach(
+    fn weigh_violation(
         &mut self,
         a: Point,
         b: Point,
-        breach: Point,
+        violation: Point,
         limit: f64,
         derivative_suspect: bool,
     ) -> Result<(), Error> {
         // Rounding x itself moves the value by x times the slope.
-        let through_x = (b.h - a.h).abs() * (breach.x / (b.x - a.x)).abs();
+        let through_x = (b.h - a.h).abs() * (violation.x / (b.x - a.x)).abs();
         let fall = if derivative_suspect { (b.h - a.h).abs() } else { a.h.max(b.h) - limit };
         let unexplained =
-            (breach.h - limit).abs() - rounding_allowance(through_x) - FALL_NOISE * fall;
+            (violation.h - limit).abs() - rounding_allowance(through_x) - FALL_NOISE * fall;
         let expected = Noise::EXPECTED.at(limit);
         let excess = unexplained - BENEFIT_OF_DOUBT * expected;
         // Two values may be off in opposite directions.
@@ -109,7 +109,7 @@ impl<L: Copy> Points<L> {
         }
         if !(excess <= most) {
             let (left, right) = (a.x.min(b.x), a.x.max(b.x));
-            let (x, value) = (breach.x, breach.h);
+            let (x, value) = (violation.x, violation.h);
             return Err(Error::NotLogConcave {
                 x,
                 value,
