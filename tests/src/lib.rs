@@ -62,6 +62,8 @@ mod manual {
     struct Choosing;
     #[doc = include_str!("../../docs/gibbs.md")]
     struct Gibbs;
+    #[doc = include_str!("../../docs/chains.md")]
+    struct Chains;
     #[doc = include_str!("../../docs/shapes.md")]
     struct Shapes;
     #[doc = include_str!("../../docs/tables.md")]

@@ -1,12 +1,14 @@
 //! The figures and promises of the manual that no other test has a reason to check.
 
 use std::cell::{Cell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use ars::{Error, SliceTuner, WarmStart};
 use ars_tests::checks::median_over_seeds;
 use ars_tests::formulas::{ln_student, ln_sum_exp};
 use ars_tests::seeded;
 use rand::RngExt;
+use statrs::function::gamma::ln_gamma;
 
 use crate::normal_h;
 
@@ -174,4 +176,55 @@ fn the_limits_that_lose_mass_in_silence_have_their_remedy() {
     };
     check(&kernels, 700.0, 0.25);
     check(&union, 50.005, 0.01 / 1.01);
+}
+
+#[test]
+fn a_panic_cuts_a_frozen_sampler_short_only_while_it_works_on_its_bounds() {
+    let (rng, must_panic) = (&mut seeded(1), Cell::new(false));
+    let h = |x: f64| if must_panic.take() { panic!("once") } else { normal_h(x) };
+    let frozen = ars::log_density(h).build().unwrap().freeze().unwrap();
+
+    must_panic.set(true);
+    assert!(
+        catch_unwind(AssertUnwindSafe(|| frozen.fill(rng, &mut vec![0.0; 1_000_000]))).is_err()
+    );
+    assert!(frozen.try_sample(rng).is_ok());
+
+    must_panic.set(true);
+    assert!(catch_unwind(AssertUnwindSafe(|| frozen.integrate())).is_err());
+    assert!(matches!(frozen.try_sample(rng), Err(Error::CutShort { .. })));
+}
+
+#[test]
+fn a_negative_binomial_dispersion_needs_the_slice_step_in_its_log_too() {
+    let h = |ln_size: f64| {
+        let (size, mean) = (ln_size.exp(), 4.0);
+        let term = |y: f64| {
+            ln_gamma(y + size) - ln_gamma(size) + size * ln_size - (size + y) * (size + mean).ln()
+        };
+        [0.0, 3.0, 1.0, 9.0, 0.0, 4.0, 14.0, 2.0].map(term).iter().sum::<f64>()
+            + normal_h(ln_size / 5.0)
+    };
+    let checked = ars::log_density(h).min_points(200).build();
+    assert!(matches!(checked, Err(Error::NotLogConcave { .. })));
+    let (rng, tuner) = (&mut seeded(1), &mut SliceTuner::new());
+    (0..2_000).try_fold(0.0, |x, _| ars::log_density(h).slice_step(x, tuner, rng)).unwrap();
+}
+
+#[test]
+fn how_much_of_a_steep_pole_metropolis_steps_miss() {
+    // Over 20 seeds the shares were 0.011 to 0.020, and 0.218 to 0.230.
+    for (shape, expected) in [(0.1, 0.005..0.025), (0.01, 0.2..0.24)] {
+        let missed = median_over_seeds(|seed| {
+            let rng = &mut seeded(seed);
+            let (mut x, mut lowest) = (1.0, 1f64);
+            for _ in 0..10_000 {
+                let gamma = ars::log_density(|x| (shape - 1.0) * x.ln() - x).support(0.0..);
+                x = gamma.metropolis(x, rng).unwrap().value;
+                lowest = lowest.min(x);
+            }
+            (shape * lowest.ln() - ln_gamma(shape + 1.0)).exp()
+        });
+        assert!(expected.contains(&missed), "{missed} of Gamma({shape})");
+    }
 }
