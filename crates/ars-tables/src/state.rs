@@ -21,8 +21,8 @@ const RUN: usize = 1 << 14;
 /// If at least this many draws of one call all have the same range, that range gets running sums of
 /// its own.
 const FEWEST_FOR_SUMS: usize = 256;
-/// Such a range must also have at most this many bins for each draw. One draw by the tree takes
-/// about as long as summing that many bins.
+/// A range gets sums of its own only if it has at most this many bins for each draw. One draw by
+/// the tree takes about as long as summing that many bins.
 const BINS_PER_DRAW: usize = 32;
 
 /// A target that holds a table: the table itself as a density, or its weights as masses on the

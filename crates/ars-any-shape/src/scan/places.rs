@@ -10,7 +10,7 @@ const FAR_SHARE: f64 = 1e-9;
 /// In a heavy tail the even places stop sooner: at this many times the distance from the median to
 /// the `HEAVY_TAIL_SHARE` quantile.
 const HEAVY_TAIL_REACH: f64 = 4.0;
-/// The share of the mass beyond that quantile.
+/// The quantile from which `HEAVY_TAIL_REACH` is measured.
 const HEAVY_TAIL_SHARE: f64 = 1e-3;
 /// Beyond the even steps, steps grow with the distance. They grow slowly out to this many of the
 /// target's widths.
@@ -26,7 +26,8 @@ const NEAREST_TO_BOUND: f64 = 1e-40;
 /// Every integer near the mass is evaluated, if there are at most this many for each of the scan's
 /// places.
 const INTEGERS_PER_PLACE: f64 = 25.0;
-/// Those integers may also outnumber the scan's places by at most this many.
+/// The integers near the mass are not all evaluated if they outnumber the scan's places by more
+/// than this.
 const EXTRA_INTEGERS: f64 = 1e5;
 
 /// `count` places between two distances from `anchor`, in the direction of `sign`.

@@ -10,7 +10,7 @@ use super::{Spread, Survey, Surveyed};
 const NEAREST: f64 = 0.83;
 /// The number of places on each side. The last is 600 interquartile ranges out.
 const PLACES: i32 = 7;
-/// The ratio of their successive distances.
+/// Each place is this many times as far from the median as the last.
 const RATIO: f64 = 3.0;
 /// A support with two bounds gets a point in each of this many equal parts.
 const PARTS: u32 = 6;

@@ -23,7 +23,7 @@ const NEAREST: f64 = 0.25;
 /// Each later place is this many times as far from the cliff. A staircase's jumps can be seen over
 /// a factor of about 3 in distance, so no staircase is stepped over.
 const DISTANCE_RATIO: f64 = 2.5;
-/// The number of those places.
+/// The most places at which a first jump is sought.
 const DISTANCES: i32 = 15;
 /// The span in which a first jump is sought, as a share of its distance from the cliff.
 const FIRST_SPAN: f64 = 0.01;
@@ -37,7 +37,7 @@ const FAINT: f64 = 1e-5;
 const COARSE: f64 = 0.01;
 /// Once a jump is found, the jumps are followed in steps that change the distance by this factor.
 const STEP_RATIO: f64 = 1.25;
-/// The cap on those steps, in each direction.
+/// Jumps are followed for at most this many steps in each direction.
 const MOST_STEPS: u32 = 24;
 /// From one step to the next, jumps that rounding has made change by less than this factor.
 const MOST_GROWTH: f64 = 100.0;

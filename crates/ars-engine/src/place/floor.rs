@@ -18,13 +18,14 @@ const ROUNDNESS: f64 = 2e-5;
 const NARROWEST: f64 = 10.0;
 /// Few priors are wider than this, so a wider mass is unlikely to be a floor.
 const WIDEST_PRIOR: f64 = 1e5;
-/// The number of places tried above a stand-in whose mass is wider than that.
+/// The number of places tried above a stand-in whose mass is wider than `WIDEST_PRIOR`.
 const PLACES_ON_WIDE_FLOOR: u32 = 32;
 /// The number of places tried above a floor that is not a stand-in, such as ln 1e−10. The true
 /// density rises above such a floor some sds from its mode, so distances that grow by about a tenth
 /// will find it.
 const PLACES_ON_LOW_FLOOR: u32 = 160;
-/// The farthest of those places, in widths of the floor's mass. For a normal prior it is 5 sds.
+/// The farthest place tried above a floor, in widths of the floor's mass. For a normal prior it is
+/// 5 sds.
 const REACH: f64 = 2.0;
 /// A mode is taken for a prior's mean if it is within this of a whole number.
 const MEAN_TOLERANCE: f64 = 1e-3;

@@ -8,12 +8,12 @@ use crate::error::{NOT_A_NUMBER, OVERFLOWED, improper, invalid_density, unresolv
 
 /// The cap on halvings that find where the odd values on a path begin.
 const BISECTIONS: u32 = 60;
-/// Those halvings stop once that edge is known to this share of its distance.
+/// The place where odd values begin is found to this share of its distance from the current value.
 const EDGE_TOLERANCE: f64 = 1e-8;
 /// The log of the share of a path's mass that odd values may cut off in any step: 1e−6. Exactness
 /// rests on this.
 const USUAL_CUT_OFF: f64 = -13.8;
-/// The log of the share that they may cut off in a rare step: 1e−3. A long run meets some
+/// The log of the share that odd values may cut off in a rare step: 1e−3. A long run meets some
 /// conditionals that have far more mass there than the joint density has. Exactness rests on this.
 const RARE_CUT_OFF: f64 = -6.9;
 /// If the log-density just before the odd values is this far below that at the current value, the
@@ -21,9 +21,9 @@ const RARE_CUT_OFF: f64 = -6.9;
 const PLAIN_FALL: f64 = 17.0;
 /// A path's mass is summed at distances from the odd values that grow by this factor.
 const SUM_RATIO: f64 = 2.0;
-/// The cap on places in that sum.
+/// A path's mass is summed at this many places at most.
 const SUM_PLACES: u32 = 48;
-/// The sum ends where the log-density has fallen by this from its highest.
+/// A path's mass is summed until the log-density has fallen by this from its highest.
 const SUM_FALL: f64 = 5.0;
 
 /// After this many steps, a Markov chain's cliffs are checked `LATE_RARITY` times less often. The
@@ -32,8 +32,8 @@ const EARLY_STEPS: u64 = 4_096;
 const LATE_RARITY: u64 = 8;
 /// A tail's power law is measured over this factor in distance.
 const STRIDE: f64 = 16.0;
-/// The least fall in the log of the mass per e, if that law is continued across all the floats. A
-/// fall of 7 leaves 0.1% of the mass beyond them.
+/// Continued across all the floats, a tail's power law must lower the log of the mass per e by this
+/// much. That leaves 0.1% of the mass beyond them.
 const LEAST_FALL: f64 = 7.0;
 /// A smaller fall than this may be rounding, so the tail is taken to be improper.
 const SLIGHTEST_FALL: f64 = 1e-6;

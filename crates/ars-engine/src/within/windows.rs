@@ -14,7 +14,7 @@ use crate::record::{Drawn, Record};
 
 /// Once there are this many windows, all but the first are dropped.
 const MOST_WINDOWS: usize = 512;
-/// They are also dropped once they have this many points, which is some 50 MB.
+/// Once the windows have this many points, which is some 50 MB, all but the first are dropped.
 const MOST_POINTS: usize = 250_000;
 /// The windows' points are also capped at this many times `max_points`, so that `max_points` still
 /// limits memory.

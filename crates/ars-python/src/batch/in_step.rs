@@ -24,7 +24,8 @@ const MOST_TRIES: u32 = 9;
 /// Among many targets with new warm starts, one in this many is started from cold, and lends its
 /// warm start to the others.
 const BORROWERS: usize = 8;
-/// The fewest and the most targets in a block that are started from cold for that.
+/// The fewest and the most targets in a block that are started from cold, to lend their warm
+/// starts.
 const LENDERS: (usize, usize) = (8, 32);
 
 /// The buffers for the draws of a block. Allocating them would cost as much as the draws, so each

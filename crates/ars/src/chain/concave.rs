@@ -13,8 +13,8 @@ use crate::{Error, WarmStart};
 /// A direction may move a later coordinate only if that coordinate's conditional sd is at least
 /// this share of its value. Otherwise its rounding would look like a violation of concavity.
 const CARRIED_WIDTH: f64 = 1e-11;
-/// If some coordinate is too narrow to be moved in that way, those with an sd under this share of
-/// their value are put first in the block.
+/// If some coordinate is narrower than `CARRIED_WIDTH`, all with an sd under this share of their
+/// value are put first in the block.
 const LEADING_WIDTH: f64 = 1e-8;
 
 #[derive(Clone)]

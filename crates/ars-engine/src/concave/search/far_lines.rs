@@ -15,9 +15,9 @@ use crate::place::Workspace;
 /// The old envelope is used to place up to this many new points, which is enough for a kink. The
 /// ordinary search adds any more.
 const MOST_GUIDED: u32 = 4;
-/// Each of those points goes where the old envelope is this far below the higher end of its gap.
+/// A new point goes where the old envelope is this far below the higher end of its gap.
 const FALL: f64 = 2.0;
-/// Halvings that find that place, however long the gap.
+/// This many halvings find where the envelope has fallen by `FALL`, however long the gap.
 const BISECTIONS: u32 = 128;
 
 /// Rebuilds a tight envelope so that it rests on no negligible point. If there is no room for the

@@ -17,7 +17,7 @@ const MOST_MASS: f64 = -6.9;
 const MOST_ERROR: f64 = -13.8;
 /// A Markov chain may have this many doubtful steps, however short it is.
 const DOUBTFUL_STEPS: f64 = 50.0;
-/// Beyond that number, this share of all its steps may be doubtful.
+/// Beyond `DOUBTFUL_STEPS`, this share of all a chain's steps may be doubtful.
 const DOUBTFUL_SHARE: f64 = 0.002;
 
 /// Whether a Markov chain's `doubtful` steps are few among all its `steps`. A step is *doubtful* if

@@ -29,7 +29,7 @@ const NARROWEST: f64 = 4e-6;
 /// Larger jumps are farther apart. So the span, as a share of the distance, is at least this many
 /// times the last noise.
 const SPAN_PER_NOISE: f64 = 1e3;
-/// The span is at most this share of the distance.
+/// Jumps are sought in a span of at most this share of the distance.
 const WIDEST: f64 = 0.1;
 /// Rounded values often agree by chance, which hides the noise. So once there has been a jump, this
 /// many spans are measured at each place.
@@ -47,7 +47,7 @@ const SLOPE_STEP: f64 = 0.01;
 /// Noise may be only a floor under the density, which a further mode rises above. That is tested
 /// where the log-density is this far above the floor.
 const ABOVE_FLOOR: f64 = 11.5;
-/// The bisections that find the place for that test.
+/// This many bisections find where the log-density is `ABOVE_FLOOR` over a floor.
 const BISECTIONS: u32 = 40;
 /// The cap on places in one walk. Crossing the floats with no noise takes 260.
 const MOST_PLACES: u32 = 400;
