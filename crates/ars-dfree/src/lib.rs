@@ -17,7 +17,8 @@ use ars_engine::seam::log_concave::{
     many_builder,
 };
 pub use ars_engine::{ChainPart, Error, Integral, MetropolisStep, SliceTuner, Stats, WarmStart};
-pub use ars_tables::{Tabulated, from_cdf, from_histogram, from_log_log, from_tabulated};
+#[doc(inline)]
+pub use ars_tables::seam::{Tabulated, from_cdf, from_histogram, from_log_log, from_tabulated};
 pub use integers::{
     DiscreteBuilder, DiscreteFrozen, DiscreteIntegral, DiscreteSampler, LogMass, Shape,
     from_weights, log_mass,

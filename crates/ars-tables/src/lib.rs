@@ -15,10 +15,9 @@ mod table;
 mod target;
 mod wide;
 
-pub use target::{Tabulated, from_cdf, from_histogram, from_log_log, from_tabulated};
-
-/// What the integers in `ars-dfree` and the Python binding build on. No compatibility promise.
+/// What `ars-dfree` re-exports and builds on. These paths carry no compatibility promise.
 #[doc(hidden)]
 pub mod seam {
     pub use crate::state::{HoldsTable, TableState};
+    pub use crate::target::{Tabulated, from_cdf, from_histogram, from_log_log, from_tabulated};
 }

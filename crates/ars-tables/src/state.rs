@@ -9,11 +9,11 @@ use ars_engine::seam::tables::{
 use ars_engine::{Error, Integral, SliceTuner, Stats, WarmStart};
 use rand::Rng;
 
-use crate::Tabulated;
 use crate::alias::Alias;
 use crate::outline::outline;
 use crate::ranges::Ranges;
 use crate::table::Table;
+use crate::target::Tabulated;
 
 /// An alias table is made after this many draws, which take about as long as making it. `fill` also
 /// calls `pause` this often.

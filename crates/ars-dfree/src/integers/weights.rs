@@ -1,7 +1,6 @@
 //! A table of weights, as a target on the integers.
 
-use ars_tables::Tabulated;
-use ars_tables::seam::TableState;
+use ars_tables::seam::{TableState, Tabulated};
 
 use super::{DiscreteBuilder, LogMass, Shape};
 

@@ -244,7 +244,8 @@ impl EndWalk {
         let mass = if is_proper { mass } else { 0.0 };
 
         let miss = |place: &(f64, f64), least: f64, excuse: f64| {
-            let (ln_distance, level) = (at(place).ln_distance, at(place).ln_mass_per_e());
+            let value = at(place);
+            let (ln_distance, level) = (value.ln_distance, value.ln_mass_per_e());
             let gap = (level - law(ln_distance)).abs();
             let share = if gap < 1.0 { gap } else { 1.0 } - excuse;
             level.max(law(ln_distance)).max(least).exp() * share
